@@ -1,0 +1,117 @@
+//! Loading a problem.
+
+use std::fmt;
+use std::path::Path;
+
+use super::{BeliefState, Solution, SolveOptions, Validation};
+use crate::budget::Budget;
+use crate::error::{Diagnostic, Error};
+use crate::logic::Semantics;
+use crate::planner::{Claim, Overrides, Session, Show};
+use crate::policy::PolicyKind;
+use crate::syntax::Source;
+
+/// How to read a problem.
+///
+/// ```no_run
+/// let problem = mep::LoadOptions::new().depth(3).projection(["guard"]).load("thief.pdkbddl")?;
+/// # Ok::<(), mep::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions(Overrides);
+
+impl LoadOptions {
+    /// The standard semantics, and everything else as the problem has it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the semantics.
+    #[must_use]
+    pub fn semantics(self, semantics: Semantics) -> Self {
+        Self(Overrides { semantics, ..self.0 })
+    }
+
+    /// Overrides `:depth`.
+    #[must_use]
+    pub fn depth(self, depth: usize) -> Self {
+        Self(Overrides { depth: Some(depth), ..self.0 })
+    }
+
+    /// Overrides `:projection`: `["a", "b"]` is a as b imagines a.
+    #[must_use]
+    pub fn projection(self, agents: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self(Overrides { projection: Some(agents.into_iter().map(Into::into).collect()), ..self.0 })
+    }
+
+    /// Loads a file that holds, or includes, a domain and a problem.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Problem, Error> {
+        self.read(&[Source::File(path.as_ref().into())])
+    }
+
+    /// Loads a domain file and a problem file.
+    pub fn load_pair(&self, domain: impl AsRef<Path>, problem: impl AsRef<Path>) -> Result<Problem, Error> {
+        self.read(&[domain.as_ref(), problem.as_ref()].map(|path| Source::File(path.into())))
+    }
+
+    /// Reads a text that holds a domain and a problem. It may not include files.
+    pub fn parse(&self, text: &str) -> Result<Problem, Error> {
+        self.read(&[Source::text("<text>", text)])
+    }
+
+    fn read(&self, sources: &[Source]) -> Result<Problem, Error> {
+        Session::load(sources, &self.0, Budget::unlimited()).map(Problem)
+    }
+}
+
+/// A domain and a problem, read and checked.
+#[derive(Clone)]
+pub struct Problem(Session);
+
+impl Problem {
+    /// [`LoadOptions::load`] with the default options.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        LoadOptions::new().load(path)
+    }
+
+    /// [`LoadOptions::parse`] with the default options.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        LoadOptions::new().parse(text)
+    }
+
+    /// What was odd about the input, though not wrong.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// The state before any step.
+    pub fn initial_state(&self) -> BeliefState {
+        BeliefState::new(self.0.clone())
+    }
+
+    /// Looks for a plan or, where actions have several outcomes, a policy. `:plan` plays no part.
+    pub fn solve(&self, options: &SolveOptions) -> Result<Solution, Error> {
+        self.initial_state().solve(options)
+    }
+
+    /// Checks a plan, over all outcomes. Each step is written like `(move a l1 l2)`.
+    pub fn validate(&self, steps: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Validation, Error> {
+        let text: String = steps.into_iter().map(|step| format!("{}\n", step.as_ref())).collect();
+        self.check(Claim::Plan(Source::text("<plan>", &text)), None)
+    }
+
+    /// Checks that a policy, as [`Policy::to_json`](super::Policy::to_json) writes it, is of a kind.
+    pub fn validate_policy(&self, json: &str, kind: PolicyKind) -> Result<Validation, Error> {
+        self.check(Claim::Policy(Source::text("<policy>", json)), Some(kind))
+    }
+
+    fn check(&self, claim: Claim, kind: Option<PolicyKind>) -> Result<Validation, Error> {
+        self.0.clone().validate(claim, kind, Show::NOTHING).map(|answer| Validation::new(&answer))
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Problem").field(&self.0.world().model.name).finish()
+    }
+}

@@ -1,0 +1,152 @@
+//! What solving and validating give.
+
+use std::time::Duration;
+
+use crate::report::{self, Answer, PolicyView, Status, policy_file, text};
+
+/// The result of solving. Every plan and policy has been checked apart from the search.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Solution {
+    /// Steps that reach the goal.
+    Plan(Plan),
+    /// What to do after each outcome.
+    Policy(Policy),
+    /// It is proved that there is no plan, or no policy of the kind asked for. With the reason.
+    Unsolvable(String),
+    /// An incomplete engine found nothing, which proves nothing.
+    GaveUp,
+}
+
+impl Solution {
+    pub(super) fn new(answer: Answer) -> Self {
+        let statistics = Statistics::new(answer.statistics.unwrap_or_default());
+        match answer {
+            Answer { status: Status::Unsolvable, .. } => Self::Unsolvable(text::reason(&answer)),
+            Answer { policy: Some(view), .. } => Self::Policy(Policy { view, statistics }),
+            Answer { plan: Some(steps), optimal, .. } => Self::Plan(Plan { steps, is_shortest: optimal == Some(true), statistics }),
+            _ => Self::GaveUp,
+        }
+    }
+}
+
+/// A sequence of steps.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    steps: Vec<String>,
+    is_shortest: bool,
+    statistics: Statistics,
+}
+
+impl Plan {
+    /// Each like `(move a l1 l2)`.
+    pub fn steps(&self) -> &[String] {
+        &self.steps
+    }
+
+    /// Whether it is proved that no plan is shorter.
+    pub fn is_shortest(&self) -> bool {
+        self.is_shortest
+    }
+
+    /// What it took to find.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+}
+
+/// A controller whose nodes are numbered. Start at node 0: take its action, see which outcome it
+/// has, and go to the next node for that outcome, until a node has no action.
+#[derive(Clone, Debug)]
+pub struct Policy {
+    view: PolicyView,
+    statistics: Statistics,
+}
+
+impl Policy {
+    /// A node's action. `None` at the goal.
+    pub fn action(&self, node: usize) -> Option<&str> {
+        self.view.nodes.get(node)?.action.as_deref()
+    }
+
+    /// The node after an outcome, which counts from 0. `None` where a weak policy gives up.
+    pub fn next(&self, node: usize, outcome: usize) -> Option<usize> {
+        *self.view.nodes.get(node)?.next.get(outcome)?
+    }
+
+    /// The text of a policy file.
+    pub fn to_json(&self) -> String {
+        policy_file::write(&self.view)
+    }
+
+    /// What it took to find.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+}
+
+/// The size of the compiled task, and the effort of each phase.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Fluents that the goal needs.
+    pub fluents: usize,
+    /// Ground actions that the goal needs.
+    pub actions: usize,
+    /// States expanded.
+    pub expanded: u64,
+    /// Reading and checking the input.
+    pub parse: Duration,
+    /// Grounding, deriving and pruning.
+    pub compile: Duration,
+    /// Searching and shortening.
+    pub search: Duration,
+}
+
+impl Statistics {
+    fn new(report::Statistics { fluents, actions, expanded, seconds, .. }: report::Statistics) -> Self {
+        let [parse, compile, search] = [seconds.parse, seconds.compile, seconds.search].map(|it| Duration::from_secs_f64(it.max(0.0)));
+        Self { fluents, actions, expanded, parse, compile, search }
+    }
+}
+
+/// The verdict on a plan or a policy.
+#[derive(Clone, Debug)]
+pub struct Validation {
+    is_valid: bool,
+    failed_step: Option<usize>,
+    unmet: Vec<String>,
+    explanation: String,
+}
+
+impl Validation {
+    pub(super) fn new(answer: &Answer) -> Self {
+        let failure = answer.failure.as_ref();
+        Self {
+            is_valid: answer.status == Status::Valid,
+            failed_step: failure.and_then(|it| it.step).map(|number| number - 1),
+            unmet: failure.iter().flat_map(|it| &it.unmet).map(|it| it.condition.clone()).collect(),
+            explanation: text::reason(answer),
+        }
+    }
+
+    /// Whether it does what it claims.
+    pub fn is_valid(&self) -> bool {
+        self.is_valid
+    }
+
+    /// The position, from 0, of the step that cannot be taken.
+    pub fn failed_step(&self) -> Option<usize> {
+        self.failed_step
+    }
+
+    /// That step's unmet preconditions or, if every step applies, the missing goals.
+    pub fn unmet(&self) -> &[String] {
+        &self.unmet
+    }
+
+    /// The verdict and its reasons, for people.
+    pub fn explanation(&self) -> &str {
+        &self.explanation
+    }
+}

@@ -1,0 +1,185 @@
+//! A state as the steps that led to it. A cell is progressed only when it is asked about, along
+//! with the cells that its effects read, so the cost follows the question and not the depth.
+
+use rustc_hash::FxHashMap;
+
+use crate::error::Result;
+use crate::ground::{ActionId, OutcomeId};
+use crate::logic::{AtomId, CellId, CellSet, Formula, Literal};
+use crate::rules::{Effect, Effects, Encoding};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Event {
+    /// `None` for an update or an erasure.
+    pub action: Option<ActionId>,
+    pub outcome: OutcomeId,
+}
+
+/// Time `t` is the moment after `t` events.
+#[derive(Clone)]
+struct Timeline {
+    /// Each value with the time from which it holds, starting at 0.
+    values: Vec<(usize, CellSet)>,
+    /// The values are right up to this time.
+    until: usize,
+}
+
+impl Timeline {
+    fn at(&self, time: usize) -> &CellSet {
+        &self.values[self.values.partition_point(|&(from, _)| from <= time) - 1].1
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct History {
+    events: Vec<Event>,
+    /// The positions of the events that have an effect on each atom.
+    touching: FxHashMap<AtomId, Vec<usize>>,
+    timelines: FxHashMap<CellId, Timeline>,
+}
+
+/// Deletes what the firing deletes name, then adds what the firing adds name.
+pub fn progress(before: &CellSet, encoding: &Encoding, effects: Effects, fires: impl Fn(&Effect) -> bool) -> CellSet {
+    let mut after = before.clone();
+    let all = effects.ids().map(|id| encoding.effect(id));
+    all.clone().filter(|it| !it.change.held && fires(it)).for_each(|it| after.remove_down(it.change.rml));
+    all.filter(|it| it.change.held && fires(it)).for_each(|it| after.insert_up(it.change.rml));
+    after
+}
+
+impl History {
+    pub fn now(&self) -> usize {
+        self.events.len()
+    }
+
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// The positions of the events that have an effect on this atom.
+    pub fn touching(&self, atom: AtomId) -> &[usize] {
+        self.touching.get(&atom).map_or(&[], Vec::as_slice)
+    }
+
+    /// Takes a step without checking its precondition.
+    pub fn push(&mut self, encoding: &Encoding, action: Option<ActionId>, outcome: OutcomeId) {
+        for &atom in &encoding.world.outcome(outcome).atoms {
+            self.touching.entry(atom).or_default().push(self.events.len());
+        }
+        self.events.push(Event { action, outcome });
+    }
+
+    /// Takes back all events after the first `time`.
+    pub fn rewind(&mut self, time: usize) {
+        if time >= self.now() {
+            return;
+        }
+        self.events.truncate(time);
+        for positions in self.touching.values_mut() {
+            positions.truncate(positions.partition_point(|&position| position < time));
+        }
+        for timeline in self.timelines.values_mut().filter(|it| it.until > time) {
+            timeline.values.truncate(timeline.values.partition_point(|&(from, _)| from <= time));
+            timeline.until = time;
+        }
+    }
+
+    pub fn value_at(&mut self, encoding: &mut Encoding, cell: CellId, time: usize) -> Result<&CellSet> {
+        if self.timelines.get(&cell).is_none_or(|it| it.until < time) {
+            self.advance(encoding, cell, time)?;
+        }
+        Ok(self.timelines[&cell].at(time))
+    }
+
+    pub fn holds_at(&mut self, encoding: &mut Encoding, literal: Literal, time: usize) -> Result<bool> {
+        Ok(self.value_at(encoding, literal.rml.cell(), time)?.contains(literal.rml) == literal.held)
+    }
+
+    pub fn holds(&mut self, encoding: &mut Encoding, literal: Literal) -> Result<bool> {
+        self.holds_at(encoding, literal, self.now())
+    }
+
+    pub fn satisfies_at(&mut self, encoding: &mut Encoding, formula: &Formula, time: usize) -> Result<bool> {
+        formula.evaluate(&mut |literal| self.holds_at(encoding, literal, time))
+    }
+
+    pub fn satisfies(&mut self, encoding: &mut Encoding, formula: &Formula) -> Result<bool> {
+        self.satisfies_at(encoding, formula, self.now())
+    }
+
+    /// The conjuncts that do not hold now.
+    pub fn unmet(&mut self, encoding: &mut Encoding, formula: &Formula) -> Result<Vec<Formula>> {
+        let mut unmet = Vec::new();
+        for conjunct in formula.conjuncts() {
+            if !self.satisfies(encoding, conjunct)? {
+                unmet.push(conjunct.clone());
+            }
+        }
+        Ok(unmet)
+    }
+
+    /// The earliest time from which a literal has had, without a break, the value it has at `time`.
+    pub fn since(&mut self, encoding: &mut Encoding, literal: Literal, time: usize) -> Result<usize> {
+        let value = self.value_at(encoding, literal.rml.cell(), time)?.contains(literal.rml);
+        let earlier = self.timelines[&literal.rml.cell()].values.iter().rev().filter(|it| it.0 <= time);
+        Ok(earlier.take_while(|it| it.1.contains(literal.rml) == value).last().map_or(0, |it| it.0))
+    }
+
+    /// The first literal of an effect's condition that fails at `time`.
+    pub fn blocker(&mut self, encoding: &mut Encoding, effect: &Effect, time: usize) -> Result<Option<Literal>> {
+        for literal in effect.condition.iter() {
+            if !self.holds_at(encoding, literal, time)? {
+                return Ok(Some(literal));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Brings a cell up to `time`. What it waits for is always earlier, so the stack empties; it is
+    /// explicit because it can grow as long as the history.
+    fn advance(&mut self, encoding: &mut Encoding, cell: CellId, time: usize) -> Result<()> {
+        let mut stack = vec![(cell, time)];
+        let mut turns = 0;
+        while let Some(&(cell, time)) = stack.last() {
+            turns += 1;
+            encoding.world.budget.check_at(turns)?;
+            let start = || Timeline { values: vec![(0, encoding.world.initial_value(cell))], until: 0 };
+            let timeline = self.timelines.entry(cell).or_insert_with(start);
+            let touching = self.touching.get(&encoding.world.cells.atom(cell)).map_or(&[][..], Vec::as_slice);
+            let later = &touching[touching.partition_point(|&it| it < timeline.until)..];
+            let mut next = None;
+            for &position in later.iter().take_while(|&&it| it < time) {
+                let effects = encoding.effects(self.events[position].outcome, cell)?;
+                if !effects.is_empty() {
+                    next = Some((position, effects));
+                    break;
+                }
+            }
+            let Some((position, effects)) = next else {
+                timeline.until = timeline.until.max(time);
+                stack.pop();
+                continue;
+            };
+            timeline.until = position;
+            let read = effects.ids().flat_map(|id| encoding.effect(id).condition.iter()).map(|it| it.rml.cell());
+            let behind = read.filter(|it| self.timelines.get(it).is_none_or(|line| line.until < position));
+            let waiting = stack.len();
+            stack.extend(behind.map(|cell| (cell, position)));
+            if stack.len() == waiting {
+                self.apply(encoding, cell, effects, position);
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, encoding: &Encoding, cell: CellId, effects: Effects, position: usize) {
+        let holds = |it: Literal| self.timelines[&it.rml.cell()].at(position).contains(it.rml) == it.held;
+        let before = self.timelines[&cell].at(position);
+        let after = progress(before, encoding, effects, |effect| effect.condition.iter().all(holds));
+        let change = (after != *before).then_some((position + 1, after));
+        self.timelines.entry(cell).and_modify(|timeline| {
+            timeline.values.extend(change);
+            timeline.until = position + 1;
+        });
+    }
+}

@@ -1,0 +1,38 @@
+//! `mep compile`.
+
+use std::io::BufWriter;
+
+use super::args::Compile;
+use super::files::{self, Draft};
+use super::output::Output;
+use super::run::{input_files, with_problem};
+use crate::error::{Result, count};
+use crate::report::{Answer, Statistics, Status, pddl};
+
+pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
+    let Compile { input, out, full, annotate, .. } = arguments;
+    with_problem(input, &output.budget(&input.limits), output, |session| {
+        let paths = ["domain.pddl", "problem.pddl"].map(|name| out.join(name));
+        std::fs::create_dir_all(out).map_err(|error| files::cannot_write(out, error))?;
+        paths.iter().try_for_each(|path| files::check_target(path, input_files(session)))?;
+        let mut domain = Draft::new(&paths[0])?;
+        let mut writer = BufWriter::with_capacity(1 << 16, domain.file.as_file_mut());
+        let (problem, size) = if *full {
+            let started = std::time::Instant::now();
+            let (problem, size) = pddl::write_full(&mut session.encoding, *annotate, &mut writer)?;
+            session.statistics.seconds.compile = started.elapsed().as_secs_f64();
+            (problem, Statistics { seconds: session.statistics.seconds, ..size })
+        } else {
+            let compiled = session.compile(&session.world().goal.clone(), false)?;
+            (pddl::write_relevant(&mut session.encoding, &compiled, *annotate, &mut writer)?, session.statistics)
+        };
+        drop(writer);
+        // Neither is replaced until both are whole.
+        let problem = Draft::with_text(&paths[1], &problem)?;
+        domain.commit().and_then(|()| problem.commit())?;
+        let files = paths.map(|path| path.display().to_string()).to_vec();
+        let message = format!("Wrote {}: {}, {}.", files.join(" and "), count(size.fluents, "fluent"), count(size.actions, "action"));
+        let problem = Some(session.world().model.name.clone());
+        Ok(Answer { files, problem, statistics: Some(size), ..Answer::new(Status::Valid, message) })
+    })
+}

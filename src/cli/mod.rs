@@ -1,0 +1,57 @@
+//! The command line: the only module that prints or exits.
+
+mod args;
+mod compare;
+mod examples;
+mod export;
+mod files;
+mod output;
+mod prompt;
+mod run;
+mod step;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::Error;
+use crate::report::Answer;
+use args::{Arguments, Command, Format};
+use output::Output;
+
+/// Runs the command that the process was given.
+pub fn main() -> ExitCode {
+    let command = match Arguments::try_parse() {
+        Ok(arguments) => arguments.command,
+        Err(error) => return usage(&error),
+    };
+    let output = Output::new(command.format());
+    let result = match command {
+        Command::Solve(arguments) => run::solve(&arguments, &output),
+        Command::Validate(arguments) => run::validate(&arguments, &output),
+        Command::Check(arguments) => run::check(&arguments, &output),
+        Command::Compile(arguments) => export::run(&arguments, &output),
+        Command::Compare(arguments) => compare::run(&arguments, &output),
+        Command::Step(arguments) => step::run(&arguments, &output),
+        Command::Example(arguments) => examples::run(&arguments, &output),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "mep", &mut script);
+            output.print(&String::from_utf8_lossy(&script)).map(|()| 0)
+        }
+    };
+    ExitCode::from(result.unwrap_or_else(|error| output.fail(&error, Answer::of_error(&error))))
+}
+
+/// Help, the version, or a mistake in the arguments. Scripts that ask for JSON get it then too.
+fn usage(error: &clap::Error) -> ExitCode {
+    let _ = error.print();
+    let words: Vec<_> = std::env::args_os().collect();
+    let wants_json = words.windows(2).any(|pair| pair == ["--format", "json"]) || words.iter().any(|it| it == "--format=json");
+    if wants_json && error.use_stderr() {
+        let message = error.to_string();
+        let error = Error::Usage(message.trim_start_matches("error: ").trim_end().into());
+        let _ = Output::new(Format::Json).print(&crate::report::json(&Answer::of_error(&error)));
+    }
+    ExitCode::from(if error.use_stderr() { output::USAGE } else { 0 })
+}

@@ -1,0 +1,148 @@
+//! `mep solve`, `mep validate` and `mep check`, and what all commands share.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use super::args::{Check, Input, Showing, Solve, Tuning, Validate};
+use super::files;
+use super::output::Output;
+use crate::budget::Budget;
+use crate::error::{Error, Result, count};
+use crate::planner::{Claim, Overrides, Request, Session, Show};
+use crate::report::{self, Answer, Status, html, policy_file};
+use crate::search::{Config, Heuristic, Search};
+use crate::syntax::Source;
+
+/// The parser cannot be interrupted, nor can a read that blocks. So under a limit, loading runs on
+/// a thread that can be left behind.
+pub fn load(sources: Vec<Source>, overrides: Overrides, budget: &Budget) -> Result<Session> {
+    let own = budget.clone();
+    let load = move || Session::load(&sources, &overrides, own);
+    if !budget.is_limited() {
+        return load();
+    }
+    let (sender, receiver) = mpsc::channel();
+    let thread = std::thread::Builder::new().stack_size(8 << 20).spawn(move || drop(sender.send(load())));
+    thread.map_err(|_| Error::MemoryLimit)?;
+    loop {
+        match receiver.recv_timeout(Duration::from_millis(5)) {
+            Ok(session) => return session,
+            Err(mpsc::RecvTimeoutError::Timeout) => budget.check()?,
+            Err(mpsc::RecvTimeoutError::Disconnected) => return Err(Error::Internal("loading stopped short".into())),
+        }
+    }
+}
+
+pub fn open(input: &Input, budget: &Budget) -> Result<Session> {
+    load(input.files.iter().cloned().map(Source::File).collect(), input.reading.overrides(), budget)
+}
+
+pub fn input_files(session: &Session) -> impl Iterator<Item = &Path> {
+    session.world().model.sources.file_names().map(Path::new)
+}
+
+/// Loads a problem, runs a job on it, and prints the answer or the error with the warnings.
+pub fn with_problem(input: &Input, budget: &Budget, output: &Output, job: impl FnOnce(&mut Session) -> Result<Answer>) -> Result<u8> {
+    let mut session = open(input, budget)?;
+    output.diagnostics(&session.warnings);
+    let (shown, result) = (session.warnings.len(), job(&mut session));
+    output.diagnostics(&session.warnings[shown..]);
+    let (mut answer, error) = match result {
+        Ok(answer) => (answer, None),
+        Err(error) => {
+            let statistics = (Status::of(&error) != Status::Error).then_some(session.statistics);
+            (Answer { statistics, ..Answer::of_error(&error) }, Some(error))
+        }
+    };
+    answer.add_diagnostics(&session.warnings);
+    // The process is about to end, and freeing all this piece by piece would only delay that.
+    std::mem::forget(session);
+    match error {
+        None => output.answer(&answer),
+        Some(error) => Ok(output.fail(&error, answer)),
+    }
+}
+
+/// Sets a flag on Ctrl-C. A second Ctrl-C while the flag is set ends the process.
+pub fn interrupt_flag() -> Arc<AtomicBool> {
+    let flag = Arc::new(AtomicBool::new(false));
+    // Without a handler Ctrl-C still stops the process, so a failure here is no reason to.
+    let _ = signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGINT, 130, Arc::clone(&flag));
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&flag));
+    flag
+}
+
+impl Tuning {
+    pub fn request(&self, search: Search, heuristic: Option<Heuristic>, show: Show) -> Request {
+        let Self { width, weight, optimal, no_shorten, threads, policy, consistent } = *self;
+        let config = Config { search, heuristic, width, weight, optimal, anytime: false, shorten: !no_shorten, threads };
+        Request { config, policy, consistent, show }
+    }
+}
+
+fn check_targets(session: &Session, targets: [&Option<PathBuf>; 2], read: Option<&PathBuf>) -> Result<()> {
+    if let [Some(first), Some(second)] = targets
+        && (first == second || files::is_among(first, [second.as_path()]))
+    {
+        return Err(files::cannot_write(first, "it is named for two different things"));
+    }
+    let check = |path: &PathBuf| files::check_target(path, input_files(session).chain(read.map(PathBuf::as_path)));
+    targets.into_iter().flatten().try_for_each(check)
+}
+
+fn write_page(showing: &Showing, answer: &Answer) -> Result<()> {
+    showing.html.iter().try_for_each(|path| files::replace(path, &html::write(answer)))
+}
+
+pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
+    let Solve { input, tuning, showing, plan_file, .. } = arguments;
+    let mut request = tuning.request(arguments.search, arguments.heuristic, showing.show());
+    request.config.anytime = arguments.anytime;
+    request.config.check()?;
+    let budget = output.budget(&input.limits);
+    with_problem(input, &budget, output, |session| {
+        check_targets(session, [plan_file, &showing.html], None)?;
+        let save = |text: &str| plan_file.iter().try_for_each(|path| files::replace(path, text));
+        if arguments.anytime {
+            session.set_budget(budget.clone().with_interrupt(interrupt_flag()));
+        }
+        let answer = if session.world().model.settings.assess {
+            session.validate(Claim::Own, request.policy, request.show)?
+        } else {
+            session.solve(&session.world().goal.clone(), &request, &mut |plan| {
+                output.aside(&format!("found {} after {}\n", count(plan.len(), "step"), report::text::duration(budget.elapsed().as_secs_f64())));
+                save(&report::plan_file(plan))
+            })?
+        };
+        match (answer.status, &answer.policy, &answer.plan) {
+            (Status::Solved, Some(policy), _) => save(&policy_file::write(policy))?,
+            (Status::Solved | Status::Valid, _, Some(plan)) => save(&report::plan_file(plan))?,
+            _ => {}
+        }
+        write_page(showing, &answer).map(|()| answer)
+    })
+}
+
+pub fn validate(arguments: &Validate, output: &Output) -> Result<u8> {
+    let Validate { input, showing, plan, policy_file, policy, .. } = arguments;
+    let given = plan.as_ref().or(policy_file.as_ref());
+    if input.files.iter().chain(given).filter(|path| path.as_os_str() == "-").count() > 1 {
+        return Err(Error::Usage("only one file can come from standard input".into()));
+    }
+    with_problem(input, &output.budget(&input.limits), output, |session| {
+        check_targets(session, [&None, &showing.html], given)?;
+        let claim = match (plan.clone(), policy_file.clone()) {
+            (Some(path), _) => Claim::Plan(Source::File(path)),
+            (_, Some(path)) => Claim::Policy(Source::File(path)),
+            _ => Claim::Own,
+        };
+        let answer = session.validate(claim, *policy, showing.show())?;
+        write_page(showing, &answer).map(|()| answer)
+    })
+}
+
+pub fn check(arguments: &Check, output: &Output) -> Result<u8> {
+    with_problem(&arguments.input, &output.budget(&arguments.input.limits), output, Session::check)
+}

@@ -1,0 +1,64 @@
+//! From ground actions to the task that search sees, deriving only what the goal needs.
+
+mod demand;
+mod full;
+mod obstacle;
+
+pub use full::FullEncoding;
+pub use obstacle::Impossible;
+
+use crate::belief::History;
+use crate::error::Result;
+use crate::ground::ActionId;
+use crate::id::IdVec;
+use crate::logic::{Formula, Rml};
+use crate::rules::Encoding;
+use crate::task::{FluentId, OperatorId, Task};
+use demand::Demand;
+
+pub struct Compiled {
+    pub task: Task,
+    /// The RML of each fluent that is not derived.
+    pub fluents: IdVec<FluentId, Option<Rml>>,
+    pub actions: IdVec<OperatorId, ActionId>,
+    /// The goal's conjuncts that can never hold.
+    pub impossible: Vec<Impossible>,
+}
+
+/// Compiles the task of reaching `goal` from where `history` stands. With `consistent`, no step
+/// may leave a contradiction among the beliefs that bear on the goal.
+pub fn compile(encoding: &mut Encoding, history: &mut History, goal: &Formula, consistent: bool) -> Result<Compiled> {
+    let mut demand = Demand::new(encoding, consistent)?;
+    let conjuncts = demand.require_goal(goal);
+    let draft = demand.finish(history)?;
+    let reachable = draft.strips.reachable();
+    let impossible = draft.impossible(&reachable, goal.conjuncts().iter().zip(&conjuncts));
+    let pruned = draft.strips.simplify(&reachable, &encoding.world.budget)?;
+    Ok(Compiled {
+        fluents: pruned.fluents.iter().map(|&old| draft.fluents[old]).collect(),
+        actions: pruned.operators.iter().map(|&old| draft.actions[old]).collect(),
+        task: Task::new(pruned.strips),
+        impossible,
+    })
+}
+
+/// What forward reachability says of an action.
+pub enum Prospect {
+    Possible,
+    /// With the first conjunct of its precondition that can never hold, unless it is their
+    /// combination that cannot.
+    Never(Option<Formula>),
+}
+
+/// Judges every action whose fixed preconditions hold, whether or not it bears on the goal.
+pub fn survey(encoding: &mut Encoding) -> Result<Vec<(ActionId, Prospect)>> {
+    let mut demand = Demand::new(encoding, false)?;
+    let preconditions = demand.require_every_action()?;
+    let draft = demand.finish(&mut History::default())?;
+    let reachable = draft.strips.reachable();
+    let judge = |((operator, &action), conjuncts): ((OperatorId, &ActionId), demand::Conjuncts)| {
+        let blocking = conjuncts.into_iter().find(|(_, facts)| !facts.iter().all(|&it| reachable.fact(it)));
+        (action, if reachable.operator(operator) { Prospect::Possible } else { Prospect::Never(blocking.map(|it| it.0)) })
+    };
+    Ok(draft.actions.entries().zip(preconditions).map(judge).collect())
+}

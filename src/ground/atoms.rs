@@ -1,0 +1,111 @@
+//! The table of ground atoms.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::World;
+use crate::id::IdVec;
+use crate::logic::{AtomId, CellId, Rml};
+use crate::model::{ObjectId, PredicateId, TypeId, Vocabulary};
+
+pub type Arguments = SmallVec<[ObjectId; 4]>;
+
+#[derive(Clone, Default)]
+pub struct Atoms {
+    all: IdVec<AtomId, (PredicateId, Arguments)>,
+    ids: FxHashMap<(PredicateId, Arguments), AtomId>,
+}
+
+impl Atoms {
+    pub fn predicate(&self, atom: AtomId) -> PredicateId {
+        self.all[atom].0
+    }
+
+    pub fn arguments(&self, atom: AtomId) -> &[ObjectId] {
+        &self.all[atom].1
+    }
+
+    pub fn find(&self, predicate: PredicateId, arguments: Arguments) -> Option<AtomId> {
+        self.ids.get(&(predicate, arguments)).copied()
+    }
+}
+
+/// Steps through every tuple of members of some types, the last varying fastest.
+pub struct Tuples<'v> {
+    ranges: SmallVec<[(&'v [ObjectId], usize); 4]>,
+    done: bool,
+}
+
+impl<'v> Tuples<'v> {
+    pub fn new(vocabulary: &'v Vocabulary, types: &[TypeId]) -> Self {
+        let ranges: SmallVec<[_; 4]> = types.iter().map(|&it| (&vocabulary.types[it].members[..], 0)).collect();
+        Self { done: ranges.iter().any(|(members, _)| members.is_empty()), ranges }
+    }
+
+    pub fn total(&self) -> usize {
+        self.ranges.iter().fold(1, |total, (members, _)| total.saturating_mul(members.len()))
+    }
+}
+
+impl Iterator for Tuples<'_> {
+    type Item = Arguments;
+
+    fn next(&mut self) -> Option<Arguments> {
+        if self.done {
+            return None;
+        }
+        let tuple = self.ranges.iter().map(|&(members, position)| members[position]).collect();
+        self.done = self.ranges.iter_mut().rev().all(|(members, position)| {
+            *position = (*position + 1) % members.len();
+            *position == 0
+        });
+        Some(tuple)
+    }
+}
+
+impl World {
+    /// The positive RML of depth 0.
+    pub(super) fn atom(&mut self, predicate: PredicateId, arguments: Arguments) -> Rml {
+        let Atoms { all, ids } = &mut self.atoms;
+        let atom = *ids.entry((predicate, arguments)).or_insert_with_key(|key| {
+            all.push(key.clone());
+            self.cells.new_atom(self.model.vocabulary.predicates[predicate].known)
+        });
+        self.cells.top(self.cells.root(atom))
+    }
+
+    pub fn predicate(&self, cell: CellId) -> PredicateId {
+        self.atoms.predicate(self.cells.atom(cell))
+    }
+
+    /// The root cells of the atoms that predicates allow, or `None` if there are more than `most`.
+    pub(super) fn declared_atoms(&mut self, most: usize) -> Option<Vec<CellId>> {
+        let (model, mut cells) = (Arc::clone(&self.model), Vec::new());
+        for (id, predicate) in model.vocabulary.predicates.entries().filter(|(_, it)| !it.known) {
+            let mut signatures: Vec<_> = predicate.signatures.iter().chain(&predicate.stray_signatures).collect();
+            signatures.sort();
+            signatures.dedup();
+            for signature in signatures {
+                let tuples = Tuples::new(&model.vocabulary, signature);
+                if tuples.total().saturating_add(cells.len()) > most {
+                    return None;
+                }
+                cells.extend(tuples.map(|arguments| self.atom(id, arguments).cell()));
+            }
+        }
+        cells.sort_unstable();
+        cells.dedup();
+        Some(cells)
+    }
+
+    /// Sorts cells for people: by depth, then agents, then predicate and arguments as declared.
+    pub fn sort_cells(&self, cells: &mut Vec<CellId>) {
+        cells.sort_by_cached_key(|&cell| {
+            let chain: SmallVec<[_; 4]> = self.cells.chain(cell).collect();
+            (chain.len(), chain, &self.atoms.all[self.cells.atom(cell)])
+        });
+        cells.dedup();
+    }
+}

@@ -1,0 +1,94 @@
+//! An epistemic planner: it finds plans whose goals are about what agents believe, and believe
+//! about each other, and it keeps track of those beliefs as things happen.
+//!
+//! Load a [`Problem`], then [`solve`](Problem::solve) it, [`validate`](Problem::validate) a plan,
+//! or take its [`initial_state`](Problem::initial_state) and step through it. Actions and formulas
+//! are PDKBDDL text. Nothing here prints or exits.
+//!
+//! # A game loop
+//!
+//! The player acts, the world reports what happened, and a character plans its reply.
+//!
+//! ```
+//! use mep::{Problem, Solution, SolveOptions};
+//!
+//! let problem = Problem::parse(
+//!     "(define (domain inn)
+//!        (:agents bard guard)
+//!        (:predicates (stolen) {AK}(present ?a - agent))
+//!        (:action enter :derive-condition always :parameters (?a - agent)
+//!          :effect (present ?a))
+//!        (:action steal :derive-condition (present $agent$)
+//!          :effect (stolen))
+//!        (:action gossip :derive-condition (present $agent$) :parameters (?a ?b - agent)
+//!          :precondition (and (present ?a) (present ?b) [?a](stolen))
+//!          :effect [?b](stolen)))
+//!      (define (problem evening) (:domain inn) (:depth 2)
+//!        (:init (!stolen) [guard](!stolen))
+//!        (:goal [guard](stolen)))",
+//! )?;
+//!
+//! let mut state = problem.initial_state();
+//! for player in ["(enter bard)", "(steal)"] {
+//!     state.apply(player)?;
+//! }
+//! assert!(state.holds("(and [bard](stolen) [guard](!stolen))")?);
+//! assert!(state.project("bard")?.holds("(stolen)")?);
+//!
+//! while !state.goal_holds()? {
+//!     let Solution::Plan(plan) = state.solve(&SolveOptions::new())? else { break };
+//!     state.apply(&plan.steps()[0])?;
+//! }
+//! assert!(state.holds("[bard][guard](stolen)")?);
+//! # Ok::<(), mep::Error>(())
+//! ```
+
+// A module imports only from those above it. `docs/architecture.md` is the map.
+mod id;
+
+mod limits;
+
+mod error;
+
+mod budget;
+
+mod logic;
+
+mod policy;
+
+mod syntax;
+
+mod model;
+
+mod ground;
+
+mod rules;
+
+mod belief;
+
+mod task;
+
+mod compile;
+
+mod search;
+
+mod report;
+
+mod planner;
+
+mod api;
+
+mod cli;
+
+#[cfg(test)]
+mod testing;
+
+pub use api::{BeliefState, LoadOptions, Plan, Policy, Problem, Solution, SolveOptions, Statistics, Validation};
+pub use error::{Diagnostic, Error, Location};
+pub use logic::Semantics;
+pub use policy::PolicyKind;
+pub use search::{Heuristic, Search};
+
+/// The `mep` binary's entry point. It is no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as __main;

@@ -1,0 +1,36 @@
+//! The stated limits on input. `docs/limits.md` lists them for users.
+
+/// Bytes in one file.
+pub const FILE_SIZE: usize = 16 << 20;
+/// Bytes after all includes are expanded.
+pub const EXPANDED_SIZE: usize = 32 << 20;
+/// Includes expanded, in all.
+pub const INCLUDES: usize = 10_000;
+/// Includes within includes.
+pub const INCLUDE_NESTING: usize = 64;
+/// Brackets within brackets. This bounds every recursion over a formula.
+pub const NESTING: usize = 128;
+/// Modalities in one RML. A cell at this depth holds 131,072 RMLs.
+pub const DEPTH: usize = 16;
+/// Variables in scope at once, and arguments of one atom.
+pub const VARIABLES: usize = 64;
+/// Objects times types: the size of the table that says which has which.
+pub const TYPE_TABLE: usize = 20_000_000;
+/// Ground actions.
+pub const ACTIONS: usize = 2_000_000;
+/// Bindings tried while grounding one action, or while expanding one formula's quantifiers.
+pub const BINDINGS: usize = 50_000_000;
+/// Ground literals in one formula, in the initial state, or in all effects.
+pub const LITERALS: usize = 5_000_000;
+/// Outcomes of one action.
+pub const OUTCOMES: usize = 4096;
+/// Disjuncts in the normal form of one `when` or awareness condition.
+pub const DISJUNCTS: usize = 4096;
+/// Effects derived and held in memory at once.
+pub const DERIVED_EFFECTS: usize = 8_000_000;
+/// RMLs that `--states`, `--trace all`, `--full` and `save` may have to go through.
+pub const ENUMERATED_RMLS: usize = 10_000_000;
+/// Bytes in an exported domain.
+pub const EXPORT_SIZE: usize = 1 << 30;
+/// Errors, and warnings, reported in one run.
+pub const DIAGNOSTICS: usize = 50;

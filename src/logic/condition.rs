@@ -1,0 +1,91 @@
+//! Conjunctions of tests on the root's state.
+
+use smallvec::SmallVec;
+
+use super::Rml;
+
+/// An RML that must be held, or must be absent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Literal {
+    pub rml: Rml,
+    pub held: bool,
+}
+
+impl Literal {
+    pub fn held(rml: Rml) -> Self {
+        Self { rml, held: true }
+    }
+
+    pub fn absent(rml: Rml) -> Self {
+        Self { rml, held: false }
+    }
+
+    pub fn opposite(self) -> Self {
+        Self { held: !self.held, ..self }
+    }
+
+    /// States are closed under entailment, so what is held brings the weaker with it, and what is
+    /// absent the stronger. The same holds of effects, with "held" read as "added".
+    pub fn implies(self, other: Self) -> bool {
+        self.held == other.held
+            && if self.held { self.rml.entails(other.rml) } else { other.rml.entails(self.rml) }
+    }
+}
+
+/// A sorted set of literals.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Condition(SmallVec<[Literal; 2]>);
+
+static ALWAYS: [Condition; 1] = [Condition(SmallVec::new_const())];
+
+impl Condition {
+    /// The normal form of "true": one disjunct that asks nothing.
+    pub fn always() -> &'static [Self] {
+        &ALWAYS
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Literal> + Clone {
+        self.0.iter().copied()
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn depth(&self) -> usize {
+        self.iter().map(|literal| literal.rml.depth()).max().unwrap_or(0)
+    }
+
+    pub fn and(&self, other: &Self) -> Self {
+        self.iter().chain(other.iter()).collect()
+    }
+
+    pub fn includes(&self, other: &Self) -> bool {
+        other.iter().all(|theirs| self.0.binary_search(&theirs).is_ok())
+    }
+
+    pub fn implies(&self, other: &Self) -> bool {
+        other.iter().all(|theirs| self.iter().any(|ours| ours.implies(theirs)))
+    }
+
+    /// The literals that no other one implies.
+    pub fn essentials(&self) -> impl Iterator<Item = Literal> {
+        self.0.chunk_by(|a, b| a.rml.cell() == b.rml.cell()).flat_map(|mates| {
+            let implied = |ours: Literal| mates.iter().any(|&it| it != ours && it.implies(ours));
+            mates.iter().copied().filter(move |&literal| !implied(literal))
+        })
+    }
+}
+
+impl FromIterator<Literal> for Condition {
+    fn from_iter<I: IntoIterator<Item = Literal>>(literals: I) -> Self {
+        let mut literals: SmallVec<_> = literals.into_iter().collect();
+        literals.sort_unstable();
+        literals.dedup();
+        Self(literals)
+    }
+}

@@ -1,0 +1,5 @@
+//! The `mep` command.
+
+fn main() -> std::process::ExitCode {
+    mep::__main()
+}

@@ -1,0 +1,123 @@
+//! From the tree to a checked, lifted problem in which every name is a typed id.
+
+mod action;
+mod atom;
+mod declarations;
+mod expression;
+mod lifted;
+mod plan;
+mod sections;
+mod settings;
+mod typed_list;
+mod vocabulary;
+
+pub use lifted::{Awareness, Belief, Effect, Formula, Schema, SchemaId, Term};
+pub use plan::{Step, Steps, portable};
+pub use settings::Settings;
+pub use vocabulary::{ObjectId, PredicateId, TypeId, Vocabulary};
+
+use crate::error::{Error, Result};
+use crate::id::IdVec;
+use crate::syntax::{self, Node, Remarks, SourceMap, Span};
+use expression::{Place, Reader};
+use sections::Sections;
+
+pub struct Model {
+    pub sources: SourceMap,
+    pub name: String,
+    pub domain_name: String,
+    pub vocabulary: Vocabulary,
+    pub schemas: IdVec<SchemaId, Schema>,
+    /// Only adds, deletes, conjunctions and quantifiers.
+    pub init: Effect,
+    pub goal: Formula,
+    pub goal_span: Span,
+    pub settings: Settings,
+    /// Its faults count only once it is used.
+    pub plan: Result<Vec<Step>>,
+    /// The domain's sections and the problem's `:objects`, for writing the problem out again.
+    pub domain_sections: Vec<Span>,
+    pub object_sections: Vec<Span>,
+}
+
+impl Model {
+    /// Reads a domain and a problem. Warnings are left in `remarks`.
+    pub fn read(sources: SourceMap, remarks: &mut Remarks) -> Result<Self> {
+        let tree = syntax::parse(sources.text()).map_err(|remark| {
+            sources.error(sections::older_format(sources.text()).unwrap_or(remark))
+        })?;
+        let Some(sections) = Sections::gather(&tree, sources.text(), remarks) else {
+            return Err(remarks.failure(&sources));
+        };
+        let mut vocabulary = declarations::read(&sections, remarks);
+        let mut reader = Reader::new(&mut vocabulary, remarks);
+        let schemas = action::read_all(&mut reader, &sections);
+        let init = reader.effects(sections.items(":init"), Place::Init);
+        let goal = reader.goal(sections.items(":goal"));
+        let deepest = reader.deepest;
+        let settings = Settings::read(&sections, &vocabulary, deepest, remarks);
+        // A step that names a broken action would only echo that action's error.
+        remarks.checkpoint(&sources)?;
+        let mut faults = Remarks::default();
+        let steps = Steps::new(&vocabulary, &schemas).read_all(sections.items(":plan"), &mut faults);
+        let plan = match sections.first(":plan") {
+            None if !settings.assess => Err(Error::Usage("the problem has no `:plan`; pass `--plan` or `--policy-file`".into())),
+            _ => faults.checkpoint(&sources).map(|()| steps),
+        };
+        if settings.assess {
+            plan.clone()?;
+        }
+        let spans = |keys: &[&str]| -> Vec<Span> {
+            keys.iter().flat_map(|key| sections.all(key)).map(|section| section.span).collect()
+        };
+        Ok(Self {
+            name: sections.problem_name.into(),
+            domain_name: sections.domain_name.into(),
+            goal_span: spans(&[":goal"]).first().copied().unwrap_or_default(),
+            domain_sections: spans(&[":agents", ":types", ":constants", ":predicates", ":action"]),
+            object_sections: spans(&[":objects"]),
+            vocabulary,
+            schemas,
+            init,
+            goal,
+            settings,
+            plan,
+            sources,
+        })
+    }
+
+    /// Reads a formula that stands apart from the problem, such as a question. Its spans belong
+    /// to `text`. The vocabulary comes back with any types that its quantifiers made up.
+    pub fn read_formula(&self, text: &SourceMap) -> Result<(Formula, Vocabulary)> {
+        let (mut vocabulary, mut remarks) = (self.vocabulary.clone(), Remarks::default());
+        let formula = Reader::new(&mut vocabulary, &mut remarks).goal(&parse_apart(text)?);
+        remarks.checkpoint(text)?;
+        Ok((formula, vocabulary))
+    }
+
+    /// Reads a plan file.
+    pub fn read_plan(&self, text: &SourceMap) -> Result<Vec<Step>> {
+        let mut remarks = Remarks::default();
+        let steps = self.steps().read_all(&parse_apart(text)?, &mut remarks);
+        remarks.checkpoint(text)?;
+        Ok(steps)
+    }
+
+    pub fn branches(&self) -> bool {
+        self.schemas.iter().any(|schema| schema.effect.branches())
+    }
+
+    pub fn steps(&self) -> Steps<'_> {
+        Steps::new(&self.vocabulary, &self.schemas)
+    }
+}
+
+/// Whether a text defines a `domain`, or a `problem`.
+pub fn defines(text: &SourceMap, kind: &str) -> bool {
+    let matches = |node: &Node<'_>| node.form("define").and_then(|it| it.first()?.form(kind)).is_some();
+    syntax::parse(text.text()).is_ok_and(|tree| tree.iter().any(matches))
+}
+
+fn parse_apart(text: &SourceMap) -> Result<Vec<Node<'_>>> {
+    syntax::parse(text.text()).map_err(|remark| text.error(remark))
+}

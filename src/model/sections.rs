@@ -1,0 +1,179 @@
+//! The `define` forms, and the sections in them.
+
+use crate::syntax::{Node, Remark, Remarks, Span};
+
+const REPEATABLE: [&str; 8] =
+    [":requirements", ":agents", ":types", ":constants", ":predicates", ":action", ":objects", ":init"];
+const SINGLE: [&str; 8] =
+    [":domain", ":projection", ":depth", ":task", ":init-type", ":goal", ":plan", ":contradictions"];
+const UNSUPPORTED: [(&str, &str); 8] = [
+    (":functions", "numeric fluents"),
+    (":metric", "plan metrics and numeric fluents"),
+    (":durative-action", "durative actions"),
+    (":derived", "derived predicates"),
+    (":axiom", "derived predicates"),
+    (":constraints", "trajectory constraints"),
+    (":process", "processes"),
+    (":event", "events"),
+];
+
+pub struct Section<'t> {
+    key: &'static str,
+    pub items: &'t [Node<'t>],
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub struct Sections<'t> {
+    pub domain_name: &'t str,
+    pub problem_name: &'t str,
+    all: Vec<Section<'t>>,
+}
+
+impl<'t> Sections<'t> {
+    /// Gives `None`, with an error, where there is no domain to check the rest against.
+    pub fn gather(tree: &'t [Node<'t>], text: &str, remarks: &mut Remarks) -> Option<Self> {
+        if let Some(remark) = older_format(text) {
+            remarks.push(remark);
+            return None;
+        }
+        let mut sections = Self::default();
+        let (mut domain, mut problem) = (None::<Span>, None::<Span>);
+        for node in without_strays(tree, remarks) {
+            let Some((is_domain, name, body)) = remarks.keep(define(node)) else { continue };
+            let (seen, slot, kind) = match is_domain {
+                true => (&mut domain, &mut sections.domain_name, "domain"),
+                false => (&mut problem, &mut sections.problem_name, "problem"),
+            };
+            let source = |span: Span| &text[span.start()..span.end()];
+            match *seen {
+                // The domain may be named on the command line and included too.
+                Some(first) if source(first) == source(node.span) => {}
+                Some(first) => remarks.push(
+                    Remark::error("duplicate", node.span, format!("a second {kind}"))
+                        .related(first, "the first is here")
+                        .hint("give one domain and one problem"),
+                ),
+                None => {
+                    (*seen, *slot) = (Some(node.span), name);
+                    for node in without_strays(body, remarks) {
+                        let added = sections.add(node);
+                        remarks.keep(added);
+                    }
+                }
+            }
+        }
+        let missing = |at: Option<Span>, what: &str, hint: &str| {
+            let message = format!("there is no {what}");
+            Remark::error("missing-section", at.unwrap_or_default(), message).hint(hint)
+        };
+        let both = "pass the domain file and then the problem file, or use `{include:FILE}`";
+        match (domain, problem) {
+            _ if remarks.has_errors() => {}
+            (None, _) => remarks.push(missing(problem, "`(define (domain ...))`", both)),
+            (_, None) => remarks.push(missing(domain, "`(define (problem ...))`", both)),
+            _ if sections.first(":goal").is_none() => {
+                remarks.push(missing(problem, "`:goal`", "add `(:goal ...)` to the problem"));
+            }
+            _ => {}
+        }
+        domain.and(Some(sections))
+    }
+
+    fn add(&mut self, node: &'t Node<'t>) -> Result<(), Remark> {
+        let Some((head, items)) = node.list().and_then(<[_]>::split_first) else {
+            return Err(expected(node, "a section, such as `(:init ...)`"));
+        };
+        if let Some((_, feature)) = UNSUPPORTED.iter().find(|(key, _)| head.is(key)) {
+            return Err(unsupported(head.span, feature));
+        }
+        let keys = REPEATABLE.into_iter().chain(SINGLE);
+        let Some(key) = keys.clone().find(|key| head.is(key)) else {
+            let word = head.word().unwrap_or("(");
+            let remark = Remark::error("unknown-section", head.span, format!("unknown section `{word}`"));
+            return Err(remark.suggest(word, keys, "the section before this may close too soon"));
+        };
+        if let Some(first) = SINGLE.contains(&key).then(|| self.first(key)).flatten() {
+            return Err(Remark::error("duplicate", head.span, format!("a second `{key}`"))
+                .related(first.span, "the first is here")
+                .hint("keep one of them"));
+        }
+        self.all.push(Section { key, items, span: node.span });
+        Ok(())
+    }
+
+    pub fn all(&self, key: &str) -> impl Iterator<Item = &Section<'t>> {
+        self.all.iter().filter(move |section| section.key == key)
+    }
+
+    pub fn first(&self, key: &str) -> Option<&Section<'t>> {
+        self.all(key).next()
+    }
+
+    /// The items of every section with this key.
+    pub fn items(&self, key: &str) -> impl Iterator<Item = &'t Node<'t>> {
+        self.all(key).flat_map(|section| section.items)
+    }
+}
+
+/// Whether it is a domain, its name, and its sections.
+fn define<'t>(node: &'t Node<'t>) -> Result<(bool, &'t str, &'t [Node<'t>]), Remark> {
+    let wrong = || expected(node, "`(define (domain NAME) ...)` or `(define (problem NAME) ...)`");
+    let (title, body) = node.form("define").and_then(<[_]>::split_first).ok_or_else(wrong)?;
+    match (title.form("domain"), title.form("problem")) {
+        (Some([name]), _) => Ok((true, name.word().ok_or_else(wrong)?, body)),
+        (_, Some([name])) => Ok((false, name.word().ok_or_else(wrong)?, body)),
+        _ => Err(wrong()),
+    }
+}
+
+pub fn older_format(text: &str) -> Option<Remark> {
+    let start = text.len() - text.trim_start().len();
+    let key = ["agents:", "problem:"].into_iter().find(|key| text[start..].starts_with(key))?;
+    let message = "this is the older `agents:a,b` format, which is not supported";
+    let remark = Remark::error("unsupported", Span::new(start, start + key.len()), message);
+    Some(remark.hint("rewrite it as `(define (domain NAME) (:agents a b) ...)`"))
+}
+
+pub fn unsupported(span: Span, feature: &str) -> Remark {
+    Remark::error("unsupported", span, format!("{feature} are not supported"))
+        .hint("mep plans with facts that are true or false, and steps of equal cost")
+}
+
+pub fn expected(node: &Node<'_>, what: &str) -> Remark {
+    Remark::error("malformed", node.span, format!("expected {what}"))
+        .hint("check the brackets around this")
+}
+
+pub fn stray(node: &Node<'_>) -> Remark {
+    let word = node.word().unwrap_or_default();
+    let hint = if word.starts_with(['-', '#', '/', '%', '–', '—']) {
+        "a comment begins with `;`".into()
+    } else {
+        format!("an atom is written `({word})`; a comment begins with `;`")
+    };
+    Remark::error("stray-word", node.span, format!("stray word `{word}`")).hint(hint)
+}
+
+/// The nodes that are not bare words. A run of words is one mistake, and where it is a comment
+/// with the wrong mark, so is the bracketed aside that ends it.
+pub fn without_strays<'t>(
+    nodes: impl IntoIterator<Item = &'t Node<'t>>,
+    remarks: &mut Remarks,
+) -> Vec<&'t Node<'t>> {
+    let (mut kept, mut run) = (Vec::new(), None::<&Node<'_>>);
+    for node in nodes {
+        if node.word().is_some() {
+            if run.is_none() {
+                remarks.push(stray(node));
+            }
+            run = run.or(Some(node));
+            continue;
+        }
+        let in_comment = run.take().and_then(Node::word).is_some_and(|it| it.starts_with("--"));
+        if !in_comment {
+            kept.push(node);
+        }
+    }
+    kept
+}

@@ -1,0 +1,200 @@
+//! Finds a plan or a policy, and checks it by direct progression before giving it out.
+
+use std::time::Instant;
+
+use super::Session;
+use super::walk::Show;
+use crate::belief::{Breach, Run, check_policy};
+use crate::budget::Budget;
+use crate::compile::{Compiled, Impossible, compile};
+use crate::error::{Error, Result, count};
+use crate::ground::World;
+use crate::logic::{Formula, Literal};
+use crate::policy::PolicyKind;
+use crate::report::{Answer, Failure, Status, Unmet};
+use crate::search::{self, Config, Meter, Plan, PolicyResult, Verdict};
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub config: Config,
+    /// `None` for a plan or, where the problem branches, a strong cyclic policy.
+    pub policy: Option<PolicyKind>,
+    pub consistent: bool,
+    pub show: Show,
+}
+
+/// Told of each plan that `--anytime` finds, once it is checked.
+pub type OnGain<'a> = &'a mut dyn FnMut(&[String]) -> Result<()>;
+
+fn run_of(compiled: &Compiled, plan: &Plan) -> Run {
+    plan.iter().map(|step| (compiled.actions[step.operator], step.branch(&compiled.task))).collect()
+}
+
+impl Session {
+    pub fn compile(&mut self, goal: &Formula, consistent: bool) -> Result<Compiled> {
+        let started = Instant::now();
+        let compiled = compile(&mut self.encoding, &mut self.history, goal, consistent);
+        self.statistics.seconds.compile = started.elapsed().as_secs_f64();
+        let (compiled, size) = (compiled?, &mut self.statistics);
+        let task = &compiled.task;
+        (size.fluents, size.actions, size.effects) = (task.fluents, task.operators.len(), task.effect_count());
+        Ok(compiled)
+    }
+
+    /// Solves from the present state, which it leaves as it is.
+    pub fn solve(&mut self, goal: &Formula, request: &Request, on_gain: OnGain<'_>) -> Result<Answer> {
+        request.config.check()?;
+        let branches = self.world().model.branches();
+        let kind = request.policy.or(branches.then_some(PolicyKind::StrongCyclic));
+        if branches && kind != Some(PolicyKind::Weak) && (request.config.optimal || request.config.anytime) {
+            return Err(Error::Usage("this problem branches, so `--optimal` and `--anytime` need `--policy weak`".into()));
+        }
+        let compiled = self.compile(goal, request.consistent)?;
+        let (started, mut meter, budget) = (Instant::now(), Meter::default(), self.world().budget.clone());
+        self.statistics.seconds.check = 0.0;
+        let answer = self.tentatively(|this| match kind {
+            _ if !compiled.impossible.is_empty() => Ok(impossible(this.world(), &compiled.impossible)),
+            None => this.find_plan(goal, &compiled, request, &mut meter, on_gain),
+            Some(kind) => this.find_policy(goal, &compiled, kind, request, &mut meter),
+        });
+        self.set_budget(budget);
+        let statistics = &mut self.statistics;
+        statistics.seconds.search = started.elapsed().as_secs_f64() - statistics.seconds.check;
+        (statistics.expanded, statistics.generated) = (meter.expanded, meter.generated);
+        let mut answer = Answer { problem: Some(self.world().model.name.clone()), statistics: Some(self.statistics), ..answer? };
+        if answer.status == Status::Unsolvable {
+            answer.notes.extend(request.consistent.then(|| "`--consistent` barred the steps that leave a contradiction".into()));
+            answer.notes.extend(self.semantics_note());
+        }
+        Ok(answer)
+    }
+
+    /// Times the check of an answer.
+    fn checking(&mut self, check: impl FnOnce(&mut Self) -> Result<Answer>) -> Result<Answer> {
+        let started = Instant::now();
+        let answer = self.tentatively(check);
+        self.statistics.seconds.check += started.elapsed().as_secs_f64();
+        answer
+    }
+
+    fn checked_plan(&mut self, goal: &Formula, run: &Run, show: Show) -> Result<Answer> {
+        self.checking(|this| {
+            let mut answer = Answer::new(Status::Solved, "");
+            if let Some(failure) = this.walk(goal, run, show, &mut answer)? {
+                return Err(Error::Internal(format!("in the plan that was found, {}", super::validate::describe(&failure))));
+            }
+            Ok(Answer { plan: Some(answer.trace.iter().map(|step| step.action.clone()).collect()), ..answer })
+        })
+    }
+
+    fn find_plan(&mut self, goal: &Formula, compiled: &Compiled, request: &Request, meter: &mut Meter, on_gain: OnGain<'_>) -> Result<Answer> {
+        // A plan in hand is not given up because a limit passes while it is being checked.
+        let budget = std::mem::replace(&mut self.encoding.world.budget, Budget::unlimited());
+        let mut announce = |plan: &Plan| on_gain(&self.checked_plan(goal, &run_of(compiled, plan), Show::NOTHING)?.plan.unwrap_or_default());
+        let (plan, shortest) = match search::find_plan(&compiled.task, &request.config, &budget, meter, &mut announce)? {
+            Verdict::Solved { plan, shortest } => (plan, shortest),
+            Verdict::Unsolvable => return Ok(Answer::new(Status::Unsolvable, "Unsolvable: search has ruled out every reachable state.")),
+            Verdict::GaveUp => return Ok(gave_up(&request.config)),
+        };
+        let message = match (plan.len(), shortest) {
+            (0, _) => "Solved: the goal holds already, so the plan is empty.".into(),
+            (length, true) => format!("Solved: {}, the shortest possible.", count(length, "step")),
+            (length, false) => format!("Solved: {}.", count(length, "step")),
+        };
+        Ok(Answer { message, optimal: Some(shortest), ..self.checked_plan(goal, &run_of(compiled, &plan), request.show)? })
+    }
+
+    fn find_policy(&mut self, goal: &Formula, compiled: &Compiled, kind: PolicyKind, request: &Request, meter: &mut Meter) -> Result<Answer> {
+        let policy = match search::find_policy(&compiled.task, kind, &request.config, &self.world().budget, meter)? {
+            PolicyResult::Found(policy) => policy.map(|&operator| compiled.actions[operator]),
+            PolicyResult::GaveUp => return Ok(gave_up(&request.config)),
+            PolicyResult::Impossible(dead_end) => {
+                let mut answer = Answer::new(Status::Unsolvable, format!("Unsolvable: there is no {kind} policy."));
+                return match self.settle_for_less(goal, compiled, (kind, dead_end), request.show, meter, &mut answer) {
+                    Err(Error::TimeLimit | Error::MemoryLimit) => {
+                        answer.notes.push("a limit was reached before it was known whether a weaker kind exists".into());
+                        Ok(answer)
+                    }
+                    result => result.map(|()| answer),
+                };
+            }
+        };
+        if request.config.anytime {
+            self.set_budget(Budget::unlimited());
+        }
+        let mut answer = self.checking(|this| this.judge_policy(goal, &policy, kind, request.show))?;
+        if answer.status != Status::Valid {
+            return Err(Error::Internal(answer.message));
+        }
+        let size = count(policy.actions().count(), "action");
+        (answer.status, answer.message) = (Status::Solved, format!("Solved: a {kind} policy with {size}."));
+        if !self.world().model.branches() {
+            answer.plan = Some(policy.actions().map(|&it| self.world().show_step(self.world().step(it))).collect());
+        }
+        Ok(answer)
+    }
+
+    /// Says which weaker kind of policy exists, and shows the run that rules out a stronger one.
+    fn settle_for_less(
+        &mut self,
+        goal: &Formula,
+        compiled: &Compiled,
+        (kind, mut dead_end): (PolicyKind, Option<Plan>),
+        show: Show,
+        meter: &mut Meter,
+        answer: &mut Answer,
+    ) -> Result<()> {
+        let config = Config { shorten: false, ..Config::default() };
+        for weaker in PolicyKind::ALL.into_iter().rev().filter(|&it| it < kind) {
+            let policy = match search::find_policy(&compiled.task, weaker, &config, &self.world().budget, meter)? {
+                PolicyResult::Found(policy) => policy.map(|&operator| compiled.actions[operator]),
+                PolicyResult::Impossible(run) => {
+                    dead_end = dead_end.or(run);
+                    continue;
+                }
+                PolicyResult::GaveUp => continue,
+            };
+            answer.weaker_policy = Some(weaker.name());
+            answer.message += &format!(" A {weaker} one exists: pass `--policy {}`.", weaker.name());
+            let shown = match (weaker, dead_end) {
+                (PolicyKind::Weak, Some(plan)) => Some((run_of(compiled, &plan), "leads to a dead end, from which no run reaches the goal".into())),
+                (PolicyKind::Weak, None) => None,
+                _ => match check_policy(&mut self.encoding, &mut self.history, goal, &policy, kind)? {
+                    Err((run, Breach::Loop(0))) => Some((run, "comes back to the start, and may do so for ever".into())),
+                    Err((run, Breach::Loop(steps))) => Some((run, format!("comes back to where it was after step {steps}, and may do so for ever"))),
+                    _ => None,
+                },
+            };
+            if let Some((run, how)) = shown {
+                self.walk(goal, &run, Show { purposes: false, ..show }, answer)?;
+                answer.message += &format!(" The run shown {how}.");
+            }
+            return Ok(());
+        }
+        answer.message += " No run at all reaches the goal, so the start is a dead end and there is no weak policy.";
+        Ok(())
+    }
+}
+
+fn gave_up(config: &Config) -> Answer {
+    let message = format!("Gave up: `{}` is incomplete, and found no plan. That proves nothing; try `--search auto`.", config.search.name());
+    Answer::new(Status::GaveUp, message)
+}
+
+fn impossible(world: &World, goals: &[Impossible]) -> Answer {
+    let unmet = goals.iter().map(|it| Unmet { condition: world.show_formula(&it.goal), why: reasons(world, it) }).collect();
+    let message = format!("Unsolvable: {} can never hold.", if goals.len() == 1 { "this goal" } else { "these goals" });
+    Answer { failure: Some(Failure { unmet, ..Failure::default() }), ..Answer::new(Status::Unsolvable, message) }
+}
+
+pub(super) fn reasons(world: &World, impossible: &Impossible) -> Vec<String> {
+    let link = |&(action, need): &(_, Literal)| {
+        format!("{} could give it, but needs {}", world.show_step(world.step(action)), world.show_literal(need))
+    };
+    let end = impossible.unprovided.map(|literal| {
+        let unknown = literal.held && literal.rml.depth() == 0 && !literal.rml.is_positive() && !literal.rml.is_known();
+        let aside = if unknown { "; an unlisted fact is unknown, not false" } else { "" };
+        format!("{} does not hold at the start, and no action that can apply gives it{aside}", world.show_literal(literal))
+    });
+    impossible.chain.iter().map(link).chain(end).collect()
+}

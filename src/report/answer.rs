@@ -1,0 +1,183 @@
+//! What a command found. Its JSON keys are part of the interface: add, but never rename.
+
+use serde::Serialize;
+
+use super::StepView;
+use super::diagnostic::DiagnosticView;
+use super::html::Timeline;
+use crate::error::{Diagnostic, Error};
+use crate::id::Id;
+use crate::policy::{Controller, PolicyKind};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Status {
+    Solved,
+    Unsolvable,
+    GaveUp,
+    Timeout,
+    OutOfMemory,
+    Valid,
+    Invalid,
+    #[default]
+    Error,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Solved => "solved",
+            Self::Unsolvable => "unsolvable",
+            Self::GaveUp => "gave-up",
+            Self::Timeout => "timeout",
+            Self::OutOfMemory => "out-of-memory",
+            Self::Valid => "valid",
+            Self::Invalid => "invalid",
+            Self::Error => "error",
+        }
+    }
+
+    pub fn of(error: &Error) -> Self {
+        match error {
+            Error::TimeLimit => Self::Timeout,
+            Error::MemoryLimit => Self::OutOfMemory,
+            _ => Self::Error,
+        }
+    }
+}
+
+impl Serialize for Status {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+#[derive(Default, Serialize)]
+pub struct Answer {
+    pub status: Status,
+    /// The verdict in a sentence.
+    pub message: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub problem: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plan: Option<Vec<String>>,
+    /// Whether the plan is proved shortest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub optimal: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub policy: Option<PolicyView>,
+    /// Where there is no policy of the kind asked for: the strongest kind that there is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weaker_policy: Option<&'static str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub goals: Vec<String>,
+    /// The plan's steps, or the run that shows a failure.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub trace: Vec<StepView>,
+    /// For each node of the policy, each outcome, as seen on the first run that gets there.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub policy_trace: Vec<Vec<StepView>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failure: Option<Failure>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub states: Option<Vec<Vec<String>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size: Option<Size>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    pub diagnostics: Vec<DiagnosticView>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub statistics: Option<Statistics>,
+    #[serde(skip)]
+    pub timeline: Option<Timeline>,
+}
+
+impl Answer {
+    pub fn new(status: Status, message: impl Into<String>) -> Self {
+        Self { status, message: message.into(), ..Self::default() }
+    }
+
+    pub fn of_error(error: &Error) -> Self {
+        let diagnostics = if let Error::Input(all) = error { &all[..] } else { &[] };
+        let first = diagnostics.iter().find(|it| it.is_error()).map(Diagnostic::to_string);
+        let mut answer = Self::new(Status::of(error), first.unwrap_or_else(|| error.to_string()));
+        answer.add_diagnostics(diagnostics);
+        answer
+    }
+
+    pub fn add_diagnostics(&mut self, diagnostics: &[Diagnostic]) {
+        self.diagnostics.extend(diagnostics.iter().map(DiagnosticView::new));
+    }
+}
+
+#[derive(Clone, Default, Serialize)]
+pub struct Failure {
+    /// The step that cannot be taken, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub action: Option<String>,
+    /// Preconditions or goals.
+    pub unmet: Vec<Unmet>,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Unmet {
+    pub condition: String,
+    pub why: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct PolicyView {
+    pub kind: &'static str,
+    pub nodes: Vec<NodeView>,
+}
+
+#[derive(Clone, Debug, Serialize, serde::Deserialize)]
+pub struct NodeView {
+    /// `None` at the goal. The key must be there, so that a misspelt one is no goal.
+    #[serde(deserialize_with = "Option::deserialize")]
+    pub action: Option<String>,
+    #[serde(default)]
+    pub next: Vec<Option<usize>>,
+}
+
+impl PolicyView {
+    pub fn new(kind: PolicyKind, policy: Controller<String>) -> Self {
+        let node = |it: crate::policy::Node<String>| NodeView {
+            action: it.action,
+            next: it.next.iter().map(|next| next.map(Id::index)).collect(),
+        };
+        Self { kind: kind.name(), nodes: policy.nodes.into_iter().map(node).collect() }
+    }
+}
+
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Statistics {
+    pub fluents: usize,
+    pub actions: usize,
+    pub effects: usize,
+    pub expanded: u64,
+    pub generated: u64,
+    pub seconds: Phases,
+}
+
+#[derive(Clone, Copy, Default, Serialize)]
+pub struct Phases {
+    pub parse: f64,
+    pub compile: f64,
+    pub search: f64,
+    pub check: f64,
+}
+
+/// The problem as written.
+#[derive(Clone, Copy, Serialize)]
+pub struct Size {
+    pub agents: usize,
+    pub objects: usize,
+    pub predicates: usize,
+    pub schemas: usize,
+    pub ground_actions: usize,
+    pub depth: usize,
+}

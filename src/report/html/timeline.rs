@@ -1,0 +1,103 @@
+//! The beliefs along one run: a row for each, a column for each step.
+
+use serde::Serialize;
+
+use crate::belief::{Explainer, History};
+use crate::error::Result;
+use crate::logic::{Formula, Literal, Mode, Rml};
+use crate::rules::Encoding;
+
+/// A page with more rows than this cannot be read, and is slow to open.
+const MOST_ROWS: usize = 2000;
+
+#[derive(Serialize)]
+pub struct Timeline {
+    root: String,
+    agents: Vec<String>,
+    steps: Vec<String>,
+    rows: Vec<Row>,
+    /// Rows left out for want of room.
+    omitted: usize,
+}
+
+#[derive(Serialize)]
+struct Row {
+    belief: String,
+    words: String,
+    /// Whose belief it is. `None` for the root's own, and for what is always known.
+    agent: Option<String>,
+    known: bool,
+    /// Whether it says only that its agent thinks something possible.
+    possibility: bool,
+    /// The belief without its agent's modality, and in words.
+    inner: Option<[String; 2]>,
+    /// The goals that test it, by their number from 1, each with whether it must be held.
+    goals: Vec<(usize, bool)>,
+    /// A character for each time: `.` absent, `h` held, `f` held and false, `x` held with its negation.
+    values: String,
+    /// Each time at which it changes, and the start, with the explanation.
+    why: Vec<(usize, Vec<String>)>,
+}
+
+impl Timeline {
+    /// Follows the goal, the beliefs that are listed at the start, and those in `changed`.
+    pub fn new(encoding: &mut Encoding, history: &mut History, goal: &Formula, changed: &[Rml]) -> Result<Self> {
+        let mut goals = rustc_hash::FxHashMap::<Rml, Vec<_>>::default();
+        for (position, conjunct) in goal.conjuncts().iter().enumerate() {
+            conjunct.literals().iter().for_each(|it| goals.entry(it.rml).or_default().push((position + 1, it.held)));
+        }
+        let world = &encoding.world;
+        let mut listed: Vec<_> = world.start.listed().filter(|it| !it.0.is_known()).map(|(rml, span)| (span, rml)).collect();
+        listed.sort_unstable();
+        let mut seen = rustc_hash::FxHashSet::default();
+        let wanted = goal.literals().into_iter().map(|it| it.rml).chain(changed.iter().copied());
+        let wanted = wanted.chain(listed.iter().map(|it| it.1).filter(|it| it.modes().all(|mode| mode == Mode::Believes)));
+        let mut rmls: Vec<_> = wanted.filter(|&rml| seen.insert(rml)).collect();
+        let omitted = rmls.len().saturating_sub(MOST_ROWS);
+        rmls.truncate(MOST_ROWS);
+        let mut cells = rmls.iter().map(|rml| rml.cell()).collect();
+        world.sort_cells(&mut cells);
+        let ranks: rustc_hash::FxHashMap<_, _> = cells.into_iter().zip(0..).collect();
+        rmls.sort_by_key(|&rml| (ranks[&rml.cell()], std::cmp::Reverse(rml)));
+        let step = |event: &crate::belief::Event| event.action.map(|it| world.show_step(world.step(it))).unwrap_or_default();
+        let (root, steps) = (world.root_name().into(), history.events().iter().map(step).collect());
+        let agents = world.model.vocabulary.agent_names().map(String::from).collect();
+        let rows = rmls.into_iter().map(|rml| Row::new(encoding, history, rml, goals.remove(&rml).unwrap_or_default()));
+        Ok(Self { root, agents, steps, rows: rows.collect::<Result<_>>()?, omitted })
+    }
+}
+
+impl Row {
+    fn new(encoding: &mut Encoding, history: &mut History, rml: Rml, goals: Vec<(usize, bool)>) -> Result<Self> {
+        let (mut values, mut why, mut before) = (String::new(), Vec::new(), None);
+        for time in 0..=history.now() {
+            let held = history.holds_at(encoding, Literal::held(rml), time)?;
+            values.push(match held {
+                false => '.',
+                true if !rml.is_known() && history.holds_at(encoding, Literal::held(rml.negated()), time)? => 'x',
+                true if history.is_mistaken(encoding, rml, time)? => 'f',
+                true => 'h',
+            });
+            if before.replace(held) != Some(held) {
+                why.push((time, Explainer { encoding, history }.rml(rml, time)?));
+            }
+        }
+        let world = &encoding.world;
+        let outer = world.cells.unwrap(rml);
+        let inner_words = |inner: Rml| match inner.depth() {
+            0 => format!("{}{}", if inner.is_positive() { "" } else { "not " }, world.atom_words(inner.cell())),
+            _ => world.say(inner),
+        };
+        Ok(Self {
+            belief: world.show(rml),
+            words: world.say(rml),
+            agent: outer.map(|(agent, ..)| world.model.vocabulary.agent_name(agent).into()),
+            known: rml.is_known(),
+            possibility: rml.outer_mode() == Some(Mode::Possible),
+            inner: outer.map(|(.., inner)| [world.show(inner), inner_words(inner)]),
+            goals,
+            values,
+            why,
+        })
+    }
+}

@@ -1,0 +1,45 @@
+//! Results as text, JSON, PDDL, DOT and HTML. The only module with serialisable types.
+
+/// `write!` to a `String`, which cannot fail.
+macro_rules! put {
+    ($out:expr, $($format:tt)*) => {{
+        use std::fmt::Write;
+        let _ = write!($out, $($format)*);
+    }};
+}
+
+/// [`put!`], and a line end.
+macro_rules! putln {
+    ($out:expr, $($format:tt)*) => {{
+        put!($out, $($format)*);
+        $out.push('\n');
+    }};
+}
+
+mod answer;
+pub mod diagnostic;
+pub mod dot;
+pub mod html;
+pub mod pddl;
+pub mod policy_file;
+mod policy_text;
+mod reply;
+pub mod saved;
+mod step;
+pub mod table;
+pub mod text;
+
+pub use answer::{Answer, Failure, PolicyView, Size, Statistics, Status, Unmet};
+pub use reply::{BeliefView, Reply};
+pub use step::{StepView, outcome_label};
+
+/// One line of JSON.
+pub fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("views have only strings for keys") + "\n"
+}
+
+/// One step a line, and the cost, as Fast Downward writes a plan.
+pub fn plan_file(plan: &[String]) -> String {
+    let steps: String = plan.iter().flat_map(|step| [step, "\n"]).collect();
+    format!("{steps}; cost = {} (unit cost)\n", plan.len())
+}

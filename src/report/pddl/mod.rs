@@ -1,0 +1,154 @@
+//! The task as ground PDDL, for other planners.
+
+mod full;
+mod names;
+mod relevant;
+
+use std::io::{self, Seek, SeekFrom, Write};
+
+pub use full::write_full;
+pub use relevant::write_relevant;
+
+use crate::error::{Error, Result};
+use crate::ground::{OutcomeId, World};
+use crate::limits;
+use crate::logic::Literal;
+use crate::model::portable;
+use crate::rules::{EffectId, Encoding, Origin};
+
+/// Room for the longest list of requirements, which is filled in once the domain is written.
+const REQUIREMENTS_ROOM: usize = 120;
+
+#[derive(Default)]
+struct Requirements {
+    negative: bool,
+    disjunctive: bool,
+    conditional: bool,
+    branching: bool,
+}
+
+/// Writes a domain and its problem from pieces of text, noting what they require.
+struct Writer<'w, W> {
+    domain: &'w mut W,
+    name: String,
+    requirements: Requirements,
+    requirements_at: u64,
+    written: usize,
+}
+
+/// A condition, which may be empty, with its changes; each has a comment, which may be empty.
+type Group = (String, Vec<(String, String)>);
+
+fn failed(error: io::Error) -> Error {
+    Error::Usage(format!("cannot write the export: {error}"))
+}
+
+fn literal(name: &str, held: bool) -> String {
+    if held { format!("({name})") } else { format!("(not ({name}))") }
+}
+
+fn joined(connective: &str, parts: impl IntoIterator<Item = String>) -> String {
+    let parts: String = parts.into_iter().map(|part| format!(" {part}")).collect();
+    format!("({connective}{parts})")
+}
+
+impl<'w, W: Write + Seek> Writer<'w, W> {
+    fn start<'n>(domain: &'w mut W, world: &World, fluents: impl Iterator<Item = (&'n str, String)>) -> Result<Self> {
+        let name = format!("{}-compiled", names::identifier(portable(&world.model.domain_name)));
+        let head = format!("(define (domain {name})\n  ");
+        let requirements_at = head.len() as u64;
+        let mut writer = Self { domain, name, requirements: Requirements::default(), requirements_at, written: 0 };
+        writer.put(&format!("{head}{:REQUIREMENTS_ROOM$}\n  (:predicates\n", ""))?;
+        for (name, meaning) in fluents {
+            // Some parsers refuse other characters even in comments.
+            let meaning: String = meaning.chars().map(|c| if c.is_ascii() { c } else { '?' }).collect();
+            writer.put(&format!("    ({name}) ; {meaning}\n"))?;
+        }
+        writer.put("  )\n")?;
+        Ok(writer)
+    }
+
+    fn put(&mut self, text: &str) -> Result<()> {
+        self.written += text.len();
+        if self.written > limits::EXPORT_SIZE {
+            let message = format!("the export is larger than the limit of {} MiB; lower the depth", limits::EXPORT_SIZE >> 20);
+            return Err(Error::input("limit", message));
+        }
+        self.domain.write_all(text.as_bytes()).map_err(failed)
+    }
+
+    fn note_condition(&mut self, text: &str) {
+        self.requirements.negative = self.requirements.negative || text.contains("(not ");
+        self.requirements.disjunctive = self.requirements.disjunctive || text.contains("(or ") || text.contains("(or)");
+    }
+
+    fn action(&mut self, name: &str, precondition: &str, outcomes: &[&str]) -> Result<()> {
+        self.note_condition(precondition);
+        self.put(&format!("  (:action {name}\n    :parameters ()\n    :precondition {precondition}\n    :effect "))?;
+        if let [only] = outcomes {
+            self.put(only)?;
+        } else {
+            self.requirements.branching = true;
+            self.put("(oneof")?;
+            outcomes.iter().try_for_each(|outcome| self.put("\n    ").and_then(|()| self.put(outcome)))?;
+            self.put(")")?;
+        }
+        self.put(")\n")
+    }
+
+    fn outcome(&mut self, groups: impl IntoIterator<Item = Group>) -> String {
+        let mut text = String::from("(and");
+        for (condition, changes) in groups {
+            let indent = if condition.is_empty() { "\n      " } else { "\n        " };
+            if !condition.is_empty() {
+                self.requirements.conditional = true;
+                self.note_condition(&condition);
+                text.extend(["\n      (when ", &condition, " (and"]);
+            }
+            for (change, comment) in changes {
+                if !comment.is_empty() {
+                    text.extend([indent, "; ", &comment]);
+                }
+                text.extend([indent, &change]);
+            }
+            text.push_str(if condition.is_empty() { "" } else { "))" });
+        }
+        text + ")"
+    }
+
+    /// Ends the domain, and gives the problem.
+    fn finish<'n>(mut self, world: &World, init: impl Iterator<Item = &'n str>, goal: &str) -> Result<String> {
+        self.note_condition(goal);
+        self.put(")\n")?;
+        let Requirements { negative, disjunctive, conditional, branching } = self.requirements;
+        let flags = [
+            (negative, " :negative-preconditions"),
+            (disjunctive, " :disjunctive-preconditions"),
+            (conditional, " :conditional-effects"),
+            (branching, " :non-deterministic"),
+        ];
+        let flags: String = flags.iter().filter(|it| it.0).map(|it| it.1).collect();
+        self.domain.seek(SeekFrom::Start(self.requirements_at)).map_err(failed)?;
+        write!(self.domain, "(:requirements :strips{flags})").and_then(|()| self.domain.flush()).map_err(failed)?;
+        let init: String = init.flat_map(|name| ["\n    (", name, ")"]).collect();
+        let name = names::identifier(portable(&world.model.name));
+        Ok(format!("(define (problem {name})\n  (:domain {})\n  (:init{init})\n  (:goal {goal}))\n", self.name))
+    }
+}
+
+/// The rules by which an effect gives `change`, and where its source was written.
+fn provenance(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Literal) -> String {
+    let world = &encoding.world;
+    let mut rules = Vec::new();
+    if encoding.effect(id).change != change {
+        rules.push(if change.held { "closure" } else { "inverted closure" }.to_string());
+    }
+    rules.extend(encoding.lineage(id).map(|effect| match effect.origin {
+        Origin::Written(_) => format!("the effect at {}", world.model.sources.cite(encoding.source(outcome, id).span)),
+        Origin::NegationRemoval(_) => "negation removal".into(),
+        Origin::UncertainFiring(_) => "uncertain firing".into(),
+        Origin::Awareness(_, agent, _) => format!("awareness ({})", world.model.vocabulary.agent_name(agent)),
+        Origin::Projection(_) => "projection".into(),
+    }));
+    rules.join(", from ").chars().map(|c| if c.is_ascii() && !c.is_control() { c } else { '?' }).collect()
+}

@@ -1,0 +1,50 @@
+//! Readable names for fluents, which never collide.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::ground::World;
+use crate::logic::{Mode, Rml};
+use crate::model::portable;
+
+const KEYWORDS: [&str; 16] = [
+    "and", "or", "not", "imply", "when", "forall", "exists", "oneof", "either", "object", "number", "define",
+    "increase", "decrease", "assign", "total-cost",
+];
+
+/// PDDL names begin with a letter.
+pub fn identifier(name: String) -> String {
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) { name } else { format!("x{name}") }
+}
+
+pub struct Names {
+    taken: FxHashSet<String>,
+    names: FxHashMap<Rml, String>,
+}
+
+impl Names {
+    /// Some tools keep actions and predicates in one namespace, so the actions' names are reserved.
+    pub fn new(world: &World, rmls: impl Iterator<Item = Rml>, actions: &[String]) -> Self {
+        let taken = KEYWORDS.into_iter().map(String::from).chain(actions.iter().cloned()).collect();
+        let mut all = Self { taken, names: FxHashMap::default() };
+        rmls.for_each(|rml| all.add(world, rml));
+        all
+    }
+
+    /// `[a]<b>(!secret a)` is `a-believes_b-allows_not-secret_a`.
+    fn add(&mut self, world: &World, rml: Rml) {
+        let mut base = String::new();
+        for (mode, agent) in world.modalities(rml) {
+            base.extend([portable(agent).as_str(), if mode == Mode::Believes { "-believes_" } else { "-allows_" }]);
+        }
+        base.extend([if rml.is_positive() { "" } else { "not-" }, &portable(&world.atom_words(rml.cell()).replace(' ', "_"))]);
+        let base = identifier(base);
+        let numbered = (2..).map(|number| format!("{base}-{number}"));
+        let name = std::iter::once(base.clone()).chain(numbered).find(|name| !self.taken.contains(name)).unwrap_or_default();
+        self.taken.insert(name.clone());
+        self.names.insert(rml, name);
+    }
+
+    pub fn get(&self, rml: Rml) -> &str {
+        &self.names[&rml]
+    }
+}

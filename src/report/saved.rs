@@ -1,0 +1,39 @@
+//! A state as a problem that starts in it. The file stands alone: it repeats the domain.
+
+use crate::belief::Init;
+use crate::ground::World;
+use crate::logic::Semantics;
+
+/// The first line of a saved state.
+pub const MARK: &str = "; A state saved by mep, format version 1.";
+
+pub fn write(world: &World, init: &Init) -> String {
+    let model = &world.model;
+    let mut out = format!("{MARK}\n");
+    if world.semantics == Semantics::Rpmep {
+        out.push_str("; Load it with --semantics rpmep.\n");
+    }
+    let section = |out: &mut String, span| putln!(out, "  {}", model.sources.slice(span));
+    putln!(out, "(define (domain {})", model.domain_name);
+    model.domain_sections.iter().for_each(|&span| section(&mut out, span));
+    putln!(out, ")\n\n(define (problem {})\n  (:domain {})", model.name, model.domain_name);
+    model.object_sections.iter().for_each(|&span| section(&mut out, span));
+    let agents = world.viewpoint.iter().map(|&agent| model.vocabulary.agent_name(agent));
+    if !model.vocabulary.is_plain() {
+        let projection: String = agents.clone().rev().flat_map(|name| [" ", name]).collect();
+        let init_type = if init.complete { "complete" } else { "partial" };
+        putln!(out, "  (:projection{projection})\n  (:depth {})\n  (:init-type {init_type})", world.depth);
+    }
+    if init.contradictory {
+        out.push_str("  (:contradictions allowed)\n");
+    }
+    // Loading projects again, so the beliefs go back under the agents that hold them.
+    let prefix: String = agents.flat_map(|name| ["[", name, "]"]).collect();
+    out.push_str("  (:init");
+    for &rml in &init.facts {
+        put!(out, "\n    {}{}", if rml.is_known() { "" } else { &prefix }, world.show(rml));
+    }
+    out.push_str(")\n");
+    section(&mut out, model.goal_span);
+    out + ")\n"
+}

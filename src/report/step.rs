@@ -1,0 +1,108 @@
+//! One step with what it changed.
+
+use serde::Serialize;
+
+use crate::belief::{Change, Purpose, StepTrace};
+use crate::ground::{ActionId, OutcomeId, World};
+use crate::logic::{Formula, Literal, Mode};
+
+#[derive(Clone, Serialize)]
+pub struct StepView {
+    pub action: String,
+    /// Where the action branches: which outcome it had, from 1, and what set that one apart.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outcome: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub learned: Option<String>,
+    pub changes: Vec<ChangeView>,
+    /// The goals won and undone, by their number from 1.
+    pub won: Vec<usize>,
+    pub undone: Vec<usize>,
+    /// Pairs of a belief and its negation, both now held.
+    pub contradictions: Vec<[String; 2]>,
+    /// Whether there are deeper changes than those listed.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub abridged: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub serves: Option<Vec<String>>,
+}
+
+#[derive(Clone, Serialize)]
+pub struct ChangeView {
+    pub belief: String,
+    pub gained: bool,
+    pub words: String,
+    #[serde(rename = "false")]
+    pub mistaken: bool,
+    /// The number of the goal that is a test of just this belief.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub goal: Option<usize>,
+    /// A lost possibility that a belief gained in the same step rules out, so goes without saying.
+    #[serde(skip)]
+    pub implied: bool,
+}
+
+impl StepView {
+    pub fn new(world: &World, goal: &Formula, (action, branch): (ActionId, usize), trace: &StepTrace) -> Self {
+        let outcomes = world.outcomes(action);
+        let branches = outcomes.len() > 1;
+        let tested = |&(position, _): &(usize, bool)| match goal.conjuncts()[position] {
+            Formula::Literal(literal) => Some((literal.rml, position + 1)),
+            _ => None,
+        };
+        let numbers: rustc_hash::FxHashMap<_, _> = trace.goals.iter().filter_map(tested).collect();
+        let mut changes = Vec::with_capacity(trace.changes.len());
+        for cell in trace.changes.chunk_by(|a, b| a.rml.cell() == b.rml.cell()) {
+            changes.extend(cell.iter().map(|&Change { rml, gained, mistaken }| {
+                let goal = numbers.get(&rml).copied();
+                let ruled_out = cell.iter().any(|it| it.gained && it.rml.contradicts(rml));
+                let implied = !gained && goal.is_none() && rml.outer_mode() == Some(Mode::Possible) && ruled_out;
+                ChangeView { belief: world.show(rml), gained, words: world.say(rml), mistaken, goal, implied }
+            }));
+        }
+        let goals = |won| trace.goals.iter().filter(|it| it.1 == won).map(|it| it.0 + 1).collect();
+        Self {
+            action: world.show_step(world.step(action)),
+            outcome: branches.then_some(branch + 1),
+            learned: branches.then(|| outcome_label(world, outcomes[branch])),
+            changes,
+            won: goals(true),
+            undone: goals(false),
+            contradictions: trace.contradictions.iter().map(|&it| [world.show(it), world.show(it.negated())]).collect(),
+            abridged: trace.abridged,
+            serves: None,
+        }
+    }
+
+    /// Says what each step of a plan serves.
+    pub fn explain(steps: &mut [Self], world: &World, purposes: &[Vec<Purpose>]) {
+        let show = |literal: Literal| world.show_literal(literal);
+        let names: Vec<_> = steps.iter().enumerate().map(|(at, it)| format!("step {}, {}", at + 1, it.action)).collect();
+        let say = |purpose: &Purpose| match *purpose {
+            Purpose::Goal(goal, literal) => format!("goal {}, with {}", goal + 1, show(literal)),
+            Purpose::Precondition(step, literal) => format!("{}, which needs {}", names[step], show(literal)),
+            Purpose::Condition(step, literal, result) => {
+                format!("{}, which gives {} only with {}", names[step], show(result), show(literal))
+            }
+            Purpose::Protection(step, literal, kept) => {
+                format!("{}, which without {} would undo {}", names[step], show(literal), show(kept))
+            }
+        };
+        for (step, purposes) in steps.iter_mut().zip(purposes) {
+            step.serves = Some(purposes.iter().map(say).collect());
+        }
+    }
+}
+
+/// How many effects name an outcome.
+const LABEL_EFFECTS: usize = 4;
+
+/// The effects written in the `oneof` branches that make up an outcome.
+pub fn outcome_label(world: &World, outcome: OutcomeId) -> String {
+    let mut chosen: Vec<_> = world.outcome(outcome).effects.iter().filter(|it| it.chosen).collect();
+    chosen.sort_by_key(|effect| effect.span);
+    chosen.dedup_by_key(|effect| effect.change);
+    let mut parts: Vec<_> = chosen.iter().take(LABEL_EFFECTS).map(|it| world.show_literal(it.change)).collect();
+    parts.extend((chosen.len() > LABEL_EFFECTS).then(|| "...".into()));
+    if parts.is_empty() { "nothing more".into() } else { parts.join(" ") }
+}

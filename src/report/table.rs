@@ -1,0 +1,79 @@
+//! Tables: the results of `mep compare`, and the list of examples.
+
+use serde::Serialize;
+
+use super::Status;
+
+#[derive(Serialize)]
+pub struct Row {
+    pub problem: String,
+    pub search: &'static str,
+    pub heuristic: Option<&'static str>,
+    pub status: Status,
+    /// Steps in the plan, or actions in the policy.
+    pub length: Option<usize>,
+    pub expanded: u64,
+    pub generated: u64,
+    pub seconds: f64,
+}
+
+#[derive(Serialize)]
+pub struct Comparison {
+    pub status: Status,
+    pub results: Vec<Row>,
+    pub diagnostics: Vec<super::diagnostic::DiagnosticView>,
+}
+
+const HEADER: [&str; 8] = ["problem", "search", "heuristic", "status", "length", "expanded", "generated", "seconds"];
+/// The columns from here on are numbers.
+const FIRST_NUMBER: usize = 4;
+
+fn cells(rows: &[Row], missing: &str) -> Vec<[String; 8]> {
+    let line = |row: &Row| {
+        [
+            row.problem.clone(),
+            row.search.into(),
+            row.heuristic.unwrap_or(missing).into(),
+            row.status.name().into(),
+            row.length.map_or(missing.into(), |it| it.to_string()),
+            row.expanded.to_string(),
+            row.generated.to_string(),
+            format!("{:.4}", row.seconds),
+        ]
+    };
+    std::iter::once(HEADER.map(String::from)).chain(rows.iter().map(line)).collect()
+}
+
+pub fn aligned(rows: &[Row]) -> String {
+    let lines = cells(rows, "-");
+    let widths: [usize; 8] = std::array::from_fn(|column| lines.iter().map(|it| it[column].chars().count()).max().unwrap_or(0));
+    let pad = |(column, cell): (usize, &String)| {
+        let width = widths[column];
+        if column < FIRST_NUMBER { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+    };
+    lines.iter().map(|line| line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ") + "\n").collect()
+}
+
+pub fn csv(rows: &[Row]) -> String {
+    let quote = |cell: String| if cell.contains([',', '"', '\n', '\r']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell };
+    cells(rows, "").into_iter().map(|line| line.map(quote).join(",") + "\n").collect()
+}
+
+#[derive(Serialize)]
+pub struct Entry {
+    pub name: &'static str,
+    pub summary: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub text: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+pub struct Catalogue {
+    pub status: Status,
+    pub examples: Vec<Entry>,
+}
+
+pub fn catalogue(entries: &[Entry]) -> String {
+    let width = entries.iter().map(|entry| entry.name.len()).max().unwrap_or(0);
+    entries.iter().map(|Entry { name, summary, .. }| format!("{name:width$}  {summary}\n")).collect()
+}

@@ -1,0 +1,133 @@
+//! Answers for people. The text has ANSI styles, which the output stream strips where they do not
+//! belong; nothing is told by colour alone.
+
+use anstyle::{AnsiColor, Style};
+
+use super::{Answer, Failure, Statistics, StepView, policy_text};
+use crate::error::count;
+
+pub(super) const STRONG: Style = Style::new().bold();
+const GAIN: Style = AnsiColor::Green.on_default();
+const LOSS: Style = AnsiColor::Red.on_default();
+const MARK: Style = AnsiColor::Yellow.on_default().bold();
+
+/// Wider cells are not padded to, so that one long belief does not stretch every line.
+const WIDEST_COLUMN: usize = 60;
+
+/// Writes the lines under steps, in columns that line up across all of them.
+pub(super) struct Changes<'a> {
+    goals: &'a [String],
+    belief_width: usize,
+    words_width: usize,
+}
+
+impl<'a> Changes<'a> {
+    pub fn new<'s>(goals: &'a [String], steps: impl Iterator<Item = &'s StepView>) -> Self {
+        let mut this = Self { goals, belief_width: 0, words_width: 0 };
+        let widen = |width: &mut usize, text: &str| *width = text.chars().count().min(WIDEST_COLUMN).max(*width);
+        for change in steps.flat_map(|step| &step.changes).filter(|it| !it.implied) {
+            widen(&mut this.belief_width, &change.belief);
+            widen(&mut this.words_width, &change.words);
+        }
+        this
+    }
+
+    fn goal_mark(&self, number: usize, won: bool) -> String {
+        format!("goal {number} of {}{}", self.goals.len(), if won { "" } else { " undone" })
+    }
+
+    pub fn write(&self, out: &mut String, indent: &str, step: &StepView) {
+        let (belief_width, words_width) = (self.belief_width, self.words_width);
+        for change in step.changes.iter().filter(|it| !it.implied) {
+            let (sign, style) = if change.gained { ('+', GAIN) } else { ('-', LOSS) };
+            let goal = change.goal.map(|number| self.goal_mark(number, step.won.contains(&number)));
+            let marks: Vec<_> = change.mistaken.then(|| "false".to_string()).into_iter().chain(goal).collect();
+            put!(out, "{indent}{style}{sign} {:belief_width$}{style:#}  ", change.belief);
+            match marks.is_empty() {
+                true => putln!(out, "{}", change.words),
+                false => putln!(out, "{:words_width$}  {MARK}{}{MARK:#}", change.words, marks.join(", ")),
+            };
+        }
+        let goals = step.won.iter().map(|&it| (it, true)).chain(step.undone.iter().map(|&it| (it, false)));
+        for (number, won) in goals.filter(|it| step.changes.iter().all(|change| change.goal != Some(it.0))) {
+            putln!(out, "{indent}* {}  {MARK}{}{MARK:#}", self.goals[number - 1], self.goal_mark(number, won));
+        }
+        for [belief, negation] in &step.contradictions {
+            putln!(out, "{indent}{MARK}! contradiction:{MARK:#} {belief} and {negation} are both held");
+        }
+        if step.abridged {
+            putln!(out, "{indent}(deeper changes are not shown)");
+        }
+        match step.serves.as_deref() {
+            Some([]) => putln!(out, "{indent}serves no goal or later step"),
+            all => all.into_iter().flatten().for_each(|it| putln!(out, "{indent}serves {it}")),
+        }
+    }
+}
+
+/// Numbered steps, each with its changes. `first` is the number of the first.
+pub(super) fn steps(out: &mut String, goals: &[String], steps: &[StepView], first: usize) {
+    let changes = Changes::new(goals, steps.iter());
+    let width = (first + steps.len()).saturating_sub(1).to_string().len();
+    for (number, step) in (first..).zip(steps) {
+        put!(out, "{number:width$}. {STRONG}{}{STRONG:#}", step.action);
+        match (step.outcome, &step.learned) {
+            (Some(outcome), Some(learned)) => putln!(out, "  outcome {outcome}: {learned}"),
+            _ => out.push('\n'),
+        };
+        changes.write(out, &" ".repeat(width + 4), step);
+    }
+}
+
+pub(super) fn failure(out: &mut String, failure: &Failure) {
+    for unmet in &failure.unmet {
+        putln!(out, "  {LOSS}{}{LOSS:#}", unmet.condition);
+        unmet.why.iter().for_each(|line| putln!(out, "      {line}"));
+    }
+}
+
+/// The verdict and its reasons, without styles.
+pub fn reason(answer: &Answer) -> String {
+    let mut out = format!("{}\n", answer.message);
+    answer.failure.iter().for_each(|it| failure(&mut out, it));
+    anstream::adapter::strip_str(out.trim_end()).to_string()
+}
+
+pub fn answer(answer: &Answer) -> String {
+    let mut out = String::new();
+    match &answer.policy {
+        Some(policy) if answer.failure.is_none() => policy_text::write(&mut out, policy, answer),
+        _ => steps(&mut out, &answer.goals, &answer.trace, 1),
+    }
+    for (time, state) in answer.states.iter().flatten().enumerate() {
+        let when = if time == 0 { "at the start".into() } else { format!("after step {time}") };
+        putln!(out, "{}{STRONG}State {when}:{STRONG:#}", if out.is_empty() { "" } else { "\n" });
+        state.iter().for_each(|rml| out.extend(["  ", rml, "\n"]));
+    }
+    putln!(out, "{}{STRONG}{}{STRONG:#}", if out.is_empty() { "" } else { "\n" }, answer.message);
+    answer.failure.iter().for_each(|it| failure(&mut out, it));
+    if let Some(size) = &answer.size {
+        let parts = [(size.agents, "agent"), (size.objects, "object"), (size.predicates, "predicate"), (size.schemas, "action")];
+        let parts = parts.map(|(number, noun)| count(number, noun)).join(", ");
+        putln!(out, "Problem: {parts} ({} ground), depth {}.", size.ground_actions, size.depth);
+        answer.statistics.iter().for_each(|it| putln!(out, "What the goal needs: {}.", task_size(it)));
+    }
+    answer.notes.iter().for_each(|note| putln!(out, "note: {note}"));
+    out
+}
+
+fn task_size(statistics: &Statistics) -> String {
+    let parts = [(statistics.fluents, "fluent"), (statistics.actions, "action"), (statistics.effects, "effect")];
+    parts.map(|(number, noun)| count(number, noun)).join(", ")
+}
+
+pub fn duration(seconds: f64) -> String {
+    if seconds < 1.0 { format!("{:.1} ms", seconds * 1000.0) } else { format!("{seconds:.2} s") }
+}
+
+pub fn statistics(statistics: &Statistics) -> String {
+    let Statistics { expanded, generated, seconds, .. } = statistics;
+    let phases = [("parse", seconds.parse), ("compile", seconds.compile), ("search", seconds.search), ("check", seconds.check)];
+    let phases = phases.map(|(phase, seconds)| format!("{phase} {}", duration(seconds))).join(", ");
+    format!("task: {}; search: {expanded} expanded, {generated} generated\ntime: {phases}\n", task_size(statistics))
+}

@@ -1,0 +1,149 @@
+//! Negation removal, uncertain firing and awareness.
+
+use rustc_hash::FxHashSet;
+
+use super::{Effect, EffectId, Effects, Encoding, Origin};
+use crate::error::Result;
+use crate::ground::{Noticing, OutcomeId, World};
+use crate::id::Id;
+use crate::logic::{AgentId, CellId, Condition, Literal, Mode, Semantics};
+
+/// A new effect is compared for subsumption with this many before it; past that, for equality.
+const COMPARED: usize = 64;
+
+/// Whoever comes to believe something stops believing its negation.
+fn negation_removal(effect: &Effect, id: EffectId) -> Effect {
+    let change = Literal::absent(effect.change.rml.negated());
+    Effect { change, condition: effect.condition.clone(), origin: Origin::NegationRemoval(id) }
+}
+
+/// If the root cannot rule out that an add fires, it can no longer believe the negation.
+fn uncertain_firing(semantics: Semantics, effect: &Effect, id: EffectId) -> Option<Effect> {
+    let in_doubt = |literal: Literal| literal.held && (semantics.has_twins() || !literal.rml.is_known());
+    let not_ruled_out = |literal: Literal| match in_doubt(literal) {
+        true => semantics.close(Literal::absent(literal.rml.negated())),
+        false => literal,
+    };
+    effect.condition.iter().any(in_doubt).then(|| Effect {
+        change: Literal::absent(effect.change.rml.negated()),
+        condition: effect.condition.iter().map(not_ruled_out).collect(),
+        origin: Origin::UncertainFiring(id),
+    })
+}
+
+/// What it takes for an agent to believe that a test passes, or that a change was made.
+fn believed(world: &mut World, agent: AgentId, literal: Literal) -> Literal {
+    if literal.rml.is_known() && !world.semantics.has_twins() {
+        return literal;
+    }
+    let belief = world.cells.wrap(agent, Mode::Believes, literal.rml);
+    Literal::held(if literal.held { belief } else { belief.negated() })
+}
+
+/// An agent that believes it noticed the action, and that the effect fired, believes the result.
+fn awareness(world: &mut World, agent: AgentId, noticed: &Condition, effect: &Effect) -> Option<(Literal, Condition)> {
+    let rml = effect.change.rml;
+    let own_loss = !effect.change.held && world.cells.outer_agent(rml.cell()) == Some(agent);
+    if own_loss || rml.depth().max(effect.condition.depth()) >= world.depth {
+        return None;
+    }
+    let seen: Condition = effect.condition.iter().chain(noticed.iter()).map(|it| believed(world, agent, it)).collect();
+    (seen.depth() <= world.depth).then(|| (believed(world, agent, effect.change), seen))
+}
+
+/// The derivation of one outcome's effects on one cell.
+struct Derivation {
+    start: EffectId,
+    noticing: Noticing,
+    /// Effects past the first [`COMPARED`].
+    overflow: FxHashSet<(Literal, Condition)>,
+}
+
+impl Encoding {
+    /// The effects on a cell, before projection.
+    pub(super) fn derive(&mut self, outcome: OutcomeId, cell: CellId) -> Result<Effects> {
+        let split = self.world.cells.split(cell);
+        let source = self.world.outcome(outcome);
+        let noticed = split.filter(|&(agent, _)| !source.noticing.conditions(agent).is_empty());
+        if noticed.is_none() && source.written_on(cell).next().is_none() {
+            return Ok(Effects::default());
+        }
+        if let Some(&effects) = self.derived.get(&(outcome, cell)) {
+            return Ok(effects);
+        }
+        let inherited = noticed.map_or(Ok(Effects::default()), |(_, inner)| self.derive(outcome, inner))?;
+        let source = self.world.outcome(outcome);
+        let mut positions = source.written_on(cell).map(|(position, _)| position);
+        let first = positions.next();
+        let written = first.map_or(0..0, |first| first..positions.last().unwrap_or(first) + 1);
+        if inherited.is_empty() && written.is_empty() {
+            return Ok(Effects::default());
+        }
+        let (start, noticing) = (self.effects.next_id(), source.noticing.clone());
+        let mut derivation = Derivation { start, noticing, overflow: FxHashSet::default() };
+        for position in written {
+            let effect = &self.world.outcome(outcome).effects[position];
+            let (change, condition) = (effect.change, effect.condition.clone());
+            self.keep(&mut derivation, Effect { change, condition, origin: Origin::Written(position as u32) })?;
+        }
+        if let Some((agent, _)) = noticed {
+            // The agent's awareness of its own written beliefs merges into this same cell.
+            for id in self.since(start).ids().chain(inherited.ids()) {
+                self.notice(&mut derivation, agent, id)?;
+            }
+        }
+        self.close(&mut derivation, cell)?;
+        self.derived.insert((outcome, cell), self.since(start));
+        Ok(self.since(start))
+    }
+
+    /// Applies the rules that stay within the cell, to their own results too.
+    fn close(&mut self, derivation: &mut Derivation, cell: CellId) -> Result<()> {
+        let (semantics, known) = (self.world.semantics, self.world.cells.top(cell).is_known());
+        if known && !semantics.has_twins() {
+            return Ok(());
+        }
+        let mut id = derivation.start;
+        while id < self.effects.next_id() {
+            let effect = &self.effects[id];
+            if effect.change.held {
+                let (certain, uncertain) = (negation_removal(effect, id), uncertain_firing(semantics, effect, id));
+                self.keep(derivation, certain)?;
+                uncertain.map_or(Ok(()), |effect| self.keep(derivation, effect))?;
+            }
+            if known {
+                for agent in self.world.model.vocabulary.agents.ids() {
+                    self.notice(derivation, agent, id)?;
+                }
+            }
+            id = EffectId::new(id.index() + 1);
+        }
+        Ok(())
+    }
+
+    fn notice(&mut self, derivation: &mut Derivation, agent: AgentId, id: EffectId) -> Result<()> {
+        for position in 0..derivation.noticing.conditions(agent).len() {
+            let noticed = &derivation.noticing.conditions(agent)[position];
+            if let Some((change, condition)) = awareness(&mut self.world, agent, noticed, &self.effects[id]) {
+                let origin = Origin::Awareness(id, agent, position as u16);
+                self.keep(derivation, Effect { change, condition, origin })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps an effect unless an earlier one does as much whenever it fires. Every rule preserves
+    /// that relation, so nothing that would have derived from the dropped effect is lost.
+    fn keep(&mut self, derivation: &mut Derivation, effect: Effect) -> Result<()> {
+        let earlier = &(*self.effects)[derivation.start.index()..];
+        // Projection takes `[g]φ` and `<g>φ` to tests of which neither implies the other.
+        let projecting = !self.world.viewpoint.is_empty();
+        let subsumes = |other: &Effect| {
+            other.change.implies(effect.change)
+                && if projecting { effect.condition.includes(&other.condition) } else { effect.condition.implies(&other.condition) }
+        };
+        let redundant = earlier.iter().take(COMPARED).any(subsumes)
+            || (earlier.len() >= COMPARED && !derivation.overflow.insert((effect.change, effect.condition.clone())));
+        if redundant { Ok(()) } else { self.push(effect) }
+    }
+}

@@ -1,0 +1,203 @@
+//! The user's choice of engine and heuristic, and which pairings make sense.
+
+use super::engine::Recipe;
+use crate::error::{Error, Result};
+
+/// A search engine. `docs/search.md` describes each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Search {
+    /// A portfolio of the engines that do best. Complete.
+    #[default]
+    Auto,
+    /// Iterated width. Incomplete.
+    Iw,
+    /// Serialised iterated width. Incomplete.
+    Siw,
+    /// Best-first width search that drops states of novelty above the width. Incomplete.
+    KBfws,
+    /// Best-first width search, BFWS(f5). Complete.
+    Bfws,
+    /// 1-BFWS, then a complete width search led by a heuristic.
+    DualBfws,
+    /// Greedy best-first search with preferred actions. Complete.
+    Gbfs,
+    /// A*, weighted or not. Complete.
+    Astar,
+    /// Breadth-first search. Complete, and finds a shortest plan.
+    Bfs,
+}
+
+/// An estimate of the steps to the goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Heuristic {
+    /// 0 at the goal, 1 elsewhere. Admissible.
+    Blind,
+    /// The number of unmet goals.
+    GoalCount,
+    /// The cost of the dearest goal in the delete relaxation. Admissible.
+    Hmax,
+    /// The sum of the goals' costs in the delete relaxation.
+    Hadd,
+    /// The length of a relaxed plan.
+    Hff,
+    /// The number of landmarks still to reach.
+    Landmarks,
+}
+
+impl Heuristic {
+    pub(crate) const ALL: [Self; 6] = [Self::Blind, Self::GoalCount, Self::Hmax, Self::Hadd, Self::Hff, Self::Landmarks];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Blind => "blind",
+            Self::GoalCount => "goal-count",
+            Self::Hmax => "hmax",
+            Self::Hadd => "hadd",
+            Self::Hff => "hff",
+            Self::Landmarks => "landmarks",
+        }
+    }
+
+    fn is_admissible(self) -> bool {
+        matches!(self, Self::Blind | Self::Hmax)
+    }
+}
+
+impl Search {
+    pub(crate) const ALL: [Self; 9] =
+        [Self::Auto, Self::Iw, Self::Siw, Self::KBfws, Self::Bfws, Self::DualBfws, Self::Gbfs, Self::Astar, Self::Bfs];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Iw => "iw",
+            Self::Siw => "siw",
+            Self::KBfws => "k-bfws",
+            Self::Bfws => "bfws",
+            Self::DualBfws => "dual-bfws",
+            Self::Gbfs => "gbfs",
+            Self::Astar => "astar",
+            Self::Bfs => "bfs",
+        }
+    }
+
+    /// The heuristics that this engine can use, its default first.
+    pub(crate) fn heuristics(self) -> &'static [Heuristic] {
+        use Heuristic::{Blind, GoalCount, Hadd, Hff, Hmax, Landmarks};
+        match self {
+            Self::Iw | Self::Bfs => &[Blind],
+            Self::Siw => &[GoalCount],
+            Self::KBfws | Self::Bfws => &[GoalCount, Hmax, Hadd, Hff, Landmarks],
+            Self::DualBfws | Self::Gbfs => &[Hff, GoalCount, Hmax, Hadd, Landmarks],
+            Self::Auto | Self::Astar => &[Hmax, Blind, GoalCount, Hadd, Hff, Landmarks],
+        }
+    }
+
+    pub(crate) fn has_width(self) -> bool {
+        matches!(self, Self::Iw | Self::Siw | Self::KBfws)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub search: Search,
+    pub heuristic: Option<Heuristic>,
+    pub width: Option<usize>,
+    pub weight: Option<f64>,
+    pub optimal: bool,
+    pub anytime: bool,
+    pub shorten: bool,
+    /// `None` for one a core.
+    pub threads: Option<usize>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            search: Search::Auto,
+            heuristic: None,
+            width: None,
+            weight: None,
+            optimal: false,
+            anytime: false,
+            shorten: true,
+            threads: None,
+        }
+    }
+}
+
+/// Beyond this, one state has too many tuples to look at.
+const MOST_WIDTH: usize = 4;
+
+impl Config {
+    pub fn check(&self) -> Result<()> {
+        let refuse = |message: String| Err(Error::Usage(message));
+        let name = self.search.name();
+        if let Some(heuristic) = self.heuristic.filter(|it| !self.search.heuristics().contains(it)) {
+            let row = |search: &Search| {
+                let names: Vec<_> = search.heuristics().iter().map(|it| it.name()).collect();
+                format!("\n  {:<10} {}", search.name(), names.join(", "))
+            };
+            let rows: String = Search::ALL.iter().map(row).collect();
+            return refuse(format!("`{name}` cannot use the heuristic `{}`. These pairings work:{rows}", heuristic.name()));
+        }
+        if self.width.is_some() && !self.search.has_width() {
+            return refuse(format!("`--width` goes with `iw`, `siw` and `k-bfws`, not `{name}`"));
+        }
+        if self.width.is_some_and(|width| !(1..=MOST_WIDTH).contains(&width)) {
+            return refuse(format!("`--width` must be from 1 to {MOST_WIDTH}"));
+        }
+        if self.weight.is_some() && self.search != Search::Astar {
+            return refuse(format!("`--weight` goes with `astar`, not `{name}`"));
+        }
+        if self.weight.is_some_and(|weight| !(1.0..=1e6).contains(&weight)) {
+            return refuse("`--weight` must be from 1 to 1000000".into());
+        }
+        if self.threads == Some(0) {
+            return refuse("`--threads` must be at least 1".into());
+        }
+        let provable = self.finds_shortest() || (self.search == Search::Auto && self.chosen_heuristic().is_admissible());
+        if self.optimal && !provable {
+            return refuse("`--optimal` goes with `bfs`, or with `auto` or unweighted `astar` and the heuristic `blind` or `hmax`".into());
+        }
+        if self.optimal && self.anytime {
+            return refuse("`--optimal` and `--anytime` exclude each other; `--anytime` stops once it proves its plan shortest".into());
+        }
+        Ok(())
+    }
+
+    pub(super) fn chosen_heuristic(&self) -> Heuristic {
+        self.heuristic.unwrap_or(self.search.heuristics()[0])
+    }
+
+    /// Whether the engine's first plan is a shortest one.
+    pub(super) fn finds_shortest(&self) -> bool {
+        let exact = self.weight.is_none_or(|weight| weight == 1.0) && self.chosen_heuristic().is_admissible();
+        self.search == Search::Bfs || (self.search == Search::Astar && exact)
+    }
+
+    /// The engines to run. Lanes run side by side; within a lane, each engine starts when the one
+    /// before it gives up.
+    pub(super) fn lanes(&self) -> Vec<Vec<Recipe>> {
+        let heuristic = self.chosen_heuristic();
+        let quick = Recipe::Bfws { heuristic: Heuristic::GoalCount, prune: Some(1) };
+        let lane = match self.search {
+            Search::Auto if self.optimal || self.heuristic.is_none() => {
+                let complete = Recipe::Bfws { heuristic: Heuristic::GoalCount, prune: None };
+                return vec![vec![quick, complete], vec![Recipe::Agenda, Recipe::Guided]];
+            }
+            Search::Auto if heuristic == Heuristic::Blind => vec![Recipe::Breadth { width: None }],
+            Search::Auto | Search::Gbfs => vec![Recipe::Greedy(heuristic)],
+            Search::Iw => self.width.map_or(1..=2, |it| it..=it).map(|it| Recipe::Breadth { width: Some(it) }).collect(),
+            Search::Siw => vec![Recipe::Serialised { width: self.width.unwrap_or(2) }],
+            Search::KBfws => vec![Recipe::Bfws { heuristic, prune: Some(self.width.unwrap_or(1)) }],
+            Search::Bfws => vec![Recipe::Bfws { heuristic, prune: None }],
+            Search::DualBfws => vec![quick, Recipe::Bfws { heuristic, prune: None }],
+            Search::Astar => vec![Recipe::Astar { heuristic, weight: self.weight.unwrap_or(1.0) }],
+            Search::Bfs => vec![Recipe::Breadth { width: None }],
+        };
+        vec![lane]
+    }
+}

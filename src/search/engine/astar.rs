@@ -1,0 +1,95 @@
+//! A*, with a weight on the heuristic. A state reached more cheaply is opened again.
+
+use std::cmp::Reverse;
+
+use priority_queue::PriorityQueue;
+use rustc_hash::FxBuildHasher;
+
+use super::{Engine, Status};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::id::{Id, IdVec};
+use crate::search::heuristic::{Estimator, Visit};
+use crate::search::pool::{Pool, StateId};
+use crate::search::space::{Expander, Space};
+use crate::search::{Heuristic, Meter};
+
+/// Priorities are whole numbers of this fraction of a step.
+const SCALE: f64 = 1024.0;
+
+#[derive(Clone, Copy)]
+struct Node {
+    cost: u32,
+    /// `None` at a dead end.
+    estimate: Option<u32>,
+}
+
+pub struct Astar<'a> {
+    expander: Expander<'a>,
+    estimator: Box<dyn Estimator + 'a>,
+    weight: u64,
+    bound: u64,
+    pool: Pool,
+    nodes: IdVec<StateId, Node>,
+    open: PriorityQueue<StateId, Reverse<(u64, u32, StateId)>, FxBuildHasher>,
+}
+
+impl<'a> Astar<'a> {
+    /// It passes over states whose estimate does not promise a plan shorter than `bound`.
+    pub fn new(space: Space<'a>, heuristic: Heuristic, weight: f64, bound: usize) -> Self {
+        let mut estimator = space.relaxations.estimator(heuristic);
+        let visit = Visit { state: space.start, id: StateId::START, parent: None };
+        let start = Node { cost: 0, estimate: estimator.estimate(visit, &mut Meter::default()) };
+        let mut search = Self {
+            expander: Expander::new(space),
+            estimator,
+            weight: (weight * SCALE) as u64,
+            bound: bound as u64,
+            pool: Pool::new(space.start),
+            nodes: [start].into_iter().collect(),
+            open: PriorityQueue::default(),
+        };
+        search.reopen(StateId::START);
+        search
+    }
+
+    fn reopen(&mut self, id: StateId) {
+        let Node { cost, estimate } = self.nodes[id];
+        if let Some(estimate) = estimate.filter(|&it| u64::from(cost) + u64::from(it) < self.bound) {
+            let priority = u64::from(cost) * SCALE as u64 + u64::from(estimate) * self.weight;
+            self.open.push(id, Reverse((priority, estimate, id)));
+        }
+    }
+}
+
+impl Engine for Astar<'_> {
+    fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+        let Some((parent, _)) = self.open.pop() else { return Ok(Status::Unsolvable) };
+        if self.expander.space.is_target(self.pool.state(parent)) {
+            return Ok(Status::Solved(self.pool.path(parent)));
+        }
+        let cost = self.nodes[parent].cost + 1;
+        meter.spend(200);
+        self.expander.expand(self.pool.state(parent), meter);
+        while let Some(step) = self.expander.successor(meter) {
+            let state = &self.expander.next[..];
+            // With one step left under the bound, only a target is any use.
+            if u64::from(cost) + 1 >= self.bound && !self.expander.space.is_target(state) {
+                continue;
+            }
+            let (id, is_new) = self.pool.insert(state, Some((parent, step)));
+            if is_new {
+                budget.check_at(id.index())?;
+                let estimate = self.estimator.estimate(Visit { state, id, parent: Some(parent) }, meter);
+                self.nodes.push(Node { cost, estimate });
+            } else if cost < self.nodes[id].cost {
+                self.nodes[id].cost = cost;
+                self.pool.set_parent(id, parent, step);
+            } else {
+                continue;
+            }
+            self.reopen(id);
+        }
+        Ok(Status::Running)
+    }
+}

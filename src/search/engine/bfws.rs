@@ -1,0 +1,139 @@
+//! Best-first width search (Lipovetzky and Geffner, 2017).
+//!
+//! States are ordered by novelty, then the heuristic, then unmet goals, then cost. Novelty counts
+//! within states that have equal estimates and have made equally many facts of the last relaxed
+//! plan true. With the goal count as the heuristic, that is f5.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::novelty::{Novelty, Partition};
+use super::{Engine, Status};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::id::{IdVec, Lists, id};
+use crate::search::heuristic::{Combine, Estimator, Explorer, Visit};
+use crate::search::pool::{Pool, StateId};
+use crate::search::space::{Expander, Space};
+use crate::search::{Heuristic, Meter};
+use crate::task::{Bits, Fact, State, Word};
+
+id!(RelaxedPlanId);
+
+#[derive(Clone, Copy)]
+struct Node {
+    cost: u32,
+    unmet: u32,
+    partition: Partition,
+    /// The relaxed plan in force, and the state that it was made in. `None` where the unmet goals
+    /// have just fallen: the new plan is made only if the state is expanded.
+    relaxed: Option<(RelaxedPlanId, StateId)>,
+}
+
+pub struct Bfws<'a> {
+    expander: Expander<'a>,
+    explorer: Explorer<'a>,
+    /// `None` for the goal count, which is known before a state is stored.
+    estimator: Option<Box<dyn Estimator + 'a>>,
+    novelty: Novelty,
+    prune: Option<usize>,
+    pool: Pool,
+    nodes: IdVec<StateId, Node>,
+    open: BinaryHeap<Reverse<(u8, u32, u32, u32, StateId)>>,
+    relaxed_plans: Lists<RelaxedPlanId, Fact>,
+    /// The fluents that the relaxed plan makes false, and true, and the path has not yet.
+    awaited: [Vec<Word>; 2],
+}
+
+impl<'a> Bfws<'a> {
+    pub fn new(space: Space<'a>, heuristic: Heuristic, prune: Option<usize>) -> Self {
+        let mut estimator = (heuristic != Heuristic::GoalCount).then(|| space.relaxations.estimator(heuristic));
+        let mut novelty = Novelty::new(space.task, prune.unwrap_or(2));
+        let (unmet, meter) = (space.task.goal_masks.missing(space.start), &mut Meter::default());
+        let visit = Visit { state: space.start, id: StateId::START, parent: None };
+        let partition = (estimator.as_mut().and_then(|it| it.estimate(visit, meter)).unwrap_or(unmet), 0);
+        novelty.record(space.start, partition, None, meter);
+        Self {
+            expander: Expander::new(space),
+            explorer: Explorer::new(space.relaxations.plain()),
+            estimator,
+            novelty,
+            prune,
+            pool: Pool::new(space.start),
+            nodes: [Node { cost: 0, unmet, partition, relaxed: None }].into_iter().collect(),
+            open: [Reverse((1, 0, unmet, 0, StateId::START))].into(),
+            relaxed_plans: Lists::default(),
+            awaited: [(); 2].map(|()| vec![0; space.task.words]),
+        }
+    }
+
+    /// Sets `awaited` for a state. `None` if the relaxation shows it to be a dead end.
+    fn await_facts(&mut self, id: StateId, meter: &mut Meter) -> Option<(RelaxedPlanId, StateId)> {
+        let goal = &self.expander.space.task.goal;
+        let (plan, anchor) = match self.nodes[id].relaxed {
+            Some(relaxed) => relaxed,
+            None => {
+                self.explorer.explore(self.pool.state(id), goal, Combine::Sum, meter)?;
+                self.explorer.extract(goal, meter);
+                (self.relaxed_plans.push(self.explorer.planned_facts()), id)
+            }
+        };
+        self.awaited.iter_mut().for_each(|words| words.fill(0));
+        for fact in &self.relaxed_plans[plan] {
+            self.awaited[usize::from(fact.value())].set(Fact::of(fact.fluent(), true));
+        }
+        meter.spend(self.relaxed_plans[plan].len());
+        for passed in std::iter::successors(Some(id), |&it| self.pool.parent(it)).take_while(|&it| it != anchor) {
+            for (position, word) in self.pool.state(passed).iter().enumerate() {
+                self.awaited[0][position] &= word;
+                self.awaited[1][position] &= !word;
+            }
+            meter.spend(4 + self.awaited[0].len());
+        }
+        Some((plan, anchor))
+    }
+
+    fn newly_true(&self, state: &State) -> u32 {
+        let words = state.iter().zip(&self.awaited[0]).zip(&self.awaited[1]);
+        words.map(|((word, absent), held)| (!word & absent | word & held).count_ones()).sum()
+    }
+}
+
+impl Engine for Bfws<'_> {
+    fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+        let Some(Reverse((.., parent))) = self.open.pop() else {
+            return Ok(if self.prune.is_some() { Status::GaveUp } else { Status::Unsolvable });
+        };
+        let Some(relaxed) = self.await_facts(parent, meter) else { return Ok(Status::Running) };
+        let (from, space) = (self.nodes[parent], self.expander.space);
+        self.expander.expand(self.pool.state(parent), meter);
+        while let Some(step) = self.expander.successor(meter) {
+            let Expander { state, next, .. } = &self.expander;
+            if space.is_target(next) {
+                return Ok(Status::Solved([self.pool.path(parent), vec![step]].concat()));
+            }
+            let unmet = space.task.goal_masks.missing(next);
+            let relaxed = (unmet >= from.unmet).then_some(relaxed);
+            let made_true = relaxed.map_or(0, |_| from.partition.1 + self.newly_true(next));
+            // Where most states are dropped, it is cheaper to test novelty first.
+            if (self.prune.is_none() || self.estimator.is_some()) && self.pool.find(next).is_some() {
+                continue;
+            }
+            let estimate = match &mut self.estimator {
+                None => Some(unmet),
+                Some(estimator) => {
+                    budget.check()?;
+                    estimator.estimate(Visit { state: next, id: self.nodes.next_id(), parent: Some(parent) }, meter)
+                }
+            };
+            let Some(estimate) = estimate else { continue };
+            let node = Node { cost: from.cost + 1, unmet, partition: (estimate, made_true), relaxed };
+            let novelty = self.novelty.record(next, node.partition, (node.partition == from.partition).then_some(state), meter);
+            if self.prune.is_none_or(|width| novelty <= width) && self.pool.discover(next, parent, step).is_some() {
+                meter.spend(30);
+                self.open.push(Reverse((novelty as u8, estimate, unmet, node.cost, self.nodes.push(node))));
+            }
+        }
+        Ok(Status::Running)
+    }
+}

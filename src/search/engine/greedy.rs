@@ -1,0 +1,91 @@
+//! Greedy best-first search with deferred evaluation and preferred actions.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::{Engine, Status};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::search::heuristic::{Estimator, Visit};
+use crate::search::pool::{Pool, StateId};
+use crate::search::space::{Expander, Space};
+use crate::search::{Meter, Move};
+
+/// The extra turns that preferred moves get each time the best estimate falls.
+const BOOST: u32 = 1000;
+
+/// Moves not yet taken, by their parent's estimate, first in first out.
+#[derive(Default)]
+struct Queue(BTreeMap<u32, VecDeque<(StateId, Move)>>);
+
+impl Queue {
+    fn pop(&mut self) -> Option<(StateId, Move)> {
+        let mut best = self.0.first_entry()?;
+        let edge = best.get_mut().pop_front();
+        if best.get().is_empty() {
+            best.remove();
+        }
+        edge
+    }
+}
+
+pub struct Greedy<'a> {
+    expander: Expander<'a>,
+    estimator: Box<dyn Estimator + 'a>,
+    pool: Pool,
+    all: Queue,
+    preferred: Queue,
+    best: Option<u32>,
+    preferred_turns: u32,
+}
+
+impl<'a> Greedy<'a> {
+    pub fn new(space: Space<'a>, estimator: Box<dyn Estimator + 'a>) -> Self {
+        let (expander, pool) = (Expander::new(space), Pool::new(space.start));
+        Self { expander, estimator, pool, all: Queue::default(), preferred: Queue::default(), best: None, preferred_turns: 0 }
+    }
+
+    fn pop(&mut self) -> Option<(StateId, Move)> {
+        if self.preferred_turns > 0 && let Some(edge) = self.preferred.pop() {
+            self.preferred_turns -= 1;
+            return Some(edge);
+        }
+        self.preferred_turns = self.preferred_turns.max(1);
+        self.all.pop()
+    }
+
+    fn visit(&mut self, id: StateId, meter: &mut Meter) {
+        let visit = Visit { state: self.pool.state(id), id, parent: self.pool.parent(id) };
+        let estimate = self.estimator.estimate(visit, meter);
+        let best = self.best.get_or_insert(u32::MAX);
+        let Some(estimate) = estimate else { return };
+        if estimate < *best {
+            *best = estimate;
+            self.preferred_turns += BOOST;
+        }
+        self.expander.expand(visit.state, meter);
+        while let Some(step) = self.expander.pop() {
+            meter.spend(15);
+            self.all.0.entry(estimate).or_default().push_back((id, step));
+            if self.estimator.prefers(step) {
+                self.preferred.0.entry(estimate).or_default().push_back((id, step));
+            }
+        }
+    }
+}
+
+impl Engine for Greedy<'_> {
+    fn step(&mut self, _: &Budget, meter: &mut Meter) -> Result<Status> {
+        if self.best.is_none() {
+            self.visit(StateId::START, meter);
+        }
+        let Some((parent, step)) = self.pop() else { return Ok(Status::Unsolvable) };
+        self.expander.state.copy_from_slice(self.pool.state(parent));
+        if self.expander.take(step, meter) && let Some(id) = self.pool.discover(&self.expander.next, parent, step) {
+            if self.expander.space.is_target(&self.expander.next) {
+                return Ok(Status::Solved(self.pool.path(id)));
+            }
+            self.visit(id, meter);
+        }
+        Ok(Status::Running)
+    }
+}

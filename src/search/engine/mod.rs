@@ -1,0 +1,80 @@
+//! The search engines.
+
+mod agenda;
+mod astar;
+mod bfws;
+mod breadth;
+mod greedy;
+mod novelty;
+mod serialised;
+
+pub use astar::Astar;
+
+use super::space::Space;
+use super::{Heuristic, Meter, Plan};
+use crate::budget::Budget;
+use crate::error::Result;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    Running,
+    Solved(Plan),
+    /// Every state that could lead to the goal has been expanded.
+    Unsolvable,
+    GaveUp,
+}
+
+/// The work between two looks at the clock.
+const POLL_WORK: u64 = 100_000;
+
+/// An engine starts from a state that is not a target.
+pub trait Engine: Send {
+    /// Does a small piece of work, as a rule one expansion.
+    fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status>;
+
+    /// Steps until there is an answer, or the meter reads `until`.
+    fn run(&mut self, until: u64, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+        let mut polled = meter.work;
+        while meter.work < until {
+            let status = self.step(budget, meter)?;
+            if status != Status::Running {
+                return Ok(status);
+            }
+            if meter.work - polled >= POLL_WORK {
+                polled = meter.work;
+                budget.check()?;
+            }
+        }
+        Ok(Status::Running)
+    }
+}
+
+/// An engine that has yet to be built.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Recipe {
+    /// Breadth-first search or, with a width, IW.
+    Breadth { width: Option<usize> },
+    Serialised { width: usize },
+    /// BFWS or, where it prunes, k-BFWS.
+    Bfws { heuristic: Heuristic, prune: Option<usize> },
+    Greedy(Heuristic),
+    /// Greedy search on the guarded relaxation.
+    Guided,
+    Agenda,
+    Astar { heuristic: Heuristic, weight: f64 },
+}
+
+impl Recipe {
+    pub fn build<'a>(self, space: Space<'a>) -> Box<dyn Engine + 'a> {
+        let relaxations = space.relaxations;
+        match self {
+            Self::Breadth { width } => Box::new(breadth::Breadth::new(space, width)),
+            Self::Serialised { width } => Box::new(serialised::Serialised::new(space, width)),
+            Self::Bfws { heuristic, prune } => Box::new(bfws::Bfws::new(space, heuristic, prune)),
+            Self::Greedy(heuristic) => Box::new(greedy::Greedy::new(space, relaxations.estimator(heuristic))),
+            Self::Guided => Box::new(greedy::Greedy::new(space, Box::new(relaxations.guided()))),
+            Self::Agenda => Box::new(agenda::Agenda::new(space)),
+            Self::Astar { heuristic, weight } => Box::new(Astar::new(space, heuristic, weight, usize::MAX)),
+        }
+    }
+}

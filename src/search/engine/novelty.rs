@@ -1,0 +1,143 @@
+//! Novelty: the size of the smallest tuple of features that a state is the first to have.
+//!
+//! The features are the true fluents, and the false ones that some condition wants absent.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::id::Id;
+use crate::search::Meter;
+use crate::task::{Bits, Fact, FluentId, State, Task, Word, fluents_of};
+
+/// Once the tables of pairs and larger tuples reach this many words, they count as seen. That
+/// loses guidance, never a proof: only engines that prove nothing drop states for want of novelty.
+const MOST_WORDS: usize = 48 << 20;
+
+/// States are compared only with those of the same partition.
+pub type Partition = (u32, u32);
+
+#[derive(Default)]
+struct Seen {
+    singles: Vec<Word>,
+    /// For each feature, where its row of partners starts in `Novelty::rows`, or 0.
+    pairs: Vec<u32>,
+    tuples: FxHashSet<SmallVec<[FluentId; 4]>>,
+}
+
+pub struct Novelty {
+    width: usize,
+    wanted_absent: Vec<Word>,
+    partitions: FxHashMap<Partition, Seen>,
+    rows: Vec<Word>,
+    stored: usize,
+    /// Of the state in hand: all its features, and those that its parent lacked.
+    features: Vec<Word>,
+    fresh: Vec<Word>,
+}
+
+fn members(words: &[Word]) -> impl Iterator<Item = FluentId> {
+    words.iter().enumerate().flat_map(|(position, &word)| fluents_of(position, word))
+}
+
+impl Novelty {
+    pub fn new(task: &Task, width: usize) -> Self {
+        let mut wanted_absent = vec![0; task.words];
+        let conditions = task.outcomes.iter().flatten().map(|it| &it.condition);
+        let conditions = conditions.chain(task.operators.iter().map(|it| &it.precondition));
+        let conditions = conditions.chain(task.axioms.iter().map(|it| &it.body)).chain([&task.goal]);
+        conditions.flatten().filter(|it| !it.value()).for_each(|it| wanted_absent.set(it.opposite()));
+        while wanted_absent.last() == Some(&0) {
+            wanted_absent.pop();
+        }
+        let features = vec![0; task.words + wanted_absent.len()];
+        let (partitions, fresh) = (FxHashMap::default(), features.clone());
+        Self { width, wanted_absent, partitions, rows: vec![0], stored: 0, features, fresh }
+    }
+
+    /// Records a state, and gives its novelty: one more than the width if it has nothing new.
+    /// A parent that was recorded in the same partition spares looking at what they share.
+    pub fn record(&mut self, state: &State, partition: Partition, parent: Option<&State>, meter: &mut Meter) -> usize {
+        let describe = |state: &State, into: &mut [Word]| {
+            let (held, absent) = into.split_at_mut(state.len());
+            held.copy_from_slice(state);
+            absent.iter_mut().zip(state).zip(&self.wanted_absent).for_each(|((it, word), mask)| *it = !word & mask);
+        };
+        describe(state, &mut self.features);
+        let size = self.features.len();
+        let seen = self.partitions.entry(partition).or_default();
+        seen.singles.resize(size, 0);
+        let mut new = 0;
+        for (known, &word) in seen.singles.iter_mut().zip(&self.features) {
+            new |= word & !*known;
+            *known |= word;
+        }
+        meter.spend(10 + size);
+        if self.width == 1 {
+            return if new != 0 { 1 } else { 2 };
+        }
+        match parent {
+            Some(parent) => describe(parent, &mut self.fresh),
+            None => self.fresh.fill(0),
+        }
+        self.fresh.iter_mut().zip(&self.features).for_each(|(it, word)| *it = word & !*it);
+        let mut novelty = if new != 0 { 1 } else { self.width + 1 };
+        if self.record_pairs(partition, meter) {
+            novelty = novelty.min(2);
+        }
+        for size in 3..=self.width {
+            if self.record_tuples(partition, size, meter) {
+                novelty = novelty.min(size);
+            }
+        }
+        novelty
+    }
+
+    /// A pair is noted in the row of a member that was fresh at the time, so both rows are asked.
+    fn record_pairs(&mut self, partition: Partition, meter: &mut Meter) -> bool {
+        let (size, seen) = (self.features.len(), self.partitions.entry(partition).or_default());
+        if seen.pairs.is_empty() && self.stored < MOST_WORDS {
+            seen.pairs = vec![0; 64 * size];
+            self.stored += 32 * size;
+        }
+        let mut any = false;
+        for feature in members(&self.fresh) {
+            if seen.pairs.get(feature.index()).is_none_or(|&row| row == 0) {
+                if self.stored >= MOST_WORDS {
+                    continue;
+                }
+                seen.pairs[feature.index()] = self.rows.len() as u32;
+                self.rows.resize(self.rows.len() + size, 0);
+                self.stored += size;
+            }
+            let row = seen.pairs[feature.index()] as usize;
+            for (position, &word) in self.features.iter().enumerate() {
+                let unknown = word & !self.rows[row + position];
+                any = any
+                    || fluents_of(position, unknown).any(|other| {
+                        let row = seen.pairs[other.index()] as usize;
+                        row == 0 || !(*self.rows)[row..].holds(Fact::of(feature, true))
+                    });
+                self.rows[row + position] |= word;
+            }
+            meter.spend(4 + 2 * size);
+        }
+        any
+    }
+
+    fn record_tuples(&mut self, partition: Partition, size: usize, meter: &mut Meter) -> bool {
+        let seen = &mut self.partitions.entry(partition).or_default().tuples;
+        let (all, before): (Vec<_>, _) = (members(&self.features).collect(), seen.len());
+        let mut picks: SmallVec<[usize; 4]> = (0..size).collect();
+        while size <= all.len() && self.stored + 4 * (seen.len() - before) < MOST_WORDS {
+            meter.spend(size);
+            if picks.iter().any(|&it| self.fresh.value(all[it])) {
+                seen.insert(picks.iter().map(|&it| all[it]).collect());
+            }
+            let Some(moved) = (0..size).rfind(|&it| picks[it] < all.len() - size + it) else { break };
+            let first = picks[moved] + 1;
+            picks[moved..].iter_mut().zip(first..).for_each(|(pick, value)| *pick = value);
+        }
+        self.stored += 4 * (seen.len() - before);
+        seen.len() > before
+    }
+}

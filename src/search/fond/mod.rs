@@ -1,0 +1,52 @@
+//! Policies for tasks whose operators have several outcomes.
+//!
+//! Both solvers build controllers whose nodes carry partial states: all that a state must satisfy
+//! for the controller to work from there. One node so serves many states, and the state space is
+//! not enumerated.
+
+mod cyclic;
+mod dead_ends;
+mod partial;
+mod regress;
+mod strong;
+
+use super::{Config, Meter, Move, Plan, Verdict, find_plan};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::policy::{Controller, PolicyKind};
+use crate::task::{OperatorId, Task};
+
+pub enum PolicyResult {
+    Found(Controller<OperatorId>),
+    /// No policy of the kind exists. With the run to a state from which no run reaches the goal,
+    /// where the search met one.
+    Impossible(Option<Plan>),
+    GaveUp,
+}
+
+impl Move {
+    /// The position of the outcome among the operator's.
+    pub fn branch(self, task: &Task) -> usize {
+        task.operators[self.operator].outcomes.iter().take_while(|&&it| it != self.outcome).count()
+    }
+}
+
+pub fn find_policy(task: &Task, kind: PolicyKind, config: &Config, budget: &Budget, meter: &mut Meter) -> Result<PolicyResult> {
+    // With no branching, a plan is a policy of every kind.
+    if kind == PolicyKind::Weak || task.operators.iter().all(|it| it.outcomes.len() == 1) {
+        let step = |it: Move| (it.operator, task.operators[it.operator].outcomes.len(), Some(it.branch(task)));
+        return Ok(match find_plan(task, config, budget, meter, &mut |_| Ok(()))? {
+            Verdict::Solved { plan, .. } => PolicyResult::Found(Controller::line(plan.into_iter().map(step))),
+            Verdict::Unsolvable => PolicyResult::Impossible(None),
+            Verdict::GaveUp => PolicyResult::GaveUp,
+        });
+    }
+    let strong = kind == PolicyKind::Strong;
+    let mut dead_ends = dead_ends::DeadEnds::new(task, strong);
+    match cyclic::solve(&mut dead_ends, config, budget, meter)? {
+        PolicyResult::Found(policy) if strong && !policy.is_acyclic() => strong::solve(&dead_ends, budget, meter),
+        // Its dead ends are dead only for want of the steps that it barred.
+        PolicyResult::Impossible(_) if strong => Ok(PolicyResult::Impossible(None)),
+        result => Ok(result),
+    }
+}

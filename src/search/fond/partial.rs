@@ -1,0 +1,57 @@
+//! A growing set of partial states, indexed so that those a state satisfies are found quickly.
+
+use crate::id::{Id, IdVec};
+use crate::task::{Conjunction, FluentId, Masks, State, Task, fluents_of};
+
+pub struct Partials<I> {
+    /// `None` once removed.
+    all: IdVec<I, Option<(Conjunction, Masks)>>,
+    /// Each is filed under one fluent that it needs true, or else in `unfiled`.
+    filed: IdVec<FluentId, Vec<I>>,
+    unfiled: Vec<I>,
+}
+
+impl<I: Id> Partials<I> {
+    pub fn new(task: &Task) -> Self {
+        Self { all: IdVec::default(), filed: IdVec::filled(Vec::new(), task.fluents), unfiled: Vec::new() }
+    }
+
+    pub fn push(&mut self, facts: Conjunction) -> I {
+        let held = facts.iter().filter(|it| it.value()).map(|it| it.fluent());
+        let shelf = held.min_by_key(|&fluent| self.filed[fluent].len());
+        let masks = Masks::new(&facts);
+        let id = self.all.push(Some((facts, masks)));
+        shelf.map_or(&mut self.unfiled, |fluent| &mut self.filed[fluent]).push(id);
+        id
+    }
+
+    /// The facts of one that has not been removed.
+    pub fn facts(&self, id: I) -> Option<&Conjunction> {
+        self.all[id].as_ref().map(|(facts, _)| facts)
+    }
+
+    /// Adds facts to one. Says whether any was new.
+    pub fn strengthen(&mut self, id: I, more: &Conjunction) -> bool {
+        let Some((facts, masks)) = &mut self.all[id] else { return false };
+        let grows = more.iter().any(|fact| facts.binary_search(fact).is_err());
+        if grows {
+            *facts = crate::task::conjunction(facts.iter().chain(more).copied());
+            *masks = Masks::new(facts);
+        }
+        grows
+    }
+
+    pub fn remove(&mut self, id: I) {
+        self.all[id] = None;
+    }
+
+    pub fn covers(&self, id: I, state: &State) -> bool {
+        self.all[id].as_ref().is_some_and(|(_, masks)| masks.hold(state))
+    }
+
+    pub fn covering(&self, state: &State) -> impl Iterator<Item = I> {
+        let held = state.iter().enumerate().flat_map(|(position, &word)| fluents_of(position, word));
+        let candidates = held.flat_map(|fluent| &self.filed[fluent]).chain(&self.unfiled);
+        candidates.copied().filter(|&id| self.covers(id, state))
+    }
+}

@@ -1,0 +1,170 @@
+//! Estimates of the distance to the goal.
+
+mod guards;
+mod landmarks;
+mod relaxation;
+
+use std::sync::OnceLock;
+
+pub use guards::Guards;
+pub use relaxation::{Combine, Explorer, Relaxation};
+
+use super::pool::StateId;
+use super::{Heuristic, Meter, Move};
+use crate::task::{Conjunction, State, Task};
+
+/// A state, and where it stands in a search that evaluates parents before their children.
+#[derive(Clone, Copy)]
+pub struct Visit<'s> {
+    pub state: &'s State,
+    pub id: StateId,
+    pub parent: Option<StateId>,
+}
+
+pub trait Estimator: Send {
+    /// `None` only where the goal is proved out of reach.
+    fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32>;
+
+    /// Whether a move looks useful in the state last estimated.
+    fn prefers(&self, _step: Move) -> bool {
+        false
+    }
+}
+
+/// A task's relaxations, each built when first used.
+pub struct Relaxations<'t> {
+    task: &'t Task,
+    /// Guards that always hold, so that the relaxation may be believed when it finds no plan.
+    certain: Guards,
+    plain: OnceLock<Relaxation>,
+    guarded: OnceLock<Option<Relaxation>>,
+}
+
+impl<'t> Relaxations<'t> {
+    pub fn new(task: &'t Task) -> Self {
+        Self::with_certain(task, Guards::default())
+    }
+
+    pub fn with_certain(task: &'t Task, certain: Guards) -> Self {
+        Self { task, certain, plain: OnceLock::new(), guarded: OnceLock::new() }
+    }
+
+    /// Replaces the guards that protect goals with the caller's own.
+    pub fn guide_by(&mut self, guards: &Guards) {
+        self.guarded = OnceLock::from(Some(Relaxation::new(self.task, guards)));
+    }
+
+    pub fn plain(&self) -> &Relaxation {
+        self.plain.get_or_init(|| Relaxation::new(self.task, &self.certain))
+    }
+
+    /// A better guide, but no proof: it may find no plan where there is one.
+    pub fn guarded(&self) -> Option<&Relaxation> {
+        let build = || {
+            let guards = Guards::protecting_goals(self.task);
+            (!guards.is_empty()).then(|| Relaxation::new(self.task, &guards))
+        };
+        self.guarded.get_or_init(build).as_ref()
+    }
+
+    pub fn estimator(&self, heuristic: Heuristic) -> Box<dyn Estimator + '_> {
+        let task = self.task;
+        let relaxed = |combine, counts_plan| Box::new(Relaxed { explorer: Explorer::new(self.plain()), task, combine, counts_plan });
+        match heuristic {
+            Heuristic::Blind => Box::new(GoalCount { task, most: 1 }),
+            Heuristic::GoalCount => Box::new(GoalCount { task, most: u32::MAX }),
+            Heuristic::Hmax => relaxed(Combine::Max, false),
+            Heuristic::Hadd => relaxed(Combine::Sum, false),
+            Heuristic::Hff => relaxed(Combine::Sum, true),
+            Heuristic::Landmarks => Box::new(landmarks::LandmarkCount::new(task, self.plain())),
+        }
+    }
+
+    pub fn guided(&self) -> Guided<'_> {
+        let (plain, guarded) = (Explorer::new(self.plain()), self.guarded().map(Explorer::new));
+        Guided { goal: self.task.goal.clone(), plain, guarded, by_guarded: false }
+    }
+}
+
+struct GoalCount<'t> {
+    task: &'t Task,
+    most: u32,
+}
+
+impl Estimator for GoalCount<'_> {
+    fn estimate(&mut self, visit: Visit<'_>, _: &mut Meter) -> Option<u32> {
+        Some(self.task.goal_masks.missing(visit.state).min(self.most))
+    }
+}
+
+struct Relaxed<'r> {
+    explorer: Explorer<'r>,
+    task: &'r Task,
+    combine: Combine,
+    counts_plan: bool,
+}
+
+impl Estimator for Relaxed<'_> {
+    fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32> {
+        let cost = self.explorer.explore(visit.state, &self.task.goal, self.combine, meter)?;
+        if self.combine == Combine::Max {
+            return Some(cost);
+        }
+        let steps = self.explorer.extract(&self.task.goal, meter);
+        Some(if self.counts_plan { steps } else { cost })
+    }
+
+    fn prefers(&self, step: Move) -> bool {
+        self.explorer.prefers(step)
+    }
+}
+
+/// hFF on the guarded relaxation, and far behind that on the plain one.
+pub struct Guided<'r> {
+    pub goal: Conjunction,
+    plain: Explorer<'r>,
+    guarded: Option<Explorer<'r>>,
+    by_guarded: bool,
+}
+
+/// Added to an estimate that the guards would not allow.
+pub const UNGUARDED: u32 = 1 << 20;
+
+impl<'r> Guided<'r> {
+    /// The relaxed plan's length, and the goals' summed costs.
+    pub fn measure(&mut self, state: &State, meter: &mut Meter) -> Option<(u32, u32)> {
+        let mut plan = |explorer: &mut Explorer<'_>| {
+            let cost = explorer.explore(state, &self.goal, Combine::Sum, meter)?;
+            Some((explorer.extract(&self.goal, meter), cost))
+        };
+        let guarded = self.guarded.as_mut().and_then(&mut plan);
+        self.by_guarded = guarded.is_some();
+        let penalty = if self.guarded.is_some() { UNGUARDED } else { 0 };
+        guarded.or_else(|| plan(&mut self.plain).map(|(steps, cost)| (steps + penalty, cost)))
+    }
+
+    /// The exploration behind the last estimate.
+    pub fn explorer(&self) -> &Explorer<'r> {
+        self.guarded.as_ref().filter(|_| self.by_guarded).unwrap_or(&self.plain)
+    }
+}
+
+impl Estimator for Guided<'_> {
+    fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32> {
+        self.measure(visit.state, meter).map(|(steps, _)| steps)
+    }
+
+    fn prefers(&self, step: Move) -> bool {
+        self.explorer().prefers(step)
+    }
+}
+
+impl<E: Estimator + ?Sized> Estimator for &mut E {
+    fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32> {
+        (**self).estimate(visit, meter)
+    }
+
+    fn prefers(&self, step: Move) -> bool {
+        (**self).prefers(step)
+    }
+}

@@ -1,0 +1,69 @@
+//! From a task to a plan or a policy. It sees nothing but the task.
+//!
+//! Engines advance one expansion at a time and count their own work, so every budget other than
+//! the user's time limit is deterministic, and so is every answer.
+
+mod config;
+mod engine;
+mod fond;
+mod heuristic;
+mod pool;
+mod portfolio;
+mod shorten;
+mod space;
+#[cfg(test)]
+mod tests;
+
+pub use config::{Config, Heuristic, Search};
+pub use fond::{PolicyResult, find_policy};
+pub use space::{Meter, Move, Plan};
+
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::task::Task;
+use engine::Status;
+use heuristic::Relaxations;
+use shorten::Shortener;
+use space::Space;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Solved { plan: Plan, shortest: bool },
+    Unsolvable,
+    /// An incomplete engine ran dry.
+    GaveUp,
+}
+
+/// Finds a plan; on a branching task, one for the outcomes that suit it. With `config.anytime`,
+/// `on_gain` is told of each plan that is shorter than all before it.
+pub fn find_plan(
+    task: &Task,
+    config: &Config,
+    budget: &Budget,
+    meter: &mut Meter,
+    on_gain: &mut dyn FnMut(&Plan) -> Result<()>,
+) -> Result<Verdict> {
+    let relaxations = Relaxations::new(task);
+    let space = Space { task, relaxations: &relaxations, start: &task.start, steering: None };
+    let plan = match portfolio::race(space, &config.lanes(), config.threads, budget, meter)? {
+        Status::Solved(plan) => plan,
+        Status::Unsolvable => return Ok(Verdict::Unsolvable),
+        Status::Running | Status::GaveUp => return Ok(Verdict::GaveUp),
+    };
+    let mut shortener = Shortener::new(space, plan, config.finds_shortest(), meter.work);
+    let improved = if config.anytime {
+        match shortener.without_end(budget, on_gain) {
+            Err(Error::TimeLimit | Error::MemoryLimit | Error::Interrupted) => Ok(()),
+            other => other,
+        }
+    } else if config.optimal {
+        shortener.briefly(budget).and_then(|()| shortener.prove(config.chosen_heuristic(), budget))
+    } else if config.shorten {
+        // A plan in hand is worth more than the time-out.
+        shortener.briefly(budget).or(Ok(()))
+    } else {
+        Ok(())
+    };
+    meter.add(&shortener.meter);
+    improved.map(|()| Verdict::Solved { shortest: shortener.is_shortest, plan: shortener.best })
+}

@@ -1,0 +1,90 @@
+//! Runs lanes of engines in rounds of equal work.
+//!
+//! The answer comes from the first lane, in order, that has one when a round ends. So it does not
+//! depend on which thread was quicker, or on whether there were threads at all.
+
+use rayon::prelude::*;
+
+use super::engine::{Engine, Recipe, Status};
+use super::space::Space;
+use super::{Meter, Plan};
+use crate::budget::Budget;
+use crate::error::Result;
+
+/// The work of each lane in the first round, and the most in any.
+const FIRST_ROUND: u64 = 500_000;
+const LONGEST_ROUND: u64 = 16_000_000;
+/// A problem that takes each lane this much work has proved hard enough for threads.
+const HARD: u64 = 8_000_000;
+
+struct Lane<'a> {
+    space: Space<'a>,
+    waiting: std::slice::Iter<'a, Recipe>,
+    engine: Option<Box<dyn Engine + 'a>>,
+    meter: Meter,
+}
+
+impl Lane<'_> {
+    fn run(&mut self, until: u64, budget: &Budget) -> Result<Status> {
+        loop {
+            if self.engine.is_none() {
+                self.engine = self.waiting.next().map(|recipe| recipe.build(self.space));
+            }
+            let Some(engine) = &mut self.engine else { return Ok(Status::GaveUp) };
+            let before = self.meter.expanded;
+            let status = engine.run(until, budget, &mut self.meter);
+            budget.count_expanded(self.meter.expanded - before);
+            match status? {
+                Status::GaveUp => self.engine = None,
+                status => return Ok(status),
+            }
+        }
+    }
+}
+
+pub fn race(space: Space<'_>, lanes: &[Vec<Recipe>], threads: Option<usize>, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+    if space.is_target(space.start) {
+        return Ok(Status::Solved(Plan::new()));
+    }
+    let lane = |recipes| Lane { space, waiting: <[Recipe]>::iter(recipes), engine: None, meter: Meter::default() };
+    let mut lanes: Vec<_> = lanes.iter().map(Vec::as_slice).map(lane).collect();
+    let status = rounds(&mut lanes, threads, budget);
+    lanes.iter().for_each(|lane| meter.add(&lane.meter));
+    status
+}
+
+fn rounds(lanes: &mut [Lane<'_>], threads: Option<usize>, budget: &Budget) -> Result<Status> {
+    let (mut until, mut pool) = (FIRST_ROUND, None);
+    loop {
+        let run = |lane: &mut Lane<'_>| lane.run(until, budget);
+        let statuses: Vec<_> = if until <= HARD {
+            let mut answered = false;
+            let each = lanes.iter_mut().map_while(|lane| {
+                let status = (!answered).then(|| run(lane))?;
+                answered = !matches!(status, Ok(Status::Running | Status::GaveUp));
+                Some(status)
+            });
+            each.collect()
+        } else {
+            match pool.get_or_insert_with(|| thread_pool(threads, lanes.len())) {
+                Some(pool) => pool.install(|| lanes.par_iter_mut().map(run).collect()),
+                None => lanes.iter_mut().map(run).collect(),
+            }
+        };
+        let answer = statuses.iter().flatten().find(|it| matches!(it, Status::Solved(_) | Status::Unsolvable));
+        if let Some(answer) = answer {
+            return Ok(answer.clone());
+        }
+        if statuses.into_iter().collect::<Result<Vec<_>>>()?.iter().all(|it| *it == Status::GaveUp) {
+            return Ok(Status::GaveUp);
+        }
+        budget.check()?;
+        until += until.min(LONGEST_ROUND);
+    }
+}
+
+/// `None` where one thread would do as well, or no more can be had.
+fn thread_pool(threads: Option<usize>, lanes: usize) -> Option<rayon::ThreadPool> {
+    let threads = threads.or_else(|| std::thread::available_parallelism().ok().map(usize::from))?.min(lanes);
+    (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())?
+}

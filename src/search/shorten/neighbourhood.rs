@@ -1,0 +1,46 @@
+//! Plan neighbourhood graph search (Nakhost and Müller, 2010): gather the states near a plan's
+//! own, and take the shortest way through them.
+
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::id::{Id, IdVec, Lists};
+use crate::search::pool::{Pool, StateId};
+use crate::search::space::{Expander, Space};
+use crate::search::{Meter, Move, Plan};
+
+/// Expands about `spread` states for each step of the plan. The result is never longer.
+pub fn shortcut(space: Space<'_>, plan: &Plan, spread: usize, until: u64, budget: &Budget, meter: &mut Meter) -> Result<Plan> {
+    let (mut expander, mut pool) = (Expander::new(space), Pool::new(space.start));
+    for &step in plan {
+        expander.take(step, meter);
+        expander.state.copy_from_slice(&expander.next);
+        pool.insert(&expander.state, None);
+    }
+    let (on_plan, mut edges) = (pool.len(), Lists::<StateId, (StateId, Move)>::default());
+    let mut found = Vec::new();
+    while edges.len() < pool.len().min(on_plan * spread) && (edges.len() < on_plan || meter.work < until) {
+        budget.check_at(16 * edges.len() + 15)?;
+        expander.expand(pool.state(StateId::new(edges.len())), meter);
+        while let Some(step) = expander.successor(meter) {
+            let has_room = pool.len() < on_plan * spread || space.task.is_goal(&expander.next);
+            let id = if has_room { Some(pool.insert(&expander.next, None).0) } else { pool.find(&expander.next) };
+            found.extend(id.map(|id| (id, step)));
+        }
+        edges.push(found.drain(..));
+    }
+    let mut reached = IdVec::filled(false, pool.len());
+    reached[StateId::START] = true;
+    let mut queue = std::collections::VecDeque::from([StateId::START]);
+    while let Some(parent) = queue.pop_front() {
+        if space.task.is_goal(pool.state(parent)) {
+            return Ok(pool.path(parent));
+        }
+        for &(id, step) in if parent.index() < edges.len() { &edges[parent] } else { &[] } {
+            if !std::mem::replace(&mut reached[id], true) {
+                pool.set_parent(id, parent, step);
+                queue.push_back(id);
+            }
+        }
+    }
+    Ok(plan.clone())
+}

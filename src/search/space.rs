@@ -1,0 +1,132 @@
+//! What an engine searches: a task from some state, with all outcomes as moves.
+
+use super::heuristic::Relaxations;
+use crate::id::IdVec;
+use crate::task::{OperatorId, OutcomeId, State, Task};
+
+/// An operator with one of its outcomes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Move {
+    pub operator: OperatorId,
+    pub outcome: OutcomeId,
+}
+
+pub type Plan = Vec<Move>;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Meter {
+    pub expanded: u64,
+    pub generated: u64,
+    /// Simple steps taken, about a nanosecond each. Unlike time, it is the same on every run.
+    pub work: u64,
+}
+
+impl Meter {
+    pub fn add(&mut self, other: &Self) {
+        self.expanded += other.expanded;
+        self.generated += other.generated;
+        self.work += other.work;
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: usize) {
+        self.work += steps as u64;
+    }
+}
+
+/// Bends a search to a caller's purpose.
+pub trait Steering: Sync {
+    /// Whether the search may stop here, short of the goal.
+    fn is_target(&self, state: &State) -> bool;
+
+    fn allows(&self, _operator: OperatorId, _state: &State) -> bool {
+        true
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Space<'a> {
+    pub task: &'a Task,
+    pub relaxations: &'a Relaxations<'a>,
+    pub start: &'a State,
+    pub steering: Option<&'a dyn Steering>,
+}
+
+impl Space<'_> {
+    #[inline]
+    pub fn is_target(&self, state: &State) -> bool {
+        self.task.is_goal(state) || self.steering.is_some_and(|it| it.is_target(state))
+    }
+}
+
+/// Lists the moves of one state after another, with the scratch space for it.
+pub struct Expander<'a> {
+    pub space: Space<'a>,
+    /// The state being expanded, and its latest successor.
+    pub state: Vec<u64>,
+    pub next: Vec<u64>,
+    moves: Vec<Move>,
+    /// The last expansion in which each outcome was listed.
+    listed: IdVec<OutcomeId, u64>,
+    round: u64,
+}
+
+/// What hashing and storing a state costs beside its words.
+const STORE_COST: usize = 20;
+
+impl<'a> Expander<'a> {
+    pub fn new(space: Space<'a>) -> Self {
+        let (state, listed) = (space.start.to_vec(), IdVec::filled(0, space.task.outcomes.len()));
+        Self { space, next: state.clone(), state, moves: Vec::new(), listed, round: 0 }
+    }
+
+    /// Lists the moves from a state, one for each different outcome. [`Self::pop`] gives them out.
+    pub fn expand(&mut self, state: &State, meter: &mut Meter) {
+        let Space { task, steering, .. } = self.space;
+        self.state.copy_from_slice(state);
+        self.moves.clear();
+        self.round += 1;
+        let tried = task.for_applicable(state, |operator| {
+            if steering.is_none_or(|it| it.allows(operator, state)) {
+                for &outcome in &task.operators[operator].outcomes {
+                    if std::mem::replace(&mut self.listed[outcome], self.round) != self.round {
+                        self.moves.push(Move { operator, outcome });
+                    }
+                }
+            }
+        });
+        self.moves.reverse();
+        meter.expanded += 1;
+        meter.spend(STORE_COST + 3 * tried);
+    }
+
+    /// Drops the listed moves that are not wanted.
+    pub fn retain(&mut self, wanted: impl FnMut(&Move) -> bool) {
+        self.moves.retain(wanted);
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<Move> {
+        self.moves.pop()
+    }
+
+    /// The next listed move that is allowed and changes something. Its result is in `self.next`.
+    #[inline]
+    pub fn successor(&mut self, meter: &mut Meter) -> Option<Move> {
+        while let Some(step) = self.moves.pop() {
+            if self.take(step, meter) {
+                return Some(step);
+            }
+        }
+        None
+    }
+
+    /// Applies a move to `self.state`. Says whether it is allowed and changes something.
+    #[inline]
+    pub fn take(&mut self, step: Move, meter: &mut Meter) -> bool {
+        let task = self.space.task;
+        meter.generated += 1;
+        meter.spend(STORE_COST + task.cost(step.outcome) + task.words);
+        task.apply(step.outcome, &self.state, &mut self.next) && !super::pool::same(&self.next, &self.state)
+    }
+}

@@ -1,0 +1,14 @@
+//! From files to a tree of words and lists, with spans that survive includes.
+
+mod brackets;
+mod decode;
+mod include;
+mod remark;
+mod source_map;
+mod tree;
+
+pub use decode::read_text;
+pub use include::Source;
+pub use remark::{Remark, Remarks, nearest};
+pub use source_map::{SourceMap, Span};
+pub use tree::{Kind, Node, Prefix, parse};

@@ -1,0 +1,133 @@
+//! Diagnostics while they still point into the expanded text.
+
+use super::{SourceMap, Span};
+use crate::error::{Diagnostic, Error, Result, Severity};
+use crate::limits;
+
+#[derive(Clone, Debug)]
+pub struct Remark {
+    pub(super) severity: Severity,
+    pub(super) code: &'static str,
+    pub(super) span: Span,
+    pub(super) message: String,
+    pub(super) related: Vec<(Span, String)>,
+    pub(super) hint: Option<String>,
+}
+
+impl Remark {
+    pub fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        let (message, related) = (message.into(), Vec::new());
+        Self { severity: Severity::Error, code, span, message, related, hint: None }
+    }
+
+    pub fn warning(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(code, span, message) }
+    }
+
+    /// A refusal of input that is past one of [`limits`].
+    pub fn limit(span: Span, what: &str, limit: usize) -> Self {
+        Self::error("limit", span, format!("too many {what}: the limit is {limit}"))
+    }
+
+    pub fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// Hints at the nearest of `names`, or else with `otherwise`.
+    pub fn suggest<'a>(
+        self,
+        word: &str,
+        names: impl IntoIterator<Item = &'a str>,
+        otherwise: &str,
+    ) -> Self {
+        match nearest(word, names) {
+            Some(name) => self.hint(format!("did you mean `{name}`?")),
+            None => self.hint(otherwise),
+        }
+    }
+
+    pub fn related(mut self, span: Span, role: impl Into<String>) -> Self {
+        self.related.push((span, role.into()));
+        self
+    }
+
+    /// Turns an error into a warning that the thing is passed over.
+    pub fn ignored(self) -> Self {
+        let message = format!("{}; this fact is ignored", self.message);
+        Self { severity: Severity::Warning, message, ..self }
+    }
+
+    pub fn code(&self) -> &'static str {
+        self.code
+    }
+}
+
+/// The name that `word` most likely misspells.
+pub fn nearest<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let allowed = (word.chars().count() / 3).max(1);
+    let comparable = |name: &&str| name.len() < 100 && name.len().abs_diff(word.len()) <= allowed;
+    let distances = (names.into_iter().filter(comparable).take(10_000))
+        .map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name));
+    // One letter is one edit away from every other.
+    let close = distances.filter(|&(distance, _)| distance <= allowed && distance < word.len());
+    close.min_by_key(|&(distance, _)| distance).map(|(_, name)| name)
+}
+
+/// The errors and warnings of one run.
+#[derive(Clone, Default)]
+pub struct Remarks {
+    kept: Vec<Remark>,
+    errors: usize,
+    warnings: usize,
+}
+
+impl Remarks {
+    pub fn push(&mut self, remark: Remark) {
+        if self.kept.iter().any(|it| (it.span, &it.message) == (remark.span, &remark.message)) {
+            return;
+        }
+        let is_error = remark.severity == Severity::Error;
+        let count = if is_error { &mut self.errors } else { &mut self.warnings };
+        *count += 1;
+        if *count <= limits::DIAGNOSTICS {
+            self.kept.push(remark);
+        }
+    }
+
+    /// The value, with a failure noted for later.
+    pub fn keep<T>(&mut self, result: Result<T, Remark>) -> Option<T> {
+        result.map_err(|remark| self.push(remark)).ok()
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    /// Whether further errors, or warnings, go unreported, and so need no costly hint.
+    pub fn is_full(&self) -> bool {
+        self.errors.max(self.warnings) >= limits::DIAGNOSTICS
+    }
+
+    /// Everything so far, in reading order.
+    pub fn diagnostics(&self, sources: &SourceMap) -> Vec<Diagnostic> {
+        let mut kept = self.kept.clone();
+        kept.sort_by_key(|remark| remark.span.start());
+        let left_out = self.errors + self.warnings - kept.len();
+        let mut all: Vec<_> = kept.into_iter().map(|remark| sources.diagnostic(remark)).collect();
+        if left_out > 0 {
+            let message = format!("{left_out} more diagnostics are not shown");
+            all.push(Diagnostic::unplaced(Severity::Warning, "more", message));
+        }
+        all
+    }
+
+    pub fn failure(&self, sources: &SourceMap) -> Error {
+        Error::Input(self.diagnostics(sources))
+    }
+
+    /// Stops here if there is an error.
+    pub fn checkpoint(&self, sources: &SourceMap) -> Result<()> {
+        if self.has_errors() { Err(self.failure(sources)) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,149 @@
+//! The expanded text, and the way back from it to the files.
+
+use crate::error::{Diagnostic, Error, Location};
+use crate::id::{IdVec, id};
+
+use super::Remark;
+
+/// Bytes of the expanded text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    pub fn start(self) -> usize {
+        self.start as usize
+    }
+
+    pub fn end(self) -> usize {
+        self.end as usize
+    }
+
+    pub fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+}
+
+id!(
+    /// One reading of a file. A file that is included twice has two.
+    FileId
+);
+
+struct File {
+    name: String,
+    text: String,
+    line_starts: Vec<u32>,
+    /// The directive that included it.
+    included_at: Option<Span>,
+}
+
+/// From `start`, the expanded text runs in step with `file` from `offset`.
+struct Segment {
+    start: usize,
+    file: FileId,
+    offset: usize,
+}
+
+#[derive(Default)]
+pub struct SourceMap {
+    text: String,
+    files: IdVec<FileId, File>,
+    segments: Vec<Segment>,
+}
+
+/// The most of a line that is shown on either side of a place.
+const WINDOW: usize = 400;
+
+impl SourceMap {
+    pub(super) fn add_file(&mut self, name: String, text: String, at: Option<Span>) -> FileId {
+        let breaks = text.match_indices('\n').map(|(index, _)| index as u32 + 1);
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        self.files.push(File { name, text, line_starts, included_at: at })
+    }
+
+    /// Appends text that stands at `offset` in `file`.
+    pub(super) fn append(&mut self, file: FileId, offset: usize, text: &str) -> Span {
+        let start = self.text.len();
+        self.segments.push(Segment { start, file, offset });
+        self.text.push_str(text);
+        Span::new(start, self.text.len())
+    }
+
+    /// The name of every file that was read.
+    pub fn file_names(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(|file| file.name.as_str())
+    }
+
+    /// The text with includes expanded.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[span.start()..span.end()]
+    }
+
+    /// The text of a span on one line, without comments.
+    pub fn quote(&self, span: Span) -> String {
+        let code = self.slice(span).lines().map(|line| line.split(';').next().unwrap_or(line));
+        code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    }
+
+    fn segment(&self, position: usize) -> &Segment {
+        &self.segments[self.segments.partition_point(|it| it.start <= position).saturating_sub(1)]
+    }
+
+    /// The file, line and byte of a position.
+    fn place(&self, position: usize) -> (&File, usize, usize) {
+        let segment = self.segment(position);
+        let file = &self.files[segment.file];
+        let offset = (segment.offset + position - segment.start).min(file.text.len());
+        (file, file.line_starts.partition_point(|&start| start as usize <= offset), offset)
+    }
+
+    /// `file:line`
+    pub fn cite(&self, span: Span) -> String {
+        let (file, line, _) = self.place(span.start());
+        format!("{}:{line}", file.name)
+    }
+
+    pub fn locate(&self, span: Span) -> Location {
+        let (file, line, offset) = self.place(span.start());
+        let before = &file.text[file.line_starts[line - 1] as usize..offset];
+        let after = file.text[offset..].split('\n').next().unwrap_or_default();
+        let from = before.char_indices().rev().take(WINDOW).last().map_or(0, |(index, _)| index);
+        let shown: String = after.chars().take(WINDOW).collect();
+        let lengths = shown.char_indices().map(|(index, c)| index + c.len_utf8());
+        let length = lengths.take_while(|&end| end <= span.end() - span.start()).last();
+        let start = before.len() - from;
+        Location {
+            file: file.name.clone(),
+            line,
+            column: before.chars().count() + 1,
+            text: format!("{}{shown}", &before[from..]),
+            marked: start..start + length.unwrap_or(0),
+        }
+    }
+
+    pub fn diagnostic(&self, remark: Remark) -> Diagnostic {
+        let includer = |span: &Span| self.files[self.segment(span.start()).file].included_at;
+        let includes = std::iter::successors(includer(&remark.span), includer);
+        Diagnostic {
+            location: Some(self.locate(remark.span)),
+            related: remark.related.into_iter().map(|(at, role)| (self.locate(at), role)).collect(),
+            included_from: includes.map(|span| self.locate(span)).collect(),
+            hint: remark.hint,
+            ..Diagnostic::unplaced(remark.severity, remark.code, remark.message)
+        }
+    }
+
+    pub fn error(&self, remark: Remark) -> Error {
+        Error::Input(vec![self.diagnostic(remark)])
+    }
+}

@@ -1,0 +1,118 @@
+//! The parse tree.
+
+use pest::Parser;
+use pest::error::InputLocation;
+use pest::iterators::Pairs;
+
+use super::{Remark, Span, brackets};
+use crate::logic::Mode;
+use grammar::{Grammar, Rule};
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "../grammar/pdkbddl.pest"]
+    pub struct Grammar;
+}
+
+#[derive(Clone, Debug)]
+pub struct Node<'s> {
+    pub prefixes: Vec<(Prefix<'s>, Span)>,
+    pub kind: Kind<'s>,
+    /// Covers the prefixes too.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind<'s> {
+    Word(&'s str),
+    List(Vec<Node<'s>>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prefix<'s> {
+    /// `[a]` or `<a>`, with the text between the brackets.
+    Modality(Mode, &'s str),
+    /// `!`
+    Negation,
+    /// `{AK}`
+    Known,
+}
+
+impl<'s> Node<'s> {
+    /// The text of a word that has no prefix.
+    pub fn word(&self) -> Option<&'s str> {
+        match self.kind {
+            Kind::Word(word) if self.prefixes.is_empty() => Some(word),
+            _ => None,
+        }
+    }
+
+    /// The items of a list that has no prefix.
+    pub fn list(&self) -> Option<&[Node<'s>]> {
+        match &self.kind {
+            Kind::List(items) if self.prefixes.is_empty() => Some(items),
+            _ => None,
+        }
+    }
+
+    pub fn is(&self, keyword: &str) -> bool {
+        self.word().is_some_and(|word| word.eq_ignore_ascii_case(keyword))
+    }
+
+    /// The rest of a list that begins with this keyword.
+    pub fn form(&self, keyword: &str) -> Option<&[Node<'s>]> {
+        self.list()?.split_first().filter(|(head, _)| head.is(keyword)).map(|(_, rest)| rest)
+    }
+}
+
+pub fn parse(text: &str) -> Result<Vec<Node<'_>>, Remark> {
+    brackets::check(text)?;
+    match Grammar::parse(Rule::file, text) {
+        Ok(file) => Ok(file.flat_map(|pair| nodes(pair.into_inner())).collect()),
+        Err(error) => {
+            let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+            Err(unexpected(text, at))
+        }
+    }
+}
+
+fn nodes(pairs: Pairs<'_, Rule>) -> Vec<Node<'_>> {
+    let (mut all, mut prefixes) = (Vec::with_capacity(pairs.len()), Vec::new());
+    for pair in pairs {
+        let place = pair.as_span();
+        let (text, span) = (place.as_str(), Span::new(place.start(), place.end()));
+        let modality = |mode| Prefix::Modality(mode, text[1..text.len() - 1].trim());
+        match pair.as_rule() {
+            Rule::believes => prefixes.push((modality(Mode::Believes), span)),
+            Rule::possible => prefixes.push((modality(Mode::Possible), span)),
+            Rule::negation => prefixes.push((Prefix::Negation, span)),
+            Rule::known => prefixes.push((Prefix::Known, span)),
+            Rule::EOI => {}
+            rule => {
+                let kind = match rule {
+                    Rule::list => Kind::List(nodes(pair.into_inner())),
+                    _ => Kind::Word(text),
+                };
+                let span = prefixes.first().map_or(span, |&(_, first)| first.to(span));
+                all.push(Node { prefixes: std::mem::take(&mut prefixes), kind, span });
+            }
+        }
+    }
+    all
+}
+
+fn unexpected(text: &str, at: usize) -> Remark {
+    let found = text[at..].chars().next();
+    let span = Span::new(at, at + found.map_or(0, char::len_utf8));
+    let (message, hint) = match found {
+        None | Some(')') => (
+            "a modality or `!` has nothing after it".into(),
+            "follow it with an atom, as in `[a](p)` or `(!p)`",
+        ),
+        Some(c @ ('{' | '}')) => {
+            (format!("unexpected `{c}`"), "braces are only for `{AK}` and `{include:FILE}`")
+        }
+        Some(c) => (format!("unexpected `{c}`"), "a modality is written `[agent]` or `<agent>`"),
+    };
+    Remark::error("syntax", span, message).hint(hint)
+}

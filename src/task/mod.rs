@@ -1,0 +1,83 @@
+//! STRIPS over bitsets, with conditional effects, absent conditions and outcomes. It knows nothing
+//! of belief.
+//!
+//! [`Strips`] is the task as lists of facts, for analysis and export. [`Task`] adds the same as
+//! word masks, for search. A disjunction in a precondition or the goal is a *derived* fluent,
+//! which axioms set after every step; those are only ever required to hold.
+
+mod horn;
+mod packed;
+mod simplify;
+mod state;
+mod tidy;
+
+use smallvec::SmallVec;
+
+pub use horn::{Closure, Horn, HornBuilder, NodeId, RuleId};
+pub use packed::{Masks, Task};
+pub use simplify::Reachable;
+pub use state::{Bits, Fact, FluentId, State, Word, fluents_of};
+
+use crate::id::{IdVec, id};
+
+id!(OperatorId);
+id!(
+    /// A list of effects. Operators that do the same share one.
+    OutcomeId
+);
+
+/// Sorted facts that must all hold.
+pub type Conjunction = SmallVec<[Fact; 4]>;
+
+pub fn conjunction(facts: impl IntoIterator<Item = Fact>) -> Conjunction {
+    let mut facts: Conjunction = facts.into_iter().collect();
+    facts.sort_unstable();
+    facts.dedup();
+    facts
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Operator {
+    pub precondition: Conjunction,
+    pub outcomes: SmallVec<[OutcomeId; 2]>,
+}
+
+/// Conditions are read in the old state. Where a fluent is both deleted and added, it is added.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Effect {
+    pub condition: Conjunction,
+    pub changes: SmallVec<[Fact; 4]>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Axiom {
+    pub head: FluentId,
+    pub body: Conjunction,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Strips {
+    pub fluents: usize,
+    /// Derived fluents aside.
+    pub init: Vec<FluentId>,
+    pub goal: Conjunction,
+    pub operators: IdVec<OperatorId, Operator>,
+    pub outcomes: IdVec<OutcomeId, Vec<Effect>>,
+    /// Those of one head are together, after those of any derived fluent in their bodies.
+    pub axioms: Vec<Axiom>,
+    /// No step may lead to a state in which one of these holds.
+    pub forbidden: Vec<Conjunction>,
+}
+
+impl Strips {
+    /// Adds and deletes, over all operators.
+    pub fn effect_count(&self) -> usize {
+        let size = |effects: &Vec<Effect>| effects.iter().map(|it| it.changes.len()).sum();
+        let sizes: IdVec<OutcomeId, usize> = self.outcomes.iter().map(size).collect();
+        self.operators.iter().flat_map(|it| &it.outcomes).map(|&outcome| sizes[outcome]).sum()
+    }
+
+    pub fn axioms_of(&self, head: FluentId) -> impl Iterator<Item = &Conjunction> {
+        self.axioms.iter().filter(move |axiom| axiom.head == head).map(|axiom| &axiom.body)
+    }
+}

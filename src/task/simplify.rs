@@ -1,0 +1,208 @@
+//! Prunes a task by forward reachability and backward relevance. Plans, policies and shortest
+//! lengths stay as they are, less steps that cannot help.
+
+use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Axiom, Conjunction, Fact, FluentId, HornBuilder, NodeId, Operator, OperatorId, OutcomeId, Strips, tidy};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::id::{Id, IdVec, Lists, ids};
+
+/// Below this many effects, starting threads costs more than they save.
+const PARALLEL_EFFECTS: usize = 200_000;
+
+type Changes = IdVec<OutcomeId, Vec<(Fact, Conjunction)>>;
+
+/// What can come about if nothing is ever lost. What is not here is impossible.
+pub struct Reachable {
+    nodes: FixedBitSet,
+    operators: FixedBitSet,
+    /// The node of the first outcome.
+    outcomes: usize,
+}
+
+impl Reachable {
+    pub fn fact(&self, fact: Fact) -> bool {
+        self.nodes.contains(fact.index())
+    }
+
+    pub fn operator(&self, operator: OperatorId) -> bool {
+        self.operators.contains(operator.index())
+    }
+
+    fn outcome(&self, outcome: OutcomeId) -> bool {
+        self.nodes.contains(self.outcomes + outcome.index())
+    }
+
+    /// A conjunction less its facts that always hold, or `None` if it never does.
+    fn fold(&self, facts: &[Fact]) -> Option<Conjunction> {
+        let clashes = facts.windows(2).any(|pair| pair[0].opposite() == pair[1]);
+        (!clashes && facts.iter().all(|&fact| self.fact(fact)))
+            .then(|| facts.iter().copied().filter(|fact| self.fact(fact.opposite())).collect())
+    }
+}
+
+/// A pruned task, with what its fluents and operators were before.
+pub struct Simplified {
+    pub strips: Strips,
+    pub fluents: IdVec<FluentId, FluentId>,
+    pub operators: IdVec<OperatorId, OperatorId>,
+}
+
+fn nodes(facts: &[Fact]) -> impl Iterator<Item = NodeId> {
+    facts.iter().map(|&fact| fact.into())
+}
+
+impl Strips {
+    pub fn reachable(&self) -> Reachable {
+        let mut horn = HornBuilder::new(self.fluents);
+        let enabled: IdVec<OutcomeId, NodeId> = self.outcomes.ids().map(|_| horn.node()).collect();
+        let never = horn.node();
+        let possible = |facts: &[Fact]| facts.windows(2).any(|it| it[0].opposite() == it[1]).then_some(never);
+        let rule = |it: &Operator| {
+            let body = nodes(&it.precondition).chain(possible(&it.precondition));
+            horn.rule(body, it.outcomes.iter().map(|&outcome| enabled[outcome]))
+        };
+        let rules: Vec<_> = self.operators.iter().map(rule).collect();
+        for (outcome, effects) in self.outcomes.entries() {
+            for effect in effects {
+                let body = nodes(&effect.condition).chain(possible(&effect.condition));
+                horn.rule(body.chain([enabled[outcome]]), nodes(&effect.changes));
+            }
+        }
+        for axiom in &self.axioms {
+            horn.rule(nodes(&axiom.body), [Fact::of(axiom.head, true).into()]);
+        }
+        let init: FixedBitSet = self.init.iter().map(|fluent| fluent.index()).collect();
+        let facts = ids(self.fluents).map(|it: FluentId| Fact::of(it, init.contains(it.index())).into());
+        let horn = horn.finish();
+        let closure = horn.closure(facts);
+        let operators = (0..rules.len()).filter(|&it| closure.fired(rules[it])).collect();
+        Reachable { operators, nodes: closure.into_nodes(), outcomes: 2 * self.fluents }
+    }
+
+    pub fn simplify(mut self, reachable: &Reachable, budget: &Budget) -> Result<Simplified> {
+        let changes = self.fold(reachable);
+        budget.check()?;
+        let (needed, useful) = self.relevant(&changes, reachable);
+        budget.check()?;
+        Ok(self.renumber(changes, &needed, &useful))
+    }
+
+    /// Takes constants out of every condition. Gives the effects, one change each.
+    fn fold(&mut self, reachable: &Reachable) -> Changes {
+        // A goal that can never hold stays, so that the task stays unsolvable.
+        self.goal.retain(|fact| reachable.fact(fact.opposite()));
+        for operator in self.operators.iter_mut() {
+            operator.precondition = reachable.fold(&operator.precondition).unwrap_or_default();
+        }
+        let axiom = |it: &Axiom| Some(Axiom { head: it.head, body: reachable.fold(&it.body)? });
+        self.axioms = self.axioms.iter().filter_map(axiom).collect();
+        self.forbidden = self.forbidden.iter().filter_map(|it| reachable.fold(it)).collect();
+        let outcomes = std::mem::take(&mut self.outcomes);
+        let fold = |outcome: usize| {
+            let effects = &outcomes[OutcomeId::new(outcome)];
+            let mut changes = Vec::with_capacity(effects.len());
+            for effect in effects.iter().filter(|_| reachable.outcome(OutcomeId::new(outcome))) {
+                let Some(condition) = reachable.fold(&effect.condition) else { continue };
+                let real = effect.changes.iter().filter(|it| reachable.fact(it.opposite()));
+                changes.extend(real.map(|&change| (change, condition.clone())));
+            }
+            tidy::drop_subsumed(&mut changes);
+            changes
+        };
+        if outcomes.iter().map(Vec::len).sum::<usize>() < PARALLEL_EFFECTS {
+            (0..outcomes.len()).map(fold).collect()
+        } else {
+            (0..outcomes.len()).into_par_iter().map(fold).collect::<Vec<_>>().into_iter().collect()
+        }
+    }
+
+    /// The facts that can help, and the operators that can bring one about. An effect that spoils
+    /// such a fact makes the opposites of its conditions helpful, if its operator is ever worth
+    /// taking.
+    fn relevant(&self, changes: &Changes, reachable: &Reachable) -> (FixedBitSet, FixedBitSet) {
+        let effects = changes.entries().flat_map(|(id, all)| all.iter().map(move |it| (it.0, (id, &it.1))));
+        let effects: Vec<_> = effects.collect();
+        let making = Lists::grouped(2 * self.fluents, effects.iter().copied());
+        let live = self.operators.entries().filter(|&(id, _)| reachable.operator(id));
+        let uses: Vec<_> = live.flat_map(|(id, it)| it.outcomes.iter().map(move |&outcome| (outcome, id))).collect();
+        let users = Lists::grouped(changes.len(), uses.iter().copied());
+        let defining = Lists::grouped(self.fluents, self.axioms.iter().map(|it| (it.head, &it.body)));
+
+        let mut needed = FixedBitSet::with_capacity(2 * self.fluents);
+        let mut useful = FixedBitSet::with_capacity(self.operators.len());
+        let [mut helpful, mut taken] = [(); 2].map(|()| FixedBitSet::with_capacity(changes.len()));
+        let mut pending = self.goal.to_vec();
+        pending.extend(self.forbidden.iter().flatten().map(|fact| fact.opposite()));
+        while let Some(fact) = pending.pop() {
+            if needed.put(fact.index()) {
+                continue;
+            }
+            let mut need = |facts: &[Fact], wanted: bool, needed: &FixedBitSet| {
+                let facts = facts.iter().map(|&it| if wanted { it } else { it.opposite() });
+                pending.extend(facts.filter(|it| !needed.contains(it.index())));
+            };
+            defining[fact.fluent()].iter().for_each(|body| need(body, true, &needed));
+            for &(_, condition) in making[fact.opposite()].iter().filter(|it| taken.contains(it.0.index())) {
+                need(condition, false, &needed);
+            }
+            for &(outcome, condition) in &making[fact] {
+                need(condition, true, &needed);
+                if helpful.put(outcome.index()) {
+                    continue;
+                }
+                for operator in users[outcome].iter().filter(|it| !useful.put(it.index())) {
+                    need(&self.operators[*operator].precondition, true, &needed);
+                    for &outcome in self.operators[*operator].outcomes.iter().filter(|it| !taken.put(it.index())) {
+                        let harmful = changes[outcome].iter().filter(|it| needed.contains(it.0.opposite().index()));
+                        harmful.for_each(|(_, condition)| need(condition, false, &needed));
+                    }
+                }
+            }
+        }
+        (needed, useful)
+    }
+
+    fn renumber(self, mut changes: Changes, needed: &FixedBitSet, useful: &FixedBitSet) -> Simplified {
+        let mut fluents = IdVec::<FluentId, FluentId>::default();
+        let is_needed = |it| [false, true].iter().any(|&value| needed.contains(Fact::of(it, value).index()));
+        let new_ids: IdVec<FluentId, _> = ids(self.fluents).map(|it| is_needed(it).then(|| fluents.push(it))).collect();
+        let fact = |fact: Fact| Some(Fact::of(new_ids[fact.fluent()]?, fact.value()));
+        let facts = |facts: &[Fact]| facts.iter().filter_map(|&it| fact(it)).collect::<Conjunction>();
+
+        let mut outcomes = IdVec::<OutcomeId, _>::default();
+        let mut by_content = FxHashMap::default();
+        let mut renamed = IdVec::<OutcomeId, Option<OutcomeId>>::filled(None, changes.len());
+        let mut outcome = |old: OutcomeId| {
+            *renamed[old].get_or_insert_with(|| {
+                let kept = changes[old].drain(..).filter_map(|(change, it)| Some((fact(change)?, facts(&it))));
+                let effects = tidy::group_by_condition(kept.collect());
+                *by_content.entry(effects).or_insert_with_key(|effects| outcomes.push(effects.clone()))
+            })
+        };
+        let (mut operators, mut origins) = (IdVec::default(), IdVec::default());
+        let mut seen = FxHashSet::default();
+        for (id, old) in self.operators.entries().filter(|(id, _)| useful.contains(id.index())) {
+            let outcomes = old.outcomes.iter().map(|&it| outcome(it)).collect();
+            let operator = Operator { precondition: facts(&old.precondition), outcomes };
+            if seen.insert(operator.clone()) {
+                operators.push(operator);
+                origins.push(id);
+            }
+        }
+        let axiom = |it: &Axiom| Some(Axiom { head: new_ids[it.head]?, body: facts(&it.body) });
+        let strips = Strips {
+            fluents: fluents.len(),
+            init: self.init.iter().filter_map(|&fluent| new_ids[fluent]).collect(),
+            goal: facts(&self.goal),
+            axioms: self.axioms.iter().filter_map(axiom).collect(),
+            forbidden: self.forbidden.iter().map(|it| facts(it)).collect(),
+            operators,
+            outcomes,
+        };
+        Simplified { strips, fluents, operators: origins }
+    }
+}
