@@ -9,6 +9,17 @@ use crate::error::{Error, Result};
 /// How often memory is measured and progress is reported.
 const SLOW_POLL: Duration = Duration::from_millis(5);
 
+/// When a run starts to watch the machine's free memory, and how much it leaves.
+const MACHINE_WATCH: Duration = Duration::from_secs(2);
+const RESERVE: usize = 200 << 20;
+
+/// In bytes, where the system says.
+fn available_memory() -> Option<usize> {
+    let text = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kilobytes = text.split("MemAvailable:").nth(1)?.split_whitespace().next()?;
+    kilobytes.parse::<usize>().ok()?.checked_mul(1024)
+}
+
 /// Told the time spent and the states expanded so far.
 pub type Progress = Arc<dyn Fn(Duration, u64) + Send + Sync>;
 
@@ -17,6 +28,7 @@ pub struct Budget {
     started: Instant,
     time: Option<Duration>,
     memory: Option<usize>,
+    spares_machine: bool,
     interrupt: Option<Arc<AtomicBool>>,
     progress: Option<Progress>,
     shared: Arc<Shared>,
@@ -32,11 +44,16 @@ impl Budget {
     /// Starts the clock. `memory` is in bytes, and bounds the whole process's resident set.
     pub fn new(time: Option<Duration>, memory: Option<usize>) -> Self {
         let (started, shared) = (Instant::now(), Arc::default());
-        Self { started, time, memory, interrupt: None, progress: None, shared }
+        Self { started, time, memory, spares_machine: false, interrupt: None, progress: None, shared }
     }
 
     pub fn unlimited() -> Self {
         Self::new(None, None)
+    }
+
+    /// With no memory limit, stops before the system would have to kill something.
+    pub fn sparing_the_machine(self) -> Self {
+        Self { spares_machine: true, ..self }
     }
 
     pub fn with_interrupt(self, flag: Arc<AtomicBool>) -> Self {
@@ -77,7 +94,8 @@ impl Budget {
             progress(elapsed, self.shared.expanded.load(Relaxed));
         }
         let exceeds = |limit| memory_stats::memory_stats().is_some_and(|it| it.physical_mem > limit);
-        if self.memory.is_some_and(exceeds) { Err(Error::MemoryLimit) } else { Ok(()) }
+        let starved = || self.spares_machine && elapsed > MACHINE_WATCH && available_memory().is_some_and(|it| it < RESERVE);
+        if self.memory.map_or_else(starved, exceeds) { Err(Error::MemoryLimit) } else { Ok(()) }
     }
 
     /// [`Self::check`] for a loop of very short turns.

@@ -1,6 +1,9 @@
 //! Policies as finite controllers, whatever names their actions.
 
 use std::fmt;
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
 
 use crate::id::{Id, IdVec, id};
 
@@ -81,26 +84,36 @@ impl<A> Controller<A> {
         self.nodes.iter().filter_map(|node| node.action.as_ref())
     }
 
-    /// The nodes that `start` leads to, renumbered depth first, with one node for the goal.
+    /// The part that `start` leads to, numbered depth first, with equal nodes merged.
     pub fn rooted_at(&self, start: NodeId) -> Self
     where
-        A: Clone,
+        A: Clone + Eq + Hash,
     {
+        let mut twins: IdVec<NodeId, NodeId> = self.nodes.ids().collect();
+        let (mut seen, mut entered) = (FxHashMap::default(), IdVec::filled(false, self.nodes.len()));
+        // Each node is compared once those that it leads to have been.
+        let mut stack = vec![(start, false)];
+        while let Some((id, is_ready)) = stack.pop() {
+            let node = &self.nodes[id];
+            if is_ready {
+                let next: Vec<_> = node.next.iter().map(|next| next.map(|it| twins[it])).collect();
+                twins[id] = *seen.entry((&node.action, next)).or_insert(id);
+            } else if !std::mem::replace(&mut entered[id], true) {
+                stack.push((id, true));
+                stack.extend(node.next.iter().flatten().map(|&next| (next, false)));
+            }
+        }
         let mut new_ids = IdVec::<NodeId, Option<NodeId>>::filled(None, self.nodes.len());
-        let (mut order, mut stack, mut goal) = (IdVec::<NodeId, NodeId>::default(), vec![start], None);
-        while let Some(old) = stack.pop() {
+        let (mut order, mut stack) = (IdVec::<NodeId, NodeId>::default(), vec![start]);
+        while let Some(old) = stack.pop().map(|it| twins[it]) {
             if new_ids[old].is_none() {
-                let node = &self.nodes[old];
-                new_ids[old] = Some(match node.action {
-                    Some(_) => order.push(old),
-                    None => *goal.get_or_insert_with(|| order.push(old)),
-                });
-                stack.extend(node.next.iter().rev().flatten());
+                new_ids[old] = Some(order.push(old));
+                stack.extend(self.nodes[old].next.iter().rev().flatten());
             }
         }
         let renumber = |node: &Node<A>| Node {
             action: node.action.clone(),
-            next: node.next.iter().map(|&next| new_ids[next?]).collect(),
+            next: node.next.iter().map(|&next| new_ids[twins[next?]]).collect(),
         };
         Self { nodes: order.iter().map(|&old| renumber(&self.nodes[old])).collect() }
     }

@@ -83,9 +83,11 @@ impl Explainer<'_> {
         let reason = match source {
             _ if world.predicate(rml.cell()) == PredicateId::EQUALS => "`=` holds of an object and itself alone".into(),
             Some((listed, span)) if span == Span::default() => format!("{} held then", world.show(listed)),
-            Some((_, span)) => format!("`:init` has {}", self.cite(span)),
-            None if held => format!("`:init` does not rule it out, and the initial state is `complete`"),
+            Some((_, span)) if held => format!("`:init` has {}", self.cite(span)),
+            Some((_, span)) => format!("`:init` rules it out with {}", self.cite(span)),
+            None if held => "`:init` does not rule it out, and the initial state is `complete`".into(),
             None if rml.is_known() => "`:init` does not list it".into(),
+            None if !world.viewpoint.is_empty() => format!("`:init` does not give {} this belief", world.root_name()),
             None if rml.depth() == 0 => "`:init` does not list it, and an unlisted fact is unknown".into(),
             None => "`:init` does not give it".into(),
         };

@@ -63,6 +63,8 @@ pub fn purposes(encoding: &mut Encoding, history: &mut History, goal: &Formula) 
                 let threat = encoding.effect(id).clone();
                 if threat.change.implies(literal.opposite()) {
                     let blocker = history.blocker(encoding, &threat, step)?;
+                    // That a belief shields itself is no news.
+                    let blocker = blocker.filter(|it| it.rml.cell() != literal.rml.cell());
                     pending.extend(blocker.map(|it| Purpose::Protection(step, it.opposite(), literal)));
                 }
             }
@@ -70,7 +72,7 @@ pub fn purposes(encoding: &mut Encoding, history: &mut History, goal: &Formula) 
     }
     for purposes in &mut all {
         purposes.sort_unstable();
-        purposes.dedup();
+        purposes.dedup_by_key(|purpose| (std::mem::discriminant(purpose), purpose.need(end)));
     }
     Ok(all)
 }

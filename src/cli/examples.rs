@@ -14,7 +14,28 @@ macro_rules! shipped {
     };
 }
 
-const SHIPPED: &[(&str, &str)] = shipped![];
+const SHIPPED: &[(&str, &str)] = shipped![
+    "observed-action",
+    "partly-observed-action",
+    "public-announcement",
+    "semi-private-announcement",
+    "lie",
+    "sally-anne",
+    "corridor",
+    "grapevine",
+    "envelope",
+    "envelope-reversed",
+    "thief",
+    "thief-as-guard",
+    "selective-someone",
+    "selective-everyone",
+    "selective-commander",
+    "selective-one-to-one",
+    "selective-obstacles",
+    "hattari",
+    "team",
+    "lossy-channel",
+];
 
 /// Each file's first line is a comment that sums it up.
 fn entry(&(name, text): &(&'static str, &'static str)) -> Entry {

@@ -41,7 +41,7 @@ impl Output {
 
     /// Starts the clock, with a progress line where someone is watching.
     pub fn budget(&self, limits: &Limits) -> Budget {
-        let budget = Budget::new(limits.time_limit, limits.memory_limit);
+        let budget = Budget::new(limits.time_limit, limits.memory_limit).sparing_the_machine();
         if !std::io::stderr().is_terminal() {
             return budget;
         }

@@ -15,13 +15,15 @@ pub struct Impossible {
     pub chain: Vec<(ActionId, Literal)>,
     /// The end of the chain, if no action that can apply has an effect that gives it.
     pub unprovided: Option<Literal>,
+    /// The end of the chain, if the actions that give it lead nowhere new.
+    pub circular: Option<Literal>,
 }
 
 impl Draft {
     pub fn impossible<'g>(&self, reachable: &Reachable, goals: impl Iterator<Item = (&'g Formula, &'g Conjunction)>) -> Vec<Impossible> {
         let blocked = goals.filter_map(|(goal, facts)| Some((goal, *facts.iter().find(|&&it| !reachable.fact(it))?)));
         let each = blocked.enumerate().map(|(position, (goal, fact))| {
-            let mut found = Impossible { goal: goal.clone(), chain: Vec::new(), unprovided: None };
+            let mut found = Impossible { goal: goal.clone(), chain: Vec::new(), unprovided: None, circular: None };
             if position < EXPLAINED {
                 self.follow(reachable, fact, &mut found);
             }
@@ -50,7 +52,10 @@ impl Draft {
                 let need = needs.find(|&it| !reachable.fact(it) && !wanted.contains(&it))?;
                 Some((self.actions[id], need, self.literal(need)?))
             });
-            let Some((action, need, literal)) = link else { return };
+            let Some((action, need, literal)) = link else {
+                found.circular = self.literal(fact);
+                return;
+            };
             found.chain.push((action, literal));
             wanted.push(need);
         }

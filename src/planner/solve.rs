@@ -127,7 +127,8 @@ impl Session {
             return Err(Error::Internal(answer.message));
         }
         let size = count(policy.actions().count(), "action");
-        (answer.status, answer.message) = (Status::Solved, format!("Solved: a {kind} policy with {size}."));
+        let bonus = if kind == PolicyKind::StrongCyclic && policy.is_acyclic() { " It has no loops, so it is strong too." } else { "" };
+        (answer.status, answer.message) = (Status::Solved, format!("Solved: a {kind} policy with {size}.{bonus}"));
         if !self.world().model.branches() {
             answer.plan = Some(policy.actions().map(|&it| self.world().show_step(self.world().step(it))).collect());
         }
@@ -196,5 +197,6 @@ pub(super) fn reasons(world: &World, impossible: &Impossible) -> Vec<String> {
         let aside = if unknown { "; an unlisted fact is unknown, not false" } else { "" };
         format!("{} does not hold at the start, and no action that can apply gives it{aside}", world.show_literal(literal))
     });
-    impossible.chain.iter().map(link).chain(end).collect()
+    let circle = impossible.circular.map(|it| format!("no action that gives {} can be taken before that holds", world.show_literal(it)));
+    impossible.chain.iter().map(link).chain(end).chain(circle).collect()
 }

@@ -3,6 +3,7 @@
 
 use anstyle::{AnsiColor, Style};
 
+use super::step::ChangeView;
 use super::{Answer, Failure, Statistics, StepView, policy_text};
 use crate::error::count;
 
@@ -13,6 +14,10 @@ const MARK: Style = AnsiColor::Yellow.on_default().bold();
 
 /// Wider cells are not padded to, so that one long belief does not stretch every line.
 const WIDEST_COLUMN: usize = 60;
+
+fn words(change: &ChangeView) -> String {
+    format!("{}{}", if change.gained { "" } else { "no longer: " }, change.words)
+}
 
 /// Writes the lines under steps, in columns that line up across all of them.
 pub(super) struct Changes<'a> {
@@ -27,7 +32,7 @@ impl<'a> Changes<'a> {
         let widen = |width: &mut usize, text: &str| *width = text.chars().count().min(WIDEST_COLUMN).max(*width);
         for change in steps.flat_map(|step| &step.changes).filter(|it| !it.implied) {
             widen(&mut this.belief_width, &change.belief);
-            widen(&mut this.words_width, &change.words);
+            widen(&mut this.words_width, &words(change));
         }
         this
     }
@@ -44,8 +49,8 @@ impl<'a> Changes<'a> {
             let marks: Vec<_> = change.mistaken.then(|| "false".to_string()).into_iter().chain(goal).collect();
             put!(out, "{indent}{style}{sign} {:belief_width$}{style:#}  ", change.belief);
             match marks.is_empty() {
-                true => putln!(out, "{}", change.words),
-                false => putln!(out, "{:words_width$}  {MARK}{}{MARK:#}", change.words, marks.join(", ")),
+                true => putln!(out, "{}", words(change)),
+                false => putln!(out, "{:words_width$}  {MARK}{}{MARK:#}", words(change), marks.join(", ")),
             };
         }
         let goals = step.won.iter().map(|&it| (it, true)).chain(step.undone.iter().map(|&it| (it, false)));

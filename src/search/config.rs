@@ -186,7 +186,7 @@ impl Config {
         let lane = match self.search {
             Search::Auto if self.optimal || self.heuristic.is_none() => {
                 let complete = Recipe::Bfws { heuristic: Heuristic::GoalCount, prune: None };
-                return vec![vec![quick, complete], vec![Recipe::Agenda, Recipe::Guided]];
+                return vec![vec![Recipe::Agenda, Recipe::Guided], vec![quick, complete]];
             }
             Search::Auto if heuristic == Heuristic::Blind => vec![Recipe::Breadth { width: None }],
             Search::Auto | Search::Gbfs => vec![Recipe::Greedy(heuristic)],

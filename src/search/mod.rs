@@ -50,17 +50,17 @@ pub fn find_plan(
         Status::Unsolvable => return Ok(Verdict::Unsolvable),
         Status::Running | Status::GaveUp => return Ok(Verdict::GaveUp),
     };
-    let mut shortener = Shortener::new(space, plan, config.finds_shortest(), meter.work);
+    let mut shortener = Shortener::new(space, plan, config.finds_shortest());
     let improved = if config.anytime {
         match shortener.without_end(budget, on_gain) {
             Err(Error::TimeLimit | Error::MemoryLimit | Error::Interrupted) => Ok(()),
             other => other,
         }
     } else if config.optimal {
-        shortener.briefly(budget).and_then(|()| shortener.prove(config.chosen_heuristic(), budget))
+        shortener.briefly(meter.work, budget).and_then(|()| shortener.prove(config.chosen_heuristic(), budget))
     } else if config.shorten {
         // A plan in hand is worth more than the time-out.
-        shortener.briefly(budget).or(Ok(()))
+        shortener.briefly(meter.work, budget).or(Ok(()))
     } else {
         Ok(())
     };

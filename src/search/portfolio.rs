@@ -31,10 +31,7 @@ impl Lane<'_> {
                 self.engine = self.waiting.next().map(|recipe| recipe.build(self.space));
             }
             let Some(engine) = &mut self.engine else { return Ok(Status::GaveUp) };
-            let before = self.meter.expanded;
-            let status = engine.run(until, budget, &mut self.meter);
-            budget.count_expanded(self.meter.expanded - before);
-            match status? {
+            match engine.run(until, budget, &mut self.meter)? {
                 Status::GaveUp => self.engine = None,
                 status => return Ok(status),
             }

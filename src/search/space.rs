@@ -19,6 +19,8 @@ pub struct Meter {
     pub generated: u64,
     /// Simple steps taken, about a nanosecond each. Unlike time, it is the same on every run.
     pub work: u64,
+    /// The expansions that the progress line has been told of.
+    pub(super) reported: u64,
 }
 
 impl Meter {
@@ -26,6 +28,7 @@ impl Meter {
         self.expanded += other.expanded;
         self.generated += other.generated;
         self.work += other.work;
+        self.reported += other.reported;
     }
 
     #[inline]

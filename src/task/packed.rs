@@ -54,9 +54,9 @@ impl Masks {
         self.0.iter().map(|mask| mask.misses(state).count_ones()).sum()
     }
 
-    /// Whether some fact holds in `before` and not in `after`.
-    pub fn lost(&self, before: &State, after: &State) -> bool {
-        self.0.iter().any(|mask| mask.misses(after) & !mask.misses(before) != 0)
+    /// How many of the facts hold in `before` and not in `after`.
+    pub fn lost(&self, before: &State, after: &State) -> u32 {
+        self.0.iter().map(|mask| (mask.misses(after) & !mask.misses(before)).count_ones()).sum()
     }
 }
 

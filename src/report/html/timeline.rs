@@ -26,6 +26,8 @@ struct Row {
     words: String,
     /// Whose belief it is. `None` for the root's own, and for what is always known.
     agent: Option<String>,
+    /// Whose belief it is about, if it is about a belief.
+    about: Option<String>,
     known: bool,
     /// Whether it says only that its agent thinks something possible.
     possibility: bool,
@@ -84,6 +86,7 @@ impl Row {
         }
         let world = &encoding.world;
         let outer = world.cells.unwrap(rml);
+        let mut names = world.modalities(rml).map(|(_, name)| name.to_string());
         let inner_words = |inner: Rml| match inner.depth() {
             0 => format!("{}{}", if inner.is_positive() { "" } else { "not " }, world.atom_words(inner.cell())),
             _ => world.say(inner),
@@ -91,7 +94,8 @@ impl Row {
         Ok(Self {
             belief: world.show(rml),
             words: world.say(rml),
-            agent: outer.map(|(agent, ..)| world.model.vocabulary.agent_name(agent).into()),
+            agent: names.next(),
+            about: names.next(),
             known: rml.is_known(),
             possibility: rml.outer_mode() == Some(Mode::Possible),
             inner: outer.map(|(.., inner)| [world.show(inner), inner_words(inner)]),

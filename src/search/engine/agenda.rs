@@ -6,10 +6,11 @@ use super::serialised::Progress;
 use super::{Engine, Status};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::id::IdVec;
 use crate::search::Meter;
 use crate::search::heuristic::{Guided, UNGUARDED};
 use crate::search::space::Space;
-use crate::task::{Bits, conjunction};
+use crate::task::{Bits, Effect, Fact, OutcomeId, conjunction};
 
 /// How many of the nearest goals a stage tries.
 const ATTEMPTS: usize = 4;
@@ -19,6 +20,8 @@ const PATIENCE: u64 = 30;
 pub struct Agenda<'a> {
     progress: Progress<'a>,
     guide: Guided<'a>,
+    /// How many goals each outcome has an effect to win.
+    most_gain: IdVec<OutcomeId, u32>,
 }
 
 impl<'a> Agenda<'a> {
@@ -26,7 +29,34 @@ impl<'a> Agenda<'a> {
         let mut guide = space.relaxations.guided();
         let within_guards = guide.measure(space.start, &mut Meter::default()).is_some_and(|it| it.0 < UNGUARDED);
         let vetting = space.relaxations.guarded().filter(|_| within_guards).unwrap_or(space.relaxations.plain());
-        Self { progress: Progress::new(space, vetting), guide }
+        let goals = |effects: &Vec<Effect>| effects.iter().flat_map(|it| &it.changes).filter(|it| space.task.goal.binary_search(it).is_ok()).count();
+        let most_gain = space.task.outcomes.iter().map(|it| goals(it) as u32).collect();
+        Self { progress: Progress::new(space, vetting), guide, most_gain }
+    }
+
+    /// The goals that one outcome would win together as things stand, and the cost of getting to
+    /// take it, where that is less for each goal than the `nearest` single one costs. Without this,
+    /// listeners are told one at a time.
+    fn best_batch(&self, unmet: &[Fact], nearest: u32, meter: &mut Meter) -> Option<(Vec<Fact>, u32)> {
+        let (Space { task, relaxations, .. }, state) = (self.progress.space, &self.progress.state);
+        relaxations.guarded()?;
+        let mut costs = IdVec::<OutcomeId, u32>::filled(u32::MAX, task.outcomes.len());
+        self.guide.explorer().steps().for_each(|(outcome, cost)| costs[outcome] = costs[outcome].min(cost));
+        let (mut after, mut best) = (state.clone(), (None, u64::from(nearest), 1));
+        for (outcome, &cost) in costs.entries() {
+            meter.spend(4);
+            let is_bargain = |gain: u32| u64::from(cost) * best.2 < best.1 * u64::from(gain);
+            if is_bargain(self.most_gain[outcome]) {
+                meter.spend(task.cost(outcome));
+                task.apply(outcome, state, &mut after);
+                let gain = task.goal_masks.lost(&after, state);
+                if gain > 1 && is_bargain(gain) {
+                    best = (Some(outcome), cost.into(), gain.into());
+                }
+            }
+        }
+        task.apply(best.0?, state, &mut after);
+        Some((unmet.iter().copied().filter(|&fact| after.holds(fact)).collect(), best.1 as u32))
     }
 }
 
@@ -39,9 +69,13 @@ impl Engine for Agenda<'_> {
         }
         let (kept, mut unmet): (Vec<_>, Vec<_>) = goal.iter().partition(|&&fact| state.holds(fact));
         unmet.sort_by_key(|&fact| self.guide.explorer().cost(fact));
-        let nearest: Vec<_> = unmet.iter().take(ATTEMPTS).map(|&it| (it, self.guide.explorer().cost(it))).collect();
-        for (next, distance) in nearest {
-            self.guide.goal = conjunction(kept.iter().copied().chain([next]));
+        let nearest = unmet.iter().take(ATTEMPTS).map(|&it| (vec![it], self.guide.explorer().cost(it)));
+        let mut attempts: Vec<_> = nearest.collect();
+        if let Some(batch) = self.best_batch(&unmet, attempts[0].1, meter) {
+            attempts.insert(0, batch);
+        }
+        for (wanted, distance) in attempts {
+            self.guide.goal = conjunction(kept.iter().copied().chain(wanted));
             let mut search = Greedy::new(self.progress.stage(), Box::new(&mut self.guide));
             let (most, mut status) = (meter.expanded + PATIENCE * (1 + u64::from(distance.min(100))), Status::Running);
             while status == Status::Running && meter.expanded < most {

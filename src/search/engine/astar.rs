@@ -53,6 +53,15 @@ impl<'a> Astar<'a> {
         search
     }
 
+    pub fn states(&self) -> usize {
+        self.pool.len()
+    }
+
+    /// Lowers the bound.
+    pub fn tighten(&mut self, bound: usize) {
+        self.bound = bound as u64;
+    }
+
     fn reopen(&mut self, id: StateId) {
         let Node { cost, estimate } = self.nodes[id];
         if let Some(estimate) = estimate.filter(|&it| u64::from(cost) + u64::from(it) < self.bound) {
@@ -64,7 +73,10 @@ impl<'a> Astar<'a> {
 
 impl Engine for Astar<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
-        let Some((parent, _)) = self.open.pop() else { return Ok(Status::Unsolvable) };
+        let Some((parent, Reverse((_, estimate, _)))) = self.open.pop() else { return Ok(Status::Unsolvable) };
+        if u64::from(self.nodes[parent].cost) + u64::from(estimate) >= self.bound {
+            return Ok(Status::Running);
+        }
         if self.expander.space.is_target(self.pool.state(parent)) {
             return Ok(Status::Solved(self.pool.path(parent)));
         }

@@ -42,6 +42,7 @@ pub trait Engine: Send {
             }
             if meter.work - polled >= POLL_WORK {
                 polled = meter.work;
+                budget.count_expanded(meter.expanded - std::mem::replace(&mut meter.reported, meter.expanded));
                 budget.check()?;
             }
         }

@@ -53,7 +53,7 @@ impl Steering for Progress<'_> {
                 explorer.explore(state, &task.goal, Combine::Max, meter).is_some()
             })
         };
-        self.space.is_target(state) || (goal.missing(state) < goal.missing(&self.state) && !goal.lost(&self.state, state) && is_open())
+        self.space.is_target(state) || (goal.missing(state) < goal.missing(&self.state) && goal.lost(&self.state, state) == 0 && is_open())
     }
 
     fn allows(&self, operator: OperatorId, state: &State) -> bool {

@@ -69,7 +69,7 @@ pub fn solve(dead_ends: &mut DeadEnds<'_>, config: &Config, budget: &Budget, met
     let mut lanes = config.lanes();
     if config.search == Search::Auto && config.heuristic.is_none() {
         // Greedy plans run straight, and only they hear of forbidden steps before meeting them.
-        lanes = vec![vec![Recipe::Guided], lanes.swap_remove(0)];
+        lanes[0] = vec![Recipe::Guided];
     }
     let (mut builder, mut first_dead_end) = (Builder::new(task), None);
     loop {

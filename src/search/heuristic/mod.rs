@@ -1,13 +1,15 @@
 //! Estimates of the distance to the goal.
 
+mod explorer;
 mod guards;
 mod landmarks;
 mod relaxation;
 
 use std::sync::OnceLock;
 
+pub use explorer::{Combine, Explorer};
 pub use guards::Guards;
-pub use relaxation::{Combine, Explorer, Relaxation};
+pub use relaxation::Relaxation;
 
 use super::pool::StateId;
 use super::{Heuristic, Meter, Move};

@@ -1,30 +1,37 @@
 //! The delete relaxation over facts of both values, so that absent conditions count.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rustc_hash::FxHashMap;
 
 use super::Guards;
-use crate::id::{Id, IdVec, ids};
-use crate::search::{Meter, Move};
+use crate::id::{IdVec, Lists, ids};
 use crate::task::{Bits, Closure, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word, fluents_of};
 
 #[derive(Clone, Copy)]
-struct Counter {
-    waiting: u32,
-    cost: u32,
+pub struct Counter {
+    pub waiting: u32,
+    pub cost: u32,
+}
+
+/// One head of a rule whose body is a single node, and so needs no counter.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    pub head: NodeId,
+    pub rule: RuleId,
+    pub cost: u32,
 }
 
 pub struct Relaxation {
     pub horn: Horn,
     /// The outcome of each rule that takes a step. Other rules are free.
-    steps: IdVec<RuleId, Option<OutcomeId>>,
-    counters: IdVec<RuleId, Counter>,
+    pub(super) steps: IdVec<RuleId, Option<OutcomeId>>,
+    pub(super) counters: IdVec<RuleId, Counter>,
+    pub(super) edges: Lists<NodeId, Edge>,
+    /// The rules with several nodes in their bodies.
+    pub(super) triggers: Lists<NodeId, RuleId>,
     /// The fluents that something reads as false, and as true.
     read: [Vec<Word>; 2],
-    fluents: usize,
-    outcomes: usize,
+    pub(super) fluents: usize,
+    pub(super) outcomes: usize,
 }
 
 fn nodes(facts: &[Fact]) -> impl Iterator<Item = NodeId> {
@@ -38,7 +45,7 @@ impl Relaxation {
         let mut horn = HornBuilder::new(task.fluents);
         let permits = permits(&mut horn, guards);
         // An outcome's unconditional changes are heads of its operators' rules. The rest hang on a node.
-        let mut heads = crate::id::Lists::<OutcomeId, NodeId>::default();
+        let mut heads = Lists::<OutcomeId, NodeId>::default();
         for effects in task.outcomes.iter() {
             let (mut own, mut enabled) = (Vec::new(), None);
             for effect in effects.iter().filter(|it| it.changes.iter().any(|it| is_read(&it))) {
@@ -66,12 +73,22 @@ impl Relaxation {
         let mut steps = IdVec::filled(None, horn.bodies.len());
         stepping.into_iter().for_each(|(rule, outcome)| steps[rule] = Some(outcome));
         let counters = steps.ids().map(|rule| Counter { waiting: horn.bodies[rule].len() as u32, cost: 0 }).collect();
-        Self { horn, steps, counters, read, fluents: task.fluents, outcomes: task.outcomes.len() }
+        let (mut edges, mut triggers) = (Lists::default(), Lists::default());
+        for node in ids(horn.nodes) {
+            let is_edge = |rule: &RuleId| horn.bodies[*rule].len() == 1;
+            let rules = horn.triggers[node].iter().copied();
+            edges.push(rules.clone().filter(is_edge).flat_map(|rule| {
+                let cost = u32::from(Option::is_some(&steps[rule]));
+                horn.heads[rule].iter().map(move |&head| Edge { head, rule, cost })
+            }));
+            triggers.push(rules.filter(|rule| !is_edge(rule)));
+        }
+        Self { horn, steps, counters, edges, triggers, read, fluents: task.fluents, outcomes: task.outcomes.len() }
     }
 
     /// The facts of a state that anything reads.
     #[inline]
-    fn seeds(&self, state: &State, mut visit: impl FnMut(Fact)) {
+    pub(super) fn seeds(&self, state: &State, mut visit: impl FnMut(Fact)) {
         for (position, &word) in state.iter().enumerate() {
             fluents_of(position, word & self.read[1][position]).for_each(|it| visit(Fact::of(it, true)));
             fluents_of(position, !word & self.read[0][position]).for_each(|it| visit(Fact::of(it, false)));
@@ -118,175 +135,4 @@ fn permits(horn: &mut HornBuilder, guards: &Guards) -> FxHashMap<OutcomeId, Node
         (outcome, all)
     };
     guards.iter().map(permit).collect()
-}
-
-/// How the costs of a rule's body make up its own.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Combine {
-    Max,
-    Sum,
-}
-
-const UNREACHED: u32 = u32::MAX;
-/// Sums can grow exponentially, so they are capped where adding two cannot overflow.
-const MOST_COST: u32 = 1 << 30;
-const BUCKETS: usize = 128;
-
-/// Works out the relaxed costs from one state after another, without allocating.
-pub struct Explorer<'r> {
-    relaxation: &'r Relaxation,
-    costs: IdVec<NodeId, u32>,
-    supporters: IdVec<NodeId, RuleId>,
-    counters: IdVec<RuleId, Counter>,
-    /// Nodes by cost; the dearer ones are in `heap`.
-    buckets: Vec<Vec<NodeId>>,
-    heap: BinaryHeap<Reverse<(u32, NodeId)>>,
-    /// The last extraction that used each node, and each outcome.
-    used_nodes: IdVec<NodeId, u32>,
-    used_outcomes: IdVec<OutcomeId, u32>,
-    extraction: u32,
-    /// The nodes of the last relaxed plan.
-    plan: Vec<NodeId>,
-}
-
-impl<'r> Explorer<'r> {
-    pub fn new(relaxation: &'r Relaxation) -> Self {
-        let nodes = relaxation.horn.nodes;
-        Self {
-            relaxation,
-            costs: IdVec::filled(UNREACHED, nodes),
-            supporters: IdVec::filled(RuleId::new(0), nodes),
-            counters: relaxation.counters.clone(),
-            buckets: vec![Vec::new(); BUCKETS],
-            heap: BinaryHeap::new(),
-            used_nodes: IdVec::filled(0, nodes),
-            used_outcomes: IdVec::filled(0, relaxation.outcomes),
-            extraction: 1,
-            plan: Vec::new(),
-        }
-    }
-
-    /// The goal's cost, or `None` if it is out of reach.
-    pub fn explore(&mut self, state: &State, goal: &[Fact], combine: Combine, meter: &mut Meter) -> Option<u32> {
-        match combine {
-            Combine::Max => self.propagate(state, goal, u32::max, meter),
-            Combine::Sum => self.propagate(state, goal, |a, b| (a + b).min(MOST_COST), meter),
-        }
-    }
-
-    #[inline]
-    fn propagate(&mut self, state: &State, goal: &[Fact], join: impl Fn(u32, u32) -> u32, meter: &mut Meter) -> Option<u32> {
-        let relaxation = self.relaxation;
-        self.costs.fill(UNREACHED);
-        self.counters.copy_from_slice(&relaxation.counters);
-        let mut level = std::mem::take(&mut self.buckets[0]);
-        relaxation.seeds(state, |fact| {
-            self.costs[fact.into()] = 0;
-            level.push(fact.into());
-        });
-        self.buckets[0] = level;
-        relaxation.horn.unconditional.iter().for_each(|&rule| self.fire(rule, 0));
-        let (mut unsettled, mut work) = (goal, (self.costs.len() + self.counters.len()) / 4 + BUCKETS);
-        let (mut cost, mut position) = (0, 0);
-        loop {
-            let node = match self.buckets.get(cost as usize).and_then(|bucket| bucket.get(position)) {
-                Some(&node) => node,
-                None => {
-                    // Nothing to come is cheaper than the next level.
-                    let settled = unsettled.iter().take_while(|&&it| self.costs[it.into()] <= cost).count();
-                    unsettled = &unsettled[settled..];
-                    if unsettled.is_empty() {
-                        break;
-                    }
-                    if cost < BUCKETS as u32 - 1 {
-                        (cost, position) = (cost + 1, 0);
-                        continue;
-                    }
-                    let Some(Reverse((dearer, node))) = self.heap.pop() else { break };
-                    cost = dearer;
-                    node
-                }
-            };
-            position += 1;
-            if self.costs[node] != cost {
-                continue;
-            }
-            let triggers = &relaxation.horn.triggers[node];
-            work += 4 + 3 * triggers.len();
-            for &rule in triggers {
-                let counter = &mut self.counters[rule];
-                *counter = Counter { waiting: counter.waiting - 1, cost: join(counter.cost, cost) };
-                if counter.waiting == 0 {
-                    let cost = counter.cost;
-                    self.fire(rule, cost);
-                }
-            }
-        }
-        meter.spend(work);
-        self.buckets.iter_mut().for_each(Vec::clear);
-        self.heap.clear();
-        unsettled.is_empty().then(|| goal.iter().map(|&fact| self.cost(fact)).fold(0, join))
-    }
-
-    #[inline]
-    fn fire(&mut self, rule: RuleId, body: u32) {
-        let cost = body + u32::from(self.relaxation.steps[rule].is_some());
-        for &head in &self.relaxation.horn.heads[rule] {
-            if cost < self.costs[head] {
-                self.costs[head] = cost;
-                self.supporters[head] = rule;
-                match self.buckets.get_mut(cost as usize) {
-                    Some(bucket) => bucket.push(head),
-                    None => self.heap.push(Reverse((cost, head))),
-                }
-            }
-        }
-    }
-
-    /// The cost of a fact of the goal last explored.
-    pub fn cost(&self, fact: Fact) -> u32 {
-        self.costs[fact.into()]
-    }
-
-    /// Follows the cheapest supporters back from a goal that was reached. Counts the steps.
-    pub fn extract(&mut self, goal: &[Fact], meter: &mut Meter) -> u32 {
-        if self.extraction == u32::MAX {
-            self.used_nodes.fill(0);
-            self.used_outcomes.fill(0);
-            self.extraction = 0;
-        }
-        self.extraction += 1;
-        self.plan.clear();
-        nodes(goal).for_each(|node| self.need(node));
-        let (mut steps, mut next) = (0, 0);
-        while let Some(&node) = self.plan.get(next) {
-            next += 1;
-            let rule = self.supporters[node];
-            if let Some(outcome) = self.relaxation.steps[rule] {
-                steps += u32::from(std::mem::replace(&mut self.used_outcomes[outcome], self.extraction) != self.extraction);
-            }
-            self.relaxation.horn.bodies[rule].iter().for_each(|&node| self.need(node));
-        }
-        meter.spend(goal.len() + 8 * next);
-        steps
-    }
-
-    #[inline]
-    fn need(&mut self, node: NodeId) {
-        if self.costs[node] > 0 && std::mem::replace(&mut self.used_nodes[node], self.extraction) != self.extraction {
-            self.plan.push(node);
-        }
-    }
-
-    /// Whether the last relaxed plan uses this move's outcome.
-    #[inline]
-    pub fn prefers(&self, step: Move) -> bool {
-        self.used_outcomes[step.outcome] == self.extraction
-    }
-
-    /// The facts that the last relaxed plan brings about.
-    pub fn planned_facts(&self) -> impl Iterator<Item = Fact> {
-        let facts = self.plan.iter().filter(|node| node.index() < 2 * self.relaxation.fluents);
-        facts.map(|node| Fact::new(node.index()))
-    }
 }

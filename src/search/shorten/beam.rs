@@ -1,4 +1,9 @@
-//! Beam search: breadth first, keeping only the most promising states of each level.
+//! Beam search: breadth first, keeping of each level only the states with the shortest relaxed
+//! plans. Widening it moves from hill climbing toward exhaustive search.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 
 use crate::budget::Budget;
 use crate::error::Result;
@@ -7,53 +12,53 @@ use crate::search::pool::{Pool, StateId};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Plan};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ranking {
-    GoalCount,
-    Preferred,
-    Relaxed,
-}
-
 pub struct Beam<'a> {
     pub space: Space<'a>,
-    pub ranking: Ranking,
+    /// Whether to try only the moves of each state's relaxed plan.
+    pub preferred_only: bool,
     pub width: usize,
+    /// The length to beat. The beam goes somewhat deeper, since its plan may have idle steps.
     pub bound: usize,
+    /// Varies the choice among equals.
+    pub salt: u32,
 }
 
 impl Beam<'_> {
+    /// Gives any plan that it finds, and whether it left nothing out on the way.
     pub fn run(&self, until: u64, budget: &Budget, meter: &mut Meter) -> Result<(Option<Plan>, bool)> {
-        let (task, mut exact) = (self.space.task, self.ranking != Ranking::Preferred);
-        let (mut expander, mut pool) = (Expander::new(self.space), Pool::new(self.space.start));
+        let (task, mut exhaustive) = (self.space.task, !self.preferred_only);
+        let (mut expander, mut kept) = (Expander::new(self.space), Pool::new(self.space.start));
         let mut guide = self.space.relaxations.guided();
-        let mut level = vec![((0, 0), StateId::START)];
-        for _ in 1..self.bound + self.bound / 4 {
-            for (_, parent) in std::mem::take(&mut level) {
-                if meter.work >= until {
-                    return Ok((None, false));
-                }
-                budget.check()?;
-                expander.expand(pool.state(parent), meter);
-                if self.ranking == Ranking::Preferred {
-                    guide.measure(pool.state(parent), meter);
+        let mut level = vec![StateId::START];
+        for _ in 1..self.bound + self.bound / 2 {
+            // Only the states that make the cut are kept beyond their level.
+            let (mut candidates, mut ranked) = (Pool::new(self.space.start), Vec::new());
+            for parent in level.drain(..) {
+                expander.expand(kept.state(parent), meter);
+                if self.preferred_only {
+                    guide.measure(kept.state(parent), meter);
                     expander.retain(|&step| guide.prefers(step));
                 }
                 while let Some(step) = expander.successor(meter) {
-                    let Some(id) = pool.discover(&expander.next, parent, step) else { continue };
-                    if task.is_goal(&expander.next) {
-                        return Ok((Some(pool.path(id)), exact));
+                    let state = &expander.next[..];
+                    if task.is_goal(state) {
+                        return Ok((Some([kept.path(parent), vec![step]].concat()), exhaustive));
                     }
-                    let rank = match self.ranking {
-                        Ranking::GoalCount => Some((task.goal_masks.missing(&expander.next), 0)),
-                        _ => guide.measure(&expander.next, meter),
-                    };
-                    level.extend(rank.map(|rank| (rank, id)));
+                    if kept.find(state).is_none() && let (id, true) = candidates.insert(state, None) {
+                        budget.check()?;
+                        let order = FxBuildHasher.hash_one((self.salt, id)) as u32;
+                        ranked.extend(guide.measure(state, meter).map(|rank| ((rank, order, id), parent, step)));
+                    }
+                    if meter.work >= until {
+                        return Ok((None, false));
+                    }
                 }
             }
-            exact &= level.len() <= self.width;
-            level.sort_unstable();
-            level.truncate(self.width);
+            exhaustive &= ranked.len() <= self.width;
+            ranked.sort_unstable_by_key(|it| it.0);
+            let best = ranked.into_iter().take(self.width);
+            level.extend(best.filter_map(|((.., id), parent, step)| kept.discover(candidates.state(id), parent, step)));
         }
-        Ok((None, exact))
+        Ok((None, exhaustive))
     }
 }

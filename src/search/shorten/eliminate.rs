@@ -1,12 +1,14 @@
 //! Action elimination (Nakhost and Müller, 2010): drop a step and all that then cannot apply, and
 //! keep the result if it still reaches the goal.
 
+use smallvec::SmallVec;
+
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::search::pool::same;
 use crate::search::space::Space;
 use crate::search::{Meter, Move, Plan};
-use crate::task::{State, Task};
+use crate::task::{State, Task, Word};
 
 /// The move itself if it applies, or else another operator's with the same outcome.
 fn performed(task: &Task, step: Move, state: &State) -> Option<Move> {
@@ -14,32 +16,34 @@ fn performed(task: &Task, step: Move, state: &State) -> Option<Move> {
     operators.find(|&&it| task.is_applicable(it, state)).map(|&operator| Move { operator, ..step })
 }
 
-pub fn eliminate(space: Space<'_>, mut plan: Plan, until: u64, budget: &Budget, meter: &mut Meter) -> Result<Plan> {
-    let task = space.task;
-    let [mut before, mut state, mut next] = [(); 3].map(|()| space.start.to_vec());
-    let (mut position, mut rest) = (0, Plan::new());
-    while position < plan.len() && meter.work < until {
-        budget.check_at(16 * position + 15)?;
-        state.copy_from_slice(&before);
-        rest.clear();
-        for &step in &plan[position + 1..] {
-            meter.spend(8 + task.cost(step.outcome));
-            if let Some(step) = performed(task, step, &state)
-                && task.apply(step.outcome, &state, &mut next)
-                && !same(&state, &next)
-            {
-                std::mem::swap(&mut state, &mut next);
-                rest.push(step);
-            }
-        }
-        if task.is_goal(&state) {
-            plan.truncate(position);
-            plan.extend(&rest);
-        } else {
-            task.apply(plan[position].outcome, &before, &mut next);
-            std::mem::swap(&mut before, &mut next);
-            position += 1;
+/// Takes those of the steps that apply and change something, and notes them in `taken`.
+pub fn replay(task: &Task, steps: &[Move], state: &mut State, taken: &mut Plan, meter: &mut Meter) {
+    let mut next = SmallVec::<[Word; 16]>::from_slice(state);
+    for &step in steps {
+        meter.spend(8 + task.cost(step.outcome));
+        if let Some(step) = performed(task, step, state)
+            && task.apply(step.outcome, state, &mut next)
+            && !same(state, &next)
+        {
+            state.copy_from_slice(&next);
+            taken.push(step);
         }
     }
-    Ok(plan)
+}
+
+pub fn eliminate(space: Space<'_>, plan: Plan, until: u64, budget: &Budget, meter: &mut Meter) -> Result<Plan> {
+    let [mut before, mut state] = [(); 2].map(|()| space.start.to_vec());
+    let (mut kept, mut rest, mut trial) = (Plan::new(), plan, Plan::new());
+    while !rest.is_empty() && meter.work < until {
+        budget.check()?;
+        state.copy_from_slice(&before);
+        trial.clear();
+        replay(space.task, &rest[1..], &mut state, &mut trial, meter);
+        if space.task.is_goal(&state) {
+            std::mem::swap(&mut rest, &mut trial);
+        } else {
+            replay(space.task, &[rest.remove(0)], &mut before, &mut kept, meter);
+        }
+    }
+    Ok([kept, rest].concat())
 }

@@ -8,21 +8,24 @@ use crate::search::pool::{Pool, StateId};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Move, Plan};
 
-/// Expands about `spread` states for each step of the plan. The result is never longer.
-pub fn shortcut(space: Space<'_>, plan: &Plan, spread: usize, until: u64, budget: &Budget, meter: &mut Meter) -> Result<Plan> {
+/// Gathers up to `states` states, breadth first from all of the plan's at once. The result is never longer.
+pub fn shortcut(space: Space<'_>, plan: &Plan, states: usize, until: u64, budget: &Budget, meter: &mut Meter) -> Result<Plan> {
     let (mut expander, mut pool) = (Expander::new(space), Pool::new(space.start));
     for &step in plan {
         expander.take(step, meter);
         expander.state.copy_from_slice(&expander.next);
         pool.insert(&expander.state, None);
     }
-    let (on_plan, mut edges) = (pool.len(), Lists::<StateId, (StateId, Move)>::default());
+    let mut edges = Lists::<StateId, (StateId, Move)>::default();
     let mut found = Vec::new();
-    while edges.len() < pool.len().min(on_plan * spread) && (edges.len() < on_plan || meter.work < until) {
-        budget.check_at(16 * edges.len() + 15)?;
-        expander.expand(pool.state(StateId::new(edges.len())), meter);
+    while edges.len() < pool.len() && meter.work < until {
+        budget.check()?;
+        let state = pool.state(StateId::new(edges.len()));
+        if !space.task.is_goal(state) {
+            expander.expand(state, meter);
+        }
         while let Some(step) = expander.successor(meter) {
-            let has_room = pool.len() < on_plan * spread || space.task.is_goal(&expander.next);
+            let has_room = pool.len() < states || space.task.is_goal(&expander.next);
             let id = if has_room { Some(pool.insert(&expander.next, None).0) } else { pool.find(&expander.next) };
             found.extend(id.map(|id| (id, step)));
         }

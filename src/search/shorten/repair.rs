@@ -1,0 +1,46 @@
+//! Large neighbourhood search: disturb a plan at one place, keep what still applies, and plan
+//! afresh for the goals that were lost.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::eliminate::replay;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::search::engine::{Recipe, Status};
+use crate::search::space::{Expander, Space};
+use crate::search::{Meter, Plan};
+
+/// A repair that takes more work than this for each step of the plan is dropped.
+const WORK_A_STEP: u64 = 100_000;
+
+/// Another plan, often longer. The same seed gives the same one.
+pub fn vary(space: Space<'_>, plan: &Plan, seed: u32, budget: &Budget, meter: &mut Meter) -> Result<Option<Plan>> {
+    let mut draws = 0u32;
+    let mut below = |bound: usize| {
+        draws += 1;
+        (FxBuildHasher.hash_one(FxBuildHasher.hash_one((seed, draws))) >> 8) as usize % bound
+    };
+    let (cut, mut varied) = (below(plan.len()), Plan::new());
+    let mut state = space.start.to_vec();
+    replay(space.task, &plan[..cut], &mut state, &mut varied, meter);
+    let mut expander = Expander::new(space);
+    for _ in 0..below(3) {
+        expander.expand(&state, meter);
+        let moves: Plan = std::iter::from_fn(|| expander.pop()).collect();
+        if !moves.is_empty() {
+            replay(space.task, &[moves[below(moves.len())]], &mut state, &mut varied, meter);
+        }
+    }
+    let dropped = if below(4) == 0 { below(plan.len() - cut + 1) } else { below(4) };
+    replay(space.task, &plan[plan.len().min(cut + dropped)..], &mut state, &mut varied, meter);
+    if space.task.is_goal(&state) {
+        return Ok(Some(varied));
+    }
+    let mut engine = Recipe::Agenda.build(Space { start: &state, ..space });
+    Ok(match engine.run(meter.work + WORK_A_STEP * plan.len() as u64, budget, meter)? {
+        Status::Solved(rest) => Some([varied, rest].concat()),
+        _ => None,
+    })
+}
