@@ -83,6 +83,9 @@ mod cli;
 #[cfg(test)]
 mod testing;
 
+#[cfg(test)]
+mod properties;
+
 pub use api::{BeliefState, LoadOptions, Plan, Policy, Problem, Solution, SolveOptions, Statistics, Validation};
 pub use error::{Diagnostic, Error, Location};
 pub use logic::Semantics;

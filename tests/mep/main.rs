@@ -1,0 +1,15 @@
+//! Tests of the real binary and the public API, in one executable so that they link once.
+
+mod command_line;
+mod diagnostics;
+mod docs;
+mod domains;
+mod exports;
+mod language;
+mod library;
+mod limits;
+mod mutation;
+mod page;
+mod policies;
+mod stepping;
+mod support;

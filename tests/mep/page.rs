@@ -1,0 +1,63 @@
+//! The HTML trace. The browser tests need `chromium` on the PATH; CI has it, and elsewhere they
+//! pass with a note if it is missing.
+
+use std::process::Command;
+
+use crate::support::{Folder, shipped};
+
+/// Opens the page of a problem, runs a script in it, and gives what that returns.
+fn in_browser(problem: &str, script: &str) -> Option<String> {
+    let folder = Folder::with(problem);
+    assert!(folder.run("solve p --html page.html").status <= 1);
+    let probe = format!("<script>document.body.textContent = 'RESULT' + (() => {{ {script} }})() + 'END';</script></body>");
+    let page = folder.read("page.html").replace("</body>", &probe);
+    let folder = folder.and("probed.html", page);
+    let mut command = Command::new("chromium");
+    command.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync", "--dump-dom"]);
+    command.args(["--disable-background-networking", "--disable-component-update"]);
+    // Chromium refuses to run as root with its sandbox on.
+    #[cfg(unix)]
+    command.args((std::os::unix::fs::MetadataExt::uid(&folder.path("").metadata().unwrap()) == 0).then_some("--no-sandbox"));
+    command.arg(format!("--user-data-dir={}", folder.path("profile").display())).arg(folder.path("probed.html"));
+    let Ok(output) = command.output() else {
+        assert!(std::env::var_os("CI").is_none(), "CI must have chromium");
+        eprintln!("chromium is not on the PATH, so the page was not opened");
+        return None;
+    };
+    let dom = String::from_utf8_lossy(&output.stdout).into_owned();
+    Some(dom.split("<body>RESULT").nth(1).and_then(|rest| rest.split("END").next()).expect(&dom).into())
+}
+
+#[test]
+fn a_click_explains_a_change_and_an_agents_view_shows_its_world() {
+    let script = "const row = (text) => [...document.querySelectorAll('tr')].find((it) => it.querySelector('code')?.textContent === text);
+        const marble = row('[sally](marble-in basket)');
+        const classes = [...marble.querySelectorAll('td')].slice(0, 5).map((it) => it.className).join();
+        marble.querySelector('button.change').click();
+        const why = document.getElementById('detail').textContent.includes('sally was aware, as (present sally) held');
+        const viewpoint = document.getElementById('viewpoint');
+        viewpoint.selectedIndex = 1;
+        viewpoint.dispatchEvent(new Event('change'));
+        return [marble.className, classes, why, !!row('(marble-in basket)'), !!row('(marble-in box)')].join('|');";
+    if let Some(result) = in_browser(&shipped("sally-anne"), script) {
+        assert_eq!(result, "goal|,held,held,mistaken,mistaken|true|true|false");
+    }
+}
+
+#[test]
+fn a_policy_is_drawn_and_names_stay_text() {
+    let script = "const text = (it) => it.textContent;
+        return [[...document.querySelectorAll('svg .node')].map(text), document.querySelectorAll('svg path.back').length].join('|');";
+    if let Some(result) = in_browser(&shipped("lossy-channel").replace("bob", "b\"&lt'/*DATA*/"), script) {
+        assert_eq!(result, "(send ann b\"&amp;lt'/*DATA*/),(acknowledge b\"&amp;lt'/*DATA*/ ann),goal|2");
+    }
+}
+
+#[test]
+fn the_page_stands_alone_and_no_input_becomes_markup() {
+    let folder = Folder::with("").and("<script>", shipped("envelope-reversed").replace("bob", "script"));
+    assert_eq!(folder.run("validate <script> --html page.html").status, 1);
+    let page = folder.read("page.html");
+    assert_eq!((page.matches("<script").count(), page.matches("</script>").count()), (2, 2));
+    assert!(!page.contains("http:") && !page.contains("https:") && !page.contains("src="));
+}
