@@ -305,7 +305,7 @@ fn under_modality(span: Span, connective: &str, context: &Context) -> Remark {
     }
     let (what, hint) = match connective {
         "or" | "exists" | "imply" => {
-            ("a disjunction", "a disjunction cannot be believed; did you mean `(or [a](p) [a](q))`?")
+            ("a disjunction", "a disjunction cannot be believed; to test for either belief, write `(or [a](p) [a](q))`")
         }
         "not" => ("`not`", "write `[a](!p)` for disbelief, or `![a](p)` for lack of belief"),
         _ => ("this connective", "only `and` under `[]` distributes; move the modality inside"),

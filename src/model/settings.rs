@@ -4,7 +4,7 @@ use super::Vocabulary;
 use super::sections::Sections;
 use crate::limits;
 use crate::logic::AgentId;
-use crate::syntax::{Remark, Remarks, Span, nearest};
+use crate::syntax::{Remark, Remarks, Span};
 
 #[derive(Clone)]
 pub struct Settings {
@@ -26,7 +26,7 @@ impl Settings {
             [":depth", ":init-type", ":task", ":contradictions"].map(&mut setting);
         let has_steps = sections.items(":plan").any(|step| step.list().is_none_or(|it| !it.is_empty()));
         let complete = init_type.is_none_or(|(word, _)| word.eq_ignore_ascii_case("complete"));
-        if let Some((word, span)) = init_type.filter(|it| !complete && nearest(it.0, ["complete"]).is_some()) {
+        if let Some((word, span)) = init_type.filter(|it| strsim::osa_distance(&it.0.to_lowercase(), "complete") == 1) {
             let message = format!("`{word}` is not `complete`, so the initial state is only what is listed");
             remarks.push(Remark::warning("init-type", span, message).hint("write `complete` or `partial`"));
         }

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::solve::reasons;
 use super::{Session, lint};
 use crate::compile::{Prospect, survey};
 use crate::error::{Result, count};
-use crate::ground::{ActionId, Tuples, World};
+use crate::ground::World;
 use crate::id::IdVec;
 use crate::logic::Formula;
-use crate::model::{SchemaId, Step};
+use crate::model::SchemaId;
 use crate::report::{Answer, Size, Status};
 use crate::syntax::{Remark, Remarks, Span};
 
@@ -36,7 +35,7 @@ impl Session {
         for impossible in self.compile(&goal, false)?.impossible {
             let message = format!("the goal `{}` can never hold", self.world().show_formula(&impossible.goal));
             let remark = Remark::warning("impossible-goal", goal_span(self.world(), &impossible.goal), message);
-            let reasons = reasons(self.world(), &impossible);
+            let reasons = self.reasons(&impossible)?;
             remarks.push(remark.hint(if reasons.is_empty() { "nothing leads to it from the initial state".into() } else { reasons.join("; ") }));
         }
 
@@ -53,31 +52,6 @@ impl Session {
         };
         let answer = Answer::new(Status::Valid, format!("No errors, {}.", count(self.warnings.len(), "warning")));
         Ok(Answer { problem: Some(model.name.clone()), size: Some(size), statistics: Some(self.statistics), ..answer })
-    }
-
-    /// The obstacle of one instance, as an example.
-    fn why_never(&mut self, schema: SchemaId, instance: Option<&(ActionId, Prospect)>) -> Result<String> {
-        let model = Arc::clone(&self.world().model);
-        let (step, obstacle) = match instance {
-            Some((action, Prospect::Never(obstacle))) => (self.world().step(*action).clone(), obstacle.clone()),
-            _ => {
-                let Some(arguments) = Tuples::new(&model.vocabulary, &model.schemas[schema].parameters).next() else {
-                    return Ok("the type of one of its parameters has no objects".into());
-                };
-                let step = Step { schema, arguments };
-                let precondition = self.encoding.world.precondition(&step)?;
-                let unmet = self.history.unmet(&mut self.encoding, &precondition)?;
-                let world = self.world();
-                let is_fixed = |it: &Formula| it.literals().iter().all(|it| it.rml.depth() == 0 && world.is_fixed(world.predicate(it.rml.cell())));
-                (step, unmet.into_iter().find(is_fixed))
-            }
-        };
-        let (world, step) = (self.world(), self.world().show_step(&step));
-        Ok(match obstacle {
-            Some(it) if it.is_constant(false) => format!("the precondition of {step}, for one, is false whatever happens"),
-            Some(it) => format!("{step}, for one, needs {}, which can never hold", world.show_formula(&it)),
-            None => format!("the preconditions of {step}, for one, exclude each other"),
-        })
     }
 }
 

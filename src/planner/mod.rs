@@ -3,6 +3,7 @@
 
 mod check;
 mod differences;
+mod hopeless;
 mod lint;
 mod solve;
 mod stepping;

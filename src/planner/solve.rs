@@ -6,12 +6,11 @@ use super::Session;
 use super::walk::Show;
 use crate::belief::{Breach, Run, check_policy};
 use crate::budget::Budget;
-use crate::compile::{Compiled, Impossible, compile};
+use crate::compile::{Compiled, compile};
 use crate::error::{Error, Result, count};
-use crate::ground::World;
-use crate::logic::{Formula, Literal};
+use crate::logic::Formula;
 use crate::policy::PolicyKind;
-use crate::report::{Answer, Failure, Status, Unmet};
+use crate::report::{Answer, Status};
 use crate::search::{self, Config, Meter, Plan, PolicyResult, Verdict};
 
 #[derive(Clone, Debug)]
@@ -53,7 +52,7 @@ impl Session {
         let (started, mut meter, budget) = (Instant::now(), Meter::default(), self.world().budget.clone());
         self.statistics.seconds.check = 0.0;
         let answer = self.tentatively(|this| match kind {
-            _ if !compiled.impossible.is_empty() => Ok(impossible(this.world(), &compiled.impossible)),
+            _ if !compiled.impossible.is_empty() => this.impossible(&compiled.impossible),
             None => this.find_plan(goal, &compiled, request, &mut meter, on_gain),
             Some(kind) => this.find_policy(goal, &compiled, kind, request, &mut meter),
         });
@@ -180,23 +179,4 @@ impl Session {
 fn gave_up(config: &Config) -> Answer {
     let message = format!("Gave up: `{}` is incomplete, and found no plan. That proves nothing; try `--search auto`.", config.search.name());
     Answer::new(Status::GaveUp, message)
-}
-
-fn impossible(world: &World, goals: &[Impossible]) -> Answer {
-    let unmet = goals.iter().map(|it| Unmet { condition: world.show_formula(&it.goal), why: reasons(world, it) }).collect();
-    let message = format!("Unsolvable: {} can never hold.", if goals.len() == 1 { "this goal" } else { "these goals" });
-    Answer { failure: Some(Failure { unmet, ..Failure::default() }), ..Answer::new(Status::Unsolvable, message) }
-}
-
-pub(super) fn reasons(world: &World, impossible: &Impossible) -> Vec<String> {
-    let link = |&(action, need): &(_, Literal)| {
-        format!("{} could give it, but needs {}", world.show_step(world.step(action)), world.show_literal(need))
-    };
-    let end = impossible.unprovided.map(|literal| {
-        let unknown = literal.held && literal.rml.depth() == 0 && !literal.rml.is_positive() && !literal.rml.is_known();
-        let aside = if unknown { "; an unlisted fact is unknown, not false" } else { "" };
-        format!("{} does not hold at the start, and no action that can apply gives it{aside}", world.show_literal(literal))
-    });
-    let circle = impossible.circular.map(|it| format!("no action that gives {} can be taken before that holds", world.show_literal(it)));
-    impossible.chain.iter().map(link).chain(end).chain(circle).collect()
 }

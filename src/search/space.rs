@@ -42,9 +42,7 @@ pub trait Steering: Sync {
     /// Whether the search may stop here, short of the goal.
     fn is_target(&self, state: &State) -> bool;
 
-    fn allows(&self, _operator: OperatorId, _state: &State) -> bool {
-        true
-    }
+    fn allows(&self, operator: OperatorId, state: &State) -> bool;
 }
 
 #[derive(Clone, Copy)]

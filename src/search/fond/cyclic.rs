@@ -20,9 +20,9 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::id::IdVec;
 use crate::policy::{self, Controller, NodeId};
-use crate::search::engine::{Recipe, Status};
+use crate::search::engine::Status;
 use crate::search::space::{Space, Steering};
-use crate::search::{Config, Meter, Move, Plan, Search, portfolio};
+use crate::search::{Config, Meter, Move, Plan, portfolio};
 use crate::task::{OperatorId, State, Task, Word};
 
 /// The one node for the goal is the first.
@@ -60,17 +60,13 @@ impl Steering for ToAnyNode<'_> {
     }
 
     fn allows(&self, operator: OperatorId, state: &State) -> bool {
-        self.1.allows(operator, state)
+        self.1.bar(operator, state).is_none()
     }
 }
 
 pub fn solve(dead_ends: &mut DeadEnds<'_>, config: &Config, budget: &Budget, meter: &mut Meter) -> Result<PolicyResult> {
     let task = dead_ends.task;
-    let mut lanes = config.lanes();
-    if config.search == Search::Auto && config.heuristic.is_none() {
-        // Greedy plans run straight, and only they hear of forbidden steps before meeting them.
-        lanes[0] = vec![Recipe::Guided];
-    }
+    let lanes = config.lanes();
     let (mut builder, mut first_dead_end) = (Builder::new(task), None);
     loop {
         budget.check()?;
@@ -81,7 +77,7 @@ pub fn solve(dead_ends: &mut DeadEnds<'_>, config: &Config, budget: &Budget, met
             (None, None) => task.start.clone(),
         };
         let mut status = Status::Unsolvable;
-        if !dead_ends.contains(&state) && (builder.best_for(&state).is_some() || !dead_ends.learn_if_evident(&state)) {
+        if dead_ends.reason(&state).is_none() && (builder.best_for(&state).is_some() || dead_ends.reason_if_evident(&state).is_none()) {
             let steering = ToAnyNode(&builder.partials, dead_ends);
             let space = Space { task, relaxations: &dead_ends.relaxations, start: &state, steering: Some(&steering) };
             status = portfolio::race(space, &lanes, config.threads, budget, meter)?;
@@ -94,7 +90,7 @@ pub fn solve(dead_ends: &mut DeadEnds<'_>, config: &Config, budget: &Budget, met
                 // Until one is known nothing is forbidden, so the first is dead whatever is tried.
                 first_dead_end.get_or_insert_with(|| builder.run_to(edge));
                 dead_ends.learn_exhausted(&state, budget, meter)?;
-                dead_ends.warn_off(builder.step(edge).outcome, &builder.nodes[edge.0].witness, &state);
+                dead_ends.forbid(builder.step(edge).outcome, &builder.nodes[edge.0].witness, &state, budget)?;
                 builder.remove(edge.0);
             }
         }

@@ -6,9 +6,11 @@
 
 mod cyclic;
 mod dead_ends;
+mod mutex;
 mod partial;
 mod regress;
 mod strong;
+mod trap;
 
 use super::{Config, Meter, Move, Plan, Verdict, find_plan};
 use crate::budget::Budget;

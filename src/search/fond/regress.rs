@@ -5,6 +5,11 @@
 
 use crate::task::{Bits, Conjunction, Fact, OperatorId, OutcomeId, State, Task, conjunction};
 
+/// A fact of `state` that makes a condition fail.
+pub fn blocker(condition: &[Fact], state: &State) -> Option<Fact> {
+    condition.iter().find(|&&fact| !state.holds(fact)).map(|fact| fact.opposite())
+}
+
 /// Facts of `state` that ensure that `wanted`, which holds after the outcome, does so.
 pub fn regress(task: &Task, wanted: &[Fact], outcome: OutcomeId, state: &State) -> Conjunction {
     let mut after = vec![0; task.words];
@@ -13,7 +18,10 @@ pub fn regress(task: &Task, wanted: &[Fact], outcome: OutcomeId, state: &State) 
     while let Some(fact) = pending.pop() {
         let mut bodies = task.axioms_of(fact.fluent()).peekable();
         if bodies.peek().is_some() {
-            pending.extend(bodies.find(|body| after.holds_all(body)).into_iter().flatten());
+            match fact.value() {
+                true => pending.extend(bodies.find(|body| after.holds_all(body)).into_iter().flatten()),
+                false => pending.extend(bodies.filter_map(|body| blocker(body, &after))),
+            }
             continue;
         }
         let making = |fact: Fact| task.outcomes[outcome].iter().filter(move |it| it.changes.contains(&fact));
@@ -21,8 +29,7 @@ pub fn regress(task: &Task, wanted: &[Fact], outcome: OutcomeId, state: &State) 
         needed.extend(cause.map_or(std::slice::from_ref(&fact), |effect| &effect.condition[..]));
         // An add that fires overrides every delete.
         if !(fact.value() && cause.is_some()) {
-            let blocker = |it: &crate::task::Effect| it.condition.iter().find(|&&it| !state.holds(it)).map(|it| it.opposite());
-            needed.extend(making(fact.opposite()).filter_map(blocker));
+            needed.extend(making(fact.opposite()).filter_map(|effect| blocker(&effect.condition, state)));
         }
     }
     conjunction(needed)
@@ -34,8 +41,8 @@ pub fn permission(task: &Task, operator: OperatorId, state: &State) -> Conjuncti
     let mut facts = operator.precondition.to_vec();
     for &outcome in operator.outcomes.iter().filter(|_| !task.forbidden.is_empty()) {
         let after = task.after(outcome, state).expect("policies take allowed operators");
-        let escape = |forbidden: &Conjunction| forbidden.iter().find(|&&it| !after.holds(it)).map(|it| it.opposite());
-        facts.extend(regress(task, &task.forbidden.iter().filter_map(escape).collect::<Vec<_>>(), outcome, state));
+        let escapes: Vec<_> = task.forbidden.iter().filter_map(|it| blocker(it, &after)).collect();
+        facts.extend(regress(task, &escapes, outcome, state));
     }
     conjunction(facts)
 }

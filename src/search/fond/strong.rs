@@ -18,7 +18,6 @@ use crate::id::{Id, IdVec};
 use crate::policy::{Controller, Node, NodeId};
 use crate::search::heuristic::{Estimator, Visit};
 use crate::search::pool::{Pool, StateId};
-use crate::search::space::Steering;
 use crate::search::{Heuristic, Meter};
 use crate::task::{OperatorId, Word};
 
@@ -106,7 +105,7 @@ impl Solver<'_> {
         }
         self.meter.expanded += 1;
         let (state, mut operators) = (self.pool.state(id), Vec::new());
-        self.dead_ends.task.for_applicable(state, |it| operators.extend(self.dead_ends.allows(it, state).then_some(it)));
+        self.dead_ends.task.for_applicable(state, |it| operators.extend(self.dead_ends.bar(it, state).is_none().then_some(it)));
         for operator in operators {
             let worst = self.results(id, operator).iter().try_fold(0, |worst, &it| Some(self.entries[it].estimate?.max(worst)));
             self.queue.extend(worst.map(|worst| (Reverse(worst), id, operator)));

@@ -5,22 +5,38 @@
 
 use std::collections::BTreeMap;
 
-use crate::task::{Conjunction, Fact, OutcomeId, Task};
+use crate::task::{Conjunction, Fact, Operator, OutcomeId, Task};
 
 #[derive(Clone, Default)]
-pub struct Guards(BTreeMap<OutcomeId, Vec<Conjunction>>);
+pub struct Guards {
+    conditions: BTreeMap<OutcomeId, Vec<Conjunction>>,
+    /// Whether each operator is held to its outcome that does least.
+    unlucky: bool,
+}
 
 impl Guards {
-    /// Where an outcome can win one goal and conditionally spoil another, guards against that.
-    pub fn protecting_goals(task: &Task) -> Self {
+    pub fn with_luck(lucky: bool) -> Self {
+        Self { unlucky: !lucky, ..Self::default() }
+    }
+
+    /// The outcomes of an operator that the relaxation may count on.
+    pub fn outcomes<'o>(&self, task: &Task, operator: &'o Operator) -> &'o [OutcomeId] {
+        let size = |outcome: &&OutcomeId| task.outcomes[**outcome].iter().map(|it| it.changes.len()).sum::<usize>();
+        let least = self.unlucky.then(|| operator.outcomes.iter().min_by_key(size)).flatten();
+        least.map_or(&operator.outcomes, std::slice::from_ref)
+    }
+
+    /// These guards and more: where an outcome can win one goal and conditionally spoil another,
+    /// against that. `None` where there is no such outcome.
+    pub fn protecting_goals(&self, task: &Task) -> Option<Self> {
         let is_goal = |fact: &Fact| task.goal.binary_search(fact).is_ok();
-        let mut guards = Self::default();
+        let mut guards = None;
         for (outcome, effects) in task.outcomes.entries() {
             let won: Vec<_> = effects.iter().flat_map(|it| &it.changes).filter(|it| is_goal(it)).collect();
             for effect in effects.iter().filter(|it| !it.condition.is_empty() && !won.is_empty()) {
                 let spoils = |change: &Fact| is_goal(&change.opposite()) && !won.contains(&&change.opposite());
                 if effect.changes.iter().any(spoils) {
-                    guards.add(outcome, effect.condition.clone());
+                    guards.get_or_insert_with(|| self.clone()).add(outcome, effect.condition.clone());
                 }
             }
         }
@@ -29,18 +45,14 @@ impl Guards {
 
     /// Bars every operator that has this outcome while the condition holds.
     pub fn add(&mut self, outcome: OutcomeId, condition: Conjunction) {
-        self.0.entry(outcome).or_default().push(condition);
+        self.conditions.entry(outcome).or_default().push(condition);
     }
 
     pub fn contains(&self, outcome: OutcomeId, condition: &Conjunction) -> bool {
-        self.0.get(&outcome).is_some_and(|all| all.contains(condition))
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.conditions.get(&outcome).is_some_and(|all| all.contains(condition))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (OutcomeId, &[Conjunction])> {
-        self.0.iter().map(|(&outcome, conditions)| (outcome, &conditions[..]))
+        self.conditions.iter().map(|(&outcome, conditions)| (outcome, &conditions[..]))
     }
 }

@@ -13,7 +13,7 @@ pub use relaxation::Relaxation;
 
 use super::pool::StateId;
 use super::{Heuristic, Meter, Move};
-use crate::task::{Conjunction, State, Task};
+use crate::task::{Conjunction, OutcomeId, State, Task};
 
 /// A state, and where it stands in a search that evaluates parents before their children.
 #[derive(Clone, Copy)]
@@ -51,9 +51,12 @@ impl<'t> Relaxations<'t> {
         Self { task, certain, plain: OnceLock::new(), guarded: OnceLock::new() }
     }
 
-    /// Replaces the guards that protect goals with the caller's own.
-    pub fn guide_by(&mut self, guards: &Guards) {
-        self.guarded = OnceLock::from(Some(Relaxation::new(self.task, guards)));
+    /// Adds a guard that no solution breaks.
+    pub fn forbid(&mut self, outcome: OutcomeId, condition: Conjunction) {
+        if !self.certain.contains(outcome, &condition) {
+            self.certain.add(outcome, condition);
+            (self.plain, self.guarded) = (OnceLock::new(), OnceLock::new());
+        }
     }
 
     pub fn plain(&self) -> &Relaxation {
@@ -62,10 +65,7 @@ impl<'t> Relaxations<'t> {
 
     /// A better guide, but no proof: it may find no plan where there is one.
     pub fn guarded(&self) -> Option<&Relaxation> {
-        let build = || {
-            let guards = Guards::protecting_goals(self.task);
-            (!guards.is_empty()).then(|| Relaxation::new(self.task, &guards))
-        };
+        let build = || Some(Relaxation::new(self.task, &self.certain.protecting_goals(self.task)?));
         self.guarded.get_or_init(build).as_ref()
     }
 

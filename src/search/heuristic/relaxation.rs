@@ -64,7 +64,7 @@ impl Relaxation {
         }
         let mut stepping = Vec::new();
         for operator in task.operators.iter() {
-            for &outcome in operator.outcomes.iter().filter(|&&it| !heads[it].is_empty()) {
+            for &outcome in guards.outcomes(task, operator).iter().filter(|&&it| !heads[it].is_empty()) {
                 let permits = operator.outcomes.iter().filter_map(|it| permits.get(it)).copied();
                 stepping.push((horn.rule(nodes(&operator.precondition).chain(permits), heads[outcome].iter().copied()), outcome));
             }
