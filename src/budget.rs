@@ -44,7 +44,15 @@ impl Budget {
     /// Starts the clock. `memory` is in bytes, and bounds the whole process's resident set.
     pub fn new(time: Option<Duration>, memory: Option<usize>) -> Self {
         let (started, shared) = (Instant::now(), Arc::default());
-        Self { started, time, memory, spares_machine: false, interrupt: None, progress: None, shared }
+        Self {
+            started,
+            time,
+            memory,
+            spares_machine: false,
+            interrupt: None,
+            progress: None,
+            shared,
+        }
     }
 
     pub fn unlimited() -> Self {
@@ -93,8 +101,13 @@ impl Budget {
         if let Some(progress) = &self.progress {
             progress(elapsed, self.shared.expanded.load(Relaxed));
         }
-        let exceeds = |limit| memory_stats::memory_stats().is_some_and(|it| it.physical_mem > limit);
-        let starved = || self.spares_machine && elapsed > MACHINE_WATCH && available_memory().is_some_and(|it| it < RESERVE);
+        let exceeds =
+            |limit| memory_stats::memory_stats().is_some_and(|it| it.physical_mem > limit);
+        let starved = || {
+            self.spares_machine
+                && elapsed > MACHINE_WATCH
+                && available_memory().is_some_and(|it| it < RESERVE)
+        };
         if self.memory.map_or_else(starved, exceeds) { Err(Error::MemoryLimit) } else { Ok(()) }
     }
 

@@ -86,7 +86,9 @@ mod testing;
 #[cfg(test)]
 mod properties;
 
-pub use api::{BeliefState, LoadOptions, Plan, Policy, Problem, Solution, SolveOptions, Statistics, Validation};
+pub use api::{
+    BeliefState, LoadOptions, Plan, Policy, Problem, Solution, SolveOptions, Statistics, Validation,
+};
 pub use error::{Diagnostic, Error, Location};
 pub use logic::Semantics;
 pub use policy::PolicyKind;

@@ -63,15 +63,24 @@ impl<A> Controller<A> {
         let mut nodes = IdVec::default();
         for (action, outcomes, chosen) in steps {
             let after = NodeId::new(nodes.len() + 1);
-            let next = (0..outcomes).map(|it| chosen.is_none_or(|chosen| chosen == it).then_some(after));
+            let next =
+                (0..outcomes).map(|it| chosen.is_none_or(|chosen| chosen == it).then_some(after));
             nodes.push(Node { action: Some(action), next: next.collect() });
         }
         nodes.push(Node { action: None, next: Vec::new() });
         Self { nodes }
     }
 
-    pub fn try_map<B, E>(&self, mut rename: impl FnMut(&A) -> Result<B, E>) -> Result<Controller<B>, E> {
-        let node = |it: &Node<A>| Ok(Node { action: it.action.as_ref().map(&mut rename).transpose()?, next: it.next.clone() });
+    pub fn try_map<B, E>(
+        &self,
+        mut rename: impl FnMut(&A) -> Result<B, E>,
+    ) -> Result<Controller<B>, E> {
+        let node = |it: &Node<A>| {
+            Ok(Node {
+                action: it.action.as_ref().map(&mut rename).transpose()?,
+                next: it.next.clone(),
+            })
+        };
         Ok(Controller { nodes: self.nodes.iter().map(node).collect::<Result<_, _>>()? })
     }
 
@@ -90,7 +99,8 @@ impl<A> Controller<A> {
         A: Clone + Eq + Hash,
     {
         let mut twins: IdVec<NodeId, NodeId> = self.nodes.ids().collect();
-        let (mut seen, mut entered) = (FxHashMap::default(), IdVec::filled(false, self.nodes.len()));
+        let (mut seen, mut entered) =
+            (FxHashMap::default(), IdVec::filled(false, self.nodes.len()));
         // Each node is compared once those that it leads to have been.
         let mut stack = vec![(start, false)];
         while let Some((id, is_ready)) = stack.pop() {
@@ -121,7 +131,10 @@ impl<A> Controller<A> {
     /// Whether no node can lead back to itself.
     pub fn is_acyclic(&self) -> bool {
         let mut incoming = IdVec::<NodeId, usize>::filled(0, self.nodes.len());
-        self.nodes.iter().flat_map(|node| node.next.iter().flatten()).for_each(|&next| incoming[next] += 1);
+        self.nodes
+            .iter()
+            .flat_map(|node| node.next.iter().flatten())
+            .for_each(|&next| incoming[next] += 1);
         let mut free: Vec<_> = self.nodes.ids().filter(|&node| incoming[node] == 0).collect();
         while let Some(node) = free.pop() {
             for &next in self.nodes[node].next.iter().flatten() {

@@ -50,7 +50,11 @@ impl LoadOptions {
     }
 
     /// Loads a domain file and a problem file.
-    pub fn load_pair(&self, domain: impl AsRef<Path>, problem: impl AsRef<Path>) -> Result<Problem, Error> {
+    pub fn load_pair(
+        &self,
+        domain: impl AsRef<Path>,
+        problem: impl AsRef<Path>,
+    ) -> Result<Problem, Error> {
         self.read(&[domain.as_ref(), problem.as_ref()].map(|path| Source::File(path.into())))
     }
 
@@ -95,7 +99,10 @@ impl Problem {
     }
 
     /// Checks a plan, over all outcomes. Each step is written like `(move a l1 l2)`.
-    pub fn validate(&self, steps: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Validation, Error> {
+    pub fn validate(
+        &self,
+        steps: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Validation, Error> {
         let text: String = steps.into_iter().map(|step| format!("{}\n", step.as_ref())).collect();
         self.check(Claim::Plan(Source::text("<plan>", &text)), None)
     }

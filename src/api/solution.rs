@@ -24,7 +24,9 @@ impl Solution {
         match answer {
             Answer { status: Status::Unsolvable, .. } => Self::Unsolvable(text::reason(&answer)),
             Answer { policy: Some(view), .. } => Self::Policy(Policy { view, statistics }),
-            Answer { plan: Some(steps), optimal, .. } => Self::Plan(Plan { steps, is_shortest: optimal == Some(true), statistics }),
+            Answer { plan: Some(steps), optimal, .. } => {
+                Self::Plan(Plan { steps, is_shortest: optimal == Some(true), statistics })
+            }
             _ => Self::GaveUp,
         }
     }
@@ -104,8 +106,11 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    fn new(report::Statistics { fluents, actions, expanded, seconds, .. }: report::Statistics) -> Self {
-        let [parse, compile, search] = [seconds.parse, seconds.compile, seconds.search].map(|it| Duration::from_secs_f64(it.max(0.0)));
+    fn new(
+        report::Statistics { fluents, actions, expanded, seconds, .. }: report::Statistics,
+    ) -> Self {
+        let [parse, compile, search] = [seconds.parse, seconds.compile, seconds.search]
+            .map(|it| Duration::from_secs_f64(it.max(0.0)));
         Self { fluents, actions, expanded, parse, compile, search }
     }
 }

@@ -54,7 +54,10 @@ impl BeliefState {
         match self.session().attempt(step, outcome)? {
             Attempt::Done => Ok(()),
             Attempt::Inapplicable(answer) => Err(Error::Inapplicable(text::reason(&answer))),
-            Attempt::Branches(all) => Err(Error::Usage(format!("{step} has {} outcomes; choose one with `apply_outcome`", all.len()))),
+            Attempt::Branches(all) => Err(Error::Usage(format!(
+                "{step} has {} outcomes; choose one with `apply_outcome`",
+                all.len()
+            ))),
         }
     }
 
@@ -146,6 +149,8 @@ impl Clone for BeliefState {
 
 impl fmt::Debug for BeliefState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("BeliefState").field("steps", &self.session().history.now()).finish_non_exhaustive()
+        f.debug_struct("BeliefState")
+            .field("steps", &self.session().history.now())
+            .finish_non_exhaustive()
     }
 }

@@ -51,7 +51,8 @@ impl Explainer<'_> {
         let held = self.history.holds_at(self.encoding, Literal::held(rml), time)?;
         let literal = Literal { rml, held };
         let shown = self.world().show(rml);
-        let Some(position) = self.history.since(self.encoding, literal, time)?.checked_sub(1) else {
+        let Some(position) = self.history.since(self.encoding, literal, time)?.checked_sub(1)
+        else {
             let mut lines = vec![self.at_the_start(literal)];
             if !held {
                 lines.extend(self.near_misses(rml, time)?);
@@ -68,7 +69,8 @@ impl Explainer<'_> {
 
     fn event(&self, position: usize) -> String {
         let action = self.history.events()[position].action;
-        let name = action.map_or("a direct change".into(), |it| self.world().show_step(self.world().step(it)));
+        let name = action
+            .map_or("a direct change".into(), |it| self.world().show_step(self.world().step(it)));
         format!("step {}, {name}", position + 1)
     }
 
@@ -81,14 +83,24 @@ impl Explainer<'_> {
         let (world, shown) = (self.world(), self.world().show(rml));
         let source = world.start.source(if held { rml } else { rml.negated() });
         let reason = match source {
-            _ if world.predicate(rml.cell()) == PredicateId::EQUALS => "`=` holds of an object and itself alone".into(),
-            Some((listed, span)) if span == Span::default() => format!("{} held then", world.show(listed)),
+            _ if world.predicate(rml.cell()) == PredicateId::EQUALS => {
+                "`=` holds of an object and itself alone".into()
+            }
+            Some((listed, span)) if span == Span::default() => {
+                format!("{} held then", world.show(listed))
+            }
             Some((_, span)) if held => format!("`:init` has {}", self.cite(span)),
             Some((_, span)) => format!("`:init` rules it out with {}", self.cite(span)),
-            None if held => "`:init` does not rule it out, and the initial state is `complete`".into(),
+            None if held => {
+                "`:init` does not rule it out, and the initial state is `complete`".into()
+            }
             None if rml.is_known() => "`:init` does not list it".into(),
-            None if !world.viewpoint.is_empty() => format!("`:init` does not give {} this belief", world.root_name()),
-            None if rml.depth() == 0 => "`:init` does not list it, and an unlisted fact is unknown".into(),
+            None if !world.viewpoint.is_empty() => {
+                format!("`:init` does not give {} this belief", world.root_name())
+            }
+            None if rml.depth() == 0 => {
+                "`:init` does not list it, and an unlisted fact is unknown".into()
+            }
             None => "`:init` does not give it".into(),
         };
         let verdict = if held { "has held from the start" } else { "has never held" };
@@ -104,18 +116,27 @@ impl Explainer<'_> {
         for effect in &lineage {
             let does = describe(world, effect.change);
             lines.push(match effect.origin {
-                Origin::Written(_) if world.outcome(outcome).schema.is_none() => format!("it {does}"),
+                Origin::Written(_) if world.outcome(outcome).schema.is_none() => {
+                    format!("it {does}")
+                }
                 Origin::Written(_) if written.condition.is_empty() => {
                     format!("the effect {} {does}", self.cite(written.span))
                 }
                 Origin::Written(_) => {
-                    format!("the effect {} {does} when {}", self.cite(written.span), listed(world, &written.condition))
+                    format!(
+                        "the effect {} {does} when {}",
+                        self.cite(written.span),
+                        listed(world, &written.condition)
+                    )
                 }
                 Origin::NegationRemoval(_) => format!("negation removal {does}"),
-                Origin::UncertainFiring(_) => format!("uncertain firing {does}, as the condition was not ruled out"),
+                Origin::UncertainFiring(_) => {
+                    format!("uncertain firing {does}, as the condition was not ruled out")
+                }
                 Origin::Awareness(_, agent, position) => {
                     let name = world.model.vocabulary.agent_name(agent);
-                    let noticed = &world.outcome(outcome).noticing.conditions(agent)[usize::from(position)];
+                    let noticed =
+                        &world.outcome(outcome).noticing.conditions(agent)[usize::from(position)];
                     let reason = match noticed.is_empty() {
                         true => "it always notices this action".into(),
                         false => format!("{} held", listed(world, noticed)),
@@ -127,7 +148,8 @@ impl Explainer<'_> {
         }
         let last = self.encoding.effect(id);
         if last.condition != written.condition && !last.condition.is_empty() {
-            lines.push(format!("for that, {} held before the step", listed(world, &last.condition)));
+            lines
+                .push(format!("for that, {} held before the step", listed(world, &last.condition)));
         }
         if last.change != result {
             let rule = if result.held { "closure" } else { "inverted closure" };
@@ -167,14 +189,22 @@ impl Explainer<'_> {
                 return Ok(Some(match self.unaware(outcome, id, blocker) {
                     Some(agent) => {
                         let name = self.world().model.vocabulary.agent_name(agent);
-                        format!("{name} was not aware of the effect {source}, as {needed} did not hold")
+                        format!(
+                            "{name} was not aware of the effect {source}, as {needed} did not hold"
+                        )
                     }
-                    None => format!("the effect {source} leads to it only when {needed}, which did not hold"),
+                    None => format!(
+                        "the effect {source} leads to it only when {needed}, which did not hold"
+                    ),
                 }));
             }
         }
         let Some((agent, mode, inner)) = self.world().cells.unwrap(rml) else { return Ok(None) };
-        let wanted = if mode == Mode::Believes { Literal::held(inner) } else { Literal::absent(inner.negated()) };
+        let wanted = if mode == Mode::Believes {
+            Literal::held(inner)
+        } else {
+            Literal::absent(inner.negated())
+        };
         let mut effects = self.encoding.effects(outcome, inner.cell())?.ids();
         let source = effects.find(|&id| self.encoding.effect(id).change.implies(wanted));
         Ok(source.map(|id| self.unnoticed(outcome, id, agent)))
@@ -199,21 +229,33 @@ impl Explainer<'_> {
         let awareness = source.schema.map(|schema| &world.model.schemas[schema].awareness);
         match (&source.noticing, awareness) {
             (_, None) => format!("it {does}, but no agent notices a direct change"),
-            (Noticing::Never, _) => format!("it {does}, but under `:derive-condition never` {name} does not notice"),
+            (Noticing::Never, _) => {
+                format!("it {does}, but under `:derive-condition never` {name} does not notice")
+            }
             (noticing, Some(Awareness::When(_, span))) if noticing.conditions(agent).is_empty() => {
                 format!("it {does}, but {} never holds for {name}", self.cite(*span))
             }
-            _ => format!("it {does}, but {name}'s awareness of that would need more than depth {}", world.depth),
+            _ => format!(
+                "it {does}, but {name}'s awareness of that would need more than depth {}",
+                world.depth
+            ),
         }
     }
 }
 
 impl History {
     /// The effect by which the event at `position` made a literal hold.
-    pub(super) fn cause(&mut self, encoding: &mut Encoding, literal: Literal, position: usize) -> Result<Option<EffectId>> {
+    pub(super) fn cause(
+        &mut self,
+        encoding: &mut Encoding,
+        literal: Literal,
+        position: usize,
+    ) -> Result<Option<EffectId>> {
         for id in encoding.effects(self.events()[position].outcome, literal.rml.cell())?.ids() {
             let effect = encoding.effect(id).clone();
-            if effect.change.implies(literal) && self.blocker(encoding, &effect, position)?.is_none() {
+            if effect.change.implies(literal)
+                && self.blocker(encoding, &effect, position)?.is_none()
+            {
                 return Ok(Some(id));
             }
         }

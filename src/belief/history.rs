@@ -39,10 +39,17 @@ pub struct History {
 }
 
 /// Deletes what the firing deletes name, then adds what the firing adds name.
-pub fn progress(before: &CellSet, encoding: &Encoding, effects: Effects, fires: impl Fn(&Effect) -> bool) -> CellSet {
+pub fn progress(
+    before: &CellSet,
+    encoding: &Encoding,
+    effects: Effects,
+    fires: impl Fn(&Effect) -> bool,
+) -> CellSet {
     let mut after = before.clone();
     let all = effects.ids().map(|id| encoding.effect(id));
-    all.clone().filter(|it| !it.change.held && fires(it)).for_each(|it| after.remove_down(it.change.rml));
+    all.clone()
+        .filter(|it| !it.change.held && fires(it))
+        .for_each(|it| after.remove_down(it.change.rml));
     all.filter(|it| it.change.held && fires(it)).for_each(|it| after.insert_up(it.change.rml));
     after
 }
@@ -84,14 +91,24 @@ impl History {
         }
     }
 
-    pub fn value_at(&mut self, encoding: &mut Encoding, cell: CellId, time: usize) -> Result<&CellSet> {
+    pub fn value_at(
+        &mut self,
+        encoding: &mut Encoding,
+        cell: CellId,
+        time: usize,
+    ) -> Result<&CellSet> {
         if self.timelines.get(&cell).is_none_or(|it| it.until < time) {
             self.advance(encoding, cell, time)?;
         }
         Ok(self.timelines[&cell].at(time))
     }
 
-    pub fn holds_at(&mut self, encoding: &mut Encoding, literal: Literal, time: usize) -> Result<bool> {
+    pub fn holds_at(
+        &mut self,
+        encoding: &mut Encoding,
+        literal: Literal,
+        time: usize,
+    ) -> Result<bool> {
         Ok(self.value_at(encoding, literal.rml.cell(), time)?.contains(literal.rml) == literal.held)
     }
 
@@ -99,7 +116,12 @@ impl History {
         self.holds_at(encoding, literal, self.now())
     }
 
-    pub fn satisfies_at(&mut self, encoding: &mut Encoding, formula: &Formula, time: usize) -> Result<bool> {
+    pub fn satisfies_at(
+        &mut self,
+        encoding: &mut Encoding,
+        formula: &Formula,
+        time: usize,
+    ) -> Result<bool> {
         formula.evaluate(&mut |literal| self.holds_at(encoding, literal, time))
     }
 
@@ -119,14 +141,25 @@ impl History {
     }
 
     /// The earliest time from which a literal has had, without a break, the value it has at `time`.
-    pub fn since(&mut self, encoding: &mut Encoding, literal: Literal, time: usize) -> Result<usize> {
+    pub fn since(
+        &mut self,
+        encoding: &mut Encoding,
+        literal: Literal,
+        time: usize,
+    ) -> Result<usize> {
         let value = self.value_at(encoding, literal.rml.cell(), time)?.contains(literal.rml);
-        let earlier = self.timelines[&literal.rml.cell()].values.iter().rev().filter(|it| it.0 <= time);
+        let earlier =
+            self.timelines[&literal.rml.cell()].values.iter().rev().filter(|it| it.0 <= time);
         Ok(earlier.take_while(|it| it.1.contains(literal.rml) == value).last().map_or(0, |it| it.0))
     }
 
     /// The first literal of an effect's condition that fails at `time`.
-    pub fn blocker(&mut self, encoding: &mut Encoding, effect: &Effect, time: usize) -> Result<Option<Literal>> {
+    pub fn blocker(
+        &mut self,
+        encoding: &mut Encoding,
+        effect: &Effect,
+        time: usize,
+    ) -> Result<Option<Literal>> {
         for literal in effect.condition.iter() {
             if !self.holds_at(encoding, literal, time)? {
                 return Ok(Some(literal));
@@ -143,9 +176,11 @@ impl History {
         while let Some(&(cell, time)) = stack.last() {
             turns += 1;
             encoding.world.budget.check_at(turns)?;
-            let start = || Timeline { values: vec![(0, encoding.world.initial_value(cell))], until: 0 };
+            let start =
+                || Timeline { values: vec![(0, encoding.world.initial_value(cell))], until: 0 };
             let timeline = self.timelines.entry(cell).or_insert_with(start);
-            let touching = self.touching.get(&encoding.world.cells.atom(cell)).map_or(&[][..], Vec::as_slice);
+            let touching =
+                self.touching.get(&encoding.world.cells.atom(cell)).map_or(&[][..], Vec::as_slice);
             let later = &touching[touching.partition_point(|&it| it < timeline.until)..];
             let mut next = None;
             for &position in later.iter().take_while(|&&it| it < time) {
@@ -161,8 +196,12 @@ impl History {
                 continue;
             };
             timeline.until = position;
-            let read = effects.ids().flat_map(|id| encoding.effect(id).condition.iter()).map(|it| it.rml.cell());
-            let behind = read.filter(|it| self.timelines.get(it).is_none_or(|line| line.until < position));
+            let read = effects
+                .ids()
+                .flat_map(|id| encoding.effect(id).condition.iter())
+                .map(|it| it.rml.cell());
+            let behind =
+                read.filter(|it| self.timelines.get(it).is_none_or(|line| line.until < position));
             let waiting = stack.len();
             stack.extend(behind.map(|cell| (cell, position)));
             if stack.len() == waiting {
@@ -173,9 +212,11 @@ impl History {
     }
 
     fn apply(&mut self, encoding: &Encoding, cell: CellId, effects: Effects, position: usize) {
-        let holds = |it: Literal| self.timelines[&it.rml.cell()].at(position).contains(it.rml) == it.held;
+        let holds =
+            |it: Literal| self.timelines[&it.rml.cell()].at(position).contains(it.rml) == it.held;
         let before = self.timelines[&cell].at(position);
-        let after = progress(before, encoding, effects, |effect| effect.condition.iter().all(holds));
+        let after =
+            progress(before, encoding, effects, |effect| effect.condition.iter().all(holds));
         let change = (after != *before).then_some((position + 1, after));
         self.timelines.entry(cell).and_modify(|timeline| {
             timeline.values.extend(change);

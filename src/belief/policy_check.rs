@@ -3,6 +3,7 @@
 //! A *situation* is a node with the values of the cells that can still matter from that node on.
 //! Forgetting the others keeps the situations few where the states are many.
 
+use std::collections::{BTreeSet, VecDeque};
 use std::convert::Infallible;
 
 use fixedbitset::FixedBitSet;
@@ -68,19 +69,31 @@ pub fn check_policy(
     policy: &Controller<ActionId>,
     kind: PolicyKind,
 ) -> Result<Result<Run, (Run, Breach)>> {
-    let graph = Graph { situations: Checker::new(encoding, history, goal, policy)?.explore()?, policy };
-    let winning = || graph.situations.ids().find(|&id| graph.is_goal(id)).map(|id| graph.run_to(id));
+    let graph =
+        Graph { situations: Checker::new(encoding, history, goal, policy)?.explore()?, policy };
+    let winning =
+        || graph.situations.ids().find(|&id| graph.is_goal(id)).map(|id| graph.run_to(id));
     Ok(graph.breach(kind).map_or_else(|| Ok(winning().unwrap_or_default()), Err))
 }
 
 impl<'a> Checker<'a> {
-    fn new(encoding: &'a mut Encoding, history: &mut History, goal: &Formula, policy: &'a Controller<ActionId>) -> Result<Self> {
+    fn new(
+        encoding: &'a mut Encoding,
+        history: &mut History,
+        goal: &Formula,
+        policy: &'a Controller<ActionId>,
+    ) -> Result<Self> {
         let world = &mut encoding.world;
-        let test = |action: Option<ActionId>| action.map_or(Ok(goal.clone()), |it| world.precondition(&world.step(it).clone()));
-        let tests: IdVec<NodeId, Formula> = policy.nodes.iter().map(|node| node.action).map(test).collect::<Result<_>>()?;
-        let outcomes: Vec<_> = policy.actions().flat_map(|&it| world.outcomes(it)).copied().collect();
+        let test = |action: Option<ActionId>| {
+            action.map_or(Ok(goal.clone()), |it| world.precondition(&world.step(it).clone()))
+        };
+        let tests: IdVec<NodeId, Formula> =
+            policy.nodes.iter().map(|node| node.action).map(test).collect::<Result<_>>()?;
+        let outcomes: BTreeSet<_> =
+            policy.actions().flat_map(|&it| world.outcomes(it)).copied().collect();
         let tested = tests.iter().flat_map(Formula::literals).map(|literal| literal.rml.cell());
-        let cells: IdVec<Slot, CellId> = encoding.cells_bearing_on(tested, outcomes.clone())?.into_iter().collect();
+        let cells: IdVec<Slot, CellId> =
+            encoding.cells_bearing_on(tested, outcomes.clone())?.into_iter().collect();
         let mut by_atom = FxHashMap::<_, Vec<_>>::default();
         let mut initial = IdVec::default();
         for (slot, &cell) in cells.entries() {
@@ -89,15 +102,14 @@ impl<'a> Checker<'a> {
         }
         let mut effects = FxHashMap::default();
         for outcome in outcomes {
-            if !effects.contains_key(&outcome) {
-                let atoms = encoding.world.outcome(outcome).atoms.clone();
-                let slots = atoms.iter().filter_map(|atom| by_atom.get(atom)).flatten();
-                let each = slots.map(|&slot| Ok((slot, encoding.effects(outcome, cells[slot])?)));
-                effects.insert(outcome, each.collect::<Result<Vec<_>>>()?);
-            }
+            let atoms = encoding.world.outcome(outcome).atoms.clone();
+            let slots = atoms.iter().filter_map(|atom| by_atom.get(atom)).flatten();
+            let each = slots.map(|&slot| Ok((slot, encoding.effects(outcome, cells[slot])?)));
+            effects.insert(outcome, each.collect::<Result<Vec<_>>>()?);
         }
         let slots = cells.entries().map(|(slot, &cell)| (cell, slot)).collect();
-        let mut checker = Self { encoding, policy, tests, slots, initial, effects, live: IdVec::default() };
+        let mut checker =
+            Self { encoding, policy, tests, slots, initial, effects, live: IdVec::default() };
         checker.live = checker.liveness()?;
         Ok(checker)
     }
@@ -114,12 +126,19 @@ impl<'a> Checker<'a> {
     fn liveness(&self) -> Result<IdVec<NodeId, FixedBitSet>> {
         let nodes = &self.policy.nodes;
         let read = |node| {
-            let effects = self.outcomes(node).iter().flat_map(|it| &self.effects[it]).flat_map(|it| it.1.ids());
+            let effects = self
+                .outcomes(node)
+                .iter()
+                .flat_map(|it| &self.effects[it])
+                .flat_map(|it| it.1.ids());
             let conditions = effects.flat_map(|id| self.encoding.effect(id).condition.iter());
             conditions.chain(self.tests[node].literals()).map(|it| self.slot(it).index()).collect()
         };
         let mut live: IdVec<NodeId, FixedBitSet> = nodes.ids().map(read).collect();
-        let edges: Vec<_> = nodes.entries().flat_map(|(id, it)| it.next.iter().flatten().map(move |&to| (to, id))).collect();
+        let edges: Vec<_> = nodes
+            .entries()
+            .flat_map(|(id, it)| it.next.iter().flatten().map(move |&to| (to, id)))
+            .collect();
         let before = Lists::grouped(nodes.len(), edges.iter().copied());
         let mut pending: Vec<_> = nodes.ids().collect();
         while let Some(node) = pending.pop() {
@@ -136,7 +155,9 @@ impl<'a> Checker<'a> {
     }
 
     fn value<'v>(&'v self, values: &'v Values, slot: Slot) -> &'v CellSet {
-        values.binary_search_by_key(&slot, |it| it.0).map_or(&self.initial[slot], |found| &values[found].1)
+        values
+            .binary_search_by_key(&slot, |it| it.0)
+            .map_or(&self.initial[slot], |found| &values[found].1)
     }
 
     fn holds(&self, values: &Values, literal: Literal) -> bool {
@@ -144,36 +165,61 @@ impl<'a> Checker<'a> {
     }
 
     fn after(&self, values: &Values, outcome: OutcomeId, next: NodeId) -> Values {
-        let fires = |effect: &crate::rules::Effect| effect.condition.iter().all(|it| self.holds(values, it));
+        let fires = |effect: &crate::rules::Effect| {
+            effect.condition.iter().all(|it| self.holds(values, it))
+        };
         let changed = self.effects[&outcome].iter();
-        let changed = changed.map(|&(slot, it)| (slot, progress(self.value(values, slot), self.encoding, it, fires)));
+        let changed = changed.map(|&(slot, it)| {
+            (slot, progress(self.value(values, slot), self.encoding, it, fires))
+        });
         let mut after: Values = changed.chain(values.iter().cloned()).collect();
         after.sort_by_key(|it| it.0);
         after.dedup_by_key(|it| it.0);
-        after.retain(|(slot, value)| self.live[next].contains(slot.index()) && *value != self.initial[*slot]);
+        after.retain(|(slot, value)| {
+            self.live[next].contains(slot.index()) && *value != self.initial[*slot]
+        });
         after
     }
 
     /// Every situation that the policy can reach, breadth first.
     fn explore(&self) -> Result<IdVec<SituationId, Situation>> {
         let mut situations = IdVec::<SituationId, Situation>::default();
-        let start = situations.push(Situation { node: NodeId::START, parent: None, next: Vec::new(), breach: None });
+        let start = situations.push(Situation {
+            node: NodeId::START,
+            parent: None,
+            next: Vec::new(),
+            breach: None,
+        });
         let mut ids = FxHashMap::from_iter([((NodeId::START, Values::new()), start)]);
-        let mut queue = std::collections::VecDeque::from([(start, Values::new())]);
+        let mut queue = VecDeque::from([(start, Values::new())]);
         while let Some((id, values)) = queue.pop_front() {
             self.encoding.world.budget.check()?;
             let node = situations[id].node;
-            let Ok(passes) = self.tests[node].evaluate(&mut |it| Ok::<_, Infallible>(self.holds(&values, it)));
+            let Ok(passes) =
+                self.tests[node].evaluate(&mut |it| Ok::<_, Infallible>(self.holds(&values, it)));
             if !passes {
-                situations[id].breach = Some(self.policy.nodes[node].action.map_or(Breach::GoalMissing, Breach::Inapplicable));
+                situations[id].breach = Some(
+                    self.policy.nodes[node]
+                        .action
+                        .map_or(Breach::GoalMissing, Breach::Inapplicable),
+                );
                 continue;
             }
-            for (position, (&outcome, &next)) in self.outcomes(node).iter().zip(&self.policy.nodes[node].next).enumerate() {
+            for (position, (&outcome, &next)) in
+                self.outcomes(node).iter().zip(&self.policy.nodes[node].next).enumerate()
+            {
                 let next = next.map(|node| {
-                    *ids.entry((node, self.after(&values, outcome, node))).or_insert_with_key(|(_, values)| {
-                        queue.push_back((situations.next_id(), values.clone()));
-                        situations.push(Situation { node, parent: Some((id, position)), next: Vec::new(), breach: None })
-                    })
+                    *ids.entry((node, self.after(&values, outcome, node))).or_insert_with_key(
+                        |(_, values)| {
+                            queue.push_back((situations.next_id(), values.clone()));
+                            situations.push(Situation {
+                                node,
+                                parent: Some((id, position)),
+                                next: Vec::new(),
+                                breach: None,
+                            })
+                        },
+                    )
                 });
                 situations[id].next.push(next);
             }
@@ -197,8 +243,11 @@ impl Graph<'_> {
     }
 
     fn run_to(&self, id: SituationId) -> Run {
-        let back = std::iter::successors(self.situations[id].parent, |&(parent, _)| self.situations[parent].parent);
-        let mut run: Run = back.filter_map(|(parent, position)| Some((self.action(parent)?, position))).collect();
+        let back = std::iter::successors(self.situations[id].parent, |&(parent, _)| {
+            self.situations[parent].parent
+        });
+        let mut run: Run =
+            back.filter_map(|(parent, position)| Some((self.action(parent)?, position))).collect();
         run.reverse();
         run
     }
@@ -206,9 +255,13 @@ impl Graph<'_> {
     /// The situations from which the goal is reached by some run or, with `always`, by every run.
     fn winning(&self, always: bool) -> IdVec<SituationId, bool> {
         let all = &self.situations;
-        let edges: Vec<_> = all.entries().flat_map(|(id, it)| it.next.iter().flatten().map(move |&to| (to, id))).collect();
+        let edges: Vec<_> = all
+            .entries()
+            .flat_map(|(id, it)| it.next.iter().flatten().map(move |&to| (to, id)))
+            .collect();
         let before = Lists::grouped(all.len(), edges.iter().copied());
-        let mut waiting: IdVec<SituationId, usize> = all.iter().map(|it| if always { it.next.len() } else { 1 }).collect();
+        let mut waiting: IdVec<SituationId, usize> =
+            all.iter().map(|it| if always { it.next.len() } else { 1 }).collect();
         let mut won: Vec<_> = all.ids().filter(|&id| self.is_goal(id)).collect();
         let mut winning = IdVec::filled(false, all.len());
         while let Some(id) = won.pop() {
@@ -230,7 +283,9 @@ impl Graph<'_> {
         if let Some((id, breach)) = all.entries().find_map(|(id, it)| Some((id, it.breach?))) {
             return Some((self.run_to(id), breach));
         }
-        if let Some((id, position)) = all.entries().find_map(|(id, it)| Some((id, it.next.iter().position(Option::is_none)?))) {
+        if let Some((id, position)) =
+            all.entries().find_map(|(id, it)| Some((id, it.next.iter().position(Option::is_none)?)))
+        {
             let last = self.action(id).map(|action| (action, position));
             return Some((self.run_to(id).into_iter().chain(last).collect(), Breach::Unhandled));
         }
@@ -243,13 +298,15 @@ impl Graph<'_> {
     /// A situation that is not sure to win has a successor that is not, so following those loops.
     fn find_loop(&self) -> Option<(Run, Breach)> {
         let sure = self.winning(true);
-        let (mut id, mut run, mut visited) = (SituationId::new(0), Run::new(), FxHashMap::default());
+        let (mut id, mut run, mut visited) =
+            (SituationId::new(0), Run::new(), FxHashMap::default());
         loop {
             if let Some(steps) = visited.insert(id, run.len()) {
                 return Some((run, Breach::Loop(steps)));
             }
             let next = self.situations[id].next.iter().enumerate();
-            let (position, next) = next.filter_map(|(position, &it)| Some((position, it?))).find(|it| !sure[it.1])?;
+            let (position, next) =
+                next.filter_map(|(position, &it)| Some((position, it?))).find(|it| !sure[it.1])?;
             run.push((self.action(id)?, position));
             id = next;
         }

@@ -23,15 +23,19 @@ impl Purpose {
     fn need(self, end: usize) -> (Literal, usize) {
         match self {
             Self::Goal(_, literal) => (literal, end),
-            Self::Precondition(step, literal) | Self::Condition(step, literal, _) | Self::Protection(step, literal, _) => {
-                (literal, step)
-            }
+            Self::Precondition(step, literal)
+            | Self::Condition(step, literal, _)
+            | Self::Protection(step, literal, _) => (literal, step),
         }
     }
 }
 
 /// The purposes of each event in the history.
-pub fn purposes(encoding: &mut Encoding, history: &mut History, goal: &Formula) -> Result<Vec<Vec<Purpose>>> {
+pub fn purposes(
+    encoding: &mut Encoding,
+    history: &mut History,
+    goal: &Formula,
+) -> Result<Vec<Vec<Purpose>>> {
     let end = history.now();
     let mut pending = Vec::new();
     for (position, conjunct) in goal.conjuncts().iter().enumerate() {
@@ -58,14 +62,19 @@ pub fn purposes(encoding: &mut Encoding, history: &mut History, goal: &Formula) 
             }
         }
         let touching = history.touching(encoding.world.cells.atom(literal.rml.cell())).to_vec();
-        for step in touching.into_iter().filter(|&it| (since..time).contains(&it) && followed.insert((literal, it))) {
+        for step in touching
+            .into_iter()
+            .filter(|&it| (since..time).contains(&it) && followed.insert((literal, it)))
+        {
             for id in encoding.effects(history.events()[step].outcome, literal.rml.cell())?.ids() {
                 let threat = encoding.effect(id).clone();
                 if threat.change.implies(literal.opposite()) {
                     let blocker = history.blocker(encoding, &threat, step)?;
                     // That a belief shields itself is no news.
                     let blocker = blocker.filter(|it| it.rml.cell() != literal.rml.cell());
-                    pending.extend(blocker.map(|it| Purpose::Protection(step, it.opposite(), literal)));
+                    pending.extend(
+                        blocker.map(|it| Purpose::Protection(step, it.opposite(), literal)),
+                    );
                 }
             }
         }
@@ -78,7 +87,12 @@ pub fn purposes(encoding: &mut Encoding, history: &mut History, goal: &Formula) 
 }
 
 /// Literals that hold at `time` and make the formula hold.
-fn support(encoding: &mut Encoding, history: &mut History, formula: &Formula, time: usize) -> Result<Vec<Literal>> {
+fn support(
+    encoding: &mut Encoding,
+    history: &mut History,
+    formula: &Formula,
+    time: usize,
+) -> Result<Vec<Literal>> {
     let mut literals = Vec::new();
     match formula {
         Formula::Literal(literal) => literals.push(*literal),

@@ -25,7 +25,11 @@ impl History {
 
     /// Every cell that can hold anything, sorted for people. `purpose` is for the refusal.
     pub fn occupied_cells(&self, encoding: &mut Encoding, purpose: &str) -> Result<Vec<CellId>> {
-        let mut cells = if encoding.world.start.complete { encoding.world.belief_cells(purpose)? } else { Vec::new() };
+        let mut cells = if encoding.world.start.complete {
+            encoding.world.belief_cells(purpose)?
+        } else {
+            Vec::new()
+        };
         cells.extend(self.eventful_cells(encoding)?);
         cells.retain(|&cell| encoding.world.predicate(cell) != PredicateId::EQUALS);
         encoding.world.sort_cells(&mut cells);
@@ -36,12 +40,15 @@ impl History {
     pub fn states(&mut self, encoding: &mut Encoding) -> Result<Vec<Vec<Rml>>> {
         let purpose = "listing whole states";
         let cells = self.occupied_cells(encoding, purpose)?;
-        let size: usize = cells.iter().map(|&cell| encoding.world.cells.top(cell).cell_size()).sum();
+        let size: usize =
+            cells.iter().map(|&cell| encoding.world.cells.top(cell).cell_size()).sum();
         if size.saturating_mul(self.now() + 1) > limits::ENUMERATED_RMLS {
             return Err(too_many_rmls(purpose));
         }
         let times = 0..=self.now();
-        times.map(|time| self.collect(encoding, &cells, time, |value, all| all.extend(value.iter()))).collect()
+        times
+            .map(|time| self.collect(encoding, &cells, time, |value, all| all.extend(value.iter())))
+            .collect()
     }
 
     fn collect(
@@ -69,7 +76,9 @@ impl History {
     pub fn notable(&mut self, encoding: &mut Encoding) -> Result<Vec<Rml>> {
         let cells = self.eventful_cells(encoding)?;
         let mut all = self.strongest(encoding, &cells)?;
-        all.retain(|rml| !(encoding.world.start.complete && rml.outer_mode() == Some(Mode::Possible)));
+        all.retain(|rml| {
+            !(encoding.world.start.complete && rml.outer_mode() == Some(Mode::Possible))
+        });
         Ok(all)
     }
 
@@ -86,7 +95,8 @@ impl History {
             complete &= top.depth() == 0 || !top.cell_mates().any(open);
             contradictory |= clashes;
         }
-        let cells = if complete { cells } else { self.occupied_cells(encoding, "saving this state")? };
+        let cells =
+            if complete { cells } else { self.occupied_cells(encoding, "saving this state")? };
         let mut facts = self.strongest(encoding, &cells)?;
         if complete && !contradictory {
             facts.retain(|rml| rml.outer_mode() != Some(Mode::Possible));

@@ -55,7 +55,12 @@ pub struct Tracer {
 
 impl Tracer {
     /// A belief bears on the goal if the goal or a precondition of these actions depends on it.
-    pub fn new(encoding: &mut Encoding, goal: &Formula, actions: &[ActionId], detail: Detail) -> Result<Self> {
+    pub fn new(
+        encoding: &mut Encoding,
+        goal: &Formula,
+        actions: &[ActionId],
+        detail: Detail,
+    ) -> Result<Self> {
         let mut tested = goal.literals();
         let mut outcomes = Vec::new();
         for &action in actions {
@@ -69,15 +74,23 @@ impl Tracer {
         cells.into_iter().for_each(|cell| bearing.entry(atom(cell)).or_default().push(cell));
         let mut goals = FxHashMap::<_, Vec<_>>::default();
         for (position, conjunct) in goal.conjuncts().iter().enumerate() {
-            conjunct.literals().iter().for_each(|it| goals.entry(atom(it.rml.cell())).or_default().push(position));
+            conjunct
+                .literals()
+                .iter()
+                .for_each(|it| goals.entry(atom(it.rml.cell())).or_default().push(position));
         }
         // With no goal, the point of a trace is to see what happens.
-        let detail = if detail == Detail::Goal && goal.is_constant(true) { Detail::Nearby } else { detail };
+        let detail =
+            if detail == Detail::Goal && goal.is_constant(true) { Detail::Nearby } else { detail };
         Ok(Self { detail, goal: goal.clone(), bearing, goals, examined: 0 })
     }
 
     /// What the latest event changed.
-    pub fn last_step(&mut self, encoding: &mut Encoding, history: &mut History) -> Result<StepTrace> {
+    pub fn last_step(
+        &mut self,
+        encoding: &mut Encoding,
+        history: &mut History,
+    ) -> Result<StepTrace> {
         let time = history.now();
         let outcome = history.events()[time - 1].outcome;
         let atoms = encoding.world.outcome(outcome).atoms.clone();
@@ -92,12 +105,14 @@ impl Tracer {
         let (mut cells, whole) = encoding.cells_near(outcome, most)?;
         cells.extend(&bearing);
         encoding.world.sort_cells(&mut cells);
-        self.examined += cells.iter().map(|&cell| encoding.world.cells.top(cell).cell_size()).sum::<usize>();
+        self.examined +=
+            cells.iter().map(|&cell| encoding.world.cells.top(cell).cell_size()).sum::<usize>();
         if self.detail == Detail::All && self.examined > limits::ENUMERATED_RMLS {
             return Err(too_many_rmls("tracing every change"));
         }
 
-        let mut trace = StepTrace { abridged: !whole && self.detail == Detail::Nearby, ..StepTrace::default() };
+        let mut trace =
+            StepTrace { abridged: !whole && self.detail == Detail::Nearby, ..StepTrace::default() };
         for cell in cells {
             let shown = match self.detail {
                 Detail::None => false,
@@ -106,7 +121,8 @@ impl Tracer {
             };
             trace.examine(encoding, history, cell, shown)?;
         }
-        let mut goals: Vec<_> = atoms.iter().filter_map(|atom| self.goals.get(atom)).flatten().copied().collect();
+        let mut goals: Vec<_> =
+            atoms.iter().filter_map(|atom| self.goals.get(atom)).flatten().copied().collect();
         goals.sort_unstable();
         goals.dedup();
         for position in goals {
@@ -121,7 +137,13 @@ impl Tracer {
 }
 
 impl StepTrace {
-    fn examine(&mut self, encoding: &mut Encoding, history: &mut History, cell: CellId, shown: bool) -> Result<()> {
+    fn examine(
+        &mut self,
+        encoding: &mut Encoding,
+        history: &mut History,
+        cell: CellId,
+        shown: bool,
+    ) -> Result<()> {
         let time = history.now();
         let after = history.value_at(encoding, cell, time)?.clone();
         let before = history.value_at(encoding, cell, time - 1)?;
@@ -131,14 +153,19 @@ impl StepTrace {
         let (gained, lost) = (after.minus(before), before.minus(&after));
         let clashing = gained.iter().find(|rml| after.contains(rml.negated()) && !rml.is_known());
         // Of the two sides, name the one that is a belief.
-        let side = |rml: Rml| if rml.outer_mode() == Some(Mode::Possible) { rml.negated() } else { rml };
+        let side =
+            |rml: Rml| if rml.outer_mode() == Some(Mode::Possible) { rml.negated() } else { rml };
         self.contradictions.extend(clashing.map(side));
         if shown {
             for rml in gained.strongest() {
                 let mistaken = history.is_mistaken(encoding, rml, time)?;
                 self.changes.push(Change { rml, gained: true, mistaken });
             }
-            self.changes.extend(lost.strongest().map(|rml| Change { rml, gained: false, mistaken: false }));
+            self.changes.extend(lost.strongest().map(|rml| Change {
+                rml,
+                gained: false,
+                mistaken: false,
+            }));
         }
         Ok(())
     }
@@ -148,7 +175,9 @@ impl History {
     /// Whether this is `[a]φ` while the root believes the opposite of φ.
     pub fn is_mistaken(&mut self, encoding: &mut Encoding, rml: Rml, time: usize) -> Result<bool> {
         match encoding.world.cells.unwrap(rml) {
-            Some((_, Mode::Believes, inner)) => self.holds_at(encoding, Literal::held(inner.negated()), time),
+            Some((_, Mode::Believes, inner)) => {
+                self.holds_at(encoding, Literal::held(inner.negated()), time)
+            }
             _ => Ok(false),
         }
     }

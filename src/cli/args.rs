@@ -41,8 +41,10 @@ pub enum Command {
         mep solve team.pdkbddl --policy strong --format dot")]
     Solve(Solve),
     /// Check a plan or a policy, and say why it fails
-    #[command(after_help = "Examples:\n  mep validate problem.pdkbddl --plan plan.txt --states\n  \
-        mep validate team.pdkbddl --policy-file policy.json")]
+    #[command(
+        after_help = "Examples:\n  mep validate problem.pdkbddl --plan plan.txt --states\n  \
+        mep validate team.pdkbddl --policy-file policy.json"
+    )]
     Validate(Validate),
     /// Report errors, likely mistakes and the problem's size, without solving
     Check(Check),
@@ -50,7 +52,9 @@ pub enum Command {
     #[command(after_help = super::step::HELP)]
     Step(Step),
     /// Run problems under several engines and heuristics, and tabulate the results
-    #[command(after_help = "Example:\n  mep compare *.pdkbddl --search bfws,gbfs --heuristic hff,landmarks --format csv")]
+    #[command(
+        after_help = "Example:\n  mep compare *.pdkbddl --search bfws,gbfs --heuristic hff,landmarks --format csv"
+    )]
     Compare(Compare),
     /// Write the compiled task as domain.pddl and problem.pddl
     #[command(after_help = "Example:\n  mep compile problem.pdkbddl --out pddl --full --annotate")]
@@ -86,10 +90,14 @@ pub enum Format {
 }
 
 /// Parses one of some values by name.
-fn named<T: Copy + Send + Sync + 'static>(values: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> + use<T> {
+fn named<T: Copy + Send + Sync + 'static>(
+    values: &[T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> + use<T> {
     let values = values.to_vec();
-    PossibleValuesParser::new(values.iter().map(|&it| name(it)))
-        .try_map(move |given| values.iter().copied().find(|&it| name(it) == given).ok_or("unknown value"))
+    PossibleValuesParser::new(values.iter().map(|&it| name(it))).try_map(move |given| {
+        values.iter().copied().find(|&it| name(it) == given).ok_or("unknown value")
+    })
 }
 
 fn formats(extra: Option<Format>) -> impl TypedValueParser<Value = Format> {
@@ -103,7 +111,9 @@ fn formats(extra: Option<Format>) -> impl TypedValueParser<Value = Format> {
 }
 
 fn semantics() -> impl TypedValueParser<Value = Semantics> {
-    named(&[Semantics::Standard, Semantics::Rpmep], |it| if it == Semantics::Standard { "standard" } else { "rpmep" })
+    named(&[Semantics::Standard, Semantics::Rpmep], |it| {
+        if it == Semantics::Standard { "standard" } else { "rpmep" }
+    })
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
@@ -113,7 +123,8 @@ fn seconds(text: &str) -> Result<Duration, String> {
 
 fn bytes(text: &str) -> Result<usize, String> {
     let upper = text.to_ascii_uppercase();
-    let (number, unit) = upper.split_at(upper.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(upper.len()));
+    let (number, unit) =
+        upper.split_at(upper.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(upper.len()));
     let shift = match unit {
         "B" => Some(0),
         "K" | "KB" | "KIB" => Some(10),
@@ -155,8 +166,13 @@ pub struct Reading {
 
 impl Reading {
     pub fn overrides(&self) -> Overrides {
-        let named = |all: &Vec<String>| all.iter().filter(|name| !name.is_empty()).cloned().collect();
-        Overrides { semantics: self.semantics, depth: self.depth, projection: self.projection.as_ref().map(named) }
+        let named =
+            |all: &Vec<String>| all.iter().filter(|name| !name.is_empty()).cloned().collect();
+        Overrides {
+            semantics: self.semantics,
+            depth: self.depth,
+            projection: self.projection.as_ref().map(named),
+        }
     }
 }
 
@@ -202,7 +218,12 @@ impl Showing {
             Trace::Goal => Detail::Goal,
             Trace::All => Detail::All,
         };
-        crate::planner::Show { detail, states: self.states, purposes: self.explain, timeline: self.html.is_some() }
+        crate::planner::Show {
+            detail,
+            states: self.states,
+            purposes: self.explain,
+            timeline: self.html.is_some(),
+        }
     }
 }
 

@@ -20,21 +20,38 @@ const TIME_LIMIT: Duration = Duration::from_secs(60);
 /// Each engine with each of the heuristics that it can use, or once if it has no choice of them.
 fn requests(arguments: &Compare) -> Result<Vec<Request>> {
     let Compare { search, heuristic, tuning, .. } = arguments;
-    let defaults: &[_] = if heuristic.is_empty() { &[Search::Auto, Search::Bfws, Search::Gbfs] } else { &[Search::Gbfs] };
+    let defaults: &[_] = if heuristic.is_empty() {
+        &[Search::Auto, Search::Bfws, Search::Gbfs]
+    } else {
+        &[Search::Gbfs]
+    };
     let engines = if search.is_empty() { defaults } else { search };
     let mut all = Vec::new();
     for &engine in engines {
         let usable = heuristic.iter().filter(|it| engine.heuristics().contains(it));
-        let mut usable: Vec<_> = usable.filter(|_| engine != Search::Auto || engines.len() == 1).copied().map(Some).collect();
+        let mut usable: Vec<_> = usable
+            .filter(|_| engine != Search::Auto || engines.len() == 1)
+            .copied()
+            .map(Some)
+            .collect();
         usable.extend(usable.is_empty().then_some(None));
-        all.extend(usable.into_iter().map(|heuristic| tuning.request(engine, heuristic, Show::NOTHING)));
+        all.extend(
+            usable.into_iter().map(|heuristic| tuning.request(engine, heuristic, Show::NOTHING)),
+        );
     }
-    if let Some(&unused) = heuristic.iter().find(|&&it| all.iter().all(|request| request.config.heuristic != Some(it))) {
-        let search = engines.iter().copied().find(|it| !it.heuristics().contains(&unused)).unwrap_or_default();
+    if let Some(&unused) =
+        heuristic.iter().find(|&&it| all.iter().all(|request| request.config.heuristic != Some(it)))
+    {
+        let search = engines
+            .iter()
+            .copied()
+            .find(|it| !it.heuristics().contains(&unused))
+            .unwrap_or_default();
         Config { search, heuristic: Some(unused), ..Config::default() }.check()?;
     }
     // A width or a weight is for the engines that take one, and an error only if none does.
-    let (widths, weights) = (engines.iter().any(|it| it.has_width()), engines.contains(&Search::Astar));
+    let (widths, weights) =
+        (engines.iter().any(|it| it.has_width()), engines.contains(&Search::Astar));
     for Request { config, .. } in &mut all {
         config.width = config.width.filter(|_| config.search.has_width() || !widths);
         config.weight = config.weight.filter(|_| config.search == Search::Astar || !weights);
@@ -49,7 +66,10 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
     for (position, path) in files.iter().enumerate() {
         // Every configuration loads the problem again, and standard input can be read only once.
         let source = match path == Path::new("-") {
-            true => Source::text("<stdin>", &read_text(path).map_err(|cause| Error::input("unreadable-file", cause))?),
+            true => Source::text(
+                "<stdin>",
+                &read_text(path).map_err(|cause| Error::input("unreadable-file", cause))?,
+            ),
             false => Source::File(path.clone()),
         };
         let text = SourceMap::load(std::slice::from_ref(&source));
@@ -64,31 +84,41 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
     Ok(all)
 }
 
-fn measure(arguments: &Compare, (name, sources): &(String, Vec<Source>), request: &Request, output: &Output) -> (Row, Vec<Diagnostic>) {
+fn measure(
+    arguments: &Compare,
+    (name, sources): &(String, Vec<Source>),
+    request: &Request,
+    output: &Output,
+) -> (Row, Vec<Diagnostic>) {
     let time_limit = arguments.limits.time_limit.or(Some(TIME_LIMIT));
     let budget = output.budget(&Limits { time_limit, ..arguments.limits });
     let (mut statistics, mut diagnostics) = (report::Statistics::default(), Vec::new());
-    let result = load(sources.clone(), arguments.reading.overrides(), &budget).and_then(|mut session| {
-        let answer = match session.world().model.settings.assess {
-            true => session.validate(Claim::Own, request.policy, request.show),
-            false => session.solve(&session.world().goal.clone(), request, &mut |_| Ok(())),
-        };
-        (statistics, diagnostics) = (session.statistics, session.warnings);
-        answer
-    });
+    let result =
+        load(sources.clone(), arguments.reading.overrides(), &budget).and_then(|mut session| {
+            let answer = match session.world().model.settings.assess {
+                true => session.validate(Claim::Own, request.policy, request.show),
+                false => session.solve(&session.world().goal.clone(), request, &mut |_| Ok(())),
+            };
+            (statistics, diagnostics) = (session.statistics, session.warnings);
+            answer
+        });
     let (status, length) = match result {
         Ok(answer) => {
-            let actions = answer.policy.map(|it| it.nodes.iter().filter(|node| node.action.is_some()).count());
+            let actions = answer
+                .policy
+                .map(|it| it.nodes.iter().filter(|node| node.action.is_some()).count());
             (answer.status, answer.plan.map(|plan| plan.len()).or(actions))
         }
         Err(error) => {
             let status = Status::of(&error);
-            diagnostics.extend(error.into_diagnostics().into_iter().filter(|_| status == Status::Error));
+            diagnostics
+                .extend(error.into_diagnostics().into_iter().filter(|_| status == Status::Error));
             (status, None)
         }
     };
     let Config { search, heuristic, .. } = request.config;
-    let default = Some(search.heuristics()[0]).filter(|_| search != Search::Auto && search.heuristics().len() > 1);
+    let default = Some(search.heuristics()[0])
+        .filter(|_| search != Search::Auto && search.heuristics().len() > 1);
     let row = Row {
         problem: name.clone(),
         search: search.name(),
@@ -114,9 +144,17 @@ pub fn run(arguments: &Compare, output: &Output) -> Result<u8> {
             results.push(row);
         }
     }
-    let status = if results.iter().any(|row| row.status == Status::Error) { Status::Error } else { Status::Valid };
+    let status = if results.iter().any(|row| row.status == Status::Error) {
+        Status::Error
+    } else {
+        Status::Valid
+    };
     output.print(&match output.format {
-        Format::Json => report::json(&Comparison { status, results, diagnostics: diagnostics.iter().map(DiagnosticView::new).collect() }),
+        Format::Json => report::json(&Comparison {
+            status,
+            results,
+            diagnostics: diagnostics.iter().map(DiagnosticView::new).collect(),
+        }),
         Format::Csv => table::csv(&results),
         _ => table::aligned(&results),
     })?;

@@ -39,20 +39,30 @@ const SHIPPED: &[(&str, &str)] = shipped![
 
 /// Each file's first line is a comment that sums it up.
 fn entry(&(name, text): &(&'static str, &'static str)) -> Entry {
-    Entry { name, summary: text.lines().next().unwrap_or_default().trim_start_matches([';', ' ']), text: None }
+    Entry {
+        name,
+        summary: text.lines().next().unwrap_or_default().trim_start_matches([';', ' ']),
+        text: None,
+    }
 }
 
 pub fn run(arguments: &Example, output: &Output) -> Result<u8> {
     let catalogue = |examples| report::json(&Catalogue { status: Status::Valid, examples });
     let Some(name) = &arguments.name else {
         let all: Vec<_> = SHIPPED.iter().map(entry).collect();
-        output.print(&if output.format == Format::Json { catalogue(all) } else { table::catalogue(&all) })?;
+        output.print(&if output.format == Format::Json {
+            catalogue(all)
+        } else {
+            table::catalogue(&all)
+        })?;
         return Ok(0);
     };
     let wanted = name.trim_end_matches(".pdkbddl");
-    let Some(found @ &(name, text)) = SHIPPED.iter().find(|it| it.0.eq_ignore_ascii_case(wanted)) else {
+    let Some(found @ &(name, text)) = SHIPPED.iter().find(|it| it.0.eq_ignore_ascii_case(wanted))
+    else {
         let near = nearest(wanted, SHIPPED.iter().map(|it| it.0));
-        let hint = near.map_or("`mep example` lists them".into(), |it| format!("did you mean `{it}`?"));
+        let hint =
+            near.map_or("`mep example` lists them".into(), |it| format!("did you mean `{it}`?"));
         return Err(Error::Usage(format!("there is no example `{name}`; {hint}")));
     };
     if let Some(out) = &arguments.out {
@@ -65,7 +75,9 @@ pub fn run(arguments: &Example, output: &Output) -> Result<u8> {
         output.aside(&format!("wrote {}\n", path.display()));
     }
     match output.format {
-        Format::Json => output.print(&catalogue(vec![Entry { text: Some(text), ..entry(found) }]))?,
+        Format::Json => {
+            output.print(&catalogue(vec![Entry { text: Some(text), ..entry(found) }]))?
+        }
         _ if arguments.out.is_none() => output.print(text)?,
         _ => {}
     }

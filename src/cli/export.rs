@@ -24,14 +24,22 @@ pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
             (problem, Statistics { seconds: session.statistics.seconds, ..size })
         } else {
             let compiled = session.compile(&session.world().goal.clone(), false)?;
-            (pddl::write_relevant(&mut session.encoding, &compiled, *annotate, &mut writer)?, session.statistics)
+            (
+                pddl::write_relevant(&mut session.encoding, &compiled, *annotate, &mut writer)?,
+                session.statistics,
+            )
         };
         drop(writer);
         // Neither is replaced until both are whole.
         let problem = Draft::with_text(&paths[1], &problem)?;
         domain.commit().and_then(|()| problem.commit())?;
         let files = paths.map(|path| path.display().to_string()).to_vec();
-        let message = format!("Wrote {}: {}, {}.", files.join(" and "), count(size.fluents, "fluent"), count(size.actions, "action"));
+        let message = format!(
+            "Wrote {}: {}, {}.",
+            files.join(" and "),
+            count(size.fluents, "fluent"),
+            count(size.actions, "action")
+        );
         let problem = Some(session.world().model.name.clone());
         Ok(Answer { files, problem, statistics: Some(size), ..Answer::new(Status::Valid, message) })
     })

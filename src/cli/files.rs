@@ -13,7 +13,9 @@ pub fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
 
 /// Whether `path` is one of these existing files, by any name.
 pub fn is_among<'a>(path: &Path, files: impl IntoIterator<Item = &'a Path>) -> bool {
-    path.canonicalize().is_ok_and(|path| files.into_iter().any(|file| file.canonicalize().is_ok_and(|it| it == path)))
+    path.canonicalize().is_ok_and(|path| {
+        files.into_iter().any(|file| file.canonicalize().is_ok_and(|it| it == path))
+    })
 }
 
 /// Refuses, before any work is done, a place where output could not or must not go.
@@ -47,9 +49,14 @@ impl Draft {
         // Temporary files are private, but the result should be as open as any new file.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let file = builder.prefix(".mep-").tempfile_in(folder(&target)).map_err(|it| cannot_write(path, it.kind()))?;
+        let file = builder
+            .prefix(".mep-")
+            .tempfile_in(folder(&target))
+            .map_err(|it| cannot_write(path, it.kind()))?;
         if let Ok(old) = target.metadata() {
-            file.as_file().set_permissions(old.permissions()).map_err(|it| cannot_write(path, it))?;
+            file.as_file()
+                .set_permissions(old.permissions())
+                .map_err(|it| cannot_write(path, it))?;
         }
         Ok(Self { file, target })
     }

@@ -47,7 +47,8 @@ pub fn main() -> ExitCode {
 fn usage(error: &clap::Error) -> ExitCode {
     let _ = error.print();
     let words: Vec<_> = std::env::args_os().collect();
-    let wants_json = words.windows(2).any(|pair| pair == ["--format", "json"]) || words.iter().any(|it| it == "--format=json");
+    let wants_json = words.windows(2).any(|pair| pair == ["--format", "json"])
+        || words.iter().any(|it| it == "--format=json");
     if wants_json && error.use_stderr() {
         let message = error.to_string();
         let error = Error::Usage(message.trim_start_matches("error: ").trim_end().into());

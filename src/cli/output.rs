@@ -49,8 +49,16 @@ impl Output {
         budget.with_progress(Arc::new(move |elapsed: Duration, expanded| {
             let tick = (elapsed.as_millis() / PROGRESS_TICK_MS) as u64;
             if elapsed >= PROGRESS_AFTER && drawn.swap(tick, Relaxed) != tick {
-                let states = if expanded == 0 { String::new() } else { format!(", {expanded} states expanded") };
-                let _ = write!(std::io::stderr(), "\r\x1b[Kworking: {:.1} s{states}", elapsed.as_secs_f64());
+                let states = if expanded == 0 {
+                    String::new()
+                } else {
+                    format!(", {expanded} states expanded")
+                };
+                let _ = write!(
+                    std::io::stderr(),
+                    "\r\x1b[Kworking: {:.1} s{states}",
+                    elapsed.as_secs_f64()
+                );
             }
         }))
     }
@@ -64,16 +72,24 @@ impl Output {
     /// A reader that has gone away is no error.
     pub fn print(&self, text: &str) -> Result<()> {
         self.clear_progress();
-        let send = |out: &mut dyn Write, text: &str| out.write_all(text.as_bytes()).and_then(|()| out.flush());
+        let send = |out: &mut dyn Write, text: &str| {
+            out.write_all(text.as_bytes()).and_then(|()| out.flush())
+        };
         let mut stdout = std::io::stdout().lock();
         let result = match self.format {
-            Format::Text if anstream::AutoStream::choice(&stdout) != anstream::ColorChoice::Never => send(&mut anstream::stdout(), text),
+            Format::Text
+                if anstream::AutoStream::choice(&stdout) != anstream::ColorChoice::Never =>
+            {
+                send(&mut anstream::stdout(), text)
+            }
             // Stripped whole, as the stream would write each unstyled piece on its own.
             Format::Text => send(&mut stdout, &anstream::adapter::strip_str(text).to_string()),
             _ => send(&mut stdout, text),
         };
         match result {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::Usage(format!("cannot write the output: {error}"))),
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Error::Usage(format!("cannot write the output: {error}")))
+            }
             _ => Ok(()),
         }
     }
@@ -107,7 +123,9 @@ impl Output {
             (Format::Dot, None) => self.aside(&text::answer(answer)),
             _ => self.print(&text::answer(answer))?,
         }
-        if let Some(statistics) = answer.statistics.filter(|_| self.format == Format::Text && answer.size.is_none()) {
+        if let Some(statistics) =
+            answer.statistics.filter(|_| self.format == Format::Text && answer.size.is_none())
+        {
             self.aside(&text::statistics(&statistics));
         }
         Ok(exit_status(answer.status))
@@ -130,11 +148,22 @@ impl Output {
 
 /// One warning for all the steps that leave a contradiction.
 fn contradictions(answer: &Answer) -> Option<Diagnostic> {
-    let mut steps = answer.trace.iter().chain(answer.policy_trace.iter().flatten()).filter(|it| !it.contradictions.is_empty());
+    let mut steps = answer
+        .trace
+        .iter()
+        .chain(answer.policy_trace.iter().flatten())
+        .filter(|it| !it.contradictions.is_empty());
     let first = steps.next()?;
     let ([belief, negation], more) = (&first.contradictions[0], steps.count());
-    let others = if more == 0 { String::new() } else { format!(" (and {} more)", crate::error::count(more, "step")) };
-    let message = format!("{}{others} leaves a contradiction: {belief} and {negation} are both held", first.action);
+    let others = if more == 0 {
+        String::new()
+    } else {
+        format!(" (and {} more)", crate::error::count(more, "step"))
+    };
+    let message = format!(
+        "{}{others} leaves a contradiction: {belief} and {negation} are both held",
+        first.action
+    );
     let hint = Some("`mep solve --consistent` avoids those that bear on the goal".into());
     Some(Diagnostic { hint, ..Diagnostic::unplaced(Severity::Warning, "contradiction", message) })
 }

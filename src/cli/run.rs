@@ -24,13 +24,16 @@ pub fn load(sources: Vec<Source>, overrides: Overrides, budget: &Budget) -> Resu
         return load();
     }
     let (sender, receiver) = mpsc::channel();
-    let thread = std::thread::Builder::new().stack_size(8 << 20).spawn(move || drop(sender.send(load())));
+    let thread =
+        std::thread::Builder::new().stack_size(8 << 20).spawn(move || drop(sender.send(load())));
     thread.map_err(|_| Error::MemoryLimit)?;
     loop {
         match receiver.recv_timeout(Duration::from_millis(5)) {
             Ok(session) => return session,
             Err(mpsc::RecvTimeoutError::Timeout) => budget.check()?,
-            Err(mpsc::RecvTimeoutError::Disconnected) => return Err(Error::Internal("loading stopped short".into())),
+            Err(mpsc::RecvTimeoutError::Disconnected) => {
+                return Err(Error::Internal("loading stopped short".into()));
+            }
         }
     }
 }
@@ -44,7 +47,12 @@ pub fn input_files(session: &Session) -> impl Iterator<Item = &Path> {
 }
 
 /// Loads a problem, runs a job on it, and prints the answer or the error with the warnings.
-pub fn with_problem(input: &Input, budget: &Budget, output: &Output, job: impl FnOnce(&mut Session) -> Result<Answer>) -> Result<u8> {
+pub fn with_problem(
+    input: &Input,
+    budget: &Budget,
+    output: &Output,
+    job: impl FnOnce(&mut Session) -> Result<Answer>,
+) -> Result<u8> {
     let mut session = open(input, budget)?;
     output.diagnostics(&session.warnings);
     let (shown, result) = (session.warnings.len(), job(&mut session));
@@ -69,7 +77,11 @@ pub fn with_problem(input: &Input, budget: &Budget, output: &Output, job: impl F
 pub fn interrupt_flag() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
     // Without a handler Ctrl-C still stops the process, so a failure here is no reason to.
-    let _ = signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGINT, 130, Arc::clone(&flag));
+    let _ = signal_hook::flag::register_conditional_shutdown(
+        signal_hook::consts::SIGINT,
+        130,
+        Arc::clone(&flag),
+    );
     let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&flag));
     flag
 }
@@ -77,18 +89,33 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
 impl Tuning {
     pub fn request(&self, search: Search, heuristic: Option<Heuristic>, show: Show) -> Request {
         let Self { width, weight, optimal, no_shorten, threads, policy, consistent } = *self;
-        let config = Config { search, heuristic, width, weight, optimal, anytime: false, shorten: !no_shorten, threads };
+        let config = Config {
+            search,
+            heuristic,
+            width,
+            weight,
+            optimal,
+            anytime: false,
+            shorten: !no_shorten,
+            threads,
+        };
         Request { config, policy, consistent, show }
     }
 }
 
-fn check_targets(session: &Session, targets: [&Option<PathBuf>; 2], read: Option<&PathBuf>) -> Result<()> {
+fn check_targets(
+    session: &Session,
+    targets: [&Option<PathBuf>; 2],
+    read: Option<&PathBuf>,
+) -> Result<()> {
     if let [Some(first), Some(second)] = targets
         && (first == second || files::is_among(first, [second.as_path()]))
     {
         return Err(files::cannot_write(first, "it is named for two different things"));
     }
-    let check = |path: &PathBuf| files::check_target(path, input_files(session).chain(read.map(PathBuf::as_path)));
+    let check = |path: &PathBuf| {
+        files::check_target(path, input_files(session).chain(read.map(PathBuf::as_path)))
+    };
     targets.into_iter().flatten().try_for_each(check)
 }
 
@@ -112,7 +139,11 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
             session.validate(Claim::Own, request.policy, request.show)?
         } else {
             session.solve(&session.world().goal.clone(), &request, &mut |plan| {
-                output.aside(&format!("found {} after {}\n", count(plan.len(), "step"), report::text::duration(budget.elapsed().as_secs_f64())));
+                output.aside(&format!(
+                    "found {} after {}\n",
+                    count(plan.len(), "step"),
+                    report::text::duration(budget.elapsed().as_secs_f64())
+                ));
                 save(&report::plan_file(plan))
             })?
         };

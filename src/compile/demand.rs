@@ -12,7 +12,9 @@ use crate::ground::{self, ActionId};
 use crate::id::{Id, IdVec};
 use crate::logic::{CellId, Condition, Formula, Literal, Rml};
 use crate::rules::{EffectId, Encoding};
-use crate::task::{self, Axiom, Conjunction, Fact, FluentId, Operator, OperatorId, Strips, conjunction};
+use crate::task::{
+    self, Axiom, Conjunction, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
+};
 
 /// A task before pruning.
 #[derive(Default)]
@@ -49,7 +51,13 @@ impl<'e> Demand<'e> {
             for &outcome in encoding.world.outcomes(action) {
                 let actions = performers.entry(outcome).or_default();
                 actions.push(action);
-                for effect in encoding.world.outcome(outcome).effects.iter().take_while(|_| actions.len() == 1) {
+                for effect in encoding
+                    .world
+                    .outcome(outcome)
+                    .effects
+                    .iter()
+                    .take_while(|_| actions.len() == 1)
+                {
                     writers.entry(effect.change.rml.cell()).or_default().push(outcome);
                 }
             }
@@ -121,7 +129,10 @@ impl<'e> Demand<'e> {
                 let head = self.disjunctions.get(formula).copied().unwrap_or_else(|| {
                     let bodies: Vec<_> = parts.iter().map(|part| self.formula(part)).collect();
                     let head = self.draft.fluents.push(None);
-                    self.draft.strips.axioms.extend(bodies.into_iter().map(|body| Axiom { head, body }));
+                    self.draft
+                        .strips
+                        .axioms
+                        .extend(bodies.into_iter().map(|body| Axiom { head, body }));
                     self.disjunctions.insert(formula.clone(), head);
                     head
                 });
@@ -153,7 +164,8 @@ impl<'e> Demand<'e> {
         }
         let full = self.encoding.world.unprojected(cell);
         let suffixes = full.into_iter().flat_map(|full| self.encoding.world.cells.suffixes(full));
-        let mut outcomes: Vec<_> = suffixes.filter_map(|it| self.writers.get(&it)).flatten().copied().collect();
+        let mut outcomes: Vec<_> =
+            suffixes.filter_map(|it| self.writers.get(&it)).flatten().copied().collect();
         outcomes.sort_unstable();
         outcomes.dedup();
         let mut effects = Vec::new();

@@ -26,7 +26,9 @@ impl FullEncoding {
                 let agents = world.model.vocabulary.agents.ids();
                 let noticing = agents.flat_map(|agent| outcome.noticing.conditions(agent));
                 let conditions = outcome.effects.iter().map(|it| &it.condition).chain(noticing);
-                let literals = conditions.flat_map(|it| it.iter()).chain(outcome.effects.iter().map(|it| it.change));
+                let literals = conditions
+                    .flat_map(|it| it.iter())
+                    .chain(outcome.effects.iter().map(|it| it.change));
                 mentioned.extend(literals.filter(|it| it.rml.is_known()));
             }
         }

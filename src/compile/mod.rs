@@ -27,7 +27,12 @@ pub struct Compiled {
 
 /// Compiles the task of reaching `goal` from where `history` stands. With `consistent`, no step
 /// may leave a contradiction among the beliefs that bear on the goal.
-pub fn compile(encoding: &mut Encoding, history: &mut History, goal: &Formula, consistent: bool) -> Result<Compiled> {
+pub fn compile(
+    encoding: &mut Encoding,
+    history: &mut History,
+    goal: &Formula,
+    consistent: bool,
+) -> Result<Compiled> {
     let mut demand = Demand::new(encoding, consistent)?;
     let conjuncts = demand.require_goal(goal);
     let draft = demand.finish(history)?;
@@ -57,8 +62,16 @@ pub fn survey(encoding: &mut Encoding) -> Result<Vec<(ActionId, Prospect)>> {
     let draft = demand.finish(&mut History::default())?;
     let reachable = draft.strips.reachable();
     let judge = |((operator, &action), conjuncts): ((OperatorId, &ActionId), demand::Conjuncts)| {
-        let blocking = conjuncts.into_iter().find(|(_, facts)| !facts.iter().all(|&it| reachable.fact(it)));
-        (action, if reachable.operator(operator) { Prospect::Possible } else { Prospect::Never(blocking.map(|it| it.0)) })
+        let blocking =
+            conjuncts.into_iter().find(|(_, facts)| !facts.iter().all(|&it| reachable.fact(it)));
+        (
+            action,
+            if reachable.operator(operator) {
+                Prospect::Possible
+            } else {
+                Prospect::Never(blocking.map(|it| it.0))
+            },
+        )
     };
     Ok(draft.actions.entries().zip(preconditions).map(judge).collect())
 }

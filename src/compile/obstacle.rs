@@ -20,10 +20,21 @@ pub struct Impossible {
 }
 
 impl Draft {
-    pub fn impossible<'g>(&self, reachable: &Reachable, goals: impl Iterator<Item = (&'g Formula, &'g Conjunction)>) -> Vec<Impossible> {
-        let blocked = goals.filter_map(|(goal, facts)| Some((goal, *facts.iter().find(|&&it| !reachable.fact(it))?)));
+    pub fn impossible<'g>(
+        &self,
+        reachable: &Reachable,
+        goals: impl Iterator<Item = (&'g Formula, &'g Conjunction)>,
+    ) -> Vec<Impossible> {
+        let blocked = goals.filter_map(|(goal, facts)| {
+            Some((goal, *facts.iter().find(|&&it| !reachable.fact(it))?))
+        });
         let each = blocked.enumerate().map(|(position, (goal, fact))| {
-            let mut found = Impossible { goal: goal.clone(), chain: Vec::new(), unprovided: None, circular: None };
+            let mut found = Impossible {
+                goal: goal.clone(),
+                chain: Vec::new(),
+                unprovided: None,
+                circular: None,
+            };
             if position < EXPLAINED {
                 self.follow(reachable, fact, &mut found);
             }
@@ -39,10 +50,18 @@ impl Draft {
     fn follow(&self, reachable: &Reachable, goal: Fact, found: &mut Impossible) {
         let mut wanted = vec![goal];
         while let Some(&fact) = wanted.last().filter(|_| found.chain.len() < LINKS) {
-            let mut ways = self.strips.operators.entries().flat_map(|(id, operator)| {
-                let effects = operator.outcomes.iter().flat_map(|&it| &self.strips.outcomes[it]);
-                effects.filter(move |it| it.changes.contains(&fact)).map(move |it| (id, operator, it))
-            }).peekable();
+            let mut ways = self
+                .strips
+                .operators
+                .entries()
+                .flat_map(|(id, operator)| {
+                    let effects =
+                        operator.outcomes.iter().flat_map(|&it| &self.strips.outcomes[it]);
+                    effects
+                        .filter(move |it| it.changes.contains(&fact))
+                        .map(move |it| (id, operator, it))
+                })
+                .peekable();
             if ways.peek().is_none() {
                 found.unprovided = self.literal(fact);
                 return;

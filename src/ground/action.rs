@@ -123,8 +123,13 @@ impl World {
             });
             bits
         });
-        let blank = |(position, &object)| if mentioned >> position & 1 == 1 { object } else { ObjectId::new(0) };
-        Step { schema: step.schema, arguments: step.arguments.iter().enumerate().map(blank).collect() }
+        let blank = |(position, &object)| {
+            if mentioned >> position & 1 == 1 { object } else { ObjectId::new(0) }
+        };
+        Step {
+            schema: step.schema,
+            arguments: step.arguments.iter().enumerate().map(blank).collect(),
+        }
     }
 
     fn instantiate(&mut self, step: &Step) -> Result<Outcomes> {
@@ -134,15 +139,25 @@ impl World {
         let (noticing, outcomes) = instance.behaviour(schema)?;
         self.actions.effects += outcomes.iter().map(Vec::len).sum::<usize>();
         if self.actions.effects > limits::LITERALS {
-            return Err(self.refuse(Remark::limit(schema.span, "ground effects", limits::LITERALS)));
+            return Err(self.refuse(Remark::limit(
+                schema.span,
+                "ground effects",
+                limits::LITERALS,
+            )));
         }
         let add = |effects| self.add_outcome(effects, noticing.clone(), Some(step.schema));
         Ok(outcomes.into_iter().map(add).collect())
     }
 
-    fn add_outcome(&mut self, mut effects: Vec<Written>, noticing: Noticing, schema: Option<SchemaId>) -> OutcomeId {
+    fn add_outcome(
+        &mut self,
+        mut effects: Vec<Written>,
+        noticing: Noticing,
+        schema: Option<SchemaId>,
+    ) -> OutcomeId {
         effects.sort_by_key(|effect| effect.change.rml.cell());
-        let mut atoms: Vec<_> = effects.iter().map(|it| self.cells.atom(it.change.rml.cell())).collect();
+        let mut atoms: Vec<_> =
+            effects.iter().map(|it| self.cells.atom(it.change.rml.cell())).collect();
         atoms.sort_unstable();
         atoms.dedup();
         self.actions.outcomes.push(Outcome { effects, atoms, noticing, schema })
@@ -151,7 +166,12 @@ impl World {
     /// An outcome that makes these changes, unconditionally and unnoticed.
     pub fn direct_outcome(&mut self, changes: &[Literal]) -> Result<OutcomeId> {
         changes.iter().try_for_each(|change| self.unfix(change.rml))?;
-        let written = |&change| Written { change, condition: Condition::default(), span: Span::default(), chosen: false };
+        let written = |&change| Written {
+            change,
+            condition: Condition::default(),
+            span: Span::default(),
+            chosen: false,
+        };
         Ok(self.add_outcome(changes.iter().map(written).collect(), Noticing::Never, None))
     }
 
@@ -184,7 +204,11 @@ impl World {
             let has_namesake = namer.has_earlier_namesake(id);
             all.extend(instances.filter(|step| !(has_namesake && namer.is_shadowed(step))));
             if all.len() > limits::ACTIONS {
-                return Err(self.refuse(Remark::limit(schema.span, "ground actions", limits::ACTIONS)));
+                return Err(self.refuse(Remark::limit(
+                    schema.span,
+                    "ground actions",
+                    limits::ACTIONS,
+                )));
             }
         }
         Ok(all)

@@ -40,7 +40,8 @@ pub struct Tuples<'v> {
 
 impl<'v> Tuples<'v> {
     pub fn new(vocabulary: &'v Vocabulary, types: &[TypeId]) -> Self {
-        let ranges: SmallVec<[_; 4]> = types.iter().map(|&it| (&vocabulary.types[it].members[..], 0)).collect();
+        let ranges: SmallVec<[_; 4]> =
+            types.iter().map(|&it| (&vocabulary.types[it].members[..], 0)).collect();
         Self { done: ranges.iter().any(|(members, _)| members.is_empty()), ranges }
     }
 
@@ -84,7 +85,8 @@ impl World {
     pub(super) fn declared_atoms(&mut self, most: usize) -> Option<Vec<CellId>> {
         let (model, mut cells) = (Arc::clone(&self.model), Vec::new());
         for (id, predicate) in model.vocabulary.predicates.entries().filter(|(_, it)| !it.known) {
-            let mut signatures: Vec<_> = predicate.signatures.iter().chain(&predicate.stray_signatures).collect();
+            let mut signatures: Vec<_> =
+                predicate.signatures.iter().chain(&predicate.stray_signatures).collect();
             signatures.sort();
             signatures.dedup();
             for signature in signatures {

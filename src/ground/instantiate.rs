@@ -8,7 +8,9 @@ use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
 use crate::logic::{Condition, Formula, Literal, Rml};
-use crate::model::{self, Awareness, Belief, Effect, Model, ObjectId, PredicateId, Schema, Term, TypeId, Vocabulary};
+use crate::model::{
+    self, Awareness, Belief, Effect, Model, ObjectId, PredicateId, Schema, Term, TypeId, Vocabulary,
+};
 use crate::syntax::{Remark, SourceMap, Span};
 
 /// Which tests are replaced by their answers.
@@ -39,7 +41,16 @@ impl<'a> Instantiator<'a> {
     /// For a formula that was read from a text of its own.
     pub fn apart(world: &'a mut World, vocabulary: &'a Vocabulary, sources: &'a SourceMap) -> Self {
         let bound = SmallVec::new();
-        Self { world, vocabulary, sources, bound, deepest: None, bindings: 0, literals: 0, within_oneof: false }
+        Self {
+            world,
+            vocabulary,
+            sources,
+            bound,
+            deepest: None,
+            bindings: 0,
+            literals: 0,
+            within_oneof: false,
+        }
     }
 
     pub fn deepest(&self) -> usize {
@@ -85,7 +96,8 @@ impl<'a> Instantiator<'a> {
         let mut rml = if positive { atom } else { atom.negated() };
         for &(mode, term) in belief.modalities.iter().rev() {
             let agent = self.vocabulary.objects[self.object(term)].agent;
-            rml = self.world.cells.wrap(agent.expect("the model admits only agents here"), mode, rml);
+            rml =
+                self.world.cells.wrap(agent.expect("the model admits only agents here"), mode, rml);
         }
         if rml.depth() > self.deepest() {
             self.deepest = Some((rml, belief.span));
@@ -94,7 +106,12 @@ impl<'a> Instantiator<'a> {
     }
 
     /// Runs `body` for each binding of some variables, until it gives false.
-    fn each(&mut self, types: &[TypeId], span: Span, mut body: impl FnMut(&mut Self) -> Result<bool>) -> Result<()> {
+    fn each(
+        &mut self,
+        types: &[TypeId],
+        span: Span,
+        mut body: impl FnMut(&mut Self) -> Result<bool>,
+    ) -> Result<()> {
         let (tuples, outer) = (Tuples::new(self.vocabulary, types), self.bound.len());
         if tuples.total().saturating_add(self.bindings) > limits::BINDINGS {
             return Err(self.limit(span, "bindings of quantified variables", limits::BINDINGS));
@@ -144,17 +161,29 @@ impl<'a> Instantiator<'a> {
             Decide::AllFixed => belief.modalities.is_empty(),
         };
         if decidable && self.world.is_fixed(belief.predicate) {
-            return Ok(Formula::constant(self.world.fixed_answer(belief, held, self.arguments(belief))));
+            return Ok(Formula::constant(self.world.fixed_answer(
+                belief,
+                held,
+                self.arguments(belief),
+            )));
         }
         self.count_literals(1, belief.span)?;
         Ok(Formula::Literal(self.literal(belief, held)))
     }
 
-    fn disjuncts(&mut self, lifted: &model::Formula, decide: Decide, span: Span) -> Result<Vec<Condition>> {
+    fn disjuncts(
+        &mut self,
+        lifted: &model::Formula,
+        decide: Decide,
+        span: Span,
+    ) -> Result<Vec<Condition>> {
         let semantics = self.world.semantics;
         // Uncertain firing negates always-known conditions too where they have twins.
         let decide = if semantics.has_twins() { Decide::Nothing } else { decide };
-        let mut all = self.formula(lifted, decide)?.disjuncts().ok_or_else(|| self.too_many_disjuncts(span))?;
+        let mut all = self
+            .formula(lifted, decide)?
+            .disjuncts()
+            .ok_or_else(|| self.too_many_disjuncts(span))?;
         for condition in all.iter_mut().filter(|_| semantics.closes_conditions()) {
             *condition = condition.iter().map(|literal| semantics.close(literal)).collect();
         }
@@ -172,7 +201,8 @@ impl<'a> Instantiator<'a> {
             Awareness::Always => Noticing::Always,
             Awareness::When(condition, span) => {
                 // Explanations quote the condition, so it stays whole unless that could blow up.
-                let decide = if condition.has_disjunction() { Decide::KnownFixed } else { Decide::Nothing };
+                let decide =
+                    if condition.has_disjunction() { Decide::KnownFixed } else { Decide::Nothing };
                 let mut by_agent = Vec::new();
                 self.each(&[TypeId::AGENT], *span, |this| {
                     by_agent.push(this.disjuncts(condition, decide, *span)?);
@@ -191,26 +221,39 @@ impl<'a> Instantiator<'a> {
     }
 
     /// Adds an effect, under any one of `conditions`, to every outcome so far.
-    fn effect(&mut self, effect: &Effect, conditions: &[Condition], outcomes: &mut Vec<Vec<Written>>) -> Result<()> {
+    fn effect(
+        &mut self,
+        effect: &Effect,
+        conditions: &[Condition],
+        outcomes: &mut Vec<Vec<Written>>,
+    ) -> Result<()> {
         match effect {
             Effect::Change(..) if conditions.is_empty() => Ok(()),
             Effect::Change(belief, adds) => {
                 let size: usize = conditions.iter().map(|it| 1 + it.len()).sum();
                 self.count_literals(size * outcomes.len(), belief.span)?;
-                let (change, span, chosen) = (self.literal(belief, *adds), belief.span, self.within_oneof);
+                let (change, span, chosen) =
+                    (self.literal(belief, *adds), belief.span, self.within_oneof);
                 for outcome in outcomes {
-                    outcome.extend(conditions.iter().map(|it| Written { change, condition: it.clone(), span, chosen }));
+                    outcome.extend(conditions.iter().map(|it| Written {
+                        change,
+                        condition: it.clone(),
+                        span,
+                        chosen,
+                    }));
                 }
                 Ok(())
             }
-            Effect::All(parts) => parts.iter().try_for_each(|it| self.effect(it, conditions, outcomes)),
-            Effect::Forall { types, body, span } => {
-                self.each(types, *span, |this| this.effect(body, conditions, outcomes).map(|()| true))
+            Effect::All(parts) => {
+                parts.iter().try_for_each(|it| self.effect(it, conditions, outcomes))
             }
+            Effect::Forall { types, body, span } => self
+                .each(types, *span, |this| this.effect(body, conditions, outcomes).map(|()| true)),
             Effect::When { condition, body, span } => {
                 let mut inner = self.disjuncts(condition, Decide::KnownFixed, *span)?;
                 if conditions != Condition::always() {
-                    inner = Formula::distribute(conditions, &inner).ok_or_else(|| self.too_many_disjuncts(*span))?;
+                    inner = Formula::distribute(conditions, &inner)
+                        .ok_or_else(|| self.too_many_disjuncts(*span))?;
                 }
                 // Even where it can never fire, a `oneof` inside still counts its outcomes.
                 self.effect(body, &inner, outcomes)
@@ -237,8 +280,12 @@ impl<'a> Instantiator<'a> {
         }
         self.within_oneof = outer;
         let size = |side: &[Vec<Written>]| side.iter().map(Vec::len).sum::<usize>();
-        self.count_literals(size(outcomes) * choices.len() + size(&choices) * outcomes.len(), span)?;
-        let product = outcomes.iter().flat_map(|before| choices.iter().map(|it| [&before[..], it].concat()));
+        self.count_literals(
+            size(outcomes) * choices.len() + size(&choices) * outcomes.len(),
+            span,
+        )?;
+        let product =
+            outcomes.iter().flat_map(|before| choices.iter().map(|it| [&before[..], it].concat()));
         *outcomes = product.collect();
         Ok(())
     }
@@ -259,7 +306,11 @@ impl World {
         if belief.predicate == PredicateId::EQUALS {
             return held == (arguments[0] == arguments[1]);
         }
-        let atom = self.atoms.find(belief.predicate, arguments).map(|it| self.cells.top(self.cells.root(it)));
-        held == atom.is_some_and(|atom| self.start.holds(if positive { atom } else { atom.negated() }))
+        let atom = self
+            .atoms
+            .find(belief.predicate, arguments)
+            .map(|it| self.cells.top(self.cells.root(it)));
+        held == atom
+            .is_some_and(|atom| self.start.holds(if positive { atom } else { atom.negated() }))
     }
 }

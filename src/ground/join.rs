@@ -42,39 +42,58 @@ impl World {
 
     fn stages<'m>(&self, schema: &'m Schema) -> Vec<Stage<'m>> {
         let fixed = |part: &'m Formula| match part {
-            Formula::Test(belief, held) if belief.modalities.is_empty() && self.is_fixed(belief.predicate) => {
+            Formula::Test(belief, held)
+                if belief.modalities.is_empty() && self.is_fixed(belief.predicate) =>
+            {
                 Some((belief, *held))
             }
             _ => None,
         };
-        let mut tests: Vec<Test<'m>> = schema.precondition.conjuncts().into_iter().filter_map(fixed).collect();
+        let mut tests: Vec<Test<'m>> =
+            schema.precondition.conjuncts().into_iter().filter_map(fixed).collect();
         let mut bound = vec![false; schema.parameters.len()];
         let start = [(Arguments::new(), vec![Arguments::new()])].into_iter().collect();
-        let mut stage = Stage { inputs: Vec::new(), outputs: Vec::new(), rows: start, filters: Vec::new() };
+        let mut stage =
+            Stage { inputs: Vec::new(), outputs: Vec::new(), rows: start, filters: Vec::new() };
         let mut stages = Vec::new();
         loop {
             stage.outputs.iter().for_each(|&parameter| bound[parameter] = true);
-            stage.filters.extend(tests.extract_if(.., |(belief, _)| parameters(belief).all(|it| bound[it])));
+            stage
+                .filters
+                .extend(tests.extract_if(.., |(belief, _)| parameters(belief).all(|it| bound[it])));
             stages.push(stage);
             let generates = |&&(belief, held): &&Test<'m>| {
                 belief.predicate != PredicateId::EQUALS && self.signs(belief, held).1
             };
-            let connection = |(belief, _): &&Test<'m>| parameters(belief).filter(|&it| bound[it]).count();
+            let connection =
+                |(belief, _): &&Test<'m>| parameters(belief).filter(|&it| bound[it]).count();
             stage = match tests.iter().filter(generates).rev().max_by_key(connection) {
                 Some(&test) => self.fact_stage(schema, test, &bound),
                 None => {
                     let Some(parameter) = bound.iter().position(|&it| !it) else { return stages };
-                    let members = &self.model.vocabulary.types[schema.parameters[parameter]].members;
-                    let rows = members.iter().map(|&object| Arguments::from_slice(&[object])).collect();
+                    let members =
+                        &self.model.vocabulary.types[schema.parameters[parameter]].members;
+                    let rows =
+                        members.iter().map(|&object| Arguments::from_slice(&[object])).collect();
                     let rows = [(Arguments::new(), rows)].into_iter().collect();
-                    Stage { inputs: Vec::new(), outputs: vec![parameter], rows, filters: Vec::new() }
+                    Stage {
+                        inputs: Vec::new(),
+                        outputs: vec![parameter],
+                        rows,
+                        filters: Vec::new(),
+                    }
                 }
             };
         }
     }
 
     /// Indexes the facts that could make a test hold by its parameters that are already bound.
-    fn fact_stage<'m>(&self, schema: &Schema, (belief, held): Test<'m>, bound: &[bool]) -> Stage<'m> {
+    fn fact_stage<'m>(
+        &self,
+        schema: &Schema,
+        (belief, held): Test<'m>,
+        bound: &[bool],
+    ) -> Stage<'m> {
         let mut all: Vec<_> = parameters(belief).collect();
         all.sort_unstable();
         all.dedup();
@@ -82,16 +101,24 @@ impl World {
         let (positive, _) = self.signs(belief, held);
         let mut rows = FxHashMap::<_, Vec<_>>::default();
         let mut values = vec![ObjectId::new(0); bound.len()];
-        for fact in self.start.facts(belief.predicate).iter().filter(|it| it.is_positive() == positive) {
-            let pairs = || belief.arguments.iter().zip(self.atoms.arguments(self.cells.atom(fact.cell())));
+        for fact in
+            self.start.facts(belief.predicate).iter().filter(|it| it.is_positive() == positive)
+        {
+            let pairs =
+                || belief.arguments.iter().zip(self.atoms.arguments(self.cells.atom(fact.cell())));
             for (term, &object) in pairs() {
                 if let Term::Variable(variable) = term {
                     values[variable.index()] = object;
                 }
             }
-            let typed = |&it: &usize| self.model.vocabulary.types[schema.parameters[it]].contains(values[it]);
-            if pairs().all(|(&term, &object)| value(term, &values) == object) && outputs.iter().all(typed) {
-                let pick = |from: &[usize]| from.iter().map(|&it| values[it]).collect::<Arguments>();
+            let typed = |&it: &usize| {
+                self.model.vocabulary.types[schema.parameters[it]].contains(values[it])
+            };
+            if pairs().all(|(&term, &object)| value(term, &values) == object)
+                && outputs.iter().all(typed)
+            {
+                let pick =
+                    |from: &[usize]| from.iter().map(|&it| values[it]).collect::<Arguments>();
                 rows.entry(pick(&inputs)).or_default().push(pick(&outputs));
             }
         }
@@ -129,11 +156,23 @@ impl Join<'_> {
             self.tried += 1;
             world.budget.check_at(self.tried)?;
             if self.tried > limits::BINDINGS {
-                return Err(world.refuse(Remark::limit(span, "bindings of this action's parameters", limits::BINDINGS)));
+                return Err(world.refuse(Remark::limit(
+                    span,
+                    "bindings of this action's parameters",
+                    limits::BINDINGS,
+                )));
             }
-            stage.outputs.iter().zip(row).for_each(|(&parameter, &object)| values[parameter] = object);
+            stage
+                .outputs
+                .iter()
+                .zip(row)
+                .for_each(|(&parameter, &object)| values[parameter] = object);
             let passes = |&(belief, held): &Test<'_>| {
-                world.fixed_answer(belief, held, belief.arguments.iter().map(|&it| value(it, values)).collect())
+                world.fixed_answer(
+                    belief,
+                    held,
+                    belief.arguments.iter().map(|&it| value(it, values)).collect(),
+                )
             };
             if stage.filters.iter().all(passes) {
                 self.extend(inner, values)?;

@@ -87,7 +87,8 @@ impl World {
         goal.too_deep().into_iter().for_each(|remark| remarks.push(remark));
         for (id, schema) in model.schemas.entries() {
             let mut written = 0;
-            let mut note = |belief: &model::Belief, _| written = written.max(belief.modalities.len());
+            let mut note =
+                |belief: &model::Belief, _| written = written.max(belief.modalities.len());
             schema.precondition.visit(&mut note);
             schema.visit_behaviour(&mut note);
             if written <= self.depth {
@@ -106,7 +107,10 @@ impl World {
                     break;
                 }
             }
-            worst.and_then(|(_, remark)| remark).into_iter().for_each(|remark| remarks.push(remark));
+            worst
+                .and_then(|(_, remark)| remark)
+                .into_iter()
+                .for_each(|remark| remarks.push(remark));
         }
         Ok(())
     }

@@ -23,7 +23,11 @@ impl World {
         for (mode, agent) in self.modalities(rml) {
             text.extend(if mode == Mode::Believes { ["[", agent, "]"] } else { ["<", agent, ">"] });
         }
-        text.extend([if rml.is_positive() { "(" } else { "(!" }, &self.atom_words(rml.cell()), ")"]);
+        text.extend([
+            if rml.is_positive() { "(" } else { "(!" },
+            &self.atom_words(rml.cell()),
+            ")",
+        ]);
         text
     }
 
@@ -34,7 +38,10 @@ impl World {
             text.extend([self.root_name(), " believes "]);
         }
         for (mode, agent) in self.modalities(rml) {
-            text.extend([agent, if mode == Mode::Believes { " believes " } else { " thinks it possible that " }]);
+            text.extend([
+                agent,
+                if mode == Mode::Believes { " believes " } else { " thinks it possible that " },
+            ]);
         }
         text.extend([if rml.is_positive() { "" } else { "not " }, &self.atom_words(rml.cell())]);
         text
@@ -45,7 +52,11 @@ impl World {
     }
 
     pub fn show_literal(&self, literal: Literal) -> String {
-        if literal.held { self.show(literal.rml) } else { format!("(not {})", self.show(literal.rml)) }
+        if literal.held {
+            self.show(literal.rml)
+        } else {
+            format!("(not {})", self.show(literal.rml))
+        }
     }
 
     pub fn show_formula(&self, formula: &Formula) -> String {
@@ -54,7 +65,8 @@ impl World {
             Formula::And(parts) => ("and", parts),
             Formula::Or(parts) => ("or", parts),
         };
-        let parts: String = parts.iter().map(|part| format!(" {}", self.show_formula(part))).collect();
+        let parts: String =
+            parts.iter().map(|part| format!(" {}", self.show_formula(part))).collect();
         format!("({connective}{parts})")
     }
 

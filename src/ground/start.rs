@@ -97,10 +97,14 @@ pub(super) fn read(world: &mut World, settings: &Settings, remarks: &mut Remarks
         if rml.depth() > world.depth {
             report(span, &|| {
                 let (shown, needed) = (world.show(rml), rml.depth());
-                let message = format!("`{shown}` needs depth {needed}, but the depth is {}", world.depth);
-                Remark::error("too-deep", span, message).hint(format!("write `(:depth {needed})`")).ignored()
+                let message =
+                    format!("`{shown}` needs depth {needed}, but the depth is {}", world.depth);
+                Remark::error("too-deep", span, message)
+                    .hint(format!("write `(:depth {needed})`"))
+                    .ignored()
             });
-        } else if let Some(other) = start.source(rml.negated()).filter(|_| !settings.contradictions) {
+        } else if let Some(other) = start.source(rml.negated()).filter(|_| !settings.contradictions)
+        {
             report(span, &|| contradiction(span, world.show(rml), other));
         } else {
             start.list(world, rml, span);
@@ -108,7 +112,9 @@ pub(super) fn read(world: &mut World, settings: &Settings, remarks: &mut Remarks
     }
     for fact in denied {
         if let Some(other) = start.source(fact.change.rml) {
-            report(fact.span, &|| contradiction(fact.span, world.show(fact.change.rml.negated()), other));
+            report(fact.span, &|| {
+                contradiction(fact.span, world.show(fact.change.rml.negated()), other)
+            });
         }
     }
     Ok(start)

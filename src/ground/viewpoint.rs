@@ -27,7 +27,8 @@ impl World {
 
     /// A test of `[g]φ` or `<g>φ`, as g itself would put it. `None` for anyone else's belief.
     pub fn strip(&self, agent: AgentId, literal: Literal) -> Option<Literal> {
-        let (_, mode, inner) = self.cells.unwrap(literal.rml).filter(|&(outer, ..)| outer == agent)?;
+        let (_, mode, inner) =
+            self.cells.unwrap(literal.rml).filter(|&(outer, ..)| outer == agent)?;
         Some(match mode {
             Mode::Believes => Literal { rml: inner, held: literal.held },
             Mode::Possible => Literal { rml: inner.negated(), held: !literal.held },
@@ -35,9 +36,15 @@ impl World {
     }
 
     /// Of a literal's upward closure, the members that projection no longer finds equivalent.
-    pub fn closure_for_projection(&self, literal: Literal) -> impl Iterator<Item = Literal> + use<> {
+    pub fn closure_for_projection(
+        &self,
+        literal: Literal,
+    ) -> impl Iterator<Item = Literal> + use<> {
         let closed = self.semantics.close(literal);
-        let outer = literal.rml.outer_mode().filter(|&it| it == Mode::Believes && self.semantics.closes_conditions());
+        let outer = literal
+            .rml
+            .outer_mode()
+            .filter(|&it| it == Mode::Believes && self.semantics.closes_conditions());
         let other = outer.map(|_| {
             let mode = if literal.held { Mode::Possible } else { Mode::Believes };
             Literal { rml: closed.rml.with_outer_mode(mode), ..closed }
@@ -52,10 +59,15 @@ impl World {
             return formula;
         }
         match (formula, me) {
-            (Formula::And(parts), _) => Formula::join(true, parts.into_iter().map(|it| self.as_query(it))),
-            (Formula::Or(parts), _) => Formula::join(false, parts.into_iter().map(|it| self.as_query(it))),
+            (Formula::And(parts), _) => {
+                Formula::join(true, parts.into_iter().map(|it| self.as_query(it)))
+            }
+            (Formula::Or(parts), _) => {
+                Formula::join(false, parts.into_iter().map(|it| self.as_query(it)))
+            }
             (Formula::Literal(literal), Some(me)) if self.strip(me, literal).is_some() => {
-                let stripped = self.closure_for_projection(literal).filter_map(|it| self.strip(me, it));
+                let stripped =
+                    self.closure_for_projection(literal).filter_map(|it| self.strip(me, it));
                 Formula::join(true, stripped.map(Formula::Literal))
             }
             (Formula::Literal(literal), _) => Formula::Literal(self.semantics.close(literal)),
@@ -79,7 +91,9 @@ impl World {
         if self.cells.top(cell).is_known() {
             return Some(cell);
         }
-        let inner = |cell, &agent| self.cells.split(cell).filter(|&(outer, _)| outer == agent).map(|it| it.1);
+        let inner = |cell, &agent| {
+            self.cells.split(cell).filter(|&(outer, _)| outer == agent).map(|it| it.1)
+        };
         self.viewpoint.iter().try_fold(cell, inner)
     }
 }

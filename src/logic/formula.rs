@@ -51,7 +51,10 @@ impl Formula {
         }
     }
 
-    pub fn evaluate<E>(&self, test: &mut impl FnMut(Literal) -> Result<bool, E>) -> Result<bool, E> {
+    pub fn evaluate<E>(
+        &self,
+        test: &mut impl FnMut(Literal) -> Result<bool, E>,
+    ) -> Result<bool, E> {
         let (parts, decisive) = match self {
             Self::Literal(literal) => return test(*literal),
             Self::And(parts) => (parts, false),

@@ -12,15 +12,22 @@ use crate::syntax::{Node, Remark};
 
 const FIELDS: [&str; 4] = [":parameters", ":derive-condition", ":precondition", ":effect"];
 
-pub fn read_all<'t>(reader: &mut Reader<'_, 't>, sections: &Sections<'t>) -> IdVec<SchemaId, Schema> {
+pub fn read_all<'t>(
+    reader: &mut Reader<'_, 't>,
+    sections: &Sections<'t>,
+) -> IdVec<SchemaId, Schema> {
     let mut schemas = IdVec::<SchemaId, Schema>::default();
     let mut namesakes = FxHashMap::<_, Vec<SchemaId>>::default();
     for section in sections.all(":action") {
         let schema = read(reader, section);
         reader.scope.clear();
         let Some(schema) = reader.remarks.keep(schema) else { continue };
-        let earlier = namesakes.entry((fold(&schema.name).into_owned(), schema.parameters.len())).or_default();
-        if let Some(remark) = earlier.iter().find_map(|&it| clash(reader.vocabulary, &schemas[it], &schema)) {
+        let earlier = namesakes
+            .entry((fold(&schema.name).into_owned(), schema.parameters.len()))
+            .or_default();
+        if let Some(remark) =
+            earlier.iter().find_map(|&it| clash(reader.vocabulary, &schemas[it], &schema))
+        {
             reader.remarks.push(remark);
         }
         earlier.push(schemas.push(schema));
@@ -33,9 +40,14 @@ fn clash(vocabulary: &Vocabulary, first: &Schema, second: &Schema) -> Option<Rem
     let mut pairs = first.parameters.iter().zip(&second.parameters);
     let name = &second.name;
     let remark = if first.parameters == second.parameters {
-        Remark::error("duplicate", second.span, format!("a second action `{name}` with the same parameter types"))
+        Remark::error(
+            "duplicate",
+            second.span,
+            format!("a second action `{name}` with the same parameter types"),
+        )
     } else if pairs.all(|(&a, &b)| vocabulary.types[a].overlaps(&vocabulary.types[b])) {
-        let message = format!("some arguments fit two actions `{name}`; for those the first is used");
+        let message =
+            format!("some arguments fit two actions `{name}`; for those the first is used");
         Remark::warning("shadowed-action", second.span, message)
     } else {
         return None;
@@ -44,9 +56,13 @@ fn clash(vocabulary: &Vocabulary, first: &Schema, second: &Schema) -> Option<Rem
 }
 
 fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema, Remark> {
-    let named = section.items.first().and_then(|node| Some((node.word().filter(|it| is_name(it))?, node.span)));
+    let named = section
+        .items
+        .first()
+        .and_then(|node| Some((node.word().filter(|it| is_name(it))?, node.span)));
     let (name, span) = named.ok_or_else(|| {
-        Remark::error("malformed", section.span, "this action has no name").hint("write `(:action NAME ...)`")
+        Remark::error("malformed", section.span, "this action has no name")
+            .hint("write `(:action NAME ...)`")
     })?;
     let [parameters, awareness, precondition, effect] = fields(&section.items[1..])?;
     if let Some(node) = parameters {
@@ -60,8 +76,13 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
         Some(node) if is(node, "always") => Awareness::Always,
         Some(node) => {
             if let Some(word) = node.word() {
-                let remark = Remark::error("malformed", node.span, format!("unknown awareness `{word}`"));
-                return Err(remark.suggest(word, ["always", "never"], "write `always`, `never` or a condition"));
+                let remark =
+                    Remark::error("malformed", node.span, format!("unknown awareness `{word}`"));
+                return Err(remark.suggest(
+                    word,
+                    ["always", "never"],
+                    "write `always`, `never` or a condition",
+                ));
             }
             reader.scope.push(("$agent$", TypeId::AGENT));
             let condition = reader.goal([node]);
@@ -76,7 +97,14 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
             Awareness::Always
         }
     };
-    Ok(Schema { name: name.into(), parameters: reader.unbind(0), precondition, awareness, effect, span })
+    Ok(Schema {
+        name: name.into(),
+        parameters: reader.unbind(0),
+        precondition,
+        awareness,
+        effect,
+        span,
+    })
 }
 
 /// The value of each of [`FIELDS`].
@@ -91,14 +119,18 @@ fn fields<'t>(items: &'t [Node<'t>]) -> Result<[Option<&'t Node<'t>>; 4], Remark
                         .suggest(word, FIELDS, known)
                 }
                 Some(_) => stray(key),
-                None => expected(key, "a field, such as `:effect`").hint("join several formulas with `(and ...)`"),
+                None => expected(key, "a field, such as `:effect`")
+                    .hint("join several formulas with `(and ...)`"),
             });
         };
         let value = items.next().filter(|it| !it.word().is_some_and(|word| word.starts_with(':')));
-        let value = value.ok_or_else(|| expected(key, &format!("a value after `{}`", FIELDS[slot])))?;
+        let value =
+            value.ok_or_else(|| expected(key, &format!("a value after `{}`", FIELDS[slot])))?;
         if values[slot].replace(value).is_some() {
             let message = format!("a second `{}`", FIELDS[slot]);
-            return Err(Remark::error("duplicate", key.span, message).hint("join them with `(and ...)`"));
+            return Err(
+                Remark::error("duplicate", key.span, message).hint("join them with `(and ...)`")
+            );
         }
     }
     Ok(values)

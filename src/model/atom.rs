@@ -18,11 +18,21 @@ const MOST_PIECES: usize = 12;
 
 impl<'t> Reader<'_, 't> {
     /// Reads a fact of `:init`. Each `$type$` in it is left in scope as a variable.
-    pub(super) fn fact(&mut self, words: &'t [Node<'t>], context: Context, span: Span) -> Result<Belief, Remark> {
+    pub(super) fn fact(
+        &mut self,
+        words: &'t [Node<'t>],
+        context: Context,
+        span: Span,
+    ) -> Result<Belief, Remark> {
         self.read_belief(words, context, span, true)
     }
 
-    pub(super) fn belief(&mut self, words: &'t [Node<'t>], context: Context, span: Span) -> Result<Belief, Remark> {
+    pub(super) fn belief(
+        &mut self,
+        words: &'t [Node<'t>],
+        context: Context,
+        span: Span,
+    ) -> Result<Belief, Remark> {
         self.read_belief(words, context, span, false)
     }
 
@@ -60,10 +70,16 @@ impl<'t> Reader<'_, 't> {
         if let Some(odd) = arguments.iter().find(|node| node.word().is_none()) {
             return Err(expected(odd, "an object or a variable"));
         }
-        let Some(&predicate) = namesakes.iter().find(|&&id| predicates[id].arity() == arguments.len()) else {
+        let Some(&predicate) =
+            namesakes.iter().find(|&&id| predicates[id].arity() == arguments.len())
+        else {
             let declared = &predicates[first];
             let takes = count(declared.arity(), "argument");
-            let remark = Remark::error("arity", span, format!("`{name}` takes {takes}, not {}", arguments.len()));
+            let remark = Remark::error(
+                "arity",
+                span,
+                format!("`{name}` takes {takes}, not {}", arguments.len()),
+            );
             let types = declared.signatures[0].iter().map(|&it| &self.vocabulary.types[it].name);
             let shape: String = types.map(|name| format!(" <{name}>")).collect();
             return Err(remark.hint(format!("it is declared as `({}{shape})`", declared.name)));
@@ -97,25 +113,42 @@ impl<'t> Reader<'_, 't> {
     fn term(&self, word: &str, span: Span) -> Result<Term, Remark> {
         self.lookup(word).ok_or_else(|| {
             if word.starts_with('$') {
-                return Remark::error("undeclared-variable", span, format!("`{word}` has no meaning here"))
-                    .hint("`$agent$` is for `:derive-condition`, and `$type$` for `:init`");
+                return Remark::error(
+                    "undeclared-variable",
+                    span,
+                    format!("`{word}` has no meaning here"),
+                )
+                .hint("`$agent$` is for `:derive-condition`, and `$type$` for `:init`");
             }
             let variables = self.scope.iter().map(|&(name, _)| name);
             if word.starts_with('?') {
-                return Remark::error("undeclared-variable", span, format!("undeclared variable `{word}`"))
-                    .suggest(word, variables, "add it to `:parameters`, or bind it with `forall`");
+                return Remark::error(
+                    "undeclared-variable",
+                    span,
+                    format!("undeclared variable `{word}`"),
+                )
+                .suggest(
+                    word,
+                    variables,
+                    "add it to `:parameters`, or bind it with `forall`",
+                );
             }
             let objects = self.vocabulary.object_names().take_while(|_| !self.remarks.is_full());
-            Remark::error("undeclared-object", span, format!("undeclared object `{word}`"))
-                .suggest(word, variables.chain(objects), "declare it in `:objects`, `:constants` or `:agents`")
+            Remark::error("undeclared-object", span, format!("undeclared object `{word}`")).suggest(
+                word,
+                variables.chain(objects),
+                "declare it in `:objects`, `:constants` or `:agents`",
+            )
         })
     }
 
     /// The agent of a modality. A variable of a wider type narrows to the agents in it.
     pub(super) fn agent(&mut self, word: &str, span: Span) -> Result<Term, Remark> {
         if word.contains(',') {
-            let message = "modalities with a kind and an agent, as in RP-M*P's `[b, a]`, are not supported";
-            return Err(Remark::error("unsupported", span, message).hint("mep has belief only: write `[a]`"));
+            let message =
+                "modalities with a kind and an agent, as in RP-M*P's `[b, a]`, are not supported";
+            return Err(Remark::error("unsupported", span, message)
+                .hint("mep has belief only: write `[a]`"));
         }
         let not_agent = |code, message| {
             let remark = Remark::error(code, span, message);
@@ -124,15 +157,21 @@ impl<'t> Reader<'_, 't> {
         match self.lookup(word) {
             None if word.starts_with(['?', '$']) => self.term(word, span),
             None => Err(not_agent("undeclared-agent", format!("undeclared agent `{word}`"))),
-            Some(Term::Object(object)) if self.vocabulary.objects[object].agent.is_some() => Ok(Term::Object(object)),
-            Some(Term::Object(_)) => Err(not_agent("not-an-agent", format!("`{word}` is not an agent"))),
+            Some(Term::Object(object)) if self.vocabulary.objects[object].agent.is_some() => {
+                Ok(Term::Object(object))
+            }
+            Some(Term::Object(_)) => {
+                Err(not_agent("not-an-agent", format!("`{word}` is not an agent")))
+            }
             Some(Term::Variable(variable)) => {
                 let range = &self.vocabulary.types[self.scope[variable.index()].1];
                 let is_agent = |object: &_| self.vocabulary.objects[*object].agent.is_some();
                 let agents: Vec<_> = range.members.iter().copied().filter(is_agent).collect();
                 if agents.is_empty() && !range.members.is_empty() {
-                    let message = format!("`{word}` has type `{}`, which holds no agent", range.name);
-                    return Err(Remark::error("not-an-agent", span, message).hint("give it the type `agent`"));
+                    let message =
+                        format!("`{word}` has type `{}`, which holds no agent", range.name);
+                    return Err(Remark::error("not-an-agent", span, message)
+                        .hint("give it the type `agent`"));
                 }
                 if agents.len() < range.members.len() {
                     let name = format!("{} that is an agent", range.name);
@@ -148,8 +187,12 @@ impl<'t> Reader<'_, 't> {
         let mut pieces = Vec::new();
         for (position, node) in words.iter().enumerate() {
             match node.kind {
-                Kind::Word(word) if word.starts_with('?') && node.word().is_some() => pieces.push(word),
-                Kind::Word(word) if position == 0 || node.word().is_some() => pieces.extend(word.split('_')),
+                Kind::Word(word) if word.starts_with('?') && node.word().is_some() => {
+                    pieces.push(word)
+                }
+                Kind::Word(word) if position == 0 || node.word().is_some() => {
+                    pieces.extend(word.split('_'))
+                }
                 _ => return None,
             }
         }
@@ -169,8 +212,16 @@ impl<'t> Reader<'_, 't> {
             Term::Object(object) => format!(" {}", self.vocabulary.objects[object].name),
             Term::Variable(variable) => format!(" {}", self.scope[variable.index()].0),
         });
-        let atom = format!("({}{})", self.vocabulary.predicates[predicate].name, names.collect::<String>());
-        let remark = Remark::warning("respelled-atom", span, format!("this undeclared atom is read as `{atom}`"));
+        let atom = format!(
+            "({}{})",
+            self.vocabulary.predicates[predicate].name,
+            names.collect::<String>()
+        );
+        let remark = Remark::warning(
+            "respelled-atom",
+            span,
+            format!("this undeclared atom is read as `{atom}`"),
+        );
         self.remarks.push(remark.hint(format!("write `{atom}`")));
         Some((predicate, arguments))
     }
@@ -197,11 +248,16 @@ impl<'t> Reader<'_, 't> {
             Term::Object(object) => types[wanted].contains(object),
             Term::Variable(variable) => {
                 let range = self.scope[variable.index()].1;
-                range == wanted || (lenient && range == TypeId::OBJECT) || types[range].is_within(&types[wanted])
+                range == wanted
+                    || (lenient && range == TypeId::OBJECT)
+                    || types[range].is_within(&types[wanted])
             }
         };
         let misfit = |signature: &[TypeId], lenient| {
-            arguments.iter().zip(signature).position(|(term, &wanted)| !within(term, wanted, lenient))
+            arguments
+                .iter()
+                .zip(signature)
+                .position(|(term, &wanted)| !within(term, wanted, lenient))
         };
         let predicate = &self.vocabulary.predicates[id];
         let fits = |lenient| predicate.signatures.iter().any(|it| misfit(it, lenient).is_none());
@@ -210,7 +266,11 @@ impl<'t> Reader<'_, 't> {
         }
         if let Some(position) = misfit(&predicate.signatures[0], true).filter(|_| !fits(true)) {
             let wanted = &types[predicate.signatures[0][position]].name;
-            let message = format!("argument {} of `{}` is not of type `{wanted}`", position + 1, predicate.name);
+            let message = format!(
+                "argument {} of `{}` is not of type `{wanted}`",
+                position + 1,
+                predicate.name
+            );
             let hint = "the atom is kept; correct the type here or in `:predicates`";
             self.remarks.push(Remark::warning("wrong-type", span, message).hint(hint));
         }

@@ -46,7 +46,12 @@ pub fn read(sections: &Sections<'_>, remarks: &mut Remarks) -> Vocabulary {
 }
 
 /// Numbers the objects, of which the first `agents` are agents, and fills in every type's members.
-fn populate(vocabulary: &mut Vocabulary, types: &[Typed<'_>], objects: &[&Typed<'_>], agents: usize) {
+fn populate(
+    vocabulary: &mut Vocabulary,
+    types: &[Typed<'_>],
+    objects: &[&Typed<'_>],
+    agents: usize,
+) {
     let ids = |vocabulary: &Vocabulary, typed: &Typed<'_>| -> Vec<TypeId> {
         typed.types.iter().filter_map(|name| vocabulary.type_named(name.text)).collect()
     };
@@ -84,7 +89,11 @@ fn populate(vocabulary: &mut Vocabulary, types: &[Typed<'_>], objects: &[&Typed<
     }
 }
 
-fn predicate(vocabulary: &mut Vocabulary, node: &Node<'_>, remarks: &mut Remarks) -> Result<(), Remark> {
+fn predicate(
+    vocabulary: &mut Vocabulary,
+    node: &Node<'_>,
+    remarks: &mut Remarks,
+) -> Result<(), Remark> {
     let wrong = || expected(node, "a predicate, such as `(at ?a - agent)` or `{AK}(open)`");
     let Kind::List(items) = &node.kind else { return Err(wrong()) };
     let (head, parameters) = items.split_first().ok_or_else(wrong)?;

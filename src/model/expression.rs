@@ -56,7 +56,11 @@ impl<'r, 't> Reader<'r, 't> {
         self.junction(true, nodes, &Context::default(), true)
     }
 
-    pub fn effects(&mut self, nodes: impl IntoIterator<Item = &'t Node<'t>>, place: Place) -> Effect {
+    pub fn effects(
+        &mut self,
+        nodes: impl IntoIterator<Item = &'t Node<'t>>,
+        place: Place,
+    ) -> Effect {
         Effect::All(self.effect_list(nodes, &Context::default(), place))
     }
 
@@ -69,7 +73,8 @@ impl<'r, 't> Reader<'r, 't> {
                 return Err(Remark::limit(span, "variables in scope", limits::VARIABLES));
             }
             if self.scope[outer..].iter().any(|(name, _)| name.eq_ignore_ascii_case(text)) {
-                let remark = Remark::error("duplicate", span, format!("a second variable `{text}`"));
+                let remark =
+                    Remark::error("duplicate", span, format!("a second variable `{text}`"));
                 self.remarks.push(remark.hint("give each variable its own name"));
             }
             let range = self.vocabulary.range(&variable.types, self.remarks);
@@ -111,9 +116,13 @@ impl<'r, 't> Reader<'r, 't> {
     fn shape(&mut self, node: &'t Node<'t>, context: &mut Context) -> Result<Shape<'t>, Remark> {
         self.prefixed(node, context)?;
         let Kind::List(items) = &node.kind else {
-            return Err(node.word().map_or_else(|| expected(node, "an atom in brackets"), |_| stray(node)));
+            return Err(node
+                .word()
+                .map_or_else(|| expected(node, "an atom in brackets"), |_| stray(node)));
         };
-        let Some((head, rest)) = items.split_first() else { return Ok(Shape::Compound("and", &[])) };
+        let Some((head, rest)) = items.split_first() else {
+            return Ok(Shape::Compound("and", &[]));
+        };
         let Kind::Word(word) = head.kind else {
             let wrong = || expected(node, "a predicate or a connective, such as `and`, first");
             return if rest.is_empty() { self.shape(head, context) } else { Err(wrong()) };
@@ -128,7 +137,9 @@ impl<'r, 't> Reader<'r, 't> {
         if is(&"probabilistic") && !declared() {
             return Err(unsupported(head.span, "probabilistic effects").hint("use `oneof`"));
         }
-        let Some(connective) = CONNECTIVES.into_iter().find(is) else { return Ok(Shape::Atom(items)) };
+        let Some(connective) = CONNECTIVES.into_iter().find(is) else {
+            return Ok(Shape::Atom(items));
+        };
         let distributes = matches!(connective, "and" | "forall")
             && !context.negated
             && context.modalities.iter().all(|&(mode, _)| mode == Mode::Believes);
@@ -149,7 +160,12 @@ impl<'r, 't> Reader<'r, 't> {
             [variables @ .., body] if variables.first().is_some_and(|it| it.word().is_some()) => {
                 (variables, body)
             }
-            _ => return Err(expected(node, "variables and then one formula, as in `(forall (?x - t) ...)`")),
+            _ => {
+                return Err(expected(
+                    node,
+                    "variables and then one formula, as in `(forall (?x - t) ...)`",
+                ));
+            }
         };
         let outer = self.scope.len();
         let body = self.bind(variables).and_then(|()| read(self, body));
@@ -172,7 +188,12 @@ impl<'r, 't> Reader<'r, 't> {
     }
 
     /// Reads a condition or, where `held` is false, its opposite.
-    fn formula(&mut self, node: &'t Node<'t>, mut context: Context, held: bool) -> Result<Formula, Remark> {
+    fn formula(
+        &mut self,
+        node: &'t Node<'t>,
+        mut context: Context,
+        held: bool,
+    ) -> Result<Formula, Remark> {
         Ok(match self.shape(node, &mut context)? {
             Shape::Atom(words) => Formula::Test(self.belief(words, context, node.span)?, held),
             Shape::Compound("and", parts) => self.junction(held, parts, &context, held),
@@ -190,7 +211,9 @@ impl<'r, 't> Reader<'r, 't> {
                 Formula::Quantified { all, types, body, span: node.span }
             }
             Shape::Compound("not", _) => return Err(expected(node, "one formula after `not`")),
-            Shape::Compound("imply", _) => return Err(expected(node, "two formulas after `imply`")),
+            Shape::Compound("imply", _) => {
+                return Err(expected(node, "two formulas after `imply`"));
+            }
             Shape::Compound(other, _) => {
                 return Err(misplaced(node, other, "a condition", "use `imply` or `or` here"));
             }
@@ -216,14 +239,21 @@ impl<'r, 't> Reader<'r, 't> {
         nodes.into_iter().filter_map(read).collect()
     }
 
-    fn effect(&mut self, node: &'t Node<'t>, mut context: Context, place: Place) -> Result<Effect, Remark> {
+    fn effect(
+        &mut self,
+        node: &'t Node<'t>,
+        mut context: Context,
+        place: Place,
+    ) -> Result<Effect, Remark> {
         let span = node.span;
         Ok(match self.shape(node, &mut context)? {
             Shape::Atom(words) => self.change(words, context, span, true, place)?,
             Shape::Compound("and", parts) => Effect::All(self.effect_list(parts, &context, place)),
             Shape::Compound("not", [inner]) => match self.shape(inner, &mut context)? {
                 Shape::Atom(words) => self.change(words, context, span, false, place)?,
-                Shape::Compound(..) => return Err(expected(node, "a single belief after `not` here")),
+                Shape::Compound(..) => {
+                    return Err(expected(node, "a single belief after `not` here"));
+                }
             },
             Shape::Compound("not", _) => return Err(expected(node, "one belief after `not`")),
             Shape::Compound("forall", items) => {
@@ -276,7 +306,9 @@ impl<'r, 't> Reader<'r, 't> {
         let predicate = &self.vocabulary.predicates[belief.predicate];
         if predicate.name == "=" {
             let message = "`=` cannot be set: it holds of an object and itself alone";
-            return Err(Remark::error("misplaced", span, message).hint("use `=` in conditions only"));
+            return Err(
+                Remark::error("misplaced", span, message).hint("use `=` in conditions only")
+            );
         }
         if place == Place::Init && !adds && !predicate.known {
             let remark = Remark::warning("not-in-init", span, "`not` has no effect in `:init`");
@@ -285,30 +317,41 @@ impl<'r, 't> Reader<'r, 't> {
             return Ok(Effect::All(Vec::new()));
         }
         if place == Place::UnderBelief && predicate.known {
-            let message = format!("always-known `{}` changes under a condition that is not always known", predicate.name);
+            let message = format!(
+                "always-known `{}` changes under a condition that is not always known",
+                predicate.name
+            );
             let hint = "the effect fires on the root's belief, and every agent learns the result";
             self.remarks.push(Remark::warning("known-under-belief", span, message).hint(hint));
         }
         let body = Effect::Change(belief, adds);
-        Ok(if wildcards.is_empty() { body } else { Effect::Forall { types: wildcards, body: Box::new(body), span } })
+        Ok(if wildcards.is_empty() {
+            body
+        } else {
+            Effect::Forall { types: wildcards, body: Box::new(body), span }
+        })
     }
 }
 
 fn misplaced(node: &Node<'_>, connective: &str, place: &str, hint: &str) -> Remark {
-    Remark::error("misplaced", node.span, format!("`{connective}` cannot stand in {place}")).hint(hint)
+    Remark::error("misplaced", node.span, format!("`{connective}` cannot stand in {place}"))
+        .hint(hint)
 }
 
 fn under_modality(span: Span, connective: &str, context: &Context) -> Remark {
     if context.modalities.is_empty() {
-        let remark = Remark::error("misplaced", span, format!("`!` cannot stand before `{connective}`"));
+        let remark =
+            Remark::error("misplaced", span, format!("`!` cannot stand before `{connective}`"));
         return remark.hint("`!` negates one belief; `(not ...)` negates any condition");
     }
     let (what, hint) = match connective {
-        "or" | "exists" | "imply" => {
-            ("a disjunction", "a disjunction cannot be believed; to test for either belief, write `(or [a](p) [a](q))`")
-        }
+        "or" | "exists" | "imply" => (
+            "a disjunction",
+            "a disjunction cannot be believed; to test for either belief, write `(or [a](p) [a](q))`",
+        ),
         "not" => ("`not`", "write `[a](!p)` for disbelief, or `![a](p)` for lack of belief"),
         _ => ("this connective", "only `and` under `[]` distributes; move the modality inside"),
     };
-    Remark::error("under-modality", span, format!("{what} under a modality is not supported")).hint(hint)
+    Remark::error("under-modality", span, format!("{what} under a modality is not supported"))
+        .hint(hint)
 }

@@ -81,8 +81,16 @@ pub enum Effect {
     /// A belief, and whether it is added rather than deleted.
     Change(Belief, bool),
     All(Vec<Effect>),
-    Forall { types: Vec<TypeId>, body: Box<Effect>, span: Span },
-    When { condition: Formula, body: Box<Effect>, span: Span },
+    Forall {
+        types: Vec<TypeId>,
+        body: Box<Effect>,
+        span: Span,
+    },
+    When {
+        condition: Formula,
+        body: Box<Effect>,
+        span: Span,
+    },
     OneOf(Vec<Effect>, Span),
 }
 
@@ -92,7 +100,9 @@ impl Effect {
         visitor(self);
         match self {
             Self::Change(..) => {}
-            Self::All(parts) | Self::OneOf(parts, _) => parts.iter().for_each(|it| it.visit(visitor)),
+            Self::All(parts) | Self::OneOf(parts, _) => {
+                parts.iter().for_each(|it| it.visit(visitor))
+            }
             Self::Forall { body, .. } | Self::When { body, .. } => body.visit(visitor),
         }
     }
@@ -107,7 +117,9 @@ impl Effect {
 
     pub fn branches(&self) -> bool {
         let mut found = false;
-        self.visit(&mut |effect| found |= matches!(effect, Self::OneOf(parts, _) if parts.len() > 1));
+        self.visit(&mut |effect| {
+            found |= matches!(effect, Self::OneOf(parts, _) if parts.len() > 1)
+        });
         found
     }
 }

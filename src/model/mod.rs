@@ -59,9 +59,12 @@ impl Model {
         // A step that names a broken action would only echo that action's error.
         remarks.checkpoint(&sources)?;
         let mut faults = Remarks::default();
-        let steps = Steps::new(&vocabulary, &schemas).read_all(sections.items(":plan"), &mut faults);
+        let steps =
+            Steps::new(&vocabulary, &schemas).read_all(sections.items(":plan"), &mut faults);
         let plan = match sections.first(":plan") {
-            None if !settings.assess => Err(Error::Usage("the problem has no `:plan`; pass `--plan` or `--policy-file`".into())),
+            None if !settings.assess => Err(Error::Usage(
+                "the problem has no `:plan`; pass `--plan` or `--policy-file`".into(),
+            )),
             _ => faults.checkpoint(&sources).map(|()| steps),
         };
         if settings.assess {
@@ -114,7 +117,8 @@ impl Model {
 
 /// Whether a text defines a `domain`, or a `problem`.
 pub fn defines(text: &SourceMap, kind: &str) -> bool {
-    let matches = |node: &Node<'_>| node.form("define").and_then(|it| it.first()?.form(kind)).is_some();
+    let matches =
+        |node: &Node<'_>| node.form("define").and_then(|it| it.first()?.form(kind)).is_some();
     syntax::parse(text.text()).is_ok_and(|tree| tree.iter().any(matches))
 }
 

@@ -79,7 +79,10 @@ impl<'m> Steps<'m> {
     fn fits(&self, schema: SchemaId, arguments: &[ObjectId]) -> bool {
         let parameters = &self.schemas[schema].parameters;
         parameters.len() == arguments.len()
-            && parameters.iter().zip(arguments).all(|(&kind, &it)| self.vocabulary.types[kind].contains(it))
+            && parameters
+                .iter()
+                .zip(arguments)
+                .all(|(&kind, &it)| self.vocabulary.types[kind].contains(it))
     }
 
     pub fn has_earlier_namesake(&self, schema: SchemaId) -> bool {
@@ -89,19 +92,35 @@ impl<'m> Steps<'m> {
     /// Whether an earlier action of the same name takes these arguments.
     pub fn is_shadowed(&self, step: &Step) -> bool {
         let namesakes = self.named(&self.schemas[step.schema].name);
-        namesakes.iter().take_while(|&&it| it != step.schema).any(|&it| self.fits(it, &step.arguments))
+        namesakes
+            .iter()
+            .take_while(|&&it| it != step.schema)
+            .any(|&it| self.fits(it, &step.arguments))
     }
 
-    pub(super) fn read_all<'t>(&self, nodes: impl IntoIterator<Item = &'t Node<'t>>, remarks: &mut Remarks) -> Vec<Step> {
-        let is_number = |word: &str| word.trim_end_matches(':').bytes().all(|it| matches!(it, b'0'..=b'9' | b'.'));
-        let idle = |node: &Node<'_>| node.word().is_some_and(is_number) || node.list().is_some_and(<[_]>::is_empty);
-        nodes.into_iter().filter(|node| !idle(node)).filter_map(|node| remarks.keep(self.read(node))).collect()
+    pub(super) fn read_all<'t>(
+        &self,
+        nodes: impl IntoIterator<Item = &'t Node<'t>>,
+        remarks: &mut Remarks,
+    ) -> Vec<Step> {
+        let is_number = |word: &str| {
+            word.trim_end_matches(':').bytes().all(|it| matches!(it, b'0'..=b'9' | b'.'))
+        };
+        let idle = |node: &Node<'_>| {
+            node.word().is_some_and(is_number) || node.list().is_some_and(<[_]>::is_empty)
+        };
+        nodes
+            .into_iter()
+            .filter(|node| !idle(node))
+            .filter_map(|node| remarks.keep(self.read(node)))
+            .collect()
     }
 
     fn read(&self, node: &Node<'_>) -> Result<Step, Remark> {
         let wrong = || expected(node, "a step, such as `(move a l1 l2)`");
         let items = node.list().ok_or_else(|| node.word().map_or_else(wrong, |_| stray(node)))?;
-        let words: Vec<_> = items.iter().map(Node::word).collect::<Option<_>>().ok_or_else(wrong)?;
+        let words: Vec<_> =
+            items.iter().map(Node::word).collect::<Option<_>>().ok_or_else(wrong)?;
         let name = words[0];
         if words.len() == 1 {
             match &self.meanings(&fold(name))[..] {
@@ -110,35 +129,56 @@ impl<'m> Steps<'m> {
                 several => {
                     let bare = several.iter().find(|step| step.arguments.is_empty());
                     return bare.cloned().ok_or_else(|| {
-                        let [first, second] = [0, 1].map(|it| several[it].spell(self.vocabulary, self.schemas));
+                        let [first, second] =
+                            [0, 1].map(|it| several[it].spell(self.vocabulary, self.schemas));
                         let message = format!("`{name}` could be `{first}` or `{second}`");
-                        Remark::error("ambiguous-step", node.span, message).hint("write the step with spaces")
+                        Remark::error("ambiguous-step", node.span, message)
+                            .hint("write the step with spaces")
                     });
                 }
             }
         }
         let Some(&first) = self.named(name).first() else {
             let names = self.schemas.iter().map(|schema| schema.name.as_str());
-            let remark = Remark::error("unknown-action", items[0].span, format!("unknown action `{name}`"));
-            return Err(remark.suggest(name, names, "a step is an action's name and then its arguments"));
+            let remark =
+                Remark::error("unknown-action", items[0].span, format!("unknown action `{name}`"));
+            return Err(remark.suggest(
+                name,
+                names,
+                "a step is an action's name and then its arguments",
+            ));
         };
         let object = |(word, node): (&&str, &Node<'_>)| {
             self.vocabulary.object_named(word).ok_or_else(|| {
                 Remark::error("undeclared-object", node.span, format!("undeclared object `{word}`"))
-                    .suggest(word, self.vocabulary.object_names(), "a step's arguments are declared objects")
+                    .suggest(
+                        word,
+                        self.vocabulary.object_names(),
+                        "a step's arguments are declared objects",
+                    )
             })
         };
-        let arguments: SmallVec<_> = words.iter().zip(items).skip(1).map(object).collect::<Result<_, _>>()?;
+        let arguments: SmallVec<_> =
+            words.iter().zip(items).skip(1).map(object).collect::<Result<_, _>>()?;
         if let Some(&schema) = self.named(name).iter().find(|&&it| self.fits(it, &arguments)) {
             return Ok(Step { schema, arguments });
         }
         let parameters = &self.schemas[first].parameters;
-        let shape: String = parameters.iter().map(|&it| format!(" <{}>", self.vocabulary.types[it].name)).collect();
+        let shape: String =
+            parameters.iter().map(|&it| format!(" <{}>", self.vocabulary.types[it].name)).collect();
         let remark = if parameters.len() == arguments.len() {
-            Remark::error("wrong-type", node.span, format!("these arguments do not have the types that `{name}` takes"))
+            Remark::error(
+                "wrong-type",
+                node.span,
+                format!("these arguments do not have the types that `{name}` takes"),
+            )
         } else {
             let takes = count(parameters.len(), "argument");
-            Remark::error("arity", node.span, format!("`{name}` takes {takes}, not {}", arguments.len()))
+            Remark::error(
+                "arity",
+                node.span,
+                format!("`{name}` takes {takes}, not {}", arguments.len()),
+            )
         };
         Err(remark.hint(format!("it is declared as `({name}{shape})`")))
     }
@@ -152,7 +192,9 @@ impl<'m> Steps<'m> {
             word.push_str(&portable(&self.vocabulary.objects[object].name));
         }
         let readings = self.readings(&word);
-        let Some(position) = readings.iter().position(|it| it == step).filter(|_| readings.len() > 1) else {
+        let Some(position) =
+            readings.iter().position(|it| it == step).filter(|_| readings.len() > 1)
+        else {
             return word;
         };
         word.push_str("--");
@@ -164,13 +206,24 @@ impl<'m> Steps<'m> {
 
     fn meanings(&self, word: &str) -> Vec<Step> {
         let readings = self.readings(word);
-        let numbered = word.rsplit_once("--").and_then(|(base, number)| Some((base, number.parse::<usize>().ok()?)));
-        let Some((mut base, number)) = numbered.filter(|_| readings.is_empty()) else { return readings };
+        let numbered = word
+            .rsplit_once("--")
+            .and_then(|(base, number)| Some((base, number.parse::<usize>().ok()?)));
+        let Some((mut base, number)) = numbered.filter(|_| readings.is_empty()) else {
+            return readings;
+        };
         loop {
             let readings = self.readings(base);
             match base.strip_suffix('-') {
                 Some(shorter) if readings.len() < 2 => base = shorter,
-                _ => return number.checked_sub(1).and_then(|it| readings.get(it)).cloned().into_iter().collect(),
+                _ => {
+                    return number
+                        .checked_sub(1)
+                        .and_then(|it| readings.get(it))
+                        .cloned()
+                        .into_iter()
+                        .collect();
+                }
             }
         }
     }
@@ -182,14 +235,27 @@ impl<'m> Steps<'m> {
         for (head, rest) in splits(word) {
             for &schema in spellings.schemas.get(head).into_iter().flatten() {
                 let mut step = Step { schema, arguments: SmallVec::new() };
-                self.complete(&mut step, &self.schemas[schema].parameters, rest, &mut found, &mut fuel);
+                self.complete(
+                    &mut step,
+                    &self.schemas[schema].parameters,
+                    rest,
+                    &mut found,
+                    &mut fuel,
+                );
             }
         }
         found.retain(|step| !self.is_shadowed(step));
         found
     }
 
-    fn complete(&self, step: &mut Step, left: &[TypeId], rest: Option<&str>, found: &mut Vec<Step>, fuel: &mut usize) {
+    fn complete(
+        &self,
+        step: &mut Step,
+        left: &[TypeId],
+        rest: Option<&str>,
+        found: &mut Vec<Step>,
+        fuel: &mut usize,
+    ) {
         let (Some((&kind, left)), Some(rest)) = (left.split_first(), rest) else {
             found.extend((left.is_empty() && rest.is_none()).then(|| step.clone()));
             return;
@@ -208,7 +274,12 @@ impl<'m> Steps<'m> {
     }
 
     fn spellings(&self) -> Spellings {
-        fn file<I: Copy>(table: &mut FxHashMap<String, Vec<I>>, id: I, name: &str, portable: String) {
+        fn file<I: Copy>(
+            table: &mut FxHashMap<String, Vec<I>>,
+            id: I,
+            name: &str,
+            portable: String,
+        ) {
             if portable != fold(name) {
                 table.entry(fold(name).into_owned()).or_default().push(id);
             }
@@ -227,5 +298,7 @@ impl<'m> Steps<'m> {
 
 /// The word cut at each underscore, and then whole.
 fn splits(word: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
-    word.match_indices('_').map(|(at, _)| (&word[..at], Some(&word[at + 1..]))).chain([(word, None)])
+    word.match_indices('_')
+        .map(|(at, _)| (&word[..at], Some(&word[at + 1..])))
+        .chain([(word, None)])
 }

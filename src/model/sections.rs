@@ -2,10 +2,26 @@
 
 use crate::syntax::{Node, Remark, Remarks, Span};
 
-const REPEATABLE: [&str; 8] =
-    [":requirements", ":agents", ":types", ":constants", ":predicates", ":action", ":objects", ":init"];
-const SINGLE: [&str; 8] =
-    [":domain", ":projection", ":depth", ":task", ":init-type", ":goal", ":plan", ":contradictions"];
+const REPEATABLE: [&str; 8] = [
+    ":requirements",
+    ":agents",
+    ":types",
+    ":constants",
+    ":predicates",
+    ":action",
+    ":objects",
+    ":init",
+];
+const SINGLE: [&str; 8] = [
+    ":domain",
+    ":projection",
+    ":depth",
+    ":task",
+    ":init-type",
+    ":goal",
+    ":plan",
+    ":contradictions",
+];
 const UNSUPPORTED: [(&str, &str); 8] = [
     (":functions", "numeric fluents"),
     (":metric", "plan metrics and numeric fluents"),
@@ -90,7 +106,8 @@ impl<'t> Sections<'t> {
         let keys = REPEATABLE.into_iter().chain(SINGLE);
         let Some(key) = keys.clone().find(|key| head.is(key)) else {
             let word = head.word().unwrap_or("(");
-            let remark = Remark::error("unknown-section", head.span, format!("unknown section `{word}`"));
+            let remark =
+                Remark::error("unknown-section", head.span, format!("unknown section `{word}`"));
             return Err(remark.suggest(word, keys, "the section before this may close too soon"));
         };
         if let Some(first) = SINGLE.contains(&key).then(|| self.first(key)).flatten() {

@@ -20,15 +20,26 @@ pub struct Settings {
 }
 
 impl Settings {
-    pub(super) fn read(sections: &Sections<'_>, vocabulary: &Vocabulary, deepest: usize, remarks: &mut Remarks) -> Self {
+    pub(super) fn read(
+        sections: &Sections<'_>,
+        vocabulary: &Vocabulary,
+        deepest: usize,
+        remarks: &mut Remarks,
+    ) -> Self {
         let mut setting = |key| remarks.keep(word(sections, key)).flatten();
         let [depth, init_type, task, contradictions] =
             [":depth", ":init-type", ":task", ":contradictions"].map(&mut setting);
-        let has_steps = sections.items(":plan").any(|step| step.list().is_none_or(|it| !it.is_empty()));
+        let has_steps =
+            sections.items(":plan").any(|step| step.list().is_none_or(|it| !it.is_empty()));
         let complete = init_type.is_none_or(|(word, _)| word.eq_ignore_ascii_case("complete"));
-        if let Some((word, span)) = init_type.filter(|it| strsim::osa_distance(&it.0.to_lowercase(), "complete") == 1) {
-            let message = format!("`{word}` is not `complete`, so the initial state is only what is listed");
-            remarks.push(Remark::warning("init-type", span, message).hint("write `complete` or `partial`"));
+        if let Some((word, span)) =
+            init_type.filter(|it| strsim::osa_distance(&it.0.to_lowercase(), "complete") == 1)
+        {
+            let message =
+                format!("`{word}` is not `complete`, so the initial state is only what is listed");
+            remarks.push(
+                Remark::warning("init-type", span, message).hint("write `complete` or `partial`"),
+            );
         }
         let agents = sections.items(":projection").filter_map(|node| {
             let name = node.word().unwrap_or("(");
@@ -41,7 +52,8 @@ impl Settings {
             projection: agents.collect(),
             depth: depth.and_then(|it| remarks.keep(read_depth(it))).unwrap_or(deepest),
             assess: task.and_then(|it| remarks.keep(read_task(it))).unwrap_or(has_steps),
-            contradictions: contradictions.is_some_and(|(word, _)| word.eq_ignore_ascii_case("allowed")),
+            contradictions: contradictions
+                .is_some_and(|(word, _)| word.eq_ignore_ascii_case("allowed")),
             complete,
         }
     }
@@ -75,7 +87,10 @@ fn read_task((word, span): (&str, Span)) -> Result<bool, Remark> {
             let message = format!("`{word}` is not supported: it has no published meaning");
             Err(Remark::error("unsupported", span, message).hint(hint))
         }
-        _ => Err(Remark::error("malformed", span, format!("unknown task `{word}`"))
-            .suggest(word, ["valid_generation", "valid_assessment"], hint)),
+        _ => Err(Remark::error("malformed", span, format!("unknown task `{word}`")).suggest(
+            word,
+            ["valid_generation", "valid_assessment"],
+            hint,
+        )),
     }
 }

@@ -27,7 +27,11 @@ pub fn read<'t>(nodes: &'t [Node<'t>], variables: bool, remarks: &mut Remarks) -
     all
 }
 
-fn read_into<'t>(all: &mut Vec<Typed<'t>>, nodes: &'t [Node<'t>], variables: bool) -> Result<(), Remark> {
+fn read_into<'t>(
+    all: &mut Vec<Typed<'t>>,
+    nodes: &'t [Node<'t>],
+    variables: bool,
+) -> Result<(), Remark> {
     let (mut nodes, mut typed) = (nodes.iter().peekable(), 0);
     while let Some(node) = nodes.next() {
         let word = node.word().ok_or_else(|| expected(node, "a name"))?;
@@ -35,7 +39,8 @@ fn read_into<'t>(all: &mut Vec<Typed<'t>>, nodes: &'t [Node<'t>], variables: boo
             vec![Name { text, span: node.span }]
         } else {
             // The dash may have run into the name before it: `?obj- thing`.
-            let before_type = |next: &&Node<'_>| !next.word().is_some_and(|it| it.starts_with(['-', '?']));
+            let before_type =
+                |next: &&Node<'_>| !next.word().is_some_and(|it| it.starts_with(['-', '?']));
             let dashed = word.strip_suffix('-').filter(|_| nodes.peek().is_some_and(before_type));
             let text = dashed.unwrap_or(word);
             if word != "-" {
@@ -76,8 +81,13 @@ fn type_names<'t>(node: &'t Node<'t>) -> Result<Vec<Name<'t>>, Remark> {
 }
 
 pub fn undeclared_type<'a>(name: Name<'_>, declared: impl Iterator<Item = &'a str>) -> Remark {
-    let message = format!("type `{}` is not declared; it has the objects declared with it", name.text);
-    Remark::warning("undeclared-type", name.span, message).suggest(name.text, declared, "add it to `:types`")
+    let message =
+        format!("type `{}` is not declared; it has the objects declared with it", name.text);
+    Remark::warning("undeclared-type", name.span, message).suggest(
+        name.text,
+        declared,
+        "add it to `:types`",
+    )
 }
 
 impl Vocabulary {
@@ -96,7 +106,8 @@ impl Vocabulary {
             _ => {
                 let names: Vec<_> = names.iter().map(|name| name.text).collect();
                 self.intern_type(format!("(either {})", names.join(" ")), |known| {
-                    let belongs = |&object: &_| types.iter().any(|&it| known.types[it].contains(object));
+                    let belongs =
+                        |&object: &_| types.iter().any(|&it| known.types[it].contains(object));
                     known.objects.ids().filter(belongs).collect()
                 })
             }

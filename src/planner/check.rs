@@ -24,19 +24,37 @@ impl Session {
         let mut by_schema = IdVec::<SchemaId, Vec<_>>::filled(Vec::new(), model.schemas.len());
         prospects.iter().for_each(|it| by_schema[self.world().step(it.0).schema].push(it));
         for (schema, instances) in by_schema.entries() {
-            let mut possible = instances.iter().filter(|it| matches!(it.1, Prospect::Possible)).peekable();
+            let mut possible =
+                instances.iter().filter(|it| matches!(it.1, Prospect::Possible)).peekable();
             if possible.peek().is_none() {
                 let message = format!("action `{}` can never apply", model.schemas[schema].name);
                 let reason = self.why_never(schema, instances.first().copied())?;
-                remarks.push(Remark::warning("never-applies", model.schemas[schema].span, message).hint(reason));
+                remarks.push(
+                    Remark::warning("never-applies", model.schemas[schema].span, message)
+                        .hint(reason),
+                );
             }
-            possible.find_map(|it| lint::self_contradiction(self.world(), it.0)).into_iter().for_each(|it| remarks.push(it));
+            possible
+                .find_map(|it| lint::self_contradiction(self.world(), it.0))
+                .into_iter()
+                .for_each(|it| remarks.push(it));
         }
         for impossible in self.compile(&goal, false)?.impossible {
-            let message = format!("the goal `{}` can never hold", self.world().show_formula(&impossible.goal));
-            let remark = Remark::warning("impossible-goal", goal_span(self.world(), &impossible.goal), message);
+            let message = format!(
+                "the goal `{}` can never hold",
+                self.world().show_formula(&impossible.goal)
+            );
+            let remark = Remark::warning(
+                "impossible-goal",
+                goal_span(self.world(), &impossible.goal),
+                message,
+            );
             let reasons = self.reasons(&impossible)?;
-            remarks.push(remark.hint(if reasons.is_empty() { "nothing leads to it from the initial state".into() } else { reasons.join("; ") }));
+            remarks.push(remark.hint(if reasons.is_empty() {
+                "nothing leads to it from the initial state".into()
+            } else {
+                reasons.join("; ")
+            }));
         }
 
         self.warnings.extend(remarks.diagnostics(&model.sources));
@@ -50,8 +68,16 @@ impl Session {
             ground_actions: prospects.len(),
             depth: self.world().depth,
         };
-        let answer = Answer::new(Status::Valid, format!("No errors, {}.", count(self.warnings.len(), "warning")));
-        Ok(Answer { problem: Some(model.name.clone()), size: Some(size), statistics: Some(self.statistics), ..answer })
+        let answer = Answer::new(
+            Status::Valid,
+            format!("No errors, {}.", count(self.warnings.len(), "warning")),
+        );
+        Ok(Answer {
+            problem: Some(model.name.clone()),
+            size: Some(size),
+            statistics: Some(self.statistics),
+            ..answer
+        })
     }
 }
 
@@ -60,7 +86,12 @@ fn goal_span(world: &World, goal: &Formula) -> Span {
     let model = &world.model;
     let Some(literal) = goal.literals().first().copied() else { return model.goal_span };
     let (shown, mut candidates) = (world.show(literal.rml), Vec::new());
-    model.goal.visit(&mut |belief, _| candidates.extend((belief.predicate == world.predicate(literal.rml.cell())).then_some(belief.span)));
-    let same = candidates.iter().find(|&&span| model.sources.quote(span).eq_ignore_ascii_case(&shown));
+    model.goal.visit(&mut |belief, _| {
+        candidates.extend(
+            (belief.predicate == world.predicate(literal.rml.cell())).then_some(belief.span),
+        )
+    });
+    let same =
+        candidates.iter().find(|&&span| model.sources.quote(span).eq_ignore_ascii_case(&shown));
     same.or(candidates.first()).copied().unwrap_or(model.goal_span)
 }

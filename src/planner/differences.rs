@@ -17,7 +17,11 @@ impl Session {
         let mut first = None::<Span>;
         let mut note = |belief: &Belief, held: bool, in_effect: bool| {
             let twin = is_known(belief) && (in_effect || !belief.positive);
-            let closed = if held { in_effect && has(belief, Mode::Possible) } else { has(belief, Mode::Believes) };
+            let closed = if held {
+                in_effect && has(belief, Mode::Possible)
+            } else {
+                has(belief, Mode::Believes)
+            };
             first = first.or((twin || closed).then_some(belief.span));
         };
         for schema in model.schemas.iter() {
@@ -25,7 +29,10 @@ impl Session {
             schema.visit_effect_conditions(&mut |belief, held| note(belief, held, true));
         }
         model.goal.visit(&mut |belief, held| note(belief, held, false));
-        let (quoted, place) = first.map(|span| (model.sources.quote(span), model.sources.cite(span)))?;
-        Some(format!("RP-MEP reads the condition on {quoted} at {place} differently; `--semantics rpmep` follows it"))
+        let (quoted, place) =
+            first.map(|span| (model.sources.quote(span), model.sources.cite(span)))?;
+        Some(format!(
+            "RP-MEP reads the condition on {quoted} at {place} differently; `--semantics rpmep` follows it"
+        ))
     }
 }

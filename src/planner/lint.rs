@@ -12,21 +12,34 @@ fn is_bare(model: &Model, belief: &Belief) -> bool {
 
 /// Whether two atoms could have an instance in common.
 fn may_match(a: &Belief, b: &Belief) -> bool {
-    a.arguments.iter().zip(&b.arguments).all(|pair| !matches!(pair, (Term::Object(a), Term::Object(b)) if a != b))
+    a.arguments
+        .iter()
+        .zip(&b.arguments)
+        .all(|pair| !matches!(pair, (Term::Object(a), Term::Object(b)) if a != b))
 }
 
 /// A condition on `(!p)` that neither `:init` nor any effect provides.
 pub fn unestablished_negations(world: &World, remarks: &mut Remarks) {
     let model = &world.model;
     // Under projection, the root's beliefs come from those under a modality.
-    let provides = |belief: &Belief, adds| adds && !belief.positive && (belief.modalities.is_empty() || !world.viewpoint.is_empty());
-    let mut providers = IdVec::<PredicateId, Vec<&Belief>>::filled(Vec::new(), model.vocabulary.predicates.len());
+    let provides = |belief: &Belief, adds| {
+        adds && !belief.positive && (belief.modalities.is_empty() || !world.viewpoint.is_empty())
+    };
+    let mut providers =
+        IdVec::<PredicateId, Vec<&Belief>>::filled(Vec::new(), model.vocabulary.predicates.len());
     for effect in model.schemas.iter().map(|it| &it.effect).chain([&model.init]) {
-        effect.visit_changes(&mut |belief, adds| providers[belief.predicate].extend(provides(belief, adds).then_some(belief)));
+        effect.visit_changes(&mut |belief, adds| {
+            providers[belief.predicate].extend(provides(belief, adds).then_some(belief))
+        });
     }
     let mut inspect = |belief: &Belief, held: bool| {
-        if held && !belief.positive && is_bare(model, belief) && !providers[belief.predicate].iter().any(|it| may_match(it, belief)) {
-            let message = format!("nothing ever establishes `{}`", model.sources.quote(belief.span));
+        if held
+            && !belief.positive
+            && is_bare(model, belief)
+            && !providers[belief.predicate].iter().any(|it| may_match(it, belief))
+        {
+            let message =
+                format!("nothing ever establishes `{}`", model.sources.quote(belief.span));
             let hint = "an unlisted fact is unknown, not false: list its negation in `:init`, test it with `(not ...)`, or declare it `{AK}`";
             remarks.push(Remark::warning("never-established", belief.span, message).hint(hint));
         }
@@ -39,16 +52,25 @@ pub fn unestablished_negations(world: &World, remarks: &mut Remarks) {
 pub fn forgetting(model: &Model, remarks: &mut Remarks) {
     for schema in model.schemas.iter() {
         let (mut deleted, mut denied) = (Vec::new(), Vec::new());
-        schema.effect.visit_changes(&mut |belief, adds| match (is_bare(model, belief), adds, belief.positive) {
+        schema.effect.visit_changes(&mut |belief, adds| match (
+            is_bare(model, belief),
+            adds,
+            belief.positive,
+        ) {
             (true, false, true) => deleted.push(belief),
             // Deleting both signs is forgetting on purpose.
             (true, _, false) => denied.push(belief),
             _ => {}
         });
-        for belief in deleted.into_iter().filter(|it| !denied.iter().any(|other| other.predicate == it.predicate && other.arguments == it.arguments)) {
+        for belief in deleted.into_iter().filter(|it| {
+            !denied
+                .iter()
+                .any(|other| other.predicate == it.predicate && other.arguments == it.arguments)
+        }) {
             let name = &model.vocabulary.predicates[belief.predicate].name;
             let message = format!("this makes the root forget `{name}`, not believe it false");
-            let hint = format!("to make it false, write `(!{name} ...)`, or declare `{name}` as `{{AK}}`");
+            let hint =
+                format!("to make it false, write `(!{name} ...)`, or declare `{name}` as `{{AK}}`");
             remarks.push(Remark::warning("forgets", belief.span, message).hint(hint));
         }
     }
@@ -57,12 +79,24 @@ pub fn forgetting(model: &Model, remarks: &mut Remarks) {
 /// Two adds that contradict each other, of which one fires whenever the other does.
 pub fn self_contradiction(world: &World, action: ActionId) -> Option<Remark> {
     let outcomes = world.outcomes(action).iter().map(|&outcome| &world.outcome(outcome).effects);
-    let cells = outcomes.flat_map(|effects| effects.chunk_by(|a, b| a.change.rml.cell() == b.change.rml.cell()));
-    let (a, b) = cells.flat_map(|cell| cell.iter().flat_map(move |a| cell.iter().map(move |b| (a, b)))).find(|(a, b)| {
-        let adds = a.change.held && b.change.held && !a.change.rml.is_known();
-        adds && a.change.rml.contradicts(b.change.rml) && a.condition.implies(&b.condition)
-    })?;
-    let (step, first, second) = (world.show_step(world.step(action)), world.show(a.change.rml), world.show(b.change.rml));
-    let remark = Remark::warning("adds-contradiction", a.span, format!("{step} adds both `{first}` and `{second}`"));
-    Some(remark.related(b.span, "the other effect is here").hint("rule this case out in the precondition, or with `when`"))
+    let cells = outcomes
+        .flat_map(|effects| effects.chunk_by(|a, b| a.change.rml.cell() == b.change.rml.cell()));
+    let (a, b) = cells
+        .flat_map(|cell| cell.iter().flat_map(move |a| cell.iter().map(move |b| (a, b))))
+        .find(|(a, b)| {
+            let adds = a.change.held && b.change.held && !a.change.rml.is_known();
+            adds && a.change.rml.contradicts(b.change.rml) && a.condition.implies(&b.condition)
+        })?;
+    let (step, first, second) =
+        (world.show_step(world.step(action)), world.show(a.change.rml), world.show(b.change.rml));
+    let remark = Remark::warning(
+        "adds-contradiction",
+        a.span,
+        format!("{step} adds both `{first}` and `{second}`"),
+    );
+    Some(
+        remark
+            .related(b.span, "the other effect is here")
+            .hint("rule this case out in the precondition, or with `when`"),
+    )
 }

@@ -51,20 +51,29 @@ impl Session {
     pub fn load(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Self> {
         let started = Instant::now();
         if overrides.depth.is_some_and(|depth| depth > limits::DEPTH) {
-            return Err(Error::input("limit", format!("too many levels of depth: the limit is {}", limits::DEPTH)));
+            return Err(Error::input(
+                "limit",
+                format!("too many levels of depth: the limit is {}", limits::DEPTH),
+            ));
         }
         let mut remarks = Remarks::default();
         let model = Model::read(SourceMap::load(sources)?, &mut remarks)?;
         let mut settings = model.settings.clone();
         settings.depth = overrides.depth.unwrap_or(settings.depth);
         if let Some(names) = &overrides.projection {
-            settings.projection = names.iter().map(|name| agent(&model.vocabulary, name)).collect::<Result<_>>()?;
+            settings.projection =
+                names.iter().map(|name| agent(&model.vocabulary, name)).collect::<Result<_>>()?;
         }
         let world = World::new(model, &settings, overrides.semantics, budget, &mut remarks)?;
         let warnings = remarks.diagnostics(&world.model.sources);
         let mut statistics = Statistics::default();
         statistics.seconds.parse = started.elapsed().as_secs_f64();
-        Ok(Self { encoding: Encoding::new(world), history: History::default(), warnings, statistics })
+        Ok(Self {
+            encoding: Encoding::new(world),
+            history: History::default(),
+            warnings,
+            statistics,
+        })
     }
 
     pub fn world(&self) -> &World {
@@ -88,7 +97,10 @@ fn agent(vocabulary: &Vocabulary, name: &str) -> Result<AgentId> {
     vocabulary.agent_named(name.trim()).ok_or_else(|| {
         let hint = match nearest(name, vocabulary.agent_names()) {
             Some(near) => format!("did you mean `{near}`?"),
-            None => format!("the agents are: {}", vocabulary.agent_names().collect::<Vec<_>>().join(", ")),
+            None => format!(
+                "the agents are: {}",
+                vocabulary.agent_names().collect::<Vec<_>>().join(", ")
+            ),
         };
         Error::Usage(format!("there is no agent `{name}`; {hint}"))
     })

@@ -36,20 +36,32 @@ impl Session {
         self.statistics.seconds.compile = started.elapsed().as_secs_f64();
         let (compiled, size) = (compiled?, &mut self.statistics);
         let task = &compiled.task;
-        (size.fluents, size.actions, size.effects) = (task.fluents, task.operators.len(), task.effect_count());
+        (size.fluents, size.actions, size.effects) =
+            (task.fluents, task.operators.len(), task.effect_count());
         Ok(compiled)
     }
 
     /// Solves from the present state, which it leaves as it is.
-    pub fn solve(&mut self, goal: &Formula, request: &Request, on_gain: OnGain<'_>) -> Result<Answer> {
+    pub fn solve(
+        &mut self,
+        goal: &Formula,
+        request: &Request,
+        on_gain: OnGain<'_>,
+    ) -> Result<Answer> {
         request.config.check()?;
         let branches = self.world().model.branches();
         let kind = request.policy.or(branches.then_some(PolicyKind::StrongCyclic));
-        if branches && kind != Some(PolicyKind::Weak) && (request.config.optimal || request.config.anytime) {
-            return Err(Error::Usage("this problem branches, so `--optimal` and `--anytime` need `--policy weak`".into()));
+        if branches
+            && kind != Some(PolicyKind::Weak)
+            && (request.config.optimal || request.config.anytime)
+        {
+            return Err(Error::Usage(
+                "this problem branches, so `--optimal` and `--anytime` need `--policy weak`".into(),
+            ));
         }
         let compiled = self.compile(goal, request.consistent)?;
-        let (started, mut meter, budget) = (Instant::now(), Meter::default(), self.world().budget.clone());
+        let (started, mut meter, budget) =
+            (Instant::now(), Meter::default(), self.world().budget.clone());
         self.statistics.seconds.check = 0.0;
         let answer = self.tentatively(|this| match kind {
             _ if !compiled.impossible.is_empty() => this.impossible(&compiled.impossible),
@@ -60,9 +72,17 @@ impl Session {
         let statistics = &mut self.statistics;
         statistics.seconds.search = started.elapsed().as_secs_f64() - statistics.seconds.check;
         (statistics.expanded, statistics.generated) = (meter.expanded, meter.generated);
-        let mut answer = Answer { problem: Some(self.world().model.name.clone()), statistics: Some(self.statistics), ..answer? };
+        let mut answer = Answer {
+            problem: Some(self.world().model.name.clone()),
+            statistics: Some(self.statistics),
+            ..answer?
+        };
         if answer.status == Status::Unsolvable {
-            answer.notes.extend(request.consistent.then(|| "`--consistent` barred the steps that leave a contradiction".into()));
+            answer.notes.extend(
+                request
+                    .consistent
+                    .then(|| "`--consistent` barred the steps that leave a contradiction".into()),
+            );
             answer.notes.extend(self.semantics_note());
         }
         Ok(answer)
@@ -80,19 +100,50 @@ impl Session {
         self.checking(|this| {
             let mut answer = Answer::new(Status::Solved, "");
             if let Some(failure) = this.walk(goal, run, show, &mut answer)? {
-                return Err(Error::Internal(format!("in the plan that was found, {}", super::validate::describe(&failure))));
+                return Err(Error::Internal(format!(
+                    "in the plan that was found, {}",
+                    super::validate::describe(&failure)
+                )));
             }
-            Ok(Answer { plan: Some(answer.trace.iter().map(|step| step.action.clone()).collect()), ..answer })
+            Ok(Answer {
+                plan: Some(answer.trace.iter().map(|step| step.action.clone()).collect()),
+                ..answer
+            })
         })
     }
 
-    fn find_plan(&mut self, goal: &Formula, compiled: &Compiled, request: &Request, meter: &mut Meter, on_gain: OnGain<'_>) -> Result<Answer> {
+    fn find_plan(
+        &mut self,
+        goal: &Formula,
+        compiled: &Compiled,
+        request: &Request,
+        meter: &mut Meter,
+        on_gain: OnGain<'_>,
+    ) -> Result<Answer> {
         // A plan in hand is not given up because a limit passes while it is being checked.
         let budget = std::mem::replace(&mut self.encoding.world.budget, Budget::unlimited());
-        let mut announce = |plan: &Plan| on_gain(&self.checked_plan(goal, &run_of(compiled, plan), Show::NOTHING)?.plan.unwrap_or_default());
-        let (plan, shortest) = match search::find_plan(&compiled.task, &request.config, &budget, meter, &mut announce)? {
+        let mut announce = |plan: &Plan| {
+            on_gain(
+                &self
+                    .checked_plan(goal, &run_of(compiled, plan), Show::NOTHING)?
+                    .plan
+                    .unwrap_or_default(),
+            )
+        };
+        let (plan, shortest) = match search::find_plan(
+            &compiled.task,
+            &request.config,
+            &budget,
+            meter,
+            &mut announce,
+        )? {
             Verdict::Solved { plan, shortest } => (plan, shortest),
-            Verdict::Unsolvable => return Ok(Answer::new(Status::Unsolvable, "Unsolvable: search has ruled out every reachable state.")),
+            Verdict::Unsolvable => {
+                return Ok(Answer::new(
+                    Status::Unsolvable,
+                    "Unsolvable: search has ruled out every reachable state.",
+                ));
+            }
             Verdict::GaveUp => return Ok(gave_up(&request.config)),
         };
         let message = match (plan.len(), shortest) {
@@ -100,18 +151,48 @@ impl Session {
             (length, true) => format!("Solved: {}, the shortest possible.", count(length, "step")),
             (length, false) => format!("Solved: {}.", count(length, "step")),
         };
-        Ok(Answer { message, optimal: Some(shortest), ..self.checked_plan(goal, &run_of(compiled, &plan), request.show)? })
+        Ok(Answer {
+            message,
+            optimal: Some(shortest),
+            ..self.checked_plan(goal, &run_of(compiled, &plan), request.show)?
+        })
     }
 
-    fn find_policy(&mut self, goal: &Formula, compiled: &Compiled, kind: PolicyKind, request: &Request, meter: &mut Meter) -> Result<Answer> {
-        let policy = match search::find_policy(&compiled.task, kind, &request.config, &self.world().budget, meter)? {
+    fn find_policy(
+        &mut self,
+        goal: &Formula,
+        compiled: &Compiled,
+        kind: PolicyKind,
+        request: &Request,
+        meter: &mut Meter,
+    ) -> Result<Answer> {
+        let policy = match search::find_policy(
+            &compiled.task,
+            kind,
+            &request.config,
+            &self.world().budget,
+            meter,
+        )? {
             PolicyResult::Found(policy) => policy.map(|&operator| compiled.actions[operator]),
             PolicyResult::GaveUp => return Ok(gave_up(&request.config)),
             PolicyResult::Impossible(dead_end) => {
-                let mut answer = Answer::new(Status::Unsolvable, format!("Unsolvable: there is no {kind} policy."));
-                return match self.settle_for_less(goal, compiled, (kind, dead_end), request.show, meter, &mut answer) {
+                let mut answer = Answer::new(
+                    Status::Unsolvable,
+                    format!("Unsolvable: there is no {kind} policy."),
+                );
+                return match self.settle_for_less(
+                    goal,
+                    compiled,
+                    (kind, dead_end),
+                    request.show,
+                    meter,
+                    &mut answer,
+                ) {
                     Err(Error::TimeLimit | Error::MemoryLimit) => {
-                        answer.notes.push("a limit was reached before it was known whether a weaker kind exists".into());
+                        answer.notes.push(
+                            "a limit was reached before it was known whether a weaker kind exists"
+                                .into(),
+                        );
                         Ok(answer)
                     }
                     result => result.map(|()| answer),
@@ -121,15 +202,23 @@ impl Session {
         if request.config.anytime {
             self.set_budget(Budget::unlimited());
         }
-        let mut answer = self.checking(|this| this.judge_policy(goal, &policy, kind, request.show))?;
+        let mut answer =
+            self.checking(|this| this.judge_policy(goal, &policy, kind, request.show))?;
         if answer.status != Status::Valid {
             return Err(Error::Internal(answer.message));
         }
         let size = count(policy.actions().count(), "action");
-        let bonus = if kind == PolicyKind::StrongCyclic && policy.is_acyclic() { " It has no loops, so it is strong too." } else { "" };
-        (answer.status, answer.message) = (Status::Solved, format!("Solved: a {kind} policy with {size}.{bonus}"));
+        let bonus = if kind == PolicyKind::StrongCyclic && policy.is_acyclic() {
+            " It has no loops, so it is strong too."
+        } else {
+            ""
+        };
+        (answer.status, answer.message) =
+            (Status::Solved, format!("Solved: a {kind} policy with {size}.{bonus}"));
         if !self.world().model.branches() {
-            answer.plan = Some(policy.actions().map(|&it| self.world().show_step(self.world().step(it))).collect());
+            answer.plan = Some(
+                policy.actions().map(|&it| self.world().show_step(self.world().step(it))).collect(),
+            );
         }
         Ok(answer)
     }
@@ -146,7 +235,13 @@ impl Session {
     ) -> Result<()> {
         let config = Config { shorten: false, ..Config::default() };
         for weaker in PolicyKind::ALL.into_iter().rev().filter(|&it| it < kind) {
-            let policy = match search::find_policy(&compiled.task, weaker, &config, &self.world().budget, meter)? {
+            let policy = match search::find_policy(
+                &compiled.task,
+                weaker,
+                &config,
+                &self.world().budget,
+                meter,
+            )? {
                 PolicyResult::Found(policy) => policy.map(|&operator| compiled.actions[operator]),
                 PolicyResult::Impossible(run) => {
                     dead_end = dead_end.or(run);
@@ -155,15 +250,29 @@ impl Session {
                 PolicyResult::GaveUp => continue,
             };
             answer.weaker_policy = Some(weaker.name());
-            answer.message += &format!(" A {weaker} one exists: pass `--policy {}`.", weaker.name());
+            answer.message +=
+                &format!(" A {weaker} one exists: pass `--policy {}`.", weaker.name());
             let shown = match (weaker, dead_end) {
-                (PolicyKind::Weak, Some(plan)) => Some((run_of(compiled, &plan), "leads to a dead end, from which no run reaches the goal".into())),
+                (PolicyKind::Weak, Some(plan)) => Some((
+                    run_of(compiled, &plan),
+                    "leads to a dead end, from which no run reaches the goal".into(),
+                )),
                 (PolicyKind::Weak, None) => None,
-                _ => match check_policy(&mut self.encoding, &mut self.history, goal, &policy, kind)? {
-                    Err((run, Breach::Loop(0))) => Some((run, "comes back to the start, and may do so for ever".into())),
-                    Err((run, Breach::Loop(steps))) => Some((run, format!("comes back to where it was after step {steps}, and may do so for ever"))),
-                    _ => None,
-                },
+                _ => {
+                    match check_policy(&mut self.encoding, &mut self.history, goal, &policy, kind)?
+                    {
+                        Err((run, Breach::Loop(0))) => {
+                            Some((run, "comes back to the start, and may do so for ever".into()))
+                        }
+                        Err((run, Breach::Loop(steps))) => Some((
+                            run,
+                            format!(
+                                "comes back to where it was after step {steps}, and may do so for ever"
+                            ),
+                        )),
+                        _ => None,
+                    }
+                }
             };
             if let Some((run, how)) = shown {
                 self.walk(goal, &run, Show { purposes: false, ..show }, answer)?;
@@ -177,6 +286,9 @@ impl Session {
 }
 
 fn gave_up(config: &Config) -> Answer {
-    let message = format!("Gave up: `{}` is incomplete, and found no plan. That proves nothing; try `--search auto`.", config.search.name());
+    let message = format!(
+        "Gave up: `{}` is incomplete, and found no plan. That proves nothing; try `--search auto`.",
+        config.search.name()
+    );
     Answer::new(Status::GaveUp, message)
 }

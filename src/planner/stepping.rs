@@ -29,14 +29,28 @@ impl Session {
         let step = self.read_step(step)?;
         let action = self.encoding.world.action(&step)?;
         if let Some(failure) = self.obstacle(action)? {
-            let message = format!("{} is not applicable. Unmet preconditions:", self.world().show_step(&step));
-            return Ok(Attempt::Inapplicable(Box::new(Answer { failure: Some(failure), ..Answer::new(Status::Error, message) })));
+            let message = format!(
+                "{} is not applicable. Unmet preconditions:",
+                self.world().show_step(&step)
+            );
+            return Ok(Attempt::Inapplicable(Box::new(Answer {
+                failure: Some(failure),
+                ..Answer::new(Status::Error, message)
+            })));
         }
         let (world, outcomes) = (self.world(), self.world().outcomes(action));
         let branch = match outcome {
-            None if outcomes.len() > 1 => return Ok(Attempt::Branches(outcomes.iter().map(|&it| outcome_label(world, it)).collect())),
+            None if outcomes.len() > 1 => {
+                return Ok(Attempt::Branches(
+                    outcomes.iter().map(|&it| outcome_label(world, it)).collect(),
+                ));
+            }
             Some(branch) if branch >= outcomes.len() => {
-                return Err(Error::Usage(format!("{} has only {}", world.show_step(&step), count(outcomes.len(), "outcome"))));
+                return Err(Error::Usage(format!(
+                    "{} has only {}",
+                    world.show_step(&step),
+                    count(outcomes.len(), "outcome")
+                )));
             }
             _ => outcome.unwrap_or(0),
         };
@@ -96,12 +110,21 @@ impl Session {
 
     /// The strongest beliefs of these agents or, if none is named, all.
     pub fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>> {
-        let agents: Vec<_> = agents.iter().map(|name| agent(&self.world().model.vocabulary, name)).collect::<Result<_>>()?;
+        let agents: Vec<_> = agents
+            .iter()
+            .map(|name| agent(&self.world().model.vocabulary, name))
+            .collect::<Result<_>>()?;
         let (now, mut views) = (self.history.now(), Vec::new());
         for rml in self.history.notable(&mut self.encoding)? {
-            if agents.is_empty() || self.world().cells.outer_agent(rml.cell()).is_some_and(|it| agents.contains(&it)) {
+            if agents.is_empty()
+                || self.world().cells.outer_agent(rml.cell()).is_some_and(|it| agents.contains(&it))
+            {
                 let mistaken = self.history.is_mistaken(&mut self.encoding, rml, now)?;
-                views.push(BeliefView { belief: self.world().show(rml), words: self.world().say(rml), mistaken });
+                views.push(BeliefView {
+                    belief: self.world().show(rml),
+                    words: self.world().say(rml),
+                    mistaken,
+                });
             }
         }
         Ok(views)
@@ -114,15 +137,32 @@ impl Session {
         let mut changes = Vec::<Literal>::new();
         for conjunct in formula.conjuncts() {
             let literal = match *conjunct {
-                Formula::Literal(literal) if literal.held || (literal.rml.is_known() && !erase) => literal,
-                _ => return Err(Error::Usage(format!("{} is not a belief that can be held", world.show_formula(conjunct)))),
+                Formula::Literal(literal) if literal.held || (literal.rml.is_known() && !erase) => {
+                    literal
+                }
+                _ => {
+                    return Err(Error::Usage(format!(
+                        "{} is not a belief that can be held",
+                        world.show_formula(conjunct)
+                    )));
+                }
             };
             if literal.rml.depth() > world.visible_depth() {
-                return Err(Error::Usage(format!("{} is deeper than this projection reaches", world.show(literal.rml))));
+                return Err(Error::Usage(format!(
+                    "{} is deeper than this projection reaches",
+                    world.show(literal.rml)
+                )));
             }
-            let clashes = |other: &&Literal| **other == literal.opposite() || (other.held && literal.held && other.rml.contradicts(literal.rml));
+            let clashes = |other: &&Literal| {
+                **other == literal.opposite()
+                    || (other.held && literal.held && other.rml.contradicts(literal.rml))
+            };
             if let Some(&other) = changes.iter().find(clashes).filter(|_| !erase) {
-                return Err(Error::Usage(format!("{} contradicts {}", world.show_literal(literal), world.show_literal(other))));
+                return Err(Error::Usage(format!(
+                    "{} contradicts {}",
+                    world.show_literal(literal),
+                    world.show_literal(other)
+                )));
             }
             changes.push(if erase { literal.opposite() } else { literal });
         }
@@ -135,7 +175,12 @@ impl Session {
     pub fn projected(&mut self, name: &str) -> Result<Self> {
         let agent = agent(&self.world().model.vocabulary, name)?;
         let encoding = self.history.projected(&mut self.encoding, agent)?;
-        Ok(Self { encoding, history: History::default(), warnings: Vec::new(), statistics: self.statistics })
+        Ok(Self {
+            encoding,
+            history: History::default(),
+            warnings: Vec::new(),
+            statistics: self.statistics,
+        })
     }
 
     /// The text of a problem that starts in the present state.
@@ -143,7 +188,10 @@ impl Session {
         let init = self.history.as_init(&mut self.encoding)?;
         let text = saved::write(self.world(), &init);
         if text.len() > crate::limits::FILE_SIZE {
-            let message = format!("this state would not load again: it needs more than the limit of {} MiB", crate::limits::FILE_SIZE >> 20);
+            let message = format!(
+                "this state would not load again: it needs more than the limit of {} MiB",
+                crate::limits::FILE_SIZE >> 20
+            );
             return Err(Error::input("limit", message));
         }
         Ok(text)

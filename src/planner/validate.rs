@@ -1,7 +1,7 @@
 //! Checks a plan or a policy.
 
-use super::walk::Show;
 use super::Session;
+use super::walk::Show;
 use crate::belief::{Breach, Run, check_policy};
 use crate::error::{Error, Result, count};
 use crate::ground::ActionId;
@@ -21,25 +21,49 @@ pub enum Claim {
 
 impl Session {
     /// `kind` overrides what a policy claims to be. For a plan, it matters only if it is weak.
-    pub fn validate(&mut self, claim: Claim, kind: Option<PolicyKind>, show: Show) -> Result<Answer> {
+    pub fn validate(
+        &mut self,
+        claim: Claim,
+        kind: Option<PolicyKind>,
+        show: Show,
+    ) -> Result<Answer> {
         let (model, goal) = (std::sync::Arc::clone(&self.world().model), self.world().goal.clone());
         let mut answer = self.tentatively(|this| match claim {
             Claim::Own => this.validate_plan(&goal, &model.plan.clone()?, kind, show),
-            Claim::Plan(source) => this.validate_plan(&goal, &model.read_plan(&SourceMap::load(&[source])?)?, kind, show),
-            Claim::Policy(source) => this.validate_policy(&goal, &SourceMap::load(&[source])?, kind, show),
+            Claim::Plan(source) => this.validate_plan(
+                &goal,
+                &model.read_plan(&SourceMap::load(&[source])?)?,
+                kind,
+                show,
+            ),
+            Claim::Policy(source) => {
+                this.validate_policy(&goal, &SourceMap::load(&[source])?, kind, show)
+            }
         })?;
         answer.problem = Some(model.name.clone());
-        answer.notes.extend((answer.status == Status::Invalid).then(|| self.semantics_note()).flatten());
+        answer
+            .notes
+            .extend((answer.status == Status::Invalid).then(|| self.semantics_note()).flatten());
         Ok(answer)
     }
 
-    fn validate_plan(&mut self, goal: &Formula, steps: &[Step], kind: Option<PolicyKind>, show: Show) -> Result<Answer> {
-        let actions: Vec<_> = steps.iter().map(|step| self.encoding.world.action(step)).collect::<Result<_>>()?;
+    fn validate_plan(
+        &mut self,
+        goal: &Formula,
+        steps: &[Step],
+        kind: Option<PolicyKind>,
+        show: Show,
+    ) -> Result<Answer> {
+        let actions: Vec<_> =
+            steps.iter().map(|step| self.encoding.world.action(step)).collect::<Result<_>>()?;
         let outcomes = |&action: &ActionId| self.world().outcomes(action).len();
         let branches = actions.iter().any(|action| outcomes(action) > 1);
         let line = Controller::line(actions.iter().map(|action| (*action, outcomes(action), None)));
         let mut run: Run = actions.iter().map(|&action| (action, 0)).collect();
-        let mut answer = Answer { plan: Some(steps.iter().map(|it| self.world().show_step(it)).collect()), ..Answer::default() };
+        let mut answer = Answer {
+            plan: Some(steps.iter().map(|it| self.world().show_step(it)).collect()),
+            ..Answer::default()
+        };
         let kind = kind.unwrap_or(PolicyKind::Strong);
         if branches {
             match check_policy(&mut self.encoding, &mut self.history, goal, &line, kind)? {
@@ -51,41 +75,70 @@ impl Session {
         answer.failure = self.walk(goal, &run, show, &mut answer)?;
         let length = count(steps.len(), "step");
         (answer.status, answer.message) = match (&answer.failure, branches) {
-            (Some(failure), false) => (Status::Invalid, format!("The plan is invalid: {}", describe(failure))),
-            (Some(failure), true) => (Status::Invalid, format!("The plan is invalid: on this run, {}", describe(failure))),
+            (Some(failure), false) => {
+                (Status::Invalid, format!("The plan is invalid: {}", describe(failure)))
+            }
+            (Some(failure), true) => (
+                Status::Invalid,
+                format!("The plan is invalid: on this run, {}", describe(failure)),
+            ),
             (None, false) => (Status::Valid, format!("The plan is valid: {length}.")),
-            (None, true) if kind == PolicyKind::Weak => (Status::Valid, format!("The plan is valid for these outcomes: {length}.")),
-            (None, true) => (Status::Valid, format!("The plan is valid whatever the outcomes: {length}.")),
+            (None, true) if kind == PolicyKind::Weak => {
+                (Status::Valid, format!("The plan is valid for these outcomes: {length}."))
+            }
+            (None, true) => {
+                (Status::Valid, format!("The plan is valid whatever the outcomes: {length}."))
+            }
         };
         Ok(answer)
     }
 
-    fn validate_policy(&mut self, goal: &Formula, source: &SourceMap, kind: Option<PolicyKind>, show: Show) -> Result<Answer> {
+    fn validate_policy(
+        &mut self,
+        goal: &Formula,
+        source: &SourceMap,
+        kind: Option<PolicyKind>,
+        show: Show,
+    ) -> Result<Answer> {
         let (named, claimed) = policy_file::read(source)?;
         let kind = kind.or(claimed).unwrap_or(PolicyKind::StrongCyclic);
         let policy = named.try_map(|text| {
-            let step = self.read_step(text).map_err(|error| policy_file::relocate(source, text, error))?;
+            let step =
+                self.read_step(text).map_err(|error| policy_file::relocate(source, text, error))?;
             self.encoding.world.action(&step)
         })?;
         for (number, (node, named)) in policy.nodes.iter().zip(named.nodes.iter()).enumerate() {
             let outcomes = node.action.map_or(0, |action| self.world().outcomes(action).len());
             if outcomes != node.next.len() {
-                let (name, has) = (named.action.as_deref().unwrap_or("the goal"), count(outcomes, "outcome"));
-                let message = format!("The policy is invalid: at node {number}, {name} has {has}, and `next` has {}.", node.next.len());
+                let (name, has) =
+                    (named.action.as_deref().unwrap_or("the goal"), count(outcomes, "outcome"));
+                let message = format!(
+                    "The policy is invalid: at node {number}, {name} has {has}, and `next` has {}.",
+                    node.next.len()
+                );
                 return Ok(Answer::new(Status::Invalid, message));
             }
         }
         self.judge_policy(goal, &policy, kind, show)
     }
 
-    pub(super) fn judge_policy(&mut self, goal: &Formula, policy: &Controller<ActionId>, kind: PolicyKind, show: Show) -> Result<Answer> {
+    pub(super) fn judge_policy(
+        &mut self,
+        goal: &Formula,
+        policy: &Controller<ActionId>,
+        kind: PolicyKind,
+        show: Show,
+    ) -> Result<Answer> {
         let size = count(policy.actions().count(), "action");
-        let mut answer = Answer::new(Status::Valid, format!("The policy is valid: {kind}, with {size}."));
+        let mut answer =
+            Answer::new(Status::Valid, format!("The policy is valid: {kind}, with {size}."));
         let world = self.world();
-        answer.policy = Some(PolicyView::new(kind, policy.map(|&it| world.show_step(world.step(it)))));
+        answer.policy =
+            Some(PolicyView::new(kind, policy.map(|&it| world.show_step(world.step(it)))));
         match check_policy(&mut self.encoding, &mut self.history, goal, policy, kind)? {
             Ok(run) => {
-                answer.policy_trace = self.tentatively(|this| this.policy_trace(goal, policy, show.detail))?;
+                answer.policy_trace =
+                    self.tentatively(|this| this.policy_trace(goal, policy, show.detail))?;
                 answer.goals = self.goal_texts(goal);
                 if show.timeline || show.states || show.purposes {
                     self.walk(goal, &run, show, &mut answer)?;
@@ -99,7 +152,8 @@ impl Session {
                 let reason = describe_breach(breach, &failure);
                 let shown = matches!(breach, Breach::Inapplicable(_) | Breach::GoalMissing);
                 answer.failure = Some(if shown { failure } else { Failure::default() });
-                (answer.status, answer.message) = (Status::Invalid, format!("The policy is not {kind}: on this run, {reason}"));
+                (answer.status, answer.message) =
+                    (Status::Invalid, format!("The policy is not {kind}: on this run, {reason}"));
             }
         }
         Ok(answer)
@@ -108,15 +162,20 @@ impl Session {
     /// Reads one step, with or without its brackets.
     pub(super) fn read_step(&self, text: &str) -> Result<Step> {
         let text = if text.contains('(') { text.into() } else { format!("({text})") };
-        let steps = self.world().model.read_plan(&SourceMap::load(&[Source::text("<step>", &text)])?)?;
-        let [step] = <[Step; 1]>::try_from(steps).map_err(|_| Error::input("malformed", "expected one step, such as `(move a l1 l2)`"))?;
+        let steps =
+            self.world().model.read_plan(&SourceMap::load(&[Source::text("<step>", &text)])?)?;
+        let [step] = <[Step; 1]>::try_from(steps).map_err(|_| {
+            Error::input("malformed", "expected one step, such as `(move a l1 l2)`")
+        })?;
         Ok(step)
     }
 }
 
 pub(super) fn describe(failure: &Failure) -> String {
     match (failure.step, &failure.action) {
-        (Some(step), Some(action)) => format!("step {step}, {action}, is not applicable. Unmet preconditions:"),
+        (Some(step), Some(action)) => {
+            format!("step {step}, {action}, is not applicable. Unmet preconditions:")
+        }
         _ => "the goal does not hold at the end. Missing goals:".into(),
     }
 }
@@ -127,6 +186,8 @@ pub(super) fn describe_breach(breach: Breach, failure: &Failure) -> String {
         Breach::Unhandled => "it has no node for the last outcome.".into(),
         Breach::Trapped => "it gets to a state from which it never reaches the goal.".into(),
         Breach::Loop(0) => "it comes back to where it started, and so may loop for ever.".into(),
-        Breach::Loop(steps) => format!("it comes back to where it was after step {steps}, and so may loop for ever."),
+        Breach::Loop(steps) => {
+            format!("it comes back to where it was after step {steps}, and so may loop for ever.")
+        }
     }
 }

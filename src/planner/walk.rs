@@ -23,7 +23,8 @@ pub struct Show {
 }
 
 impl Show {
-    pub const NOTHING: Self = Self { detail: Detail::None, states: false, purposes: false, timeline: false };
+    pub const NOTHING: Self =
+        Self { detail: Detail::None, states: false, purposes: false, timeline: false };
 }
 
 impl Session {
@@ -31,8 +32,10 @@ impl Session {
     pub(super) fn unmet(&mut self, formula: &Formula) -> Result<Vec<Unmet>> {
         let (now, mut all) = (self.history.now(), Vec::new());
         for conjunct in self.history.unmet(&mut self.encoding, formula)? {
-            let mut explainer = Explainer { encoding: &mut self.encoding, history: &mut self.history };
-            let why = if all.len() < EXPLAINED { explainer.formula(&conjunct, now)? } else { Vec::new() };
+            let mut explainer =
+                Explainer { encoding: &mut self.encoding, history: &mut self.history };
+            let why =
+                if all.len() < EXPLAINED { explainer.formula(&conjunct, now)? } else { Vec::new() };
             all.push(Unmet { condition: self.world().show_formula(&conjunct), why });
         }
         Ok(all)
@@ -44,11 +47,19 @@ impl Session {
         let precondition = self.encoding.world.precondition(&step)?;
         let unmet = self.unmet(&precondition)?;
         let (number, action) = (self.history.now() + 1, || self.world().show_step(&step));
-        Ok((!unmet.is_empty()).then(|| Failure { step: Some(number), action: Some(action()), unmet }))
+        Ok((!unmet.is_empty()).then(|| Failure {
+            step: Some(number),
+            action: Some(action()),
+            unmet,
+        }))
     }
 
     pub(super) fn take(&mut self, (action, branch): (ActionId, usize)) {
-        self.history.push(&self.encoding, Some(action), self.encoding.world.outcomes(action)[branch]);
+        self.history.push(
+            &self.encoding,
+            Some(action),
+            self.encoding.world.outcomes(action)[branch],
+        );
     }
 
     pub(super) fn goal_texts(&self, goal: &Formula) -> Vec<String> {
@@ -57,9 +68,16 @@ impl Session {
 
     /// Takes a run as far as it is applicable, and describes it in `answer`. Gives what stopped
     /// it, or else what the goal still lacks.
-    pub(super) fn walk(&mut self, goal: &Formula, run: &Run, show: Show, answer: &mut Answer) -> Result<Option<Failure>> {
+    pub(super) fn walk(
+        &mut self,
+        goal: &Formula,
+        run: &Run,
+        show: Show,
+        answer: &mut Answer,
+    ) -> Result<Option<Failure>> {
         let actions: Vec<_> = run.iter().map(|it| it.0).collect();
-        let detail = if show.timeline && show.detail == Detail::None { Detail::Goal } else { show.detail };
+        let detail =
+            if show.timeline && show.detail == Detail::None { Detail::Goal } else { show.detail };
         let mut tracer = Tracer::new(&mut self.encoding, goal, &actions, detail)?;
         let (mut failure, mut changed) = (None, Vec::<Rml>::new());
         answer.trace.clear();
@@ -71,8 +89,16 @@ impl Session {
             }
             self.take(step);
             let mut trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
-            let telling = trace.changes.iter().filter(|it| it.gained || it.rml.outer_mode() != Some(Mode::Possible));
-            changed.extend(telling.map(|it| it.rml).chain(trace.contradictions.iter().copied()).filter(|_| show.timeline));
+            let telling = trace
+                .changes
+                .iter()
+                .filter(|it| it.gained || it.rml.outer_mode() != Some(Mode::Possible));
+            changed.extend(
+                telling
+                    .map(|it| it.rml)
+                    .chain(trace.contradictions.iter().copied())
+                    .filter(|_| show.timeline),
+            );
             if show.detail == Detail::None {
                 (trace.changes, trace.goals) = (Vec::new(), Vec::new());
             }
@@ -90,7 +116,12 @@ impl Session {
         }
         if show.states {
             let states = history.states(encoding)?;
-            answer.states = Some(states.iter().map(|it| it.iter().map(|&rml| encoding.world.show(rml)).collect()).collect());
+            answer.states = Some(
+                states
+                    .iter()
+                    .map(|it| it.iter().map(|&rml| encoding.world.show(rml)).collect())
+                    .collect(),
+            );
         }
         if show.timeline {
             answer.timeline = Some(Timeline::new(encoding, history, goal, &changed)?);
@@ -99,7 +130,12 @@ impl Session {
     }
 
     /// Each outcome of each node, on the first run that gets there, depth first.
-    pub(super) fn policy_trace(&mut self, goal: &Formula, policy: &Controller<ActionId>, detail: Detail) -> Result<Vec<Vec<StepView>>> {
+    pub(super) fn policy_trace(
+        &mut self,
+        goal: &Formula,
+        policy: &Controller<ActionId>,
+        detail: Detail,
+    ) -> Result<Vec<Vec<StepView>>> {
         let actions: Vec<_> = policy.actions().copied().collect();
         let mut tracer = Tracer::new(&mut self.encoding, goal, &actions, detail)?;
         let mut views = IdVec::<NodeId, Vec<StepView>>::filled(Vec::new(), policy.nodes.len());
@@ -107,7 +143,9 @@ impl Session {
         while let Some(&(node, time)) = path.last() {
             self.world().budget.check()?;
             let branch = views[node].len();
-            let (Some(action), Some(&next)) = (policy.nodes[node].action, policy.nodes[node].next.get(branch)) else {
+            let (Some(action), Some(&next)) =
+                (policy.nodes[node].action, policy.nodes[node].next.get(branch))
+            else {
                 path.pop();
                 continue;
             };

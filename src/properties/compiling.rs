@@ -16,20 +16,34 @@ fn the_pruned_task_agrees_with_naive_progression_on_every_kept_fluent() {
         let case = Case::new(seed, seed % 2 == 0);
         let mut session = case.load();
         let compiled = session.compile(&session.world().goal.clone(), false).unwrap();
-        let (task, world, mut rng) = (&compiled.task, session.world(), fastrand::Rng::with_seed(seed));
+        let (task, world, mut rng) =
+            (&compiled.task, session.world(), fastrand::Rng::with_seed(seed));
         let (mut naive, mut packed) = (case.problem.start(), task.start.clone());
         for _ in 0..10 {
             let held: HashSet<_> = naive.iter().map(|rml| rml.text()).collect();
-            for (fluent, rml) in compiled.fluents.entries().filter_map(|(id, rml)| Some((id, world.show((*rml)?)))) {
+            for (fluent, rml) in
+                compiled.fluents.entries().filter_map(|(id, rml)| Some((id, world.show((*rml)?))))
+            {
                 assert_eq!(packed.value(fluent), held.contains(&rml), "{rml} in\n{}", case.text);
                 compared += 1;
             }
-            assert_eq!(task.is_goal(&packed), case.problem.satisfies(&naive, &case.problem.goal), "{}", case.text);
-            let Some(operator) = rng.choice(task.operators.ids().collect::<Vec<_>>()) else { break };
-            let after = case.successors(&naive, action_number(&world.show_step(world.step(compiled.actions[operator]))));
+            assert_eq!(
+                task.is_goal(&packed),
+                case.problem.satisfies(&naive, &case.problem.goal),
+                "{}",
+                case.text
+            );
+            let Some(operator) = rng.choice(task.operators.ids().collect::<Vec<_>>()) else {
+                break;
+            };
+            let after = case.successors(
+                &naive,
+                action_number(&world.show_step(world.step(compiled.actions[operator]))),
+            );
             assert_eq!(task.is_applicable(operator, &packed), !after.is_empty(), "{}", case.text);
             if let Some((branch, next)) = rng.choice(after.into_iter().enumerate()) {
-                (naive, packed) = (next, task.after(task.operators[operator].outcomes[branch], &packed).unwrap());
+                (naive, packed) =
+                    (next, task.after(task.operators[operator].outcomes[branch], &packed).unwrap());
             }
         }
     }
@@ -47,14 +61,29 @@ fn both_exports_have_the_problems_shortest_plans_and_those_validate_as_they_are(
                 pddl::write_full(&mut session.encoding, seed % 2 == 0, &mut domain).unwrap().0
             } else {
                 let compiled = session.compile(&session.world().goal.clone(), false).unwrap();
-                pddl::write_relevant(&mut session.encoding, &compiled, seed % 2 == 0, &mut domain).unwrap()
+                pddl::write_relevant(&mut session.encoding, &compiled, seed % 2 == 0, &mut domain)
+                    .unwrap()
             };
             let text = String::from_utf8(domain.into_inner()).unwrap() + &problem;
             let exported = solve(&mut load(&text, false), |it| it.config.optimal = true);
-            assert_eq!(exported.plan.as_ref().map(Vec::len), original.plan.as_ref().map(Vec::len), "{}", case.text);
+            assert_eq!(
+                exported.plan.as_ref().map(Vec::len),
+                original.plan.as_ref().map(Vec::len),
+                "{}",
+                case.text
+            );
             if let Some(plan) = exported.plan {
-                let claim = crate::planner::Claim::Plan(crate::syntax::Source::text("plan", &plan.join("\n")));
-                assert_eq!(case.load().validate(claim, None, crate::planner::Show::NOTHING).unwrap().status, Status::Valid);
+                let claim = crate::planner::Claim::Plan(crate::syntax::Source::text(
+                    "plan",
+                    &plan.join("\n"),
+                ));
+                assert_eq!(
+                    case.load()
+                        .validate(claim, None, crate::planner::Show::NOTHING)
+                        .unwrap()
+                        .status,
+                    Status::Valid
+                );
             }
         }
     }

@@ -13,17 +13,23 @@ fn joins_find_exactly_the_instances_whose_fixed_preconditions_hold() {
     for seed in seeds(300) {
         let mut rng = Rng::with_seed(seed);
         let mut atom = |terms: &[&str], signs: &[&str]| {
-            let (name, arity) = [("k1", 1), ("k2", 2), ("k2", 2), ("p2", 2), ("=", 2)][rng.usize(..if signs.len() > 2 { 5 } else { 4 })];
-            let arguments: String = (0..arity).map(|_| format!(" {}", terms[rng.usize(..terms.len())])).collect();
+            let (name, arity) = [("k1", 1), ("k2", 2), ("k2", 2), ("p2", 2), ("=", 2)]
+                [rng.usize(..if signs.len() > 2 { 5 } else { 4 })];
+            let arguments: String =
+                (0..arity).map(|_| format!(" {}", terms[rng.usize(..terms.len())])).collect();
             match signs[rng.usize(..signs.len())] {
                 "not" => format!("(not ({name}{arguments}))"),
                 sign => format!("({sign}{name}{arguments})"),
             }
         };
         let init: Vec<_> = (0..25).map(|_| atom(&["a", "o1", "o2", "o3"], &["", "!"])).collect();
-        let consistent = init.iter().enumerate().filter(|&(at, it)| init[..at].iter().all(|old| old.replace('!', "") != it.replace('!', "")));
+        let consistent = init.iter().enumerate().filter(|&(at, it)| {
+            init[..at].iter().all(|old| old.replace('!', "") != it.replace('!', ""))
+        });
         let init: String = consistent.map(|it| it.1.as_str()).collect();
-        let tests: String = (0..seed % 4).map(|_| atom(&["?x", "?y", "?z", "?x", "o1"], &["", "", "!", "not"])).collect();
+        let tests: String = (0..seed % 4)
+            .map(|_| atom(&["?x", "?y", "?z", "?x", "o1"], &["", "", "!", "not"]))
+            .collect();
         let text = format!(
             "(define (domain d) (:agents a) (:types t) (:predicates {{AK}}(k1 ?x) {{AK}}(k2 ?x ?y) (p2 ?x ?y))
                (:action act :derive-condition never :parameters (?x - t ?y ?z) :precondition (and {tests})))
@@ -32,8 +38,11 @@ fn joins_find_exactly_the_instances_whose_fixed_preconditions_hold() {
         let mut session = load(&text, seed % 3 == 0);
         let model = std::sync::Arc::clone(&session.world().model);
         let (schema, declared) = model.schemas.entries().next().unwrap();
-        let product = Tuples::new(&model.vocabulary, &declared.parameters).map(|arguments| Step { schema, arguments });
-        let applies = |step: &Step| session.encoding.world.precondition(step).and_then(|it| session.holds(&it)).unwrap();
+        let product = Tuples::new(&model.vocabulary, &declared.parameters)
+            .map(|arguments| Step { schema, arguments });
+        let applies = |step: &Step| {
+            session.encoding.world.precondition(step).and_then(|it| session.holds(&it)).unwrap()
+        };
         let expected: Vec<_> = product.filter(applies).collect();
         assert_eq!(session.world().all_steps().unwrap(), expected, "{text}");
         total += expected.len();
@@ -54,7 +63,8 @@ fn every_step_has_a_word_of_its_own_that_reads_back_as_that_step() {
     for step in session.world().all_steps().unwrap() {
         let word = model.steps().one_word(&step);
         assert!(word.starts_with(|c: char| c.is_ascii_lowercase()) && word.is_ascii(), "{word}");
-        let text = SourceMap::load(&[Source::text("plan", &format!("({} )", word.to_uppercase()))]).unwrap();
+        let text = SourceMap::load(&[Source::text("plan", &format!("({} )", word.to_uppercase()))])
+            .unwrap();
         assert_eq!(model.read_plan(&text).unwrap(), [step], "{word}");
         assert!(words.insert(word));
     }

@@ -10,7 +10,8 @@ use crate::testing::random::{Case, action_number};
 use crate::testing::seeds;
 
 pub fn solve(session: &mut Session, adjust: impl FnOnce(&mut Request)) -> Answer {
-    let mut request = Request { config: Config::default(), policy: None, consistent: false, show: Show::NOTHING };
+    let mut request =
+        Request { config: Config::default(), policy: None, consistent: false, show: Show::NOTHING };
     adjust(&mut request);
     session.solve(&session.world().goal.clone(), &request, &mut |_| Ok(())).unwrap()
 }
@@ -19,9 +20,17 @@ pub fn solve(session: &mut Session, adjust: impl FnOnce(&mut Request)) -> Answer
 fn follow(case: &Case, plan: &[String]) -> Vec<State> {
     let mut states = vec![case.problem.start()];
     for step in plan {
-        states.push(case.successors(&states[states.len() - 1], action_number(step)).pop().expect("an applicable step"));
+        states.push(
+            case.successors(&states[states.len() - 1], action_number(step))
+                .pop()
+                .expect("an applicable step"),
+        );
     }
-    assert!(case.problem.satisfies(&states[plan.len()], &case.problem.goal), "{plan:?}\n{}", case.text);
+    assert!(
+        case.problem.satisfies(&states[plan.len()], &case.problem.goal),
+        "{plan:?}\n{}",
+        case.text
+    );
     states
 }
 
@@ -33,9 +42,15 @@ fn solvability_and_shortest_length_survive_pruning() {
         let Some(graph) = case.graph() else { continue };
         let shortest = graph.shortest()[0];
         tally[usize::from(shortest.is_some())] += 1;
-        let [default, optimal] = [false, true].map(|optimal| solve(&mut case.load(), |it| it.config.optimal = optimal));
+        let [default, optimal] =
+            [false, true].map(|optimal| solve(&mut case.load(), |it| it.config.optimal = optimal));
         assert_eq!(optimal.plan.as_ref().map(Vec::len), shortest, "{}", case.text);
-        assert_eq!(default.status, if shortest.is_some() { Status::Solved } else { Status::Unsolvable }, "{}", case.text);
+        assert_eq!(
+            default.status,
+            if shortest.is_some() { Status::Solved } else { Status::Unsolvable },
+            "{}",
+            case.text
+        );
         default.plan.iter().chain(&optimal.plan).for_each(|plan| drop(follow(&case, plan)));
     }
     assert!(tally.iter().all(|&count| count > 100), "{tally:?}");
@@ -54,12 +69,24 @@ fn consistent_plans_keep_the_goals_beliefs_consistent_and_are_missed_only_for_co
             all.filter(|after| after.first().is_some_and(|it| !clashes(it, &|_| true))).collect()
         };
         let is_goal = |state: &State| case.problem.satisfies(state, &case.problem.goal);
-        let Some(graph) = Graph::explore(case.problem.start(), 150, is_goal, actions) else { continue };
+        let Some(graph) = Graph::explore(case.problem.start(), 150, is_goal, actions) else {
+            continue;
+        };
         let answer = solve(&mut case.load(), |it| it.consistent = true);
         assert!(answer.plan.is_some() || graph.shortest()[0].is_none(), "{}", case.text);
-        barred += usize::from(answer.plan.is_none() && solve(&mut case.load(), |_| ()).plan.is_some());
-        for state in answer.plan.iter().filter(|_| case.problem.projection.is_empty()).flat_map(|plan| follow(&case, plan)) {
-            assert!(!clashes(&state, &|rml| case.problem.goal.iter().flatten().any(|it| it.0 == *rml)), "{}", case.text);
+        barred +=
+            usize::from(answer.plan.is_none() && solve(&mut case.load(), |_| ()).plan.is_some());
+        for state in answer
+            .plan
+            .iter()
+            .filter(|_| case.problem.projection.is_empty())
+            .flat_map(|plan| follow(&case, plan))
+        {
+            assert!(
+                !clashes(&state, &|rml| case.problem.goal.iter().flatten().any(|it| it.0 == *rml)),
+                "{}",
+                case.text
+            );
         }
     }
     assert!(barred > 3, "{barred}");
@@ -78,20 +105,31 @@ fn each_kind_of_policy_is_found_exactly_where_the_fixpoint_has_one() {
             assert_eq!(answer.policy.is_some(), graph.has_policy(kind), "{kind}\n{}", case.text);
             let Some(policy) = answer.policy else {
                 assert_eq!(answer.status, Status::Unsolvable);
-                assert_eq!(answer.weaker_policy, kinds.clone().next_back().map(PolicyKind::name), "{}", case.text);
+                assert_eq!(
+                    answer.weaker_policy,
+                    kinds.clone().next_back().map(PolicyKind::name),
+                    "{}",
+                    case.text
+                );
                 continue;
             };
             // With the policy's one action in each state, a policy of the kind must remain.
             let step = |(node, state): &(Option<usize>, State)| {
-                let Some((node, action)) = node.and_then(|it| Some((&policy.nodes[it], policy.nodes[it].action.as_ref()?))) else { return vec![] };
+                let Some((node, action)) = node
+                    .and_then(|it| Some((&policy.nodes[it], policy.nodes[it].action.as_ref()?)))
+                else {
+                    return vec![];
+                };
                 let after = case.successors(state, action_number(action));
                 assert_eq!(after.len(), node.next.len(), "{}", case.text);
                 vec![node.next.iter().copied().zip(after).collect()]
             };
             let ends = |(node, state): &(Option<usize>, State)| {
-                node.is_some_and(|it| policy.nodes[it].action.is_none()) && case.problem.satisfies(state, &case.problem.goal)
+                node.is_some_and(|it| policy.nodes[it].action.is_none())
+                    && case.problem.satisfies(state, &case.problem.goal)
             };
-            let runs = Graph::explore((Some(0), case.problem.start()), usize::MAX, ends, step).unwrap();
+            let runs =
+                Graph::explore((Some(0), case.problem.start()), usize::MAX, ends, step).unwrap();
             assert!(runs.has_policy(kind), "{kind}\n{}", case.text);
         }
     }

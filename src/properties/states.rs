@@ -23,7 +23,11 @@ fn whole(session: &mut Session) -> BTreeSet<String> {
 fn after_steps(case: &Case, rng: &mut Rng) -> (Session, State) {
     let (mut session, steps) = (case.load(), case.wander(6, rng));
     for (action, outcome, _) in &steps {
-        assert!(matches!(session.attempt(&format!("act{action}"), Some(*outcome)), Ok(Attempt::Done)), "{}", case.text);
+        assert!(
+            matches!(session.attempt(&format!("act{action}"), Some(*outcome)), Ok(Attempt::Done)),
+            "{}",
+            case.text
+        );
     }
     (session, steps.last().map_or_else(|| case.problem.start(), |it| it.2.clone()))
 }
@@ -33,25 +37,45 @@ fn stepping_and_undoing_agree_with_whole_states_and_with_naive_progression() {
     for seed in seeds(300) {
         let (case, mut rng) = (Case::new(seed, false), Rng::with_seed(seed));
         let steps = case.wander(8, &mut rng);
-        let expected: Vec<_> = [&case.problem.start()].into_iter().chain(steps.iter().map(|it| &it.2)).map(texts).collect();
+        let expected: Vec<_> = [&case.problem.start()]
+            .into_iter()
+            .chain(steps.iter().map(|it| &it.2))
+            .map(texts)
+            .collect();
         let plan: String = steps.iter().map(|it| format!("(act{})", it.0)).collect();
-        let answer = case.load().validate(Claim::Plan(Source::text("plan", &plan)), None, Show { states: true, ..Show::NOTHING });
-        let states: Vec<_> = answer.unwrap().states.unwrap().into_iter().map(BTreeSet::from_iter).collect();
+        let answer = case.load().validate(
+            Claim::Plan(Source::text("plan", &plan)),
+            None,
+            Show { states: true, ..Show::NOTHING },
+        );
+        let states: Vec<_> =
+            answer.unwrap().states.unwrap().into_iter().map(BTreeSet::from_iter).collect();
         assert_eq!(states, expected, "{plan}\n{}", case.text);
 
         let (mut session, rmls) = (case.load(), Vec::from_iter(case.problem.all_rmls()));
         for _ in 0..20 {
             match steps.get(session.history.now()) {
-                Some((action, ..)) if rng.u8(0..3) > 0 => drop(session.attempt(&format!("act{action}"), None).unwrap()),
+                Some((action, ..)) if rng.u8(0..3) > 0 => {
+                    drop(session.attempt(&format!("act{action}"), None).unwrap())
+                }
                 _ => drop(session.undo()),
             }
             // One belief at a time, so that each timeline is at a different point.
             let rml = rmls[rng.usize(..rmls.len())].text();
             let text = crate::syntax::SourceMap::load(&[Source::text("question", &rml)]).unwrap();
             let formula = session.encoding.world.read_beliefs(&text).unwrap();
-            assert_eq!(session.holds(&formula).unwrap(), states[session.history.now()].contains(&rml), "{rml}\n{}", case.text);
+            assert_eq!(
+                session.holds(&formula).unwrap(),
+                states[session.history.now()].contains(&rml),
+                "{rml}\n{}",
+                case.text
+            );
             let why = session.why(&formula).unwrap();
-            assert!(why.len() > 1 || !why[0].contains(" at step "), "a change without a cause: {why:?}\n{}", case.text);
+            assert!(
+                why.len() > 1 || !why[0].contains(" at step "),
+                "a change without a cause: {why:?}\n{}",
+                case.text
+            );
         }
         assert_eq!(whole(&mut session), states[session.history.now()]);
     }
@@ -67,8 +91,15 @@ fn a_saved_state_loads_as_the_same_state() {
         let mut loaded = load(&saved, case.problem.rpmep);
         assert_eq!(whole(&mut loaded), texts(&expected), "{saved}");
         assert_eq!(loaded.applicable().unwrap(), session.applicable().unwrap(), "{saved}");
-        assert_eq!(loaded.holds(&loaded.world().goal.clone()).unwrap(), case.problem.satisfies(&expected, &case.problem.goal));
-        kinds.insert((case.problem.complete, saved.contains("complete"), saved.contains(":contradictions")));
+        assert_eq!(
+            loaded.holds(&loaded.world().goal.clone()).unwrap(),
+            case.problem.satisfies(&expected, &case.problem.goal)
+        );
+        kinds.insert((
+            case.problem.complete,
+            saved.contains("complete"),
+            saved.contains(":contradictions"),
+        ));
     }
     assert_eq!(kinds.len(), 6, "{kinds:?}");
 }
@@ -78,7 +109,12 @@ fn a_projected_state_is_what_the_agent_is_believed_to_believe() {
     for seed in seeds(200) {
         let case = Case::new(seed, true);
         let (mut session, state) = after_steps(&case, &mut Rng::with_seed(seed));
-        assert_eq!(whole(&mut session.projected("a").unwrap()), texts(&project_state(&state, 'a')), "{}", case.text);
+        assert_eq!(
+            whole(&mut session.projected("a").unwrap()),
+            texts(&project_state(&state, 'a')),
+            "{}",
+            case.text
+        );
     }
 }
 
@@ -87,9 +123,13 @@ fn updates_and_erasures_keep_the_postulates() {
     for seed in seeds(300) {
         let (case, mut rng) = (Case::new(seed, false), Rng::with_seed(seed));
         let (mut session, all) = (case.load(), case.problem.all_rmls());
-        let visible: Vec<_> = all.iter().filter(|it| it.modalities.len() <= session.world().visible_depth()).collect();
+        let visible: Vec<_> = all
+            .iter()
+            .filter(|it| it.modalities.len() <= session.world().visible_depth())
+            .collect();
         for _ in 0..6 {
-            let (rml, erase, before) = (visible[rng.usize(..visible.len())], rng.bool(), whole(&mut session));
+            let (rml, erase, before) =
+                (visible[rng.usize(..visible.len())], rng.bool(), whole(&mut session));
             session.revise(&rml.text(), erase).unwrap();
             let after = whole(&mut session);
             let entailed: BTreeSet<_> = rml.up().iter().map(|it| it.text()).collect();
@@ -100,10 +140,20 @@ fn updates_and_erasures_keep_the_postulates() {
                     // It no longer entails what was erased, adds nothing, and loses no more than it must.
                     true => before.contains(&text) && !entails(rml),
                     // It entails what was added, and keeps all that is consistent with that.
-                    false => entailed.contains(&text) || (before.contains(&text) && !entails(&negation)),
+                    false => {
+                        entailed.contains(&text) || (before.contains(&text) && !entails(&negation))
+                    }
                 };
-                assert_eq!(after.contains(&text), expected, "{text} after {} (erase: {erase})", rml.text());
-                assert!(!(after.contains(&text) && after.contains(&other.negated().text())), "{text} and its negation");
+                assert_eq!(
+                    after.contains(&text),
+                    expected,
+                    "{text} after {} (erase: {erase})",
+                    rml.text()
+                );
+                assert!(
+                    !(after.contains(&text) && after.contains(&other.negated().text())),
+                    "{text} and its negation"
+                );
             }
         }
     }

@@ -34,13 +34,21 @@ struct Related {
 
 impl Place {
     fn new(at: &Location) -> Self {
-        Self { file: Some(at.file.clone()), line: Some(at.line), column: Some(at.column), source: Some(at.text.clone()) }
+        Self {
+            file: Some(at.file.clone()),
+            line: Some(at.line),
+            column: Some(at.column),
+            source: Some(at.text.clone()),
+        }
     }
 }
 
 impl DiagnosticView {
     pub fn new(diagnostic: &Diagnostic) -> Self {
-        let related = |(at, role): &(Location, String)| Related { message: role.clone(), place: Place::new(at) };
+        let related = |(at, role): &(Location, String)| Related {
+            message: role.clone(),
+            place: Place::new(at),
+        };
         Self {
             severity: if diagnostic.is_error() { "error" } else { "warning" },
             code: diagnostic.code,
@@ -57,14 +65,25 @@ impl DiagnosticView {
 pub fn render(diagnostic: &Diagnostic) -> String {
     let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
     let mut group = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code));
-    let primary = diagnostic.location.iter().map(|at| (at, AnnotationKind::Primary.span(at.marked.clone())));
-    let related = diagnostic.related.iter().map(|(at, role)| (at, AnnotationKind::Context.span(at.marked.clone()).label(role)));
+    let primary =
+        diagnostic.location.iter().map(|at| (at, AnnotationKind::Primary.span(at.marked.clone())));
+    let related = diagnostic
+        .related
+        .iter()
+        .map(|(at, role)| (at, AnnotationKind::Context.span(at.marked.clone()).label(role)));
     for (at, annotation) in primary.chain(related) {
-        group = group.element(Snippet::source(&at.text).line_start(at.line).path(&at.file).annotation(annotation));
+        group = group.element(
+            Snippet::source(&at.text).line_start(at.line).path(&at.file).annotation(annotation),
+        );
     }
     // The renderer counts columns from the start of what it is shown.
-    if let Some(at) = diagnostic.location.as_ref().filter(|at| at.text[..at.marked.start].chars().count() + 1 < at.column) {
-        group = group.element(Level::NOTE.message(format!("the line is shown in part; this is at {at}")));
+    if let Some(at) = diagnostic
+        .location
+        .as_ref()
+        .filter(|at| at.text[..at.marked.start].chars().count() + 1 < at.column)
+    {
+        group = group
+            .element(Level::NOTE.message(format!("the line is shown in part; this is at {at}")));
     }
     for at in &diagnostic.included_from {
         group = group.element(Level::NOTE.message(format!("included from {at}")));

@@ -8,18 +8,24 @@ fn quoted(text: &str) -> String {
 }
 
 pub fn write(policy: &PolicyView, answer: &Answer) -> String {
-    let mut out = String::from("digraph policy {\n  node [shape=box, style=rounded];\n  start [shape=point];\n  start -> n0;\n");
+    let mut out = String::from(
+        "digraph policy {\n  node [shape=box, style=rounded];\n  start [shape=point];\n  start -> n0;\n",
+    );
     for (number, node) in policy.nodes.iter().enumerate() {
         match &node.action {
             Some(action) => putln!(out, "  n{number} [label={}];", quoted(action)),
             None => putln!(out, "  n{number} [label=\"goal\", shape=doublecircle];"),
         };
         for (branch, next) in node.next.iter().enumerate() {
-            let learned = answer.policy_trace.get(number).and_then(|all| all.get(branch)?.learned.as_ref());
+            let learned =
+                answer.policy_trace.get(number).and_then(|all| all.get(branch)?.learned.as_ref());
             let label = learned.map(|it| format!(" [label={}]", quoted(it))).unwrap_or_default();
             match next {
                 Some(next) => putln!(out, "  n{number} -> n{next}{label};"),
-                None => putln!(out, "  n{number}_{branch} [label=\"gives up\", shape=plaintext];\n  n{number} -> n{number}_{branch}{label};"),
+                None => putln!(
+                    out,
+                    "  n{number}_{branch} [label=\"gives up\", shape=plaintext];\n  n{number} -> n{number}_{branch}{label};"
+                ),
             };
         }
     }

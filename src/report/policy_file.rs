@@ -39,35 +39,56 @@ struct Stored {
 pub fn read(source: &SourceMap) -> Result<(Controller<String>, Option<PolicyKind>)> {
     let text = source.text();
     let hint = "a policy is `{\"policy\": {\"nodes\": [{\"action\": ..., \"next\": [...]}, ...]}}`";
-    let refuse = |at: usize, message: String| source.error(Remark::error("policy-file", Span::new(at, at + 1), message).hint(hint));
+    let refuse = |at: usize, message: String| {
+        source.error(Remark::error("policy-file", Span::new(at, at + 1), message).hint(hint))
+    };
     let at_key = |key: &str| text.find(&format!("\"{key}\"")).unwrap_or(0);
     let malformed = |error: serde_json::Error| {
-        let line: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+        let line: usize =
+            text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         let byte = (line + error.column().saturating_sub(1)).min(text.trim_end().len());
         let at = (0..=byte).rfind(|&it| text.is_char_boundary(it)).unwrap_or(0);
         let cause = error.to_string();
-        refuse(at, format!("this is not a policy: {}", cause.split(" at line ").next().unwrap_or_default()))
+        refuse(
+            at,
+            format!(
+                "this is not a policy: {}",
+                cause.split(" at line ").next().unwrap_or_default()
+            ),
+        )
     };
     let version = serde_json::from_str::<Versioned>(text).map_err(malformed)?.format_version;
     if let Some(version) = version.filter(|&it| it != VERSION) {
-        let message = format!("this policy has format version {version}, and this mep reads version {VERSION}");
+        let message = format!(
+            "this policy has format version {version}, and this mep reads version {VERSION}"
+        );
         let at = at_key("format_version");
-        return Err(source.error(Remark::error("policy-file", Span::new(at, at + 16), message).hint("use a newer mep")));
+        return Err(source.error(
+            Remark::error("policy-file", Span::new(at, at + 16), message).hint("use a newer mep"),
+        ));
     }
     let mut stored: Stored = serde_json::from_str(text).map_err(malformed)?;
     let Stored { kind, nodes, .. } = stored.policy.take().map_or(stored, |inner| *inner);
-    let nodes = nodes.filter(|it| !it.is_empty()).ok_or_else(|| refuse(at_key("nodes"), "this policy has no nodes".into()))?;
+    let nodes = nodes
+        .filter(|it| !it.is_empty())
+        .ok_or_else(|| refuse(at_key("nodes"), "this policy has no nodes".into()))?;
     for (number, node) in nodes.iter().enumerate() {
         if let Some(next) = node.next.iter().flatten().find(|&&next| next >= nodes.len()) {
             let at = text.match_indices("\"action\"").nth(number).map_or(0, |it| it.0);
-            return Err(refuse(at, format!("node {number} leads to node {next}, which does not exist")));
+            return Err(refuse(
+                at,
+                format!("node {number} leads to node {next}, which does not exist"),
+            ));
         }
     }
     let known = |name: String| {
         let kind = PolicyKind::ALL.into_iter().find(|kind| kind.name() == name);
         kind.ok_or_else(|| refuse(at_key("kind"), format!("unknown kind of policy `{name}`")))
     };
-    let node = |it: NodeView| Node { action: it.action, next: it.next.iter().map(|next| next.map(NodeId::new)).collect() };
+    let node = |it: NodeView| Node {
+        action: it.action,
+        next: it.next.iter().map(|next| next.map(NodeId::new)).collect(),
+    };
     Ok((Controller { nodes: nodes.into_iter().map(node).collect() }, kind.map(known).transpose()?))
 }
 

@@ -1,8 +1,8 @@
 //! A policy as an indented tree. A node is written once; loops and joins refer to its number.
 
-use std::collections::VecDeque;
 use super::text::{Changes, STRONG};
 use super::{Answer, PolicyView};
+use std::collections::VecDeque;
 
 /// A branch deeper than this is written after the tree, to keep the lines short.
 const DEEPEST: usize = 10;
@@ -10,7 +10,11 @@ const DEEPEST: usize = 10;
 enum Item {
     /// A node, or a reference to it.
     Node(Option<usize>, usize),
-    Outcome { node: usize, branch: usize, depth: usize },
+    Outcome {
+        node: usize,
+        branch: usize,
+        depth: usize,
+    },
     /// Everything under a node has been written.
     Leave(usize),
 }
@@ -43,7 +47,9 @@ pub fn write(out: &mut String, policy: &PolicyView, answer: &Answer) {
                 match (&policy.nodes[node].action, marks[node]) {
                     (None, _) => putln!(out, "{}goal reached", indent(depth)),
                     (_, Mark::OnPath) => putln!(out, "{}back to [{node}]", indent(depth)),
-                    (_, Mark::Done | Mark::Deferred) => putln!(out, "{}as in [{node}]", indent(depth)),
+                    (_, Mark::Done | Mark::Deferred) => {
+                        putln!(out, "{}as in [{node}]", indent(depth))
+                    }
                     (_, Mark::Unseen) if depth > DEEPEST => {
                         marks[node] = Mark::Deferred;
                         deferred.push_back(node);
@@ -66,7 +72,10 @@ pub fn write(out: &mut String, policy: &PolicyView, answer: &Answer) {
                     putln!(out, "{}    outcome {}: {learned}", indent(depth), branch + 1);
                 }
                 step.iter().for_each(|step| changes.write(out, &indent(depth + 1), step));
-                stack.push(Item::Node(policy.nodes[node].next[branch], depth + usize::from(branches)));
+                stack.push(Item::Node(
+                    policy.nodes[node].next[branch],
+                    depth + usize::from(branches),
+                ));
             }
         }
     }

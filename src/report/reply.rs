@@ -15,13 +15,29 @@ pub enum Reply {
         #[serde(skip)]
         goals: Vec<String>,
     },
-    Undone { undone: String, step: usize },
-    Actions { actions: Vec<String> },
-    Holds { holds: bool },
-    Beliefs { beliefs: Vec<BeliefView> },
-    Why { holds: bool, why: Vec<String> },
-    Saved { saved: String },
-    Help { help: &'static str },
+    Undone {
+        undone: String,
+        step: usize,
+    },
+    Actions {
+        actions: Vec<String>,
+    },
+    Holds {
+        holds: bool,
+    },
+    Beliefs {
+        beliefs: Vec<BeliefView>,
+    },
+    Why {
+        holds: bool,
+        why: Vec<String>,
+    },
+    Saved {
+        saved: String,
+    },
+    Help {
+        help: &'static str,
+    },
     Answer(Box<Answer>),
     /// The command changed nothing. `outcomes` lists those to choose from, if that is the reason.
     Refused {
@@ -51,17 +67,27 @@ impl Reply {
         match self {
             Self::Did { step, view, goal_holds, goals } => {
                 text::steps(&mut out, goals, std::slice::from_ref(view), *step);
-                out.push_str(if *goal_holds && !goals.is_empty() { "The goal holds.\n" } else { "" });
+                out.push_str(if *goal_holds && !goals.is_empty() {
+                    "The goal holds.\n"
+                } else {
+                    ""
+                });
             }
             Self::Undone { undone, step } => putln!(out, "Took back step {}, {undone}.", step + 1),
             Self::Actions { actions } if actions.is_empty() => out.push_str("No action applies.\n"),
-            Self::Actions { actions } => actions.iter().for_each(|action| out.extend([action, "\n"])),
+            Self::Actions { actions } => {
+                actions.iter().for_each(|action| out.extend([action, "\n"]))
+            }
             Self::Holds { holds } => out.push_str(if *holds { "yes\n" } else { "no\n" }),
             Self::Beliefs { beliefs } if beliefs.is_empty() => out.push_str("No beliefs.\n"),
             Self::Beliefs { beliefs } => {
                 let width = beliefs.iter().map(|it| it.belief.chars().count()).max().unwrap_or(0);
                 for BeliefView { belief, words, mistaken } in beliefs {
-                    putln!(out, "{belief:width$}  {words}{}", if *mistaken { "  (false)" } else { "" });
+                    putln!(
+                        out,
+                        "{belief:width$}  {words}{}",
+                        if *mistaken { "  (false)" } else { "" }
+                    );
                 }
             }
             Self::Why { why, .. } => why.iter().for_each(|line| out.extend([line, "\n"])),

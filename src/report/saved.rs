@@ -22,7 +22,11 @@ pub fn write(world: &World, init: &Init) -> String {
     if !model.vocabulary.is_plain() {
         let projection: String = agents.clone().rev().flat_map(|name| [" ", name]).collect();
         let init_type = if init.complete { "complete" } else { "partial" };
-        putln!(out, "  (:projection{projection})\n  (:depth {})\n  (:init-type {init_type})", world.depth);
+        putln!(
+            out,
+            "  (:projection{projection})\n  (:depth {})\n  (:init-type {init_type})",
+            world.depth
+        );
     }
     if init.contradictory {
         out.push_str("  (:contradictions allowed)\n");

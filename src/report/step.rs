@@ -43,7 +43,12 @@ pub struct ChangeView {
 }
 
 impl StepView {
-    pub fn new(world: &World, goal: &Formula, (action, branch): (ActionId, usize), trace: &StepTrace) -> Self {
+    pub fn new(
+        world: &World,
+        goal: &Formula,
+        (action, branch): (ActionId, usize),
+        trace: &StepTrace,
+    ) -> Self {
         let outcomes = world.outcomes(action);
         let branches = outcomes.len() > 1;
         let tested = |&(position, _): &(usize, bool)| match goal.conjuncts()[position] {
@@ -56,8 +61,18 @@ impl StepView {
             changes.extend(cell.iter().map(|&Change { rml, gained, mistaken }| {
                 let goal = numbers.get(&rml).copied();
                 let ruled_out = cell.iter().any(|it| it.gained && it.rml.contradicts(rml));
-                let implied = !gained && goal.is_none() && rml.outer_mode() == Some(Mode::Possible) && ruled_out;
-                ChangeView { belief: world.show(rml), gained, words: world.say(rml), mistaken, goal, implied }
+                let implied = !gained
+                    && goal.is_none()
+                    && rml.outer_mode() == Some(Mode::Possible)
+                    && ruled_out;
+                ChangeView {
+                    belief: world.show(rml),
+                    gained,
+                    words: world.say(rml),
+                    mistaken,
+                    goal,
+                    implied,
+                }
             }));
         }
         let goals = |won| trace.goals.iter().filter(|it| it.1 == won).map(|it| it.0 + 1).collect();
@@ -68,7 +83,11 @@ impl StepView {
             changes,
             won: goals(true),
             undone: goals(false),
-            contradictions: trace.contradictions.iter().map(|&it| [world.show(it), world.show(it.negated())]).collect(),
+            contradictions: trace
+                .contradictions
+                .iter()
+                .map(|&it| [world.show(it), world.show(it.negated())])
+                .collect(),
             abridged: trace.abridged,
             serves: None,
         }
@@ -77,15 +96,26 @@ impl StepView {
     /// Says what each step of a plan serves.
     pub fn explain(steps: &mut [Self], world: &World, purposes: &[Vec<Purpose>]) {
         let show = |literal: Literal| world.show_literal(literal);
-        let names: Vec<_> = steps.iter().enumerate().map(|(at, it)| format!("step {}, {}", at + 1, it.action)).collect();
+        let names: Vec<_> = steps
+            .iter()
+            .enumerate()
+            .map(|(at, it)| format!("step {}, {}", at + 1, it.action))
+            .collect();
         let say = |purpose: &Purpose| match *purpose {
             Purpose::Goal(goal, literal) => format!("goal {}, with {}", goal + 1, show(literal)),
-            Purpose::Precondition(step, literal) => format!("{}, which needs {}", names[step], show(literal)),
+            Purpose::Precondition(step, literal) => {
+                format!("{}, which needs {}", names[step], show(literal))
+            }
             Purpose::Condition(step, literal, result) => {
                 format!("{}, which gives {} only with {}", names[step], show(result), show(literal))
             }
             Purpose::Protection(step, literal, kept) => {
-                format!("{}, which without {} would undo {}", names[step], show(literal), show(kept))
+                format!(
+                    "{}, which without {} would undo {}",
+                    names[step],
+                    show(literal),
+                    show(kept)
+                )
             }
         };
         for (step, purposes) in steps.iter_mut().zip(purposes) {
@@ -102,7 +132,8 @@ pub fn outcome_label(world: &World, outcome: OutcomeId) -> String {
     let mut chosen: Vec<_> = world.outcome(outcome).effects.iter().filter(|it| it.chosen).collect();
     chosen.sort_by_key(|effect| effect.span);
     chosen.dedup_by_key(|effect| effect.change);
-    let mut parts: Vec<_> = chosen.iter().take(LABEL_EFFECTS).map(|it| world.show_literal(it.change)).collect();
+    let mut parts: Vec<_> =
+        chosen.iter().take(LABEL_EFFECTS).map(|it| world.show_literal(it.change)).collect();
     parts.extend((chosen.len() > LABEL_EFFECTS).then(|| "...".into()));
     if parts.is_empty() { "nothing more".into() } else { parts.join(" ") }
 }

@@ -24,7 +24,8 @@ pub struct Comparison {
     pub diagnostics: Vec<super::diagnostic::DiagnosticView>,
 }
 
-const HEADER: [&str; 8] = ["problem", "search", "heuristic", "status", "length", "expanded", "generated", "seconds"];
+const HEADER: [&str; 8] =
+    ["problem", "search", "heuristic", "status", "length", "expanded", "generated", "seconds"];
 /// The columns from here on are numbers.
 const FIRST_NUMBER: usize = 4;
 
@@ -46,16 +47,27 @@ fn cells(rows: &[Row], missing: &str) -> Vec<[String; 8]> {
 
 pub fn aligned(rows: &[Row]) -> String {
     let lines = cells(rows, "-");
-    let widths: [usize; 8] = std::array::from_fn(|column| lines.iter().map(|it| it[column].chars().count()).max().unwrap_or(0));
+    let widths: [usize; 8] = std::array::from_fn(|column| {
+        lines.iter().map(|it| it[column].chars().count()).max().unwrap_or(0)
+    });
     let pad = |(column, cell): (usize, &String)| {
         let width = widths[column];
         if column < FIRST_NUMBER { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
     };
-    lines.iter().map(|line| line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ") + "\n").collect()
+    lines
+        .iter()
+        .map(|line| line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ") + "\n")
+        .collect()
 }
 
 pub fn csv(rows: &[Row]) -> String {
-    let quote = |cell: String| if cell.contains([',', '"', '\n', '\r']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell };
+    let quote = |cell: String| {
+        if cell.contains([',', '"', '\n', '\r']) {
+            format!("\"{}\"", cell.replace('"', "\"\""))
+        } else {
+            cell
+        }
+    };
     cells(rows, "").into_iter().map(|line| line.map(quote).join(",") + "\n").collect()
 }
 
@@ -75,5 +87,8 @@ pub struct Catalogue {
 
 pub fn catalogue(entries: &[Entry]) -> String {
     let width = entries.iter().map(|entry| entry.name.len()).max().unwrap_or(0);
-    entries.iter().map(|Entry { name, summary, .. }| format!("{name:width$}  {summary}\n")).collect()
+    entries
+        .iter()
+        .map(|Entry { name, summary, .. }| format!("{name:width$}  {summary}\n"))
+        .collect()
 }

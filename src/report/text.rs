@@ -29,7 +29,9 @@ pub(super) struct Changes<'a> {
 impl<'a> Changes<'a> {
     pub fn new<'s>(goals: &'a [String], steps: impl Iterator<Item = &'s StepView>) -> Self {
         let mut this = Self { goals, belief_width: 0, words_width: 0 };
-        let widen = |width: &mut usize, text: &str| *width = text.chars().count().min(WIDEST_COLUMN).max(*width);
+        let widen = |width: &mut usize, text: &str| {
+            *width = text.chars().count().min(WIDEST_COLUMN).max(*width)
+        };
         for change in steps.flat_map(|step| &step.changes).filter(|it| !it.implied) {
             widen(&mut this.belief_width, &change.belief);
             widen(&mut this.words_width, &words(change));
@@ -46,19 +48,36 @@ impl<'a> Changes<'a> {
         for change in step.changes.iter().filter(|it| !it.implied) {
             let (sign, style) = if change.gained { ('+', GAIN) } else { ('-', LOSS) };
             let goal = change.goal.map(|number| self.goal_mark(number, step.won.contains(&number)));
-            let marks: Vec<_> = change.mistaken.then(|| "false".to_string()).into_iter().chain(goal).collect();
+            let marks: Vec<_> =
+                change.mistaken.then(|| "false".to_string()).into_iter().chain(goal).collect();
             put!(out, "{indent}{style}{sign} {:belief_width$}{style:#}  ", change.belief);
             match marks.is_empty() {
                 true => putln!(out, "{}", words(change)),
-                false => putln!(out, "{:words_width$}  {MARK}{}{MARK:#}", words(change), marks.join(", ")),
+                false => putln!(
+                    out,
+                    "{:words_width$}  {MARK}{}{MARK:#}",
+                    words(change),
+                    marks.join(", ")
+                ),
             };
         }
-        let goals = step.won.iter().map(|&it| (it, true)).chain(step.undone.iter().map(|&it| (it, false)));
-        for (number, won) in goals.filter(|it| step.changes.iter().all(|change| change.goal != Some(it.0))) {
-            putln!(out, "{indent}* {}  {MARK}{}{MARK:#}", self.goals[number - 1], self.goal_mark(number, won));
+        let goals =
+            step.won.iter().map(|&it| (it, true)).chain(step.undone.iter().map(|&it| (it, false)));
+        for (number, won) in
+            goals.filter(|it| step.changes.iter().all(|change| change.goal != Some(it.0)))
+        {
+            putln!(
+                out,
+                "{indent}* {}  {MARK}{}{MARK:#}",
+                self.goals[number - 1],
+                self.goal_mark(number, won)
+            );
         }
         for [belief, negation] in &step.contradictions {
-            putln!(out, "{indent}{MARK}! contradiction:{MARK:#} {belief} and {negation} are both held");
+            putln!(
+                out,
+                "{indent}{MARK}! contradiction:{MARK:#} {belief} and {negation} are both held"
+            );
         }
         if step.abridged {
             putln!(out, "{indent}(deeper changes are not shown)");
@@ -112,17 +131,29 @@ pub fn answer(answer: &Answer) -> String {
     putln!(out, "{}{STRONG}{}{STRONG:#}", if out.is_empty() { "" } else { "\n" }, answer.message);
     answer.failure.iter().for_each(|it| failure(&mut out, it));
     if let Some(size) = &answer.size {
-        let parts = [(size.agents, "agent"), (size.objects, "object"), (size.predicates, "predicate"), (size.schemas, "action")];
+        let parts = [
+            (size.agents, "agent"),
+            (size.objects, "object"),
+            (size.predicates, "predicate"),
+            (size.schemas, "action"),
+        ];
         let parts = parts.map(|(number, noun)| count(number, noun)).join(", ");
         putln!(out, "Problem: {parts} ({} ground), depth {}.", size.ground_actions, size.depth);
-        answer.statistics.iter().for_each(|it| putln!(out, "What the goal needs: {}.", task_size(it)));
+        answer
+            .statistics
+            .iter()
+            .for_each(|it| putln!(out, "What the goal needs: {}.", task_size(it)));
     }
     answer.notes.iter().for_each(|note| putln!(out, "note: {note}"));
     out
 }
 
 fn task_size(statistics: &Statistics) -> String {
-    let parts = [(statistics.fluents, "fluent"), (statistics.actions, "action"), (statistics.effects, "effect")];
+    let parts = [
+        (statistics.fluents, "fluent"),
+        (statistics.actions, "action"),
+        (statistics.effects, "effect"),
+    ];
     parts.map(|(number, noun)| count(number, noun)).join(", ")
 }
 
@@ -132,7 +163,15 @@ pub fn duration(seconds: f64) -> String {
 
 pub fn statistics(statistics: &Statistics) -> String {
     let Statistics { expanded, generated, seconds, .. } = statistics;
-    let phases = [("parse", seconds.parse), ("compile", seconds.compile), ("search", seconds.search), ("check", seconds.check)];
+    let phases = [
+        ("parse", seconds.parse),
+        ("compile", seconds.compile),
+        ("search", seconds.search),
+        ("check", seconds.check),
+    ];
     let phases = phases.map(|(phase, seconds)| format!("{phase} {}", duration(seconds))).join(", ");
-    format!("task: {}; search: {expanded} expanded, {generated} generated\ntime: {phases}\n", task_size(statistics))
+    format!(
+        "task: {}; search: {expanded} expanded, {generated} generated\ntime: {phases}\n",
+        task_size(statistics)
+    )
 }

@@ -19,7 +19,8 @@ fn negation_removal(effect: &Effect, id: EffectId) -> Effect {
 
 /// If the root cannot rule out that an add fires, it can no longer believe the negation.
 fn uncertain_firing(semantics: Semantics, effect: &Effect, id: EffectId) -> Option<Effect> {
-    let in_doubt = |literal: Literal| literal.held && (semantics.has_twins() || !literal.rml.is_known());
+    let in_doubt =
+        |literal: Literal| literal.held && (semantics.has_twins() || !literal.rml.is_known());
     let not_ruled_out = |literal: Literal| match in_doubt(literal) {
         true => semantics.close(Literal::absent(literal.rml.negated())),
         false => literal,
@@ -41,13 +42,23 @@ fn believed(world: &mut World, agent: AgentId, literal: Literal) -> Literal {
 }
 
 /// An agent that believes it noticed the action, and that the effect fired, believes the result.
-fn awareness(world: &mut World, agent: AgentId, noticed: &Condition, effect: &Effect) -> Option<(Literal, Condition)> {
+fn awareness(
+    world: &mut World,
+    agent: AgentId,
+    noticed: &Condition,
+    effect: &Effect,
+) -> Option<(Literal, Condition)> {
     let rml = effect.change.rml;
     let own_loss = !effect.change.held && world.cells.outer_agent(rml.cell()) == Some(agent);
     if own_loss || rml.depth().max(effect.condition.depth()) >= world.depth {
         return None;
     }
-    let seen: Condition = effect.condition.iter().chain(noticed.iter()).map(|it| believed(world, agent, it)).collect();
+    let seen: Condition = effect
+        .condition
+        .iter()
+        .chain(noticed.iter())
+        .map(|it| believed(world, agent, it))
+        .collect();
     (seen.depth() <= world.depth).then(|| (believed(world, agent, effect.change), seen))
 }
 
@@ -71,7 +82,8 @@ impl Encoding {
         if let Some(&effects) = self.derived.get(&(outcome, cell)) {
             return Ok(effects);
         }
-        let inherited = noticed.map_or(Ok(Effects::default()), |(_, inner)| self.derive(outcome, inner))?;
+        let inherited =
+            noticed.map_or(Ok(Effects::default()), |(_, inner)| self.derive(outcome, inner))?;
         let source = self.world.outcome(outcome);
         let mut positions = source.written_on(cell).map(|(position, _)| position);
         let first = positions.next();
@@ -84,7 +96,10 @@ impl Encoding {
         for position in written {
             let effect = &self.world.outcome(outcome).effects[position];
             let (change, condition) = (effect.change, effect.condition.clone());
-            self.keep(&mut derivation, Effect { change, condition, origin: Origin::Written(position as u32) })?;
+            self.keep(
+                &mut derivation,
+                Effect { change, condition, origin: Origin::Written(position as u32) },
+            )?;
         }
         if let Some((agent, _)) = noticed {
             // The agent's awareness of its own written beliefs merges into this same cell.
@@ -107,7 +122,8 @@ impl Encoding {
         while id < self.effects.next_id() {
             let effect = &self.effects[id];
             if effect.change.held {
-                let (certain, uncertain) = (negation_removal(effect, id), uncertain_firing(semantics, effect, id));
+                let (certain, uncertain) =
+                    (negation_removal(effect, id), uncertain_firing(semantics, effect, id));
                 self.keep(derivation, certain)?;
                 uncertain.map_or(Ok(()), |effect| self.keep(derivation, effect))?;
             }
@@ -124,7 +140,9 @@ impl Encoding {
     fn notice(&mut self, derivation: &mut Derivation, agent: AgentId, id: EffectId) -> Result<()> {
         for position in 0..derivation.noticing.conditions(agent).len() {
             let noticed = &derivation.noticing.conditions(agent)[position];
-            if let Some((change, condition)) = awareness(&mut self.world, agent, noticed, &self.effects[id]) {
+            if let Some((change, condition)) =
+                awareness(&mut self.world, agent, noticed, &self.effects[id])
+            {
                 let origin = Origin::Awareness(id, agent, position as u16);
                 self.keep(derivation, Effect { change, condition, origin })?;
             }
@@ -140,10 +158,15 @@ impl Encoding {
         let projecting = !self.world.viewpoint.is_empty();
         let subsumes = |other: &Effect| {
             other.change.implies(effect.change)
-                && if projecting { effect.condition.includes(&other.condition) } else { effect.condition.implies(&other.condition) }
+                && if projecting {
+                    effect.condition.includes(&other.condition)
+                } else {
+                    effect.condition.implies(&other.condition)
+                }
         };
         let redundant = earlier.iter().take(COMPARED).any(subsumes)
-            || (earlier.len() >= COMPARED && !derivation.overflow.insert((effect.change, effect.condition.clone())));
+            || (earlier.len() >= COMPARED
+                && !derivation.overflow.insert((effect.change, effect.condition.clone())));
         if redundant { Ok(()) } else { self.push(effect) }
     }
 }

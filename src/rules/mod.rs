@@ -87,7 +87,11 @@ impl Encoding {
 
     /// All that an outcome does to a cell, after projection.
     pub fn effects(&mut self, outcome: OutcomeId, cell: CellId) -> Result<Effects> {
-        if self.is_projected(outcome) { self.project(outcome, cell) } else { self.derive(outcome, cell) }
+        if self.is_projected(outcome) {
+            self.project(outcome, cell)
+        } else {
+            self.derive(outcome, cell)
+        }
     }
 
     fn is_projected(&self, outcome: OutcomeId) -> bool {
@@ -100,7 +104,9 @@ impl Encoding {
 
     /// The effect and each that it was derived from, ending with the written one.
     pub fn lineage(&self, id: EffectId) -> impl Iterator<Item = &Effect> {
-        std::iter::successors(Some(&self.effects[id]), |it| Some(&self.effects[it.origin.parent()?]))
+        std::iter::successors(Some(&self.effects[id]), |it| {
+            Some(&self.effects[it.origin.parent()?])
+        })
     }
 
     /// The written effect that this one comes from.
@@ -109,7 +115,8 @@ impl Encoding {
             Origin::Written(position) => Some(position as usize),
             _ => None,
         });
-        &self.world.outcome(outcome).effects[position.expect("every lineage ends in a written effect")]
+        &self.world.outcome(outcome).effects
+            [position.expect("every lineage ends in a written effect")]
     }
 
     /// Frees the derived effects. Their ids become void.
@@ -126,7 +133,9 @@ impl Encoding {
     fn push(&mut self, effect: Effect) -> Result<()> {
         if self.effects.len() >= limits::DERIVED_EFFECTS {
             let limit = limits::DERIVED_EFFECTS;
-            let message = format!("this needs more derived effects than the limit of {limit}; lower the depth");
+            let message = format!(
+                "this needs more derived effects than the limit of {limit}; lower the depth"
+            );
             return Err(Error::input("limit", message));
         }
         self.world.budget.check_at(self.effects.push(effect).index())

@@ -45,7 +45,11 @@ impl Encoding {
             let world = &self.world;
             let source = (self.effects[id].change, self.effects[id].condition.clone());
             let changes = world.viewpoint.iter().fold(vec![source], |changes, &agent| {
-                changes.iter().filter_map(|change| project_on(world, agent, change)).flatten().collect()
+                changes
+                    .iter()
+                    .filter_map(|change| project_on(world, agent, change))
+                    .flatten()
+                    .collect()
             });
             for (change, condition) in changes {
                 self.push(Effect { change, condition, origin: Origin::Projection(id) })?;

@@ -16,7 +16,8 @@ impl Encoding {
         let noticed = !matches!(source.noticing, Noticing::Never);
         let mut level: Vec<_> = source.effects.iter().map(|it| it.change.rml.cell()).collect();
         level.dedup();
-        let (mut seen, mut found): (FxHashSet<_>, _) = (level.iter().copied().collect(), level.clone());
+        let (mut seen, mut found): (FxHashSet<_>, _) =
+            (level.iter().copied().collect(), level.clone());
         let (agents, mut rmls) = (self.world.model.vocabulary.agents.ids(), 0);
         loop {
             let extendable = |cell: &CellId| {

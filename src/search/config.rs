@@ -47,7 +47,8 @@ pub enum Heuristic {
 }
 
 impl Heuristic {
-    pub(crate) const ALL: [Self; 6] = [Self::Blind, Self::GoalCount, Self::Hmax, Self::Hadd, Self::Hff, Self::Landmarks];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Blind, Self::GoalCount, Self::Hmax, Self::Hadd, Self::Hff, Self::Landmarks];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -66,8 +67,17 @@ impl Heuristic {
 }
 
 impl Search {
-    pub(crate) const ALL: [Self; 9] =
-        [Self::Auto, Self::Iw, Self::Siw, Self::KBfws, Self::Bfws, Self::DualBfws, Self::Gbfs, Self::Astar, Self::Bfs];
+    pub(crate) const ALL: [Self; 9] = [
+        Self::Auto,
+        Self::Iw,
+        Self::Siw,
+        Self::KBfws,
+        Self::Bfws,
+        Self::DualBfws,
+        Self::Gbfs,
+        Self::Astar,
+        Self::Bfs,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -135,13 +145,17 @@ impl Config {
     pub fn check(&self) -> Result<()> {
         let refuse = |message: String| Err(Error::Usage(message));
         let name = self.search.name();
-        if let Some(heuristic) = self.heuristic.filter(|it| !self.search.heuristics().contains(it)) {
+        if let Some(heuristic) = self.heuristic.filter(|it| !self.search.heuristics().contains(it))
+        {
             let row = |search: &Search| {
                 let names: Vec<_> = search.heuristics().iter().map(|it| it.name()).collect();
                 format!("\n  {:<10} {}", search.name(), names.join(", "))
             };
             let rows: String = Search::ALL.iter().map(row).collect();
-            return refuse(format!("`{name}` cannot use the heuristic `{}`. These pairings work:{rows}", heuristic.name()));
+            return refuse(format!(
+                "`{name}` cannot use the heuristic `{}`. These pairings work:{rows}",
+                heuristic.name()
+            ));
         }
         if self.width.is_some() && !self.search.has_width() {
             return refuse(format!("`--width` goes with `iw`, `siw` and `k-bfws`, not `{name}`"));
@@ -158,7 +172,8 @@ impl Config {
         if self.threads == Some(0) {
             return refuse("`--threads` must be at least 1".into());
         }
-        let provable = self.finds_shortest() || (self.search == Search::Auto && self.chosen_heuristic().is_admissible());
+        let provable = self.finds_shortest()
+            || (self.search == Search::Auto && self.chosen_heuristic().is_admissible());
         if self.optimal && !provable {
             return refuse("`--optimal` goes with `bfs`, or with `auto` or unweighted `astar` and the heuristic `blind` or `hmax`".into());
         }
@@ -174,7 +189,8 @@ impl Config {
 
     /// Whether the engine's first plan is a shortest one.
     pub(super) fn finds_shortest(&self) -> bool {
-        let exact = self.weight.is_none_or(|weight| weight == 1.0) && self.chosen_heuristic().is_admissible();
+        let exact = self.weight.is_none_or(|weight| weight == 1.0)
+            && self.chosen_heuristic().is_admissible();
         self.search == Search::Bfs || (self.search == Search::Astar && exact)
     }
 
@@ -190,7 +206,11 @@ impl Config {
             }
             Search::Auto if heuristic == Heuristic::Blind => vec![Recipe::Breadth { width: None }],
             Search::Auto | Search::Gbfs => vec![Recipe::Greedy(heuristic)],
-            Search::Iw => self.width.map_or(1..=2, |it| it..=it).map(|it| Recipe::Breadth { width: Some(it) }).collect(),
+            Search::Iw => self
+                .width
+                .map_or(1..=2, |it| it..=it)
+                .map(|it| Recipe::Breadth { width: Some(it) })
+                .collect(),
             Search::Siw => vec![Recipe::Serialised { width: self.width.unwrap_or(2) }],
             Search::KBfws => vec![Recipe::Bfws { heuristic, prune: Some(self.width.unwrap_or(1)) }],
             Search::Bfws => vec![Recipe::Bfws { heuristic, prune: None }],

@@ -28,7 +28,10 @@ use space::Space;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    Solved { plan: Plan, shortest: bool },
+    Solved {
+        plan: Plan,
+        shortest: bool,
+    },
     Unsolvable,
     /// An incomplete engine ran dry.
     GaveUp,
@@ -57,7 +60,9 @@ pub fn find_plan(
             other => other,
         }
     } else if config.optimal {
-        shortener.briefly(meter.work, budget).and_then(|()| shortener.prove(config.chosen_heuristic(), budget))
+        shortener
+            .briefly(meter.work, budget)
+            .and_then(|()| shortener.prove(config.chosen_heuristic(), budget))
     } else if config.shorten {
         // A plan in hand is worth more than the time-out.
         shortener.briefly(meter.work, budget).or(Ok(()))

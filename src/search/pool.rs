@@ -45,7 +45,12 @@ fn spread(hash: u32) -> u64 {
 
 impl Pool {
     pub fn new(start: &State) -> Self {
-        let mut pool = Self { words: start.len(), states: Vec::new(), parents: IdVec::default(), table: HashTable::new() };
+        let mut pool = Self {
+            words: start.len(),
+            states: Vec::new(),
+            parents: IdVec::default(),
+            table: HashTable::new(),
+        };
         pool.insert(start, None);
         pool
     }
@@ -70,14 +75,18 @@ impl Pool {
     #[inline]
     pub fn find(&self, state: &State) -> Option<StateId> {
         let hash = hash(state);
-        self.table.find(spread(hash), |it| it.1 == hash && same(self.state(it.0), state)).map(|it| it.0)
+        self.table
+            .find(spread(hash), |it| it.1 == hash && same(self.state(it.0), state))
+            .map(|it| it.0)
     }
 
     /// The state's id, and whether it is new. A known state keeps its parent.
     #[inline]
     pub fn insert(&mut self, state: &State, parent: Option<(StateId, Move)>) -> (StateId, bool) {
         let (hash, words, states) = (hash(state), self.words, &self.states);
-        let matches = |it: &(StateId, u32)| it.1 == hash && same(&states[it.0.index() * words..][..words], state);
+        let matches = |it: &(StateId, u32)| {
+            it.1 == hash && same(&states[it.0.index() * words..][..words], state)
+        };
         match self.table.entry(spread(hash), matches, |it| spread(it.1)) {
             Entry::Occupied(known) => (known.get().0, false),
             Entry::Vacant(slot) => {

@@ -39,11 +39,22 @@ impl Lane<'_> {
     }
 }
 
-pub fn race(space: Space<'_>, lanes: &[Vec<Recipe>], threads: Option<usize>, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+pub fn race(
+    space: Space<'_>,
+    lanes: &[Vec<Recipe>],
+    threads: Option<usize>,
+    budget: &Budget,
+    meter: &mut Meter,
+) -> Result<Status> {
     if space.is_target(space.start) {
         return Ok(Status::Solved(Plan::new()));
     }
-    let lane = |recipes| Lane { space, waiting: <[Recipe]>::iter(recipes), engine: None, meter: Meter::default() };
+    let lane = |recipes| Lane {
+        space,
+        waiting: <[Recipe]>::iter(recipes),
+        engine: None,
+        meter: Meter::default(),
+    };
     let mut lanes: Vec<_> = lanes.iter().map(Vec::as_slice).map(lane).collect();
     let status = rounds(&mut lanes, threads, budget);
     lanes.iter().for_each(|lane| meter.add(&lane.meter));
@@ -68,11 +79,15 @@ fn rounds(lanes: &mut [Lane<'_>], threads: Option<usize>, budget: &Budget) -> Re
                 None => lanes.iter_mut().map(run).collect(),
             }
         };
-        let answer = statuses.iter().flatten().find(|it| matches!(it, Status::Solved(_) | Status::Unsolvable));
+        let answer = statuses
+            .iter()
+            .flatten()
+            .find(|it| matches!(it, Status::Solved(_) | Status::Unsolvable));
         if let Some(answer) = answer {
             return Ok(answer.clone());
         }
-        if statuses.into_iter().collect::<Result<Vec<_>>>()?.iter().all(|it| *it == Status::GaveUp) {
+        if statuses.into_iter().collect::<Result<Vec<_>>>()?.iter().all(|it| *it == Status::GaveUp)
+        {
             return Ok(Status::GaveUp);
         }
         budget.check()?;
@@ -82,6 +97,7 @@ fn rounds(lanes: &mut [Lane<'_>], threads: Option<usize>, budget: &Budget) -> Re
 
 /// `None` where one thread would do as well, or no more can be had.
 fn thread_pool(threads: Option<usize>, lanes: usize) -> Option<rayon::ThreadPool> {
-    let threads = threads.or_else(|| std::thread::available_parallelism().ok().map(usize::from))?.min(lanes);
+    let threads =
+        threads.or_else(|| std::thread::available_parallelism().ok().map(usize::from))?.min(lanes);
     (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())?
 }

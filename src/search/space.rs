@@ -128,6 +128,7 @@ impl<'a> Expander<'a> {
         let task = self.space.task;
         meter.generated += 1;
         meter.spend(STORE_COST + task.cost(step.outcome) + task.words);
-        task.apply(step.outcome, &self.state, &mut self.next) && !super::pool::same(&self.next, &self.state)
+        task.apply(step.outcome, &self.state, &mut self.next)
+            && !super::pool::same(&self.next, &self.state)
     }
 }

@@ -7,7 +7,9 @@ use super::pool::StateId;
 use super::*;
 use crate::id::{Id, IdVec, ids};
 use crate::policy::{NodeId, PolicyKind};
-use crate::task::{Axiom, Bits, Conjunction, Effect, Fact, FluentId, Operator, OutcomeId, Strips, conjunction};
+use crate::task::{
+    Axiom, Bits, Conjunction, Effect, Fact, FluentId, Operator, OutcomeId, Strips, conjunction,
+};
 use crate::testing::exhaustive::Graph;
 use crate::testing::seeds;
 
@@ -20,20 +22,39 @@ fn random_strips(seed: u64, branching: bool) -> Strips {
     let mut rng = Rng::with_seed(seed);
     let (used, derived) = (rng.usize(4..9), FluentId::new(FLUENTS - 1));
     let facts = |rng: &mut Rng, least: usize, most: usize| -> Conjunction {
-        let fluents = conjunction((0..rng.usize(least..=most)).map(|_| Fact::of(FluentId::new(12 * rng.usize(..used)), true)));
-        fluents.into_iter().map(|fact| if rng.u8(0..3) == 0 { fact.opposite() } else { fact }).collect()
+        let fluents = conjunction(
+            (0..rng.usize(least..=most))
+                .map(|_| Fact::of(FluentId::new(12 * rng.usize(..used)), true)),
+        );
+        fluents
+            .into_iter()
+            .map(|fact| if rng.u8(0..3) == 0 { fact.opposite() } else { fact })
+            .collect()
     };
-    let test = |rng: &mut Rng, least, most| conjunction(facts(rng, least, most).into_iter().chain((rng.u8(0..8) == 0).then_some(Fact::of(derived, true))));
+    let test = |rng: &mut Rng, least, most| {
+        conjunction(
+            facts(rng, least, most)
+                .into_iter()
+                .chain((rng.u8(0..8) == 0).then_some(Fact::of(derived, true))),
+        )
+    };
     let mut strips = Strips { fluents: FLUENTS, goal: test(&mut rng, 2, 5), ..Strips::default() };
     strips.init = facts(&mut rng, 0, 3).iter().map(|fact| fact.fluent()).collect();
     strips.axioms = (0..2).map(|_| Axiom { head: derived, body: facts(&mut rng, 1, 2) }).collect();
-    strips.forbidden.extend((seed % 5 == 0).then(|| facts(&mut rng, 2, 3)));
+    strips.forbidden.extend(seed.is_multiple_of(5).then(|| facts(&mut rng, 2, 3)));
     for _ in 0..rng.usize(4..12) {
         let mut outcomes = smallvec::SmallVec::new();
         for _ in 0..if branching { rng.usize(1..4) } else { 1 } {
-            let effects = (0..rng.usize(usize::from(!branching)..4)).map(|_| Effect { condition: facts(&mut rng, 0, 1), changes: facts(&mut rng, 1, 2) });
+            let effects = (0..rng.usize(usize::from(!branching)..4)).map(|_| Effect {
+                condition: facts(&mut rng, 0, 1),
+                changes: facts(&mut rng, 1, 2),
+            });
             let own = strips.outcomes.push(effects.collect());
-            outcomes.push(if rng.u8(0..8) == 0 { OutcomeId::new(rng.usize(..=own.index())) } else { own });
+            outcomes.push(if rng.u8(0..8) == 0 {
+                OutcomeId::new(rng.usize(..=own.index()))
+            } else {
+                own
+            });
         }
         strips.operators.push(Operator { precondition: test(&mut rng, 0, 3), outcomes });
     }
@@ -54,40 +75,72 @@ fn start(strips: &Strips) -> Values {
 }
 
 fn after(strips: &Strips, values: &Values, outcome: OutcomeId) -> Option<Values> {
-    let fired = strips.outcomes[outcome].iter().filter(|it| holds(values, &it.condition)).flat_map(|it| &it.changes);
+    let fired = strips.outcomes[outcome]
+        .iter()
+        .filter(|it| holds(values, &it.condition))
+        .flat_map(|it| &it.changes);
     let mut next = values.clone();
     for value in [false, true] {
-        fired.clone().filter(|it| it.value() == value).for_each(|it| next[it.fluent().index()] = value);
+        fired
+            .clone()
+            .filter(|it| it.value() == value)
+            .for_each(|it| next[it.fluent().index()] = value);
     }
-    Some(with_derived(strips, next)).filter(|next| !strips.forbidden.iter().any(|it| holds(next, it)))
+    Some(with_derived(strips, next))
+        .filter(|next| !strips.forbidden.iter().any(|it| holds(next, it)))
 }
 
 /// Where `lucky`, each allowed outcome is an action of its own.
 fn graph(strips: &Strips, lucky: bool) -> Graph<Values> {
     let actions = |values: &Values| {
         let applicable = strips.operators.iter().filter(|it| holds(values, &it.precondition));
-        let groups = applicable.flat_map(|it| it.outcomes.chunks(if lucky { 1 } else { usize::MAX }));
-        groups.filter_map(|group| group.iter().map(|&it| after(strips, values, it)).collect()).collect()
+        let groups =
+            applicable.flat_map(|it| it.outcomes.chunks(if lucky { 1 } else { usize::MAX }));
+        groups
+            .filter_map(|group| group.iter().map(|&it| after(strips, values, it)).collect())
+            .collect()
     };
-    Graph::explore(start(strips), usize::MAX, |values| holds(values, &strips.goal), actions).unwrap()
+    Graph::explore(start(strips), usize::MAX, |values| holds(values, &strips.goal), actions)
+        .unwrap()
 }
 
 fn assert_valid(strips: &Strips, plan: &Plan, context: &str) {
     let end = plan.iter().fold(start(strips), |values, step| {
         let operator = &strips.operators[step.operator];
-        assert!(holds(&values, &operator.precondition) && operator.outcomes.contains(&step.outcome), "{context}");
+        assert!(
+            holds(&values, &operator.precondition) && operator.outcomes.contains(&step.outcome),
+            "{context}"
+        );
         after(strips, &values, step.outcome).expect(context)
     });
     assert!(holds(&end, &strips.goal), "{context}");
 }
 
 fn configs() -> Vec<Config> {
-    let paired = |search: Search| search.heuristics().iter().map(move |&it| Config { search, heuristic: Some(it), shorten: false, ..Config::default() });
+    let paired = |search: Search| {
+        search.heuristics().iter().map(move |&it| Config {
+            search,
+            heuristic: Some(it),
+            shorten: false,
+            ..Config::default()
+        })
+    };
     let mut all: Vec<_> = Search::ALL.into_iter().flat_map(paired).collect();
-    let widths = Search::ALL.into_iter().filter(|it| it.has_width()).flat_map(|search| [1, 2, 3].map(|width| (search, width)));
-    all.extend(widths.map(|(search, width)| Config { search, width: Some(width), ..Config::default() }));
+    let widths = Search::ALL
+        .into_iter()
+        .filter(|it| it.has_width())
+        .flat_map(|search| [1, 2, 3].map(|width| (search, width)));
+    all.extend(widths.map(|(search, width)| Config {
+        search,
+        width: Some(width),
+        ..Config::default()
+    }));
     all.push(Config { search: Search::Astar, weight: Some(2.5), ..Config::default() });
-    all.extend([(false, false), (true, false), (false, true)].map(|(optimal, anytime)| Config { optimal, anytime, ..Config::default() }));
+    all.extend([(false, false), (true, false), (false, true)].map(|(optimal, anytime)| Config {
+        optimal,
+        anytime,
+        ..Config::default()
+    }));
     all
 }
 
@@ -104,12 +157,27 @@ fn every_engine_agrees_with_exhaustive_search() {
                 gains.push(plan.len());
                 Ok(())
             };
-            match find_plan(&task, config, &Budget::unlimited(), &mut Meter::default(), &mut on_gain).unwrap() {
+            match find_plan(
+                &task,
+                config,
+                &Budget::unlimited(),
+                &mut Meter::default(),
+                &mut on_gain,
+            )
+            .unwrap()
+            {
                 Verdict::Solved { plan, shortest: claimed } => {
                     assert_valid(&strips, &plan, &context);
-                    assert!(claimed || !(config.optimal || config.anytime || config.finds_shortest()), "{context}");
+                    assert!(
+                        claimed || !(config.optimal || config.anytime || config.finds_shortest()),
+                        "{context}"
+                    );
                     assert!(!claimed || Some(plan.len()) == shortest, "{context}");
-                    assert!(gains.is_sorted_by(|a, b| a > b) && (!config.anytime || gains.last() == Some(&plan.len())), "{context}");
+                    assert!(
+                        gains.is_sorted_by(|a, b| a > b)
+                            && (!config.anytime || gains.last() == Some(&plan.len())),
+                        "{context}"
+                    );
                     tally[0] += 1;
                 }
                 Verdict::Unsolvable => {
@@ -133,14 +201,29 @@ fn hmax_is_admissible_and_no_heuristic_invents_a_dead_end() {
         let (graph, task) = (graph(&strips, true), Task::new(strips));
         let relaxations = Relaxations::new(&task);
         let mut estimators = Heuristic::ALL.map(|it| relaxations.estimator(it));
-        for (values, distance) in graph.states.iter().zip(graph.shortest()).filter_map(|(it, distance)| Some((it, distance? as u32))) {
+        for (values, distance) in graph
+            .states
+            .iter()
+            .zip(graph.shortest())
+            .filter_map(|(it, distance)| Some((it, distance? as u32)))
+        {
             let mut state = vec![0; task.words];
-            ids(FLUENTS).zip(values).for_each(|(fluent, &value)| state.set(Fact::of(fluent, value)));
+            ids(FLUENTS)
+                .zip(values)
+                .for_each(|(fluent, &value)| state.set(Fact::of(fluent, value)));
             let visit = Visit { state: &state, id: StateId::START, parent: None };
-            let estimates = estimators.each_mut().map(|it| it.estimate(visit, &mut Meter::default()).expect("no dead end"));
+            let estimates = estimators
+                .each_mut()
+                .map(|it| it.estimate(visit, &mut Meter::default()).expect("no dead end"));
             let [blind, _, hmax, hadd, hff, _] = estimates;
-            assert!(blind <= distance && hmax <= distance && hmax <= hadd && hff <= hadd, "seed {seed}: {estimates:?}, {distance}");
-            assert!(estimates.iter().all(|&it| (it == 0) == (distance == 0)), "seed {seed}: {estimates:?}");
+            assert!(
+                blind <= distance && hmax <= distance && hmax <= hadd && hff <= hadd,
+                "seed {seed}: {estimates:?}, {distance}"
+            );
+            assert!(
+                estimates.iter().all(|&it| (it == 0) == (distance == 0)),
+                "seed {seed}: {estimates:?}"
+            );
         }
     }
 }
@@ -148,15 +231,31 @@ fn hmax_is_admissible_and_no_heuristic_invents_a_dead_end() {
 #[test]
 fn relaxed_costs_are_exact_along_a_chain_longer_than_the_buckets() {
     let fact = |index| Fact::of(FluentId::new(index), true);
-    let mut strips = Strips { fluents: 301, init: vec![FluentId::new(0)], goal: conjunction([fact(300)]), ..Strips::default() };
+    let mut strips = Strips {
+        fluents: 301,
+        init: vec![FluentId::new(0)],
+        goal: conjunction([fact(300)]),
+        ..Strips::default()
+    };
     for index in 0..300 {
-        let outcome = strips.outcomes.push(vec![Effect { condition: conjunction([fact(index)]), changes: [fact(index + 1)].into_iter().collect() }]);
-        strips.operators.push(Operator { precondition: conjunction([fact(index)]), outcomes: [outcome].into_iter().collect() });
+        let outcome = strips.outcomes.push(vec![Effect {
+            condition: conjunction([fact(index)]),
+            changes: [fact(index + 1)].into_iter().collect(),
+        }]);
+        strips.operators.push(Operator {
+            precondition: conjunction([fact(index)]),
+            outcomes: [outcome].into_iter().collect(),
+        });
     }
     let task = Task::new(strips);
-    let (relaxations, visit) = (Relaxations::new(&task), Visit { state: &task.start, id: StateId::START, parent: None });
+    let (relaxations, visit) =
+        (Relaxations::new(&task), Visit { state: &task.start, id: StateId::START, parent: None });
     for heuristic in [Heuristic::Hmax, Heuristic::Hff, Heuristic::Landmarks] {
-        assert_eq!(relaxations.estimator(heuristic).estimate(visit, &mut Meter::default()), Some(300), "{heuristic:?}");
+        assert_eq!(
+            relaxations.estimator(heuristic).estimate(visit, &mut Meter::default()),
+            Some(300),
+            "{heuristic:?}"
+        );
     }
 }
 
@@ -165,26 +264,51 @@ fn policies_agree_with_the_fixpoint_before_and_after_pruning() {
     let mut strongest = [0; 4];
     for seed in seeds(1500) {
         let strips = random_strips(seed, true);
-        let exists = PolicyKind::ALL.map(|kind| graph(&strips, kind == PolicyKind::Weak).has_policy(kind));
+        let exists =
+            PolicyKind::ALL.map(|kind| graph(&strips, kind == PolicyKind::Weak).has_policy(kind));
         strongest[exists.iter().filter(|&&it| it).count()] += 1;
         let pruned = strips.clone().simplify(&strips.reachable(), &Budget::unlimited()).unwrap();
         let whole: IdVec<_, _> = strips.operators.ids().collect();
-        for (task, origins) in [(Task::new(strips.clone()), whole), (Task::new(pruned.strips), pruned.operators)] {
+        for (task, origins) in
+            [(Task::new(strips.clone()), whole), (Task::new(pruned.strips), pruned.operators)]
+        {
             for (kind, exists) in PolicyKind::ALL.into_iter().zip(exists) {
-                let result = find_policy(&task, kind, &Config::default(), &Budget::unlimited(), &mut Meter::default()).unwrap();
+                let result = find_policy(
+                    &task,
+                    kind,
+                    &Config::default(),
+                    &Budget::unlimited(),
+                    &mut Meter::default(),
+                )
+                .unwrap();
                 let PolicyResult::Found(policy) = result else {
-                    assert!(!exists && matches!(result, PolicyResult::Impossible(_)), "seed {seed}, {kind}");
+                    assert!(
+                        !exists && matches!(result, PolicyResult::Impossible(_)),
+                        "seed {seed}, {kind}"
+                    );
                     continue;
                 };
                 let step = |(node, values): &(Option<NodeId>, Values)| {
-                    let Some((node, operator)) = node.and_then(|it| Some((&policy.nodes[it], policy.nodes[it].action?))) else { return vec![] };
+                    let Some((node, operator)) =
+                        node.and_then(|it| Some((&policy.nodes[it], policy.nodes[it].action?)))
+                    else {
+                        return vec![];
+                    };
                     let operator = &strips.operators[origins[operator]];
                     assert!(holds(values, &operator.precondition), "seed {seed}, {kind}");
-                    let result = |(&next, &outcome)| after(&strips, values, outcome).map_or((None, Values::new()), |it| (next, it));
+                    let result = |(&next, &outcome)| {
+                        after(&strips, values, outcome)
+                            .map_or((None, Values::new()), |it| (next, it))
+                    };
                     vec![node.next.iter().zip(&operator.outcomes).map(result).collect()]
                 };
-                let ends = |(node, values): &(Option<NodeId>, Values)| node.is_some_and(|it| policy.nodes[it].action.is_none()) && holds(values, &strips.goal);
-                let runs = Graph::explore((Some(NodeId::START), start(&strips)), usize::MAX, ends, step).unwrap();
+                let ends = |(node, values): &(Option<NodeId>, Values)| {
+                    node.is_some_and(|it| policy.nodes[it].action.is_none())
+                        && holds(values, &strips.goal)
+                };
+                let runs =
+                    Graph::explore((Some(NodeId::START), start(&strips)), usize::MAX, ends, step)
+                        .unwrap();
                 assert!(runs.has_policy(kind), "seed {seed}, {kind}");
             }
         }

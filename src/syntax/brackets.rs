@@ -25,8 +25,8 @@ fn brackets(text: &str) -> impl Iterator<Item = (Opener, bool, bool)> {
         let start = next_start;
         next_start += whole.len() + 1;
         let blanks = whole.bytes().take_while(|byte| matches!(byte, b' ' | b'\t'));
-        let (lead, indent) =
-            blanks.fold((0, 0), |(n, width), byte| (n + 1, width + if byte == b' ' { 1 } else { 4 }));
+        let (lead, indent) = blanks
+            .fold((0, 0), |(n, width), byte| (n + 1, width + if byte == b' ' { 1 } else { 4 }));
         let code = whole.bytes().take_while(|&byte| byte != b';').enumerate();
         code.filter(|(_, byte)| matches!(byte, b'(' | b')')).map(move |(offset, byte)| {
             (Opener { position: start + offset, line, indent }, byte == b'(', offset == lead)
@@ -94,7 +94,8 @@ fn unclosed(text: &str) -> Remark {
     }
     // An atom holds no lists, so one that seems to was left open.
     let from = open.get(1).or(open.first()).map_or(0, |section| section.position);
-    let culprit = open_atom(text, from, previous).or(suspect.or(open.last().copied()).map(Opener::span));
+    let culprit =
+        open_atom(text, from, previous).or(suspect.or(open.last().copied()).map(Opener::span));
     Remark::error("unbalanced", culprit.unwrap_or_default(), "this `(` is never closed")
         .hint("a `)` is missing in or after this list")
 }
@@ -108,7 +109,10 @@ fn open_atom(text: &str, from: usize, to: usize) -> Option<Span> {
         let mut words = between.split(';').next()?.split_whitespace();
         let (head, argument) = (words.next()?.to_lowercase(), words.next()?);
         let keyword = head.starts_with([':', '?', '[', '<'])
-            || matches!(&*head, "forall" | "exists" | "and" | "or" | "not" | "when" | "oneof" | "imply");
+            || matches!(
+                &*head,
+                "forall" | "exists" | "and" | "or" | "not" | "when" | "oneof" | "imply"
+            );
         (!keyword && !argument.starts_with(['[', '<', '!', '{'])).then(|| pair[0].0.span())
     })
 }

@@ -31,7 +31,8 @@ fn decode(bytes: Vec<u8>) -> String {
     if let Some((encoding, _)) = Encoding::for_bom(&bytes) {
         return encoding.decode(&bytes).0.into_owned();
     }
-    String::from_utf8(bytes).unwrap_or_else(|not| WINDOWS_1252.decode(not.as_bytes()).0.into_owned())
+    String::from_utf8(bytes)
+        .unwrap_or_else(|not| WINDOWS_1252.decode(not.as_bytes()).0.into_owned())
 }
 
 /// Leaves one kind of line end, and no blanks but space and tab.

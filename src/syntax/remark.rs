@@ -26,7 +26,8 @@ impl Remark {
 
     /// A refusal of input that is past one of [`limits`].
     pub fn limit(span: Span, what: &str, limit: usize) -> Self {
-        Self::error("limit", span, format!("too many {what}: the limit is {limit}")).hint("make this part of the problem smaller")
+        Self::error("limit", span, format!("too many {what}: the limit is {limit}"))
+            .hint("make this part of the problem smaller")
     }
 
     pub fn hint(self, hint: impl Into<String>) -> Self {

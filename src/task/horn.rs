@@ -34,7 +34,11 @@ impl HornBuilder {
         NodeId::new(self.nodes - 1)
     }
 
-    pub fn rule(&mut self, body: impl IntoIterator<Item = NodeId>, heads: impl IntoIterator<Item = NodeId>) -> RuleId {
+    pub fn rule(
+        &mut self,
+        body: impl IntoIterator<Item = NodeId>,
+        heads: impl IntoIterator<Item = NodeId>,
+    ) -> RuleId {
         self.heads.push(heads);
         self.bodies.push(body)
     }
@@ -42,7 +46,8 @@ impl HornBuilder {
     pub fn finish(self) -> Horn {
         let Self { nodes, bodies, heads } = self;
         let rules = ids::<RuleId>(bodies.len());
-        let uses = rules.clone().flat_map(|rule| bodies[rule].iter().map(move |&node| (node, rule)));
+        let uses =
+            rules.clone().flat_map(|rule| bodies[rule].iter().map(move |&node| (node, rule)));
         Horn {
             triggers: Lists::grouped(nodes, uses),
             unconditional: rules.filter(|&rule| bodies[rule].is_empty()).collect(),
@@ -65,7 +70,12 @@ pub struct Horn {
 impl Horn {
     pub fn closure(&self, seeds: impl IntoIterator<Item = NodeId>) -> Closure<'_> {
         let waiting = ids(self.bodies.len()).map(|rule| self.bodies[rule].len() as u32).collect();
-        let mut closure = Closure { horn: self, reached: FixedBitSet::with_capacity(self.nodes), waiting, trail: Vec::new() };
+        let mut closure = Closure {
+            horn: self,
+            reached: FixedBitSet::with_capacity(self.nodes),
+            waiting,
+            trail: Vec::new(),
+        };
         let given = self.unconditional.iter().flat_map(|&rule| self.heads[rule].iter().copied());
         seeds.into_iter().chain(given).for_each(|node| closure.add(node));
         closure

@@ -28,7 +28,11 @@ fn masks(facts: &[Fact]) -> impl Iterator<Item = Mask> {
     facts.chunk_by(move |a, b| word(a) == word(b)).map(move |chunk| {
         let bit = |fact: &Fact| 1 << (fact.fluent().index() % 64);
         let expected = chunk.iter().filter(|it| it.value()).map(bit).fold(0, |all, bit| all | bit);
-        Mask { word: word(&chunk[0]) as u32, tested: chunk.iter().map(bit).fold(0, |all, bit| all | bit), expected }
+        Mask {
+            word: word(&chunk[0]) as u32,
+            tested: chunk.iter().map(bit).fold(0, |all, bit| all | bit),
+            expected,
+        }
     })
 }
 
@@ -40,7 +44,11 @@ impl Masks {
     /// The facts must be sorted. A fact and its opposite make a test that always fails.
     pub fn new(facts: &[Fact]) -> Self {
         let clashes = facts.windows(2).any(|pair| pair[0].opposite() == pair[1]);
-        Self(masks(facts).chain(clashes.then_some(Mask { expected: 1, ..Mask::default() })).collect())
+        Self(
+            masks(facts)
+                .chain(clashes.then_some(Mask { expected: 1, ..Mask::default() }))
+                .collect(),
+        )
     }
 
     #[inline]
@@ -100,7 +108,10 @@ impl Task {
         let watching = watches.iter().filter_map(|&(watch, operator)| Some((watch?, operator)));
         let mut watched = vec![0; words];
         watching.clone().for_each(|(fluent, _)| watched.set(Fact::of(fluent, true)));
-        let uses = strips.operators.entries().flat_map(|(id, it)| it.outcomes.iter().map(move |&outcome| (outcome, id)));
+        let uses = strips
+            .operators
+            .entries()
+            .flat_map(|(id, it)| it.outcomes.iter().map(move |&outcome| (outcome, id)));
         let uses: Vec<_> = uses.collect();
         let (mut clauses, mut overflow) = (Lists::default(), Vec::new());
         let mut deleted = vec![0; words];
@@ -144,7 +155,11 @@ impl Task {
         let mut tried = 0;
         let mut attempt = |operators: &[OperatorId]| {
             tried += operators.len();
-            operators.iter().copied().filter(|&it| self.is_applicable(it, state)).for_each(&mut visit);
+            operators
+                .iter()
+                .copied()
+                .filter(|&it| self.is_applicable(it, state))
+                .for_each(&mut visit);
         };
         for (position, (word, watched)) in state.iter().zip(&self.watched).enumerate() {
             fluents_of(position, word & watched).for_each(|fluent| attempt(&self.watchers[fluent]));
@@ -215,14 +230,21 @@ fn pack(effects: &[Effect], deleted: &mut State, overflow: &mut Vec<Mask>) -> Ve
     let (mut early, mut late) = (Vec::with_capacity(effects.len()), Vec::new());
     for effect in effects {
         let Masks(parts) = Masks::new(&effect.condition);
-        let (condition, first) = (parts.first().copied().unwrap_or_default(), overflow.len() as u32);
+        let (condition, first) =
+            (parts.first().copied().unwrap_or_default(), overflow.len() as u32);
         overflow.extend(parts.iter().skip(1));
         let more = first..overflow.len() as u32;
         for change in masks(&effect.changes) {
             let contested = change.expected & deleted[change.word as usize];
-            for (clauses, bits) in [(&mut early, change.tested & !contested), (&mut late, contested)] {
+            for (clauses, bits) in
+                [(&mut early, change.tested & !contested), (&mut late, contested)]
+            {
                 let change = Mask { tested: bits, ..change };
-                clauses.extend((bits != 0).then(|| Clause { condition, more: more.clone(), change }));
+                clauses.extend((bits != 0).then(|| Clause {
+                    condition,
+                    more: more.clone(),
+                    change,
+                }));
             }
         }
     }

@@ -5,7 +5,10 @@ use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Axiom, Conjunction, Fact, FluentId, HornBuilder, NodeId, Operator, OperatorId, OutcomeId, Strips, tidy};
+use super::{
+    Axiom, Conjunction, Fact, FluentId, HornBuilder, NodeId, Operator, OperatorId, OutcomeId,
+    Strips, tidy,
+};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::id::{Id, IdVec, Lists, ids};
@@ -60,7 +63,8 @@ impl Strips {
         let mut horn = HornBuilder::new(self.fluents);
         let enabled: IdVec<OutcomeId, NodeId> = self.outcomes.ids().map(|_| horn.node()).collect();
         let never = horn.node();
-        let possible = |facts: &[Fact]| facts.windows(2).any(|it| it[0].opposite() == it[1]).then_some(never);
+        let possible =
+            |facts: &[Fact]| facts.windows(2).any(|it| it[0].opposite() == it[1]).then_some(never);
         let rule = |it: &Operator| {
             let body = nodes(&it.precondition).chain(possible(&it.precondition));
             horn.rule(body, it.outcomes.iter().map(|&outcome| enabled[outcome]))
@@ -76,7 +80,8 @@ impl Strips {
             horn.rule(nodes(&axiom.body), [Fact::of(axiom.head, true).into()]);
         }
         let init: FixedBitSet = self.init.iter().map(|fluent| fluent.index()).collect();
-        let facts = ids(self.fluents).map(|it: FluentId| Fact::of(it, init.contains(it.index())).into());
+        let facts =
+            ids(self.fluents).map(|it: FluentId| Fact::of(it, init.contains(it.index())).into());
         let horn = horn.finish();
         let closure = horn.closure(facts);
         let operators = (0..rules.len()).filter(|&it| closure.fired(rules[it])).collect();
@@ -124,13 +129,17 @@ impl Strips {
     /// such a fact makes the opposites of its conditions helpful, if its operator is ever worth
     /// taking.
     fn relevant(&self, changes: &Changes, reachable: &Reachable) -> (FixedBitSet, FixedBitSet) {
-        let effects = changes.entries().flat_map(|(id, all)| all.iter().map(move |it| (it.0, (id, &it.1))));
+        let effects =
+            changes.entries().flat_map(|(id, all)| all.iter().map(move |it| (it.0, (id, &it.1))));
         let effects: Vec<_> = effects.collect();
         let making = Lists::grouped(2 * self.fluents, effects.iter().copied());
         let live = self.operators.entries().filter(|&(id, _)| reachable.operator(id));
-        let uses: Vec<_> = live.flat_map(|(id, it)| it.outcomes.iter().map(move |&outcome| (outcome, id))).collect();
+        let uses: Vec<_> = live
+            .flat_map(|(id, it)| it.outcomes.iter().map(move |&outcome| (outcome, id)))
+            .collect();
         let users = Lists::grouped(changes.len(), uses.iter().copied());
-        let defining = Lists::grouped(self.fluents, self.axioms.iter().map(|it| (it.head, &it.body)));
+        let defining =
+            Lists::grouped(self.fluents, self.axioms.iter().map(|it| (it.head, &it.body)));
 
         let mut needed = FixedBitSet::with_capacity(2 * self.fluents);
         let mut useful = FixedBitSet::with_capacity(self.operators.len());
@@ -146,7 +155,9 @@ impl Strips {
                 pending.extend(facts.filter(|it| !needed.contains(it.index())));
             };
             defining[fact.fluent()].iter().for_each(|body| need(body, true, &needed));
-            for &(_, condition) in making[fact.opposite()].iter().filter(|it| taken.contains(it.0.index())) {
+            for &(_, condition) in
+                making[fact.opposite()].iter().filter(|it| taken.contains(it.0.index()))
+            {
                 need(condition, false, &needed);
             }
             for &(outcome, condition) in &making[fact] {
@@ -156,8 +167,14 @@ impl Strips {
                 }
                 for operator in users[outcome].iter().filter(|it| !useful.put(it.index())) {
                     need(&self.operators[*operator].precondition, true, &needed);
-                    for &outcome in self.operators[*operator].outcomes.iter().filter(|it| !taken.put(it.index())) {
-                        let harmful = changes[outcome].iter().filter(|it| needed.contains(it.0.opposite().index()));
+                    for &outcome in self.operators[*operator]
+                        .outcomes
+                        .iter()
+                        .filter(|it| !taken.put(it.index()))
+                    {
+                        let harmful = changes[outcome]
+                            .iter()
+                            .filter(|it| needed.contains(it.0.opposite().index()));
                         harmful.for_each(|(_, condition)| need(condition, false, &needed));
                     }
                 }
@@ -166,21 +183,33 @@ impl Strips {
         (needed, useful)
     }
 
-    fn renumber(self, mut changes: Changes, needed: &FixedBitSet, useful: &FixedBitSet) -> Simplified {
+    fn renumber(
+        self,
+        mut changes: Changes,
+        needed: &FixedBitSet,
+        useful: &FixedBitSet,
+    ) -> Simplified {
         let mut fluents = IdVec::<FluentId, FluentId>::default();
-        let is_needed = |it| [false, true].iter().any(|&value| needed.contains(Fact::of(it, value).index()));
-        let new_ids: IdVec<FluentId, _> = ids(self.fluents).map(|it| is_needed(it).then(|| fluents.push(it))).collect();
+        let is_needed =
+            |it| [false, true].iter().any(|&value| needed.contains(Fact::of(it, value).index()));
+        let new_ids: IdVec<FluentId, _> =
+            ids(self.fluents).map(|it| is_needed(it).then(|| fluents.push(it))).collect();
         let fact = |fact: Fact| Some(Fact::of(new_ids[fact.fluent()]?, fact.value()));
-        let facts = |facts: &[Fact]| facts.iter().filter_map(|&it| fact(it)).collect::<Conjunction>();
+        let facts =
+            |facts: &[Fact]| facts.iter().filter_map(|&it| fact(it)).collect::<Conjunction>();
 
         let mut outcomes = IdVec::<OutcomeId, _>::default();
         let mut by_content = FxHashMap::default();
         let mut renamed = IdVec::<OutcomeId, Option<OutcomeId>>::filled(None, changes.len());
         let mut outcome = |old: OutcomeId| {
             *renamed[old].get_or_insert_with(|| {
-                let kept = changes[old].drain(..).filter_map(|(change, it)| Some((fact(change)?, facts(&it))));
+                let kept = changes[old]
+                    .drain(..)
+                    .filter_map(|(change, it)| Some((fact(change)?, facts(&it))));
                 let effects = tidy::group_by_condition(kept.collect());
-                *by_content.entry(effects).or_insert_with_key(|effects| outcomes.push(effects.clone()))
+                *by_content
+                    .entry(effects)
+                    .or_insert_with_key(|effects| outcomes.push(effects.clone()))
             })
         };
         let (mut operators, mut origins) = (IdVec::default(), IdVec::default());

@@ -25,8 +25,10 @@ pub fn drop_subsumed(changes: &mut Vec<(Fact, Conjunction)>) {
             first = kept.len();
         }
         // Adding what already holds still matters if it overrides a delete.
-        let idle = condition.contains(&change) && !(change.value() && deleted.binary_search(&change.opposite()).is_ok());
-        let covered = kept[first..].iter().take(COMPARED).any(|(_, other)| is_subset(other, &condition));
+        let idle = condition.contains(&change)
+            && !(change.value() && deleted.binary_search(&change.opposite()).is_ok());
+        let covered =
+            kept[first..].iter().take(COMPARED).any(|(_, other)| is_subset(other, &condition));
         if !idle && !covered {
             kept.push((change, condition));
         }

@@ -15,7 +15,12 @@ pub struct Graph<S> {
 
 impl<S: Clone + Eq + Hash> Graph<S> {
     /// `None` if there are more than `most` states.
-    pub fn explore(start: S, most: usize, is_goal: impl Fn(&S) -> bool, actions: impl Fn(&S) -> Vec<Vec<S>>) -> Option<Self> {
+    pub fn explore(
+        start: S,
+        most: usize,
+        is_goal: impl Fn(&S) -> bool,
+        actions: impl Fn(&S) -> Vec<Vec<S>>,
+    ) -> Option<Self> {
         let mut ids = HashMap::from([(start.clone(), 0)]);
         let mut graph = Self { states: vec![start], moves: Vec::new(), goals: Vec::new() };
         while let Some(state) = graph.states.get(graph.moves.len()).cloned() {
@@ -25,7 +30,10 @@ impl<S: Clone + Eq + Hash> Graph<S> {
                     graph.states.len() - 1
                 })
             };
-            let moves = actions(&state).into_iter().map(|all| all.into_iter().map(&mut id).collect()).collect();
+            let moves = actions(&state)
+                .into_iter()
+                .map(|all| all.into_iter().map(&mut id).collect())
+                .collect();
             graph.moves.push(moves);
             graph.goals.push(is_goal(&state));
             if graph.states.len() > most {
@@ -42,9 +50,12 @@ impl<S: Clone + Eq + Hash> Graph<S> {
         for distance in 1.. {
             let known = |next: &usize| distances[*next].is_some();
             let works = |outcomes: &Vec<usize>| {
-                outcomes.iter().all(|&it| safe[it]) && if all { outcomes.iter().all(known) } else { outcomes.iter().any(known) }
+                outcomes.iter().all(|&it| safe[it])
+                    && if all { outcomes.iter().all(known) } else { outcomes.iter().any(known) }
             };
-            let layer: Vec<_> = (0..self.states.len()).filter(|it| !known(it) && self.moves[*it].iter().any(works)).collect();
+            let layer: Vec<_> = (0..self.states.len())
+                .filter(|it| !known(it) && self.moves[*it].iter().any(works))
+                .collect();
             if layer.is_empty() {
                 break;
             }
@@ -60,7 +71,11 @@ impl<S: Clone + Eq + Hash> Graph<S> {
     pub fn has_policy(&self, kind: PolicyKind) -> bool {
         let mut safe = vec![true; self.states.len()];
         loop {
-            let winning: Vec<_> = self.distances(kind == PolicyKind::Strong, &safe).iter().map(Option::is_some).collect();
+            let winning: Vec<_> = self
+                .distances(kind == PolicyKind::Strong, &safe)
+                .iter()
+                .map(Option::is_some)
+                .collect();
             if kind != PolicyKind::StrongCyclic || winning == safe {
                 return winning[0];
             }

@@ -3,7 +3,9 @@
 use fastrand::Rng;
 
 use super::exhaustive::Graph;
-use super::naive::{Action, BELIEF_ATOMS, Clauses, Condition, Effect, Problem, Rml, State, Test, progress};
+use super::naive::{
+    Action, BELIEF_ATOMS, Clauses, Condition, Effect, Problem, Rml, State, Test, progress,
+};
 
 const PRESENT: [&str; 3] = ["k-in a", "k-in b", "k-in c"];
 
@@ -33,7 +35,11 @@ fn clauses_text(clauses: &Clauses) -> String {
 }
 
 impl Maker {
-    fn several<T>(&mut self, counts: std::ops::RangeInclusive<usize>, mut make: impl FnMut(&mut Self) -> T) -> Vec<T> {
+    fn several<T>(
+        &mut self,
+        counts: std::ops::RangeInclusive<usize>,
+        mut make: impl FnMut(&mut Self) -> T,
+    ) -> Vec<T> {
         (0..self.rng.usize(counts)).map(|_| make(self)).collect()
     }
 
@@ -44,7 +50,9 @@ impl Maker {
             _ => BELIEF_ATOMS[self.rng.usize(..2)],
         };
         let bare = Rml { modalities: Vec::new(), atom, positive: self.rng.u8(0..3) > 0 };
-        (0..self.rng.usize(..=self.depth)).fold(bare, |rml, _| rml.under(self.agents[self.rng.usize(..self.agents.len())], self.rng.u8(0..4) > 0))
+        (0..self.rng.usize(..=self.depth)).fold(bare, |rml, _| {
+            rml.under(self.agents[self.rng.usize(..self.agents.len())], self.rng.u8(0..4) > 0)
+        })
     }
 
     fn test(&mut self) -> Test {
@@ -64,14 +72,22 @@ impl Maker {
         }
         let clauses = self.several(1..=2, Self::clause);
         let extend = |all: Vec<Condition>, clause: &Vec<Test>| {
-            all.iter().flat_map(|old| clause.iter().map(|test| old.iter().chain([test]).cloned().collect())).collect()
+            all.iter()
+                .flat_map(|old| {
+                    clause.iter().map(|test| old.iter().chain([test]).cloned().collect())
+                })
+                .collect()
         };
         let disjuncts = clauses.iter().fold(vec![Condition::new()], extend);
-        (disjuncts.into_iter().map(|it| (change.clone(), it)).collect(), format!("(when {} {})", clauses_text(&clauses), test_text(&change)))
+        (
+            disjuncts.into_iter().map(|it| (change.clone(), it)).collect(),
+            format!("(when {} {})", clauses_text(&clauses), test_text(&change)),
+        )
     }
 
     fn effects(&mut self, counts: std::ops::RangeInclusive<usize>) -> (Vec<Effect>, String) {
-        let (effects, texts): (Vec<_>, Vec<_>) = self.several(counts, Self::effect).into_iter().unzip();
+        let (effects, texts): (Vec<_>, Vec<_>) =
+            self.several(counts, Self::effect).into_iter().unzip();
         (effects.concat(), joined("and", texts))
     }
 
@@ -79,8 +95,13 @@ impl Maker {
         let (kind, held, rml) = (self.rng.u8(0..6), self.rng.u8(0..4) > 0, self.rml());
         let wrap = |text: &str| if held { text.to_string() } else { format!("(not {text})") };
         let conditions = |agent: usize| {
-            let present = (Rml { modalities: Vec::new(), atom: PRESENT[agent], positive: true }, held);
-            let own = (Rml { modalities: Vec::new(), atom: "q", positive: true }.under(self.agents[agent], true), held);
+            let present =
+                (Rml { modalities: Vec::new(), atom: PRESENT[agent], positive: true }, held);
+            let own = (
+                Rml { modalities: Vec::new(), atom: "q", positive: true }
+                    .under(self.agents[agent], true),
+                held,
+            );
             let disjuncts = match kind {
                 0 => vec![],
                 1 | 2 => vec![vec![]],
@@ -101,7 +122,8 @@ impl Maker {
     }
 
     fn action(&mut self, number: usize, branching: bool) -> (Action, String) {
-        let (mut precondition, (awareness, noticed)) = (self.several(0..=1, Self::clause), self.awareness());
+        let (mut precondition, (awareness, noticed)) =
+            (self.several(0..=1, Self::clause), self.awareness());
         let (mut common, mut effect) = self.effects(1..=2);
         // Chance alone seldom gives an action that cannot be tried again, or that contradicts itself.
         let used = Rml { modalities: Vec::new(), atom: "k", positive: true };
@@ -121,9 +143,13 @@ impl Maker {
         if branching && self.rng.u8(0..3) > 0 {
             let branches = self.several(2..=3, |maker| maker.effects(0..=2));
             outcomes = branches.iter().map(|(own, _)| [&common[..], own].concat()).collect();
-            effect = format!("(and {effect} {})", joined("oneof", branches.into_iter().map(|it| it.1)));
+            effect =
+                format!("(and {effect} {})", joined("oneof", branches.into_iter().map(|it| it.1)));
         }
-        let text = format!("(:action act{number} :derive-condition {noticed}\n :precondition {}\n :effect {effect})\n", clauses_text(&precondition));
+        let text = format!(
+            "(:action act{number} :derive-condition {noticed}\n :precondition {}\n :effect {effect})\n",
+            clauses_text(&precondition)
+        );
         (Action { precondition, awareness, outcomes }, text)
     }
 }
@@ -144,12 +170,24 @@ impl Case {
             }
         }
         let count = maker.rng.usize(3..=5);
-        let (actions, texts): (Vec<_>, Vec<_>) = (0..count).map(|number| maker.action(number, branching)).unzip();
-        let mut problem = Problem { agents: maker.agents.clone(), depth, rpmep, complete, projection, init, goal: Vec::new(), actions };
+        let (actions, texts): (Vec<_>, Vec<_>) =
+            (0..count).map(|number| maker.action(number, branching)).unzip();
+        let mut problem = Problem {
+            agents: maker.agents.clone(),
+            depth,
+            rpmep,
+            complete,
+            projection,
+            init,
+            goal: Vec::new(),
+            actions,
+        };
         let effects = problem.effects();
         // Goals drawn from what effects do are neither all trivial nor all hopeless.
-        let (changes, start): (Vec<_>, _) = (effects.iter().flatten().flatten().map(|it| &it.0).collect(), problem.start());
-        let fresh: Vec<_> = changes.into_iter().filter(|(rml, held)| start.contains(rml) != *held).collect();
+        let (changes, start): (Vec<_>, _) =
+            (effects.iter().flatten().flatten().map(|it| &it.0).collect(), problem.start());
+        let fresh: Vec<_> =
+            changes.into_iter().filter(|(rml, held)| start.contains(rml) != *held).collect();
         problem.goal = maker.several(1..=3, |it| match it.rng.choice(&fresh) {
             Some(&test) if it.rng.u8(0..6) > 0 => vec![test.clone()],
             _ => it.clause(),
@@ -175,12 +213,26 @@ impl Case {
     /// The state after each outcome of an action, or none if it is not applicable.
     pub fn successors(&self, state: &State, action: usize) -> Vec<State> {
         let applies = self.problem.satisfies(state, &self.problem.actions[action].precondition);
-        self.effects[action].iter().filter(|_| applies).map(|effects| progress(state, effects)).collect()
+        self.effects[action]
+            .iter()
+            .filter(|_| applies)
+            .map(|effects| progress(state, effects))
+            .collect()
     }
 
     pub fn graph(&self) -> Option<Graph<State>> {
-        let actions = |state: &State| (0..self.effects.len()).map(|it| self.successors(state, it)).filter(|it| !it.is_empty()).collect();
-        Graph::explore(self.problem.start(), 150, |state| self.problem.satisfies(state, &self.problem.goal), actions)
+        let actions = |state: &State| {
+            (0..self.effects.len())
+                .map(|it| self.successors(state, it))
+                .filter(|it| !it.is_empty())
+                .collect()
+        };
+        Graph::explore(
+            self.problem.start(),
+            150,
+            |state| self.problem.satisfies(state, &self.problem.goal),
+            actions,
+        )
     }
 
     /// Up to `length` random steps: each action, outcome, and the state after it.
@@ -188,7 +240,9 @@ impl Case {
         let (mut state, mut steps) = (self.problem.start(), Vec::new());
         for _ in 0..length {
             let action = rng.usize(..self.effects.len());
-            if let Some((outcome, next)) = rng.choice(self.successors(&state, action).into_iter().enumerate()) {
+            if let Some((outcome, next)) =
+                rng.choice(self.successors(&state, action).into_iter().enumerate())
+            {
                 state = next;
                 steps.push((action, outcome, state.clone()));
             }

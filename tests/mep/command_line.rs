@@ -38,7 +38,11 @@ fn each_outcome_has_its_exit_status_and_json_status() {
         ("solve p --depth 1", 33, "error"),
     ] {
         let run = folder.run(&format!("{arguments} --format json"));
-        assert_eq!((run.status, run.json()["status"].as_str()), (exit, Some(status)), "{arguments}");
+        assert_eq!(
+            (run.status, run.json()["status"].as_str()),
+            (exit, Some(status)),
+            "{arguments}"
+        );
         assert!(exit < 2 || run.json().get("plan").is_none(), "{arguments}");
         assert_eq!(folder.run(arguments).status, exit, "{arguments}");
     }
@@ -53,16 +57,26 @@ fn a_senseless_pairing_lists_those_that_work() {
 fn the_trace_shows_gains_losses_goals_and_false_beliefs() {
     let run = Folder::with(shipped("grapevine")).run("solve p --optimal --explain");
     insta::assert_snapshot!(run.out);
-    assert!(["fluents", "parse", "compile", "search"].iter().all(|word| run.err.contains(word)), "{}", run.err);
+    assert!(
+        ["fluents", "parse", "compile", "search"].iter().all(|word| run.err.contains(word)),
+        "{}",
+        run.err
+    );
 }
 
 #[test]
 fn trace_detail_ranges_from_none_to_all() {
     let folder = Folder::with(shipped("sally-anne"));
-    let changes = |detail| folder.run(&format!("solve p --trace {detail} --format json")).json()["trace"][0]["changes"].to_string();
+    let changes = |detail| {
+        folder.run(&format!("solve p --trace {detail} --format json")).json()["trace"][0]["changes"]
+            .to_string()
+    };
     let irrelevant = "[sally][anne](marble-in basket)";
     assert_eq!(changes("none"), "[]");
-    assert!(changes("goal").contains("[anne][sally](marble-in basket)") && !changes("goal").contains(irrelevant));
+    assert!(
+        changes("goal").contains("[anne][sally](marble-in basket)")
+            && !changes("goal").contains(irrelevant)
+    );
     assert!(changes("all").contains(irrelevant));
 }
 
@@ -71,38 +85,66 @@ fn undone_goals_and_contradictions_are_marked_and_consistent_avoids_them() {
     let actions = "(:action muddle :derive-condition never :effect (and [a](p) [a](!p) (k)))
                    (:action doubt :derive-condition never :effect (and (q) [a](!p)))
                    (:action tell :derive-condition never :precondition (q) :effect (and [a](p) (k)))";
-    let folder = Folder::with(small(actions, "(:goal [a](p) (k))")).and("plan", "(muddle) (doubt) (doubt)");
+    let folder =
+        Folder::with(small(actions, "(:goal [a](p) (k))")).and("plan", "(muddle) (doubt) (doubt)");
     let run = folder.run("validate p --plan plan");
     insta::assert_snapshot!(format!("{}{}", run.err, run.out));
     assert_eq!(strings(&folder.run("solve p --format json").json()["plan"]), ["(muddle)"]);
-    assert_eq!(strings(&folder.run("solve p --consistent --format json").json()["plan"]), ["(doubt)", "(tell)"]);
+    assert_eq!(
+        strings(&folder.run("solve p --consistent --format json").json()["plan"]),
+        ["(doubt)", "(tell)"]
+    );
 }
 
 #[test]
 fn an_invalid_plan_names_its_step_and_precondition() {
-    let folder = Folder::with(shipped("thief")).and("plan", "1. (peer-round-corner)\n2. (knock-over-vase)\n3. (slip-past)\n");
+    let folder = Folder::with(shipped("thief"))
+        .and("plan", "1. (peer-round-corner)\n2. (knock-over-vase)\n3. (slip-past)\n");
     insta::assert_snapshot!(folder.run("validate p --plan plan").out);
     let failure = &folder.run("validate p --plan plan --format json").json()["failure"];
-    assert_eq!((failure["step"].as_u64(), failure["unmet"][0]["condition"].as_str()), (Some(3), Some("[thief]<guard>(!intruder)")));
+    assert_eq!(
+        (failure["step"].as_u64(), failure["unmet"][0]["condition"].as_str()),
+        (Some(3), Some("[thief]<guard>(!intruder)"))
+    );
 }
 
 #[test]
 fn an_unsolvable_problem_names_the_goals_that_can_never_hold() {
     let actions = "(:action tell :derive-condition never :precondition (!q) :effect [a](p))";
-    insta::assert_snapshot!(Folder::with(small(actions, "(:init (p)) (:goal (p) [a](p) [b](q))")).run("solve p").out);
+    insta::assert_snapshot!(
+        Folder::with(small(actions, "(:init (p)) (:goal (p) [a](p) [b](q))")).run("solve p").out
+    );
 }
 
 #[test]
 fn the_other_semantics_is_mentioned_only_where_it_could_matter() {
-    let note = |goal| Folder::with(small("", &format!("(:goal {goal})"))).run("solve p").out.contains("--semantics rpmep");
+    let note = |goal| {
+        Folder::with(small("", &format!("(:goal {goal})")))
+            .run("solve p")
+            .out
+            .contains("--semantics rpmep")
+    };
     assert!(note("(q) (not [a](p))") && note("(q) (!k)") && !note("(q)"));
 }
 
 #[test]
 fn projection_can_come_from_the_command_line() {
-    let folder = Folder::with(shipped("sally-anne").replace("(:goal (and (marble-in box)", "(:goal (marble-in basket)) ;").replace("[sally](marble-in basket) [anne][sally](marble-in basket)))", ""));
+    let folder = Folder::with(
+        shipped("sally-anne")
+            .replace("(:goal (and (marble-in box)", "(:goal (marble-in basket)) ;")
+            .replace("[sally](marble-in basket) [anne][sally](marble-in basket)))", ""),
+    );
     let status = |flags| folder.run(&format!("validate p {flags}")).status;
-    assert_eq!([status(""), status("--as sally"), status("--as anne"), status("--as sally,anne"), status("--as anne,sally")], [1, 0, 1, 0, 0]);
+    assert_eq!(
+        [
+            status(""),
+            status("--as sally"),
+            status("--as anne"),
+            status("--as sally,anne"),
+            status("--as anne,sally")
+        ],
+        [1, 0, 1, 0, 0]
+    );
 }
 
 #[test]
@@ -116,8 +158,16 @@ fn a_plan_file_is_written_whole_and_validates() {
 
 #[test]
 fn nothing_of_the_users_is_overwritten_by_mistake() {
-    let folder = Folder::with("{include:real}").and("real", shipped("thief")).and("plan", "old").and("odd", parity(3));
-    for arguments in ["solve p --plan-file real", "solve p --html ./p", "solve p --plan-file plan --html plan", "solve p --plan-file no/plan"] {
+    let folder = Folder::with("{include:real}")
+        .and("real", shipped("thief"))
+        .and("plan", "old")
+        .and("odd", parity(3));
+    for arguments in [
+        "solve p --plan-file real",
+        "solve p --html ./p",
+        "solve p --plan-file plan --html plan",
+        "solve p --plan-file no/plan",
+    ] {
         assert_eq!(folder.run(arguments).status, 2, "{arguments}");
     }
     assert_eq!(folder.run("solve odd --plan-file plan").status, 11);
@@ -127,10 +177,19 @@ fn nothing_of_the_users_is_overwritten_by_mistake() {
 
 #[test]
 fn the_answer_does_not_depend_on_the_threads() {
-    let folder = Folder::with(parity(15).replace("(on s0)) (:goal (forall (?s) (not (on ?s))))", "(on s0)) (:goal (forall (?s) (on ?s)))")).and("odd", parity(13));
+    let folder = Folder::with(parity(15).replace(
+        "(on s0)) (:goal (forall (?s) (not (on ?s))))",
+        "(on s0)) (:goal (forall (?s) (on ?s)))",
+    ))
+    .and("odd", parity(13));
     for file in ["p", "odd"] {
-        let [one, two] = [1, 2].map(|threads| folder.run(&format!("solve {file} --threads {threads} --format json")).json());
-        assert_eq!((&one["status"], &one["plan"], &one["statistics"]["expanded"]), (&two["status"], &two["plan"], &two["statistics"]["expanded"]));
+        let [one, two] = [1, 2].map(|threads| {
+            folder.run(&format!("solve {file} --threads {threads} --format json")).json()
+        });
+        assert_eq!(
+            (&one["status"], &one["plan"], &one["statistics"]["expanded"]),
+            (&two["status"], &two["plan"], &two["statistics"]["expanded"])
+        );
     }
 }
 
@@ -152,11 +211,25 @@ fn anytime_ends_at_the_limit_with_the_best_plan_so_far() {
 fn anytime_ends_on_ctrl_c_with_the_best_plan_so_far() {
     let folder = Folder::with(endless());
     let mut command = Command::new(MEP);
-    command.current_dir(folder.path("")).args(["solve", "p", "--anytime", "--plan-file", "plan", "--time-limit", "600"]);
+    command.current_dir(folder.path("")).args([
+        "solve",
+        "p",
+        "--anytime",
+        "--plan-file",
+        "plan",
+        "--time-limit",
+        "600",
+    ]);
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(lines.next().unwrap().unwrap().starts_with("found"));
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_eq!(child.wait().unwrap().code(), Some(0));
     assert_eq!(folder.run("validate p --plan plan").status, 0);
 }
@@ -176,11 +249,23 @@ fn compare_goes_on_after_a_time_out_in_every_format() {
     let text = parity(40);
     let (domain, problem) = text.split_at(text.find("(define (problem").unwrap());
     let folder = Folder::with(shipped("thief")).and("domain", domain).and("va,st", problem);
-    let arguments = "compare domain va,st p --search bfs,gbfs --heuristic hff,hadd --time-limit 0.3";
+    let arguments =
+        "compare domain va,st p --search bfs,gbfs --heuristic hff,hadd --time-limit 0.3";
     let json = folder.run(&format!("{arguments} --format json")).json();
-    let summary = |row: &serde_json::Value| ["problem", "search", "heuristic", "status", "length"].map(|key| row[key].to_string().replace('"', "")).join(" ");
+    let summary = |row: &serde_json::Value| {
+        ["problem", "search", "heuristic", "status", "length"]
+            .map(|key| row[key].to_string().replace('"', ""))
+            .join(" ")
+    };
     let rows: Vec<_> = json["results"].as_array().unwrap().iter().map(summary).collect();
-    let expected = ["va,st bfs null timeout null", "va,st gbfs hff timeout null", "va,st gbfs hadd timeout null", "p bfs null solved 2", "p gbfs hff solved 2", "p gbfs hadd solved 2"];
+    let expected = [
+        "va,st bfs null timeout null",
+        "va,st gbfs hff timeout null",
+        "va,st gbfs hadd timeout null",
+        "p bfs null solved 2",
+        "p gbfs hff solved 2",
+        "p gbfs hadd solved 2",
+    ];
     assert_eq!(rows, expected);
     let csv = folder.run("compare domain va,st --search bfs --time-limit 0.1 --format csv").out;
     assert!(csv.starts_with("problem,search,heuristic,status,length,expanded,generated,seconds\n\"va,st\",bfs,,timeout,,"), "{csv}");
@@ -193,6 +278,9 @@ fn compare_goes_on_after_a_time_out_in_every_format() {
 #[test]
 fn completions_know_the_flags() {
     for shell in ["bash", "zsh", "fish"] {
-        assert!(Folder::with("").run(&format!("completions {shell}")).out.contains("plan-file"), "{shell}");
+        assert!(
+            Folder::with("").run(&format!("completions {shell}")).out.contains("plan-file"),
+            "{shell}"
+        );
     }
 }

@@ -6,7 +6,8 @@ use crate::support::{Folder, shipped, shipped_names};
 fn every_domain_gives_the_result_in_its_header() {
     for name in shipped_names() {
         let (text, folder) = (shipped(&name), Folder::with(shipped(&name)));
-        let expected = text.split("; Expected: ").nth(1).and_then(|rest| rest.split('.').next()).expect(&name);
+        let expected =
+            text.split("; Expected: ").nth(1).and_then(|rest| rest.split('.').next()).expect(&name);
         let solve = |flags: &str| {
             let run = folder.run(&format!("solve p {flags} --format json"));
             assert_eq!(run.err, "", "{name}");
@@ -16,10 +17,19 @@ fn every_domain_gives_the_result_in_its_header() {
             "the plan is valid" => assert_eq!(solve("")["status"], "valid", "{name}"),
             "the plan is invalid" => assert_eq!(solve("")["status"], "invalid", "{name}"),
             "a strong policy" => assert_eq!(solve("--policy strong")["status"], "solved", "{name}"),
-            "a strong cyclic policy, and no strong one" => assert_eq!(solve("--policy strong")["weaker_policy"], "strong-cyclic"),
+            "a strong cyclic policy, and no strong one" => {
+                assert_eq!(solve("--policy strong")["weaker_policy"], "strong-cyclic")
+            }
             _ => {
-                let length = expected.strip_prefix("solved in ").and_then(|it| it.split(' ').next()?.parse().ok()).expect(&name);
-                assert_eq!(solve("--optimal")["plan"].as_array().map(Vec::len), Some(length), "{name}");
+                let length = expected
+                    .strip_prefix("solved in ")
+                    .and_then(|it| it.split(' ').next()?.parse().ok())
+                    .expect(&name);
+                assert_eq!(
+                    solve("--optimal")["plan"].as_array().map(Vec::len),
+                    Some(length),
+                    "{name}"
+                );
                 assert_eq!(solve("")["status"], "solved", "{name}");
             }
         }

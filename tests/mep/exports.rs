@@ -6,10 +6,22 @@ use crate::support::{Folder, shipped, shipped_names, small};
 fn the_export_is_readable_and_can_name_its_rules() {
     let folder = Folder::with(shipped("lie"));
     assert_eq!(folder.run("compile p --out out --annotate").status, 0);
-    insta::assert_snapshot!(format!("{}{}", folder.read("out/domain.pddl").replace("  \n", "\n"), folder.read("out/problem.pddl")));
+    insta::assert_snapshot!(format!(
+        "{}{}",
+        folder.read("out/domain.pddl").replace("  \n", "\n"),
+        folder.read("out/problem.pddl")
+    ));
     assert_eq!(folder.run("compile p --out out --full --annotate").status, 0);
     let full = folder.read("out/domain.pddl");
-    assert!(["; closure, from", "; inverted closure, from negation removal", "; awareness (bob), from the effect at p:"].iter().all(|it| full.contains(it)));
+    assert!(
+        [
+            "; closure, from",
+            "; inverted closure, from negation removal",
+            "; awareness (bob), from the effect at p:"
+        ]
+        .iter()
+        .all(|it| full.contains(it))
+    );
     // One atom at depth 2 with two agents: 2 + 2 × 4 + 2 × 8 RMLs.
     assert_eq!(full.lines().filter(|line| line.contains("eaten) ; ")).count(), 26);
 }
@@ -22,22 +34,37 @@ fn requirements_are_those_that_the_export_uses() {
         folder.read("domain.pddl").lines().nth(1).unwrap().trim().to_string()
     };
     assert_eq!(requirements(shipped("thief")), "(:requirements :strips)");
-    assert_eq!(requirements(shipped("team")), "(:requirements :strips :negative-preconditions :disjunctive-preconditions :non-deterministic)");
-    assert_eq!(requirements(shipped("grapevine")), "(:requirements :strips :negative-preconditions :conditional-effects)");
+    assert_eq!(
+        requirements(shipped("team")),
+        "(:requirements :strips :negative-preconditions :disjunctive-preconditions :non-deterministic)"
+    );
+    assert_eq!(
+        requirements(shipped("grapevine")),
+        "(:requirements :strips :negative-preconditions :conditional-effects)"
+    );
 }
 
 #[test]
 fn what_is_found_on_an_export_validates_on_the_original() {
-    let clashing = small("(:action go :derive-condition never :parameters (?x ?y) :effect (seen ?x ?y))", "(:objects x x_y y_z z é) (:goal (seen x y_z) (seen x_y z) (seen é é) (seen_x y_z))")
-        .replace("(q)", "(seen ?x ?y) (seen_x ?y)")
-        .replace("(:goal", "(:init (seen_x y_z)) (:goal");
-    for text in shipped_names().iter().map(|name| shipped(name)).filter(|it| !it.contains("(:plan")).chain([clashing]) {
+    let clashing = small(
+        "(:action go :derive-condition never :parameters (?x ?y) :effect (seen ?x ?y))",
+        "(:objects x x_y y_z z é) (:goal (seen x y_z) (seen x_y z) (seen é é) (seen_x y_z))",
+    )
+    .replace("(q)", "(seen ?x ?y) (seen_x ?y)")
+    .replace("(:goal", "(:init (seen_x y_z)) (:goal");
+    for text in shipped_names()
+        .iter()
+        .map(|name| shipped(name))
+        .filter(|it| !it.contains("(:plan"))
+        .chain([clashing])
+    {
         let flag = if text.contains("(oneof") { "--policy-file" } else { "--plan" };
         let folder = Folder::with(&text);
         for full in ["", "--full"] {
             assert_eq!(folder.run(&format!("compile p --out out {full}")).status, 0);
             assert!(folder.read("out/domain.pddl").is_ascii());
-            let solved = folder.run("solve out/domain.pddl out/problem.pddl --plan-file found --format json");
+            let solved = folder
+                .run("solve out/domain.pddl out/problem.pddl --plan-file found --format json");
             assert_eq!((solved.status, solved.err.as_str()), (0, ""), "{text}");
             assert_eq!(folder.run(&format!("validate p {flag} found")).status, 0, "{text}");
         }
@@ -46,9 +73,14 @@ fn what_is_found_on_an_export_validates_on_the_original() {
 
 #[test]
 fn an_export_replaces_neither_its_own_input_nor_an_older_export_with_half_of_one() {
-    let folder = Folder::with(shipped("public-announcement")).and("problem.pddl", shipped("lie")).and("out/domain.pddl", "old");
+    let folder = Folder::with(shipped("public-announcement"))
+        .and("problem.pddl", shipped("lie"))
+        .and("out/domain.pddl", "old");
     assert_eq!(folder.run("compile problem.pddl --out .").status, 2);
     assert_eq!(folder.run("compile p --out out --full --depth 16").status, 33);
-    assert_eq!((folder.read("problem.pddl"), folder.read("out/domain.pddl")), (shipped("lie"), "old".into()));
+    assert_eq!(
+        (folder.read("problem.pddl"), folder.read("out/domain.pddl")),
+        (shipped("lie"), "old".into())
+    );
     assert_eq!(folder.path("out").read_dir().unwrap().count(), 1);
 }

@@ -35,9 +35,13 @@ fn spellings_of_a_belief() {
         ("(and(p)(q))", "(p) (q)"),
         ("(at $agent$ hall)", "(at a hall) (at b hall)"),
         ("(forall ?x - agent [?x](p))", "[a](p) [b](p)"),
-        ("(forall (?x - agent ?r- room) (at?x ?r))", "(at a hall) (at a yard) (at b hall) (at b yard)"),
+        (
+            "(forall (?x - agent ?r- room) (at?x ?r))",
+            "(at a hall) (at a yard) (at b hall) (at b yard)",
+        ),
     ] {
-        let state = quiet(&small("", &format!("(:init-type partial) (:init {written}) (:goal)"))).initial_state();
+        let state = quiet(&small("", &format!("(:init-type partial) (:init {written}) (:goal)")))
+            .initial_state();
         assert_eq!(state.beliefs().unwrap().join(" "), meant);
     }
 }
@@ -72,7 +76,9 @@ fn a_goal_of_many_disjunctions_is_not_multiplied_out() {
            (:action tell :derive-condition never :parameters (?a - agent) :effect [?a](p)))
          (define (problem p) (:goal (forall (?a - agent) (or [?a](p) [?a](!p)))))"
     ));
-    assert!(matches!(problem.solve(&SolveOptions::new()), Ok(Solution::Plan(plan)) if plan.steps().len() == 40));
+    assert!(
+        matches!(problem.solve(&SolveOptions::new()), Ok(Solution::Plan(plan)) if plan.steps().len() == 40)
+    );
 }
 
 #[test]
@@ -104,8 +110,13 @@ fn defaults_follow_from_what_is_written() {
     assert_eq!(holds("(:goal [a][b](q))", "[b][a](p)"), Some(true));
     assert_eq!(holds("(:goal)", "<b>(q)"), Some(true));
     assert_eq!(holds("(:init-type sparse) (:goal)", "<b>(q)"), Some(false));
-    let status = |sections| Folder::with(small(tell, sections)).run("solve p --format json").json()["status"].take();
-    assert_eq!([status("(:goal [a](p)) (:plan (tell))"), status("(:goal [a](p)) (:plan)")], ["valid", "solved"]);
+    let status = |sections| {
+        Folder::with(small(tell, sections)).run("solve p --format json").json()["status"].take()
+    };
+    assert_eq!(
+        [status("(:goal [a](p)) (:plan (tell))"), status("(:goal [a](p)) (:plan)")],
+        ["valid", "solved"]
+    );
 }
 
 #[test]
@@ -123,7 +134,9 @@ fn includes_are_textual_and_relative_to_their_file() {
 #[test]
 fn files_as_editors_save_them() {
     let text = shipped("lie").replace("bob", "zoë");
-    let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
     for bytes in [
         format!("\u{feff}{text}").into_bytes(),
         utf16(u16::to_le_bytes),
@@ -133,7 +146,10 @@ fn files_as_editors_save_them() {
         text.replace('\n', "\r").into_bytes(),
         text.replace(' ', "\u{a0}").into_bytes(),
     ] {
-        assert_eq!(strings(&Folder::with(bytes).run("solve p --format json").json()["plan"]), ["(deny ann zoë)"]);
+        assert_eq!(
+            strings(&Folder::with(bytes).run("solve p --format json").json()["plan"]),
+            ["(deny ann zoë)"]
+        );
     }
 }
 
@@ -145,14 +161,21 @@ fn outcomes_come_in_written_order_with_the_first_part_slowest() {
         let mut state = problem.initial_state();
         state.apply_outcome("(act)", outcome).and_then(|()| state.beliefs()).unwrap().join("")
     };
-    assert_eq!([0, 1, 2, 3, 4, 5].map(after), ["(p)(q)", "(p)", "(p)(!q)", "(!p)(q)", "(!p)", "(!p)(!q)"]);
+    assert_eq!(
+        [0, 1, 2, 3, 4, 5].map(after),
+        ["(p)(q)", "(p)", "(p)(!q)", "(!p)(q)", "(!p)", "(!p)(!q)"]
+    );
 }
 
 #[test]
 fn the_two_semantics_differ_where_the_manual_says() {
     let both = |actions: &str, sections: &str, formula: &str| {
         [Semantics::Standard, Semantics::Rpmep].map(|semantics| {
-            let mut state = LoadOptions::new().semantics(semantics).parse(&small(actions, sections)).unwrap().initial_state();
+            let mut state = LoadOptions::new()
+                .semantics(semantics)
+                .parse(&small(actions, sections))
+                .unwrap()
+                .initial_state();
             state.apply("(act)").and_then(|()| state.holds(formula)).unwrap()
         })
     };

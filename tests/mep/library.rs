@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use mep::{BeliefState, Error, Heuristic, LoadOptions, PolicyKind, Problem, Search, Solution, SolveOptions};
+use mep::{
+    BeliefState, Error, Heuristic, LoadOptions, PolicyKind, Problem, Search, Solution, SolveOptions,
+};
 
 use crate::support::{parity, project, shipped};
 
@@ -11,17 +13,30 @@ fn solve_and_validate() {
     let problem = Problem::load(project("domains/thief.pdkbddl")).unwrap();
     let options = SolveOptions::new().search(Search::Astar).heuristic(Heuristic::Hmax);
     let Ok(Solution::Plan(plan)) = problem.solve(&options) else { panic!("no plan") };
-    assert!(plan.is_shortest() && plan.statistics().fluents > 0 && problem.validate(plan.steps()).unwrap().is_valid());
+    assert!(
+        plan.is_shortest()
+            && plan.statistics().fluents > 0
+            && problem.validate(plan.steps()).unwrap().is_valid()
+    );
     let as_guard = LoadOptions::new().projection(["guard"]).parse(&shipped("thief")).unwrap();
     let verdict = as_guard.validate(plan.steps()).unwrap();
-    assert_eq!((verdict.is_valid(), verdict.failed_step(), verdict.unmet()), (false, Some(0), &["(intruder)".to_string()][..]));
-    assert!(matches!(as_guard.solve(&options), Ok(Solution::Unsolvable(reason)) if reason.contains("(taken)")));
+    assert_eq!(
+        (verdict.is_valid(), verdict.failed_step(), verdict.unmet()),
+        (false, Some(0), &["(intruder)".to_string()][..])
+    );
+    assert!(
+        matches!(as_guard.solve(&options), Ok(Solution::Unsolvable(reason)) if reason.contains("(taken)"))
+    );
 }
 
 #[test]
 fn follow_a_policy() {
     let problem = Problem::parse(&shipped("team")).unwrap();
-    let Ok(Solution::Policy(policy)) = problem.solve(&SolveOptions::new().policy(PolicyKind::Strong)) else { panic!("no policy") };
+    let Ok(Solution::Policy(policy)) =
+        problem.solve(&SolveOptions::new().policy(PolicyKind::Strong))
+    else {
+        panic!("no policy")
+    };
     let (mut state, mut node) = (problem.initial_state(), 0);
     while let Some(action) = policy.action(node) {
         let outcome = usize::from(action == "(ask bea)");
@@ -34,23 +49,37 @@ fn follow_a_policy() {
 
 #[test]
 fn errors_say_what_and_where() {
-    let Err(Error::Input(diagnostics)) = Problem::parse(&shipped("lie").replace("(:init (eaten)", "(:init (eaten ann)")) else { panic!("no error") };
+    let Err(Error::Input(diagnostics)) =
+        Problem::parse(&shipped("lie").replace("(:init (eaten)", "(:init (eaten ann)"))
+    else {
+        panic!("no error")
+    };
     let location = diagnostics[0].location().unwrap();
     assert_eq!((diagnostics[0].code(), location.line(), location.column()), ("arity", 20, 10));
     let vast = Problem::parse(&parity(40)).unwrap();
-    assert!(matches!(vast.solve(&SolveOptions::new().time_limit(Duration::from_millis(50))), Err(Error::TimeLimit)));
+    assert!(matches!(
+        vast.solve(&SolveOptions::new().time_limit(Duration::from_millis(50))),
+        Err(Error::TimeLimit)
+    ));
     let mut state = Problem::parse(&shipped("lie")).unwrap().initial_state();
-    assert!(matches!(state.apply("(deny bob ann)"), Err(Error::Inapplicable(why)) if why.contains("[bob](eaten)")));
-    assert!(state.update("[bob](eaten) <bob>(!eaten)").is_err() && state.update("(= ann bob)").is_err() && !state.undo());
+    assert!(
+        matches!(state.apply("(deny bob ann)"), Err(Error::Inapplicable(why)) if why.contains("[bob](eaten)"))
+    );
+    assert!(
+        state.update("[bob](eaten) <bob>(!eaten)").is_err()
+            && state.update("(= ann bob)").is_err()
+            && !state.undo()
+    );
 }
 
 #[test]
 fn an_update_to_a_fact_that_no_action_changes_reaches_steps_and_plans() {
     let mut state = Problem::parse(&shipped("corridor")).unwrap().initial_state();
-    let length = |state: &BeliefState| match state.solve(&SolveOptions::new().optimal(true)).unwrap() {
-        Solution::Plan(plan) => Some(plan.steps().len()),
-        _ => None,
-    };
+    let length =
+        |state: &BeliefState| match state.solve(&SolveOptions::new().optimal(true)).unwrap() {
+            Solution::Plan(plan) => Some(plan.steps().len()),
+            _ => None,
+        };
     assert_eq!(length(&state), Some(6));
     state.update("(door r2 r4)").unwrap();
     assert_eq!(length(&state), Some(5));
@@ -80,5 +109,9 @@ fn a_long_game_does_not_overflow_the_stack_and_states_can_cross_threads() {
     state.apply("(i-see five)").unwrap();
     (0..4001).try_for_each(|_| state.apply("(pass)")).unwrap();
     let shared = &state;
-    assert!(std::thread::scope(|scope| scope.spawn(move || shared.holds("(holds bea five)")).join()).unwrap().unwrap());
+    assert!(
+        std::thread::scope(|scope| scope.spawn(move || shared.holds("(holds bea five)")).join())
+            .unwrap()
+            .unwrap()
+    );
 }

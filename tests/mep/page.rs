@@ -9,23 +9,43 @@ use crate::support::{Folder, shipped};
 fn in_browser(problem: &str, script: &str) -> Option<String> {
     let folder = Folder::with(problem);
     assert!(folder.run("solve p --html page.html").status <= 1);
-    let probe = format!("<script>document.body.textContent = 'RESULT' + (() => {{ {script} }})() + 'END';</script></body>");
+    let probe = format!(
+        "<script>document.body.textContent = 'RESULT' + (() => {{ {script} }})() + 'END';</script></body>"
+    );
     let page = folder.read("page.html").replace("</body>", &probe);
     let folder = folder.and("probed.html", page);
     let mut command = Command::new("chromium");
-    command.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync", "--dump-dom"]);
+    command.args([
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-sync",
+        "--dump-dom",
+    ]);
     command.args(["--disable-background-networking", "--disable-component-update"]);
     // Chromium refuses to run as root with its sandbox on.
     #[cfg(unix)]
-    command.args((std::os::unix::fs::MetadataExt::uid(&folder.path("").metadata().unwrap()) == 0).then_some("--no-sandbox"));
-    command.arg(format!("--user-data-dir={}", folder.path("profile").display())).arg(folder.path("probed.html"));
+    command.args(
+        (std::os::unix::fs::MetadataExt::uid(&folder.path("").metadata().unwrap()) == 0)
+            .then_some("--no-sandbox"),
+    );
+    command
+        .arg(format!("--user-data-dir={}", folder.path("profile").display()))
+        .arg(folder.path("probed.html"));
     let Ok(output) = command.output() else {
         assert!(std::env::var_os("CI").is_none(), "CI must have chromium");
         eprintln!("chromium is not on the PATH, so the page was not opened");
         return None;
     };
     let dom = String::from_utf8_lossy(&output.stdout).into_owned();
-    Some(dom.split("<body>RESULT").nth(1).and_then(|rest| rest.split("END").next()).expect(&dom).into())
+    Some(
+        dom.split("<body>RESULT")
+            .nth(1)
+            .and_then(|rest| rest.split("END").next())
+            .expect(&dom)
+            .into(),
+    )
 }
 
 #[test]
@@ -48,14 +68,20 @@ fn a_click_explains_a_change_and_an_agents_view_shows_its_world() {
 fn a_policy_is_drawn_and_names_stay_text() {
     let script = "const text = (it) => it.textContent;
         return [[...document.querySelectorAll('svg .node')].map(text), document.querySelectorAll('svg path.back').length].join('|');";
-    if let Some(result) = in_browser(&shipped("lossy-channel").replace("bob", "b\"&lt'/*DATA*/"), script) {
-        assert_eq!(result, "(send ann b\"&amp;lt'/*DATA*/),(acknowledge b\"&amp;lt'/*DATA*/ ann),goal|2");
+    if let Some(result) =
+        in_browser(&shipped("lossy-channel").replace("bob", "b\"&lt'/*DATA*/"), script)
+    {
+        assert_eq!(
+            result,
+            "(send ann b\"&amp;lt'/*DATA*/),(acknowledge b\"&amp;lt'/*DATA*/ ann),goal|2"
+        );
     }
 }
 
 #[test]
 fn the_page_stands_alone_and_no_input_becomes_markup() {
-    let folder = Folder::with("").and("<script>", shipped("envelope-reversed").replace("bob", "script"));
+    let folder =
+        Folder::with("").and("<script>", shipped("envelope-reversed").replace("bob", "script"));
     assert_eq!(folder.run("validate <script> --html page.html").status, 1);
     let page = folder.read("page.html");
     assert_eq!((page.matches("<script").count(), page.matches("</script>").count()), (2, 2));

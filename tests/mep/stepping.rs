@@ -13,14 +13,29 @@ fn each_command_gets_one_flushed_line_and_a_bad_one_changes_nothing() {
     let mut command = Command::new(MEP);
     command.current_dir(folder.path("")).args(["step", "p", "--format", "json"]);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let (mut input, mut lines) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let (mut input, mut lines) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
     let mut say = |line: &str| -> Value {
         writeln!(input, "{line}").unwrap();
         serde_json::from_str(&lines.next().unwrap().unwrap()).unwrap()
     };
     assert_eq!(say("actions")["actions"].as_array().unwrap().len(), 4);
     assert_eq!(say("do (send ann bob)")["outcomes"], json!(["[bob](moved)", "nothing more"]));
-    let bad = ["do (send ann bob) 3", "do (send ann bob) x", "do (send bob ann) 1", "do (sned)", "do", "ask", "ask [zed](moved)", "ask (moved", "undo", "beliefs zed", "save p", "fly", "ask {include:p}"];
+    let bad = [
+        "do (send ann bob) 3",
+        "do (send ann bob) x",
+        "do (send bob ann) 1",
+        "do (sned)",
+        "do",
+        "ask",
+        "ask [zed](moved)",
+        "ask (moved",
+        "undo",
+        "beliefs zed",
+        "save p",
+        "fly",
+        "ask {include:p}",
+    ];
     for line in bad {
         let reply = say(line);
         assert!(reply["status"] == "error" && reply["error"].is_string(), "{line}: {reply}");
@@ -28,9 +43,15 @@ fn each_command_gets_one_flushed_line_and_a_bad_one_changes_nothing() {
     assert_eq!(say("ask [bob](moved)"), json!({"holds": false}));
     assert_eq!(say("do (send ann bob) 1")["step"], 1);
     assert_eq!(say("ask [bob](moved)"), json!({"holds": true}));
-    assert_eq!(say("beliefs bob")["beliefs"], json!([{"belief": "[bob](moved)", "words": "bob believes moved", "false": false}]));
+    assert_eq!(
+        say("beliefs bob")["beliefs"],
+        json!([{"belief": "[bob](moved)", "words": "bob believes moved", "false": false}])
+    );
     assert_eq!(say("solve")["policy"]["nodes"][0]["action"], "(acknowledge bob ann)");
-    assert_eq!(say("solve [bob][ann](moved)")["policy"]["nodes"][0]["action"], "(acknowledge ann bob)");
+    assert_eq!(
+        say("solve [bob][ann](moved)")["policy"]["nodes"][0]["action"],
+        "(acknowledge ann bob)"
+    );
     assert_eq!(say("save my state"), json!({"saved": "my state"}));
     assert_eq!(say("undo")["undone"], "(send ann bob)");
     assert_eq!(say("ask [bob](moved)"), json!({"holds": false}));
@@ -51,7 +72,8 @@ fn why_names_the_step_the_effect_and_the_rules() {
 #[test]
 fn why_says_what_kept_a_belief_away() {
     let actions = "(:action hide :derive-condition never :effect (p))\n  (:action hint :derive-condition always :effect (when (p) (q)))";
-    let commands = "do (hide)\ndo (hint)\nwhy [a](p)\nwhy [a](q)\nwhy [b](!q)\nwhy (at a hall)\nwhy <a>(p)\n";
+    let commands =
+        "do (hide)\ndo (hint)\nwhy [a](p)\nwhy [a](q)\nwhy [b](!q)\nwhy (at a hall)\nwhy <a>(p)\n";
     let out = Folder::with(small(actions, "(:init [b](!q)) (:goal)")).feed("step p", commands).out;
     insta::assert_snapshot!(out);
 }
@@ -67,7 +89,15 @@ fn a_saved_state_can_be_stepped_and_saved_over() {
 
 #[test]
 fn great_depth_costs_nothing_until_it_is_asked_about() {
-    let folder = Folder::with(shipped("public-announcement").replace("ann bob cal", "ann bob cal d e f g"));
-    let run = folder.feed("step p --depth 12", "do (announce ann)\nask [d][e][f][g][d][e][f][g][d][e][f][g](late)\n");
-    assert!(run.out.ends_with("(deeper changes are not shown)\nThe goal holds.\nyes\n"), "{}", run.out);
+    let folder =
+        Folder::with(shipped("public-announcement").replace("ann bob cal", "ann bob cal d e f g"));
+    let run = folder.feed(
+        "step p --depth 12",
+        "do (announce ann)\nask [d][e][f][g][d][e][f][g][d][e][f][g](late)\n",
+    );
+    assert!(
+        run.out.ends_with("(deeper changes are not shown)\nThe goal holds.\nyes\n"),
+        "{}",
+        run.out
+    );
 }

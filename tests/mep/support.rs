@@ -16,7 +16,9 @@ pub fn shipped(name: &str) -> String {
 
 /// The names of the problems in `domains/`.
 pub fn shipped_names() -> Vec<String> {
-    let stem = |entry: std::io::Result<std::fs::DirEntry>| entry.unwrap().path().file_stem().unwrap().to_string_lossy().into_owned();
+    let stem = |entry: std::io::Result<std::fs::DirEntry>| {
+        entry.unwrap().path().file_stem().unwrap().to_string_lossy().into_owned()
+    };
     let mut names: Vec<_> = project("domains").read_dir().unwrap().map(stem).collect();
     names.sort();
     names
@@ -54,12 +56,18 @@ pub struct Run {
 
 impl Run {
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}\n{}\n{}", self.out, self.err))
+        serde_json::from_str(&self.out)
+            .unwrap_or_else(|error| panic!("{error}\n{}\n{}", self.out, self.err))
     }
 
     /// The codes of the diagnostics in a JSON answer.
     pub fn codes(&self) -> Vec<String> {
-        self.json()["diagnostics"].as_array().unwrap().iter().map(|it| it["code"].as_str().unwrap().into()).collect()
+        self.json()["diagnostics"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| it["code"].as_str().unwrap().into())
+            .collect()
     }
 }
 
@@ -92,10 +100,19 @@ impl Folder {
         command.current_dir(self.0.path()).env("NO_COLOR", "1").args(arguments.split_whitespace());
         let output = command.write_stdin(input).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: output.status.code().unwrap_or(-1), out: text(output.stdout), err: text(output.stderr) }
+        Run {
+            status: output.status.code().unwrap_or(-1),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 }
 
 pub fn strings(value: &Value) -> Vec<&str> {
-    value.as_array().unwrap_or_else(|| panic!("not a list: {value}")).iter().map(|it| it.as_str().unwrap()).collect()
+    value
+        .as_array()
+        .unwrap_or_else(|| panic!("not a list: {value}"))
+        .iter()
+        .map(|it| it.as_str().unwrap())
+        .collect()
 }

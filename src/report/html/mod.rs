@@ -35,8 +35,17 @@ pub fn write(answer: &Answer) -> String {
         timeline: answer.timeline.as_ref(),
     };
     // In JSON these occur only within strings, where the escapes mean the same.
-    let data = super::json(&page).replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026");
-    let script = concat!(include_str!("page.js"), include_str!("timeline.js"), include_str!("graph.js"), "draw();");
+    let data =
+        super::json(&page).replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026");
+    let script = concat!(
+        include_str!("page.js"),
+        include_str!("timeline.js"),
+        include_str!("graph.js"),
+        "draw();"
+    );
     // The data goes in last, so that nothing in it is taken for a placeholder.
-    include_str!("page.html").replace("/*STYLE*/", include_str!("page.css")).replace("/*SCRIPT*/", script).replace("/*DATA*/", &data)
+    include_str!("page.html")
+        .replace("/*STYLE*/", include_str!("page.css"))
+        .replace("/*SCRIPT*/", script)
+        .replace("/*DATA*/", &data)
 }

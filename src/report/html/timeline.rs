@@ -43,17 +43,32 @@ struct Row {
 
 impl Timeline {
     /// Follows the goal, the beliefs that are listed at the start, and those in `changed`.
-    pub fn new(encoding: &mut Encoding, history: &mut History, goal: &Formula, changed: &[Rml]) -> Result<Self> {
+    pub fn new(
+        encoding: &mut Encoding,
+        history: &mut History,
+        goal: &Formula,
+        changed: &[Rml],
+    ) -> Result<Self> {
         let mut goals = rustc_hash::FxHashMap::<Rml, Vec<_>>::default();
         for (position, conjunct) in goal.conjuncts().iter().enumerate() {
-            conjunct.literals().iter().for_each(|it| goals.entry(it.rml).or_default().push((position + 1, it.held)));
+            conjunct
+                .literals()
+                .iter()
+                .for_each(|it| goals.entry(it.rml).or_default().push((position + 1, it.held)));
         }
         let world = &encoding.world;
-        let mut listed: Vec<_> = world.start.listed().filter(|it| !it.0.is_known()).map(|(rml, span)| (span, rml)).collect();
+        let mut listed: Vec<_> = world
+            .start
+            .listed()
+            .filter(|it| !it.0.is_known())
+            .map(|(rml, span)| (span, rml))
+            .collect();
         listed.sort_unstable();
         let mut seen = rustc_hash::FxHashSet::default();
         let wanted = goal.literals().into_iter().map(|it| it.rml).chain(changed.iter().copied());
-        let wanted = wanted.chain(listed.iter().map(|it| it.1).filter(|it| it.modes().all(|mode| mode == Mode::Believes)));
+        let wanted = wanted.chain(
+            listed.iter().map(|it| it.1).filter(|it| it.modes().all(|mode| mode == Mode::Believes)),
+        );
         let mut rmls: Vec<_> = wanted.filter(|&rml| seen.insert(rml)).collect();
         let omitted = rmls.len().saturating_sub(MOST_ROWS);
         rmls.truncate(MOST_ROWS);
@@ -61,22 +76,35 @@ impl Timeline {
         world.sort_cells(&mut cells);
         let ranks: rustc_hash::FxHashMap<_, _> = cells.into_iter().zip(0..).collect();
         rmls.sort_by_key(|&rml| (ranks[&rml.cell()], std::cmp::Reverse(rml)));
-        let step = |event: &crate::belief::Event| event.action.map(|it| world.show_step(world.step(it))).unwrap_or_default();
+        let step = |event: &crate::belief::Event| {
+            event.action.map(|it| world.show_step(world.step(it))).unwrap_or_default()
+        };
         let (root, steps) = (world.root_name().into(), history.events().iter().map(step).collect());
         let agents = world.model.vocabulary.agent_names().map(String::from).collect();
-        let rows = rmls.into_iter().map(|rml| Row::new(encoding, history, rml, goals.remove(&rml).unwrap_or_default()));
+        let rows = rmls
+            .into_iter()
+            .map(|rml| Row::new(encoding, history, rml, goals.remove(&rml).unwrap_or_default()));
         Ok(Self { root, agents, steps, rows: rows.collect::<Result<_>>()?, omitted })
     }
 }
 
 impl Row {
-    fn new(encoding: &mut Encoding, history: &mut History, rml: Rml, goals: Vec<(usize, bool)>) -> Result<Self> {
+    fn new(
+        encoding: &mut Encoding,
+        history: &mut History,
+        rml: Rml,
+        goals: Vec<(usize, bool)>,
+    ) -> Result<Self> {
         let (mut values, mut why, mut before) = (String::new(), Vec::new(), None);
         for time in 0..=history.now() {
             let held = history.holds_at(encoding, Literal::held(rml), time)?;
             values.push(match held {
                 false => '.',
-                true if !rml.is_known() && history.holds_at(encoding, Literal::held(rml.negated()), time)? => 'x',
+                true if !rml.is_known()
+                    && history.holds_at(encoding, Literal::held(rml.negated()), time)? =>
+                {
+                    'x'
+                }
                 true if history.is_mistaken(encoding, rml, time)? => 'f',
                 true => 'h',
             });
@@ -88,7 +116,11 @@ impl Row {
         let outer = world.cells.unwrap(rml);
         let mut names = world.modalities(rml).map(|(_, name)| name.to_string());
         let inner_words = |inner: Rml| match inner.depth() {
-            0 => format!("{}{}", if inner.is_positive() { "" } else { "not " }, world.atom_words(inner.cell())),
+            0 => format!(
+                "{}{}",
+                if inner.is_positive() { "" } else { "not " },
+                world.atom_words(inner.cell())
+            ),
             _ => world.say(inner),
         };
         Ok(Self {

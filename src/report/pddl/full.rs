@@ -25,7 +25,12 @@ fn formula(names: &Names, formula: &Formula) -> String {
 }
 
 /// An outcome's effects by condition, with closure and inverted closure spelled out.
-fn groups(encoding: &mut Encoding, names: &Names, outcome: OutcomeId, annotate: bool) -> Result<Vec<Group>> {
+fn groups(
+    encoding: &mut Encoding,
+    names: &Names,
+    outcome: OutcomeId,
+    annotate: bool,
+) -> Result<Vec<Group>> {
     let ids = FullEncoding::effects(encoding, outcome)?;
     let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
     let mut seen = FxHashSet::default();
@@ -34,13 +39,21 @@ fn groups(encoding: &mut Encoding, names: &Names, outcome: OutcomeId, annotate: 
         let effect = encoding.effect(id);
         let position = *positions.entry(&effect.condition).or_insert_with(|| {
             let tests = effect.condition.iter().map(|it| literal(names.get(it.rml), it.held));
-            groups.push((if effect.condition.is_empty() { String::new() } else { joined("and", tests) }, Vec::new()));
+            groups.push((
+                if effect.condition.is_empty() { String::new() } else { joined("and", tests) },
+                Vec::new(),
+            ));
             groups.len() - 1
         });
         let Literal { rml, held } = effect.change;
         let rmls: Vec<_> = if held { rml.up().collect() } else { rml.down().collect() };
-        for change in rmls.into_iter().map(|rml| Literal { rml, held }).filter(|&it| seen.insert((position, it))) {
-            let comment = if annotate { provenance(encoding, outcome, id, change) } else { String::new() };
+        for change in rmls
+            .into_iter()
+            .map(|rml| Literal { rml, held })
+            .filter(|&it| seen.insert((position, it)))
+        {
+            let comment =
+                if annotate { provenance(encoding, outcome, id, change) } else { String::new() };
             groups[position].1.push((literal(names.get(change.rml), held), comment));
         }
     }
@@ -48,16 +61,24 @@ fn groups(encoding: &mut Encoding, names: &Names, outcome: OutcomeId, annotate: 
 }
 
 /// Writes the domain. Gives the problem, and the task's size.
-pub fn write_full(encoding: &mut Encoding, annotate: bool, domain: &mut (impl Write + Seek)) -> Result<(String, Statistics)> {
+pub fn write_full(
+    encoding: &mut Encoding,
+    annotate: bool,
+    domain: &mut (impl Write + Seek),
+) -> Result<(String, Statistics)> {
     let full = FullEncoding::new(encoding)?;
     let (model, world) = (std::sync::Arc::clone(&encoding.world.model), &encoding.world);
     let steps = model.steps();
     let actions: Vec<_> = full.actions.iter().map(|&it| steps.one_word(world.step(it))).collect();
     let rmls = full.cells.iter().flat_map(|&cell| world.cells.top(cell).cell_mates());
-    let rmls: Vec<_> = rmls.filter(|it| it.is_positive() || !it.is_known() || world.semantics.has_twins()).collect();
+    let rmls: Vec<_> = rmls
+        .filter(|it| it.is_positive() || !it.is_known() || world.semantics.has_twins())
+        .collect();
     let names = Names::new(world, rmls.iter().copied(), &actions);
-    let mut writer = Writer::start(domain, world, rmls.iter().map(|&it| (names.get(it), world.show(it))))?;
-    let mut size = Statistics { fluents: rmls.len(), actions: actions.len(), ..Statistics::default() };
+    let mut writer =
+        Writer::start(domain, world, rmls.iter().map(|&it| (names.get(it), world.show(it))))?;
+    let mut size =
+        Statistics { fluents: rmls.len(), actions: actions.len(), ..Statistics::default() };
     let (mut texts, mut kept) = (FxHashMap::default(), 0);
     for (&action, name) in full.actions.iter().zip(&actions) {
         if kept > KEPT_TEXT {
@@ -72,7 +93,8 @@ pub fn write_full(encoding: &mut Encoding, annotate: bool, domain: &mut (impl Wr
             }
             size.effects += texts[&outcome].1;
         }
-        let precondition = encoding.world.changing_precondition(&encoding.world.step(action).clone())?;
+        let precondition =
+            encoding.world.changing_precondition(&encoding.world.step(action).clone())?;
         let outcomes: Vec<_> = outcomes.iter().map(|it| texts[it].0.as_str()).collect();
         writer.action(name, &formula(&names, &precondition), &outcomes)?;
     }

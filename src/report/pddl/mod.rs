@@ -53,15 +53,26 @@ fn joined(connective: &str, parts: impl IntoIterator<Item = String>) -> String {
 }
 
 impl<'w, W: Write + Seek> Writer<'w, W> {
-    fn start<'n>(domain: &'w mut W, world: &World, fluents: impl Iterator<Item = (&'n str, String)>) -> Result<Self> {
+    fn start<'n>(
+        domain: &'w mut W,
+        world: &World,
+        fluents: impl Iterator<Item = (&'n str, String)>,
+    ) -> Result<Self> {
         let name = format!("{}-compiled", names::identifier(portable(&world.model.domain_name)));
         let head = format!("(define (domain {name})\n  ");
         let requirements_at = head.len() as u64;
-        let mut writer = Self { domain, name, requirements: Requirements::default(), requirements_at, written: 0 };
+        let mut writer = Self {
+            domain,
+            name,
+            requirements: Requirements::default(),
+            requirements_at,
+            written: 0,
+        };
         writer.put(&format!("{head}{:REQUIREMENTS_ROOM$}\n  (:predicates\n", ""))?;
         for (name, meaning) in fluents {
             // Some parsers refuse other characters even in comments.
-            let meaning: String = meaning.chars().map(|c| if c.is_ascii() { c } else { '?' }).collect();
+            let meaning: String =
+                meaning.chars().map(|c| if c.is_ascii() { c } else { '?' }).collect();
             writer.put(&format!("    ({name}) ; {meaning}\n"))?;
         }
         writer.put("  )\n")?;
@@ -71,7 +82,10 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
     fn put(&mut self, text: &str) -> Result<()> {
         self.written += text.len();
         if self.written > limits::EXPORT_SIZE {
-            let message = format!("the export is larger than the limit of {} MiB; lower the depth", limits::EXPORT_SIZE >> 20);
+            let message = format!(
+                "the export is larger than the limit of {} MiB; lower the depth",
+                limits::EXPORT_SIZE >> 20
+            );
             return Err(Error::input("limit", message));
         }
         self.domain.write_all(text.as_bytes()).map_err(failed)
@@ -79,18 +93,23 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
 
     fn note_condition(&mut self, text: &str) {
         self.requirements.negative = self.requirements.negative || text.contains("(not ");
-        self.requirements.disjunctive = self.requirements.disjunctive || text.contains("(or ") || text.contains("(or)");
+        self.requirements.disjunctive =
+            self.requirements.disjunctive || text.contains("(or ") || text.contains("(or)");
     }
 
     fn action(&mut self, name: &str, precondition: &str, outcomes: &[&str]) -> Result<()> {
         self.note_condition(precondition);
-        self.put(&format!("  (:action {name}\n    :parameters ()\n    :precondition {precondition}\n    :effect "))?;
+        self.put(&format!(
+            "  (:action {name}\n    :parameters ()\n    :precondition {precondition}\n    :effect "
+        ))?;
         if let [only] = outcomes {
             self.put(only)?;
         } else {
             self.requirements.branching = true;
             self.put("(oneof")?;
-            outcomes.iter().try_for_each(|outcome| self.put("\n    ").and_then(|()| self.put(outcome)))?;
+            outcomes
+                .iter()
+                .try_for_each(|outcome| self.put("\n    ").and_then(|()| self.put(outcome)))?;
             self.put(")")?;
         }
         self.put(")\n")
@@ -117,7 +136,12 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
     }
 
     /// Ends the domain, and gives the problem.
-    fn finish<'n>(mut self, world: &World, init: impl Iterator<Item = &'n str>, goal: &str) -> Result<String> {
+    fn finish<'n>(
+        mut self,
+        world: &World,
+        init: impl Iterator<Item = &'n str>,
+        goal: &str,
+    ) -> Result<String> {
         self.note_condition(goal);
         self.put(")\n")?;
         let Requirements { negative, disjunctive, conditional, branching } = self.requirements;
@@ -129,10 +153,15 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
         ];
         let flags: String = flags.iter().filter(|it| it.0).map(|it| it.1).collect();
         self.domain.seek(SeekFrom::Start(self.requirements_at)).map_err(failed)?;
-        write!(self.domain, "(:requirements :strips{flags})").and_then(|()| self.domain.flush()).map_err(failed)?;
+        write!(self.domain, "(:requirements :strips{flags})")
+            .and_then(|()| self.domain.flush())
+            .map_err(failed)?;
         let init: String = init.flat_map(|name| ["\n    (", name, ")"]).collect();
         let name = names::identifier(portable(&world.model.name));
-        Ok(format!("(define (problem {name})\n  (:domain {})\n  (:init{init})\n  (:goal {goal}))\n", self.name))
+        Ok(format!(
+            "(define (problem {name})\n  (:domain {})\n  (:init{init})\n  (:goal {goal}))\n",
+            self.name
+        ))
     }
 }
 
@@ -144,11 +173,19 @@ fn provenance(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Lit
         rules.push(if change.held { "closure" } else { "inverted closure" }.to_string());
     }
     rules.extend(encoding.lineage(id).map(|effect| match effect.origin {
-        Origin::Written(_) => format!("the effect at {}", world.model.sources.cite(encoding.source(outcome, id).span)),
+        Origin::Written(_) => {
+            format!("the effect at {}", world.model.sources.cite(encoding.source(outcome, id).span))
+        }
         Origin::NegationRemoval(_) => "negation removal".into(),
         Origin::UncertainFiring(_) => "uncertain firing".into(),
-        Origin::Awareness(_, agent, _) => format!("awareness ({})", world.model.vocabulary.agent_name(agent)),
+        Origin::Awareness(_, agent, _) => {
+            format!("awareness ({})", world.model.vocabulary.agent_name(agent))
+        }
         Origin::Projection(_) => "projection".into(),
     }));
-    rules.join(", from ").chars().map(|c| if c.is_ascii() && !c.is_control() { c } else { '?' }).collect()
+    rules
+        .join(", from ")
+        .chars()
+        .map(|c| if c.is_ascii() && !c.is_control() { c } else { '?' })
+        .collect()
 }

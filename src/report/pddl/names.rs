@@ -7,8 +7,22 @@ use crate::logic::{Mode, Rml};
 use crate::model::portable;
 
 const KEYWORDS: [&str; 16] = [
-    "and", "or", "not", "imply", "when", "forall", "exists", "oneof", "either", "object", "number", "define",
-    "increase", "decrease", "assign", "total-cost",
+    "and",
+    "or",
+    "not",
+    "imply",
+    "when",
+    "forall",
+    "exists",
+    "oneof",
+    "either",
+    "object",
+    "number",
+    "define",
+    "increase",
+    "decrease",
+    "assign",
+    "total-cost",
 ];
 
 /// PDDL names begin with a letter.
@@ -34,12 +48,21 @@ impl Names {
     fn add(&mut self, world: &World, rml: Rml) {
         let mut base = String::new();
         for (mode, agent) in world.modalities(rml) {
-            base.extend([portable(agent).as_str(), if mode == Mode::Believes { "-believes_" } else { "-allows_" }]);
+            base.extend([
+                portable(agent).as_str(),
+                if mode == Mode::Believes { "-believes_" } else { "-allows_" },
+            ]);
         }
-        base.extend([if rml.is_positive() { "" } else { "not-" }, &portable(&world.atom_words(rml.cell()).replace(' ', "_"))]);
+        base.extend([
+            if rml.is_positive() { "" } else { "not-" },
+            &portable(&world.atom_words(rml.cell()).replace(' ', "_")),
+        ]);
         let base = identifier(base);
         let numbered = (2..).map(|number| format!("{base}-{number}"));
-        let name = std::iter::once(base.clone()).chain(numbered).find(|name| !self.taken.contains(name)).unwrap_or_default();
+        let name = std::iter::once(base.clone())
+            .chain(numbered)
+            .find(|name| !self.taken.contains(name))
+            .unwrap_or_default();
         self.taken.insert(name.clone());
         self.names.insert(rml, name);
     }

@@ -21,7 +21,9 @@ impl Export<'_> {
     fn fact(&self, fact: Fact) -> String {
         match self.compiled.fluents[fact.fluent()] {
             Some(rml) => literal(self.names.get(rml), fact.value()),
-            None => joined("or", self.compiled.task.axioms_of(fact.fluent()).map(|body| self.all(body))),
+            None => {
+                joined("or", self.compiled.task.axioms_of(fact.fluent()).map(|body| self.all(body)))
+            }
         }
     }
 
@@ -34,7 +36,13 @@ impl Export<'_> {
     }
 
     /// Pruning only takes tests out of a condition, so the source has all of this one's.
-    fn comment(&self, encoding: &mut Encoding, outcome: ground::OutcomeId, effect: &Effect, change: Fact) -> Result<String> {
+    fn comment(
+        &self,
+        encoding: &mut Encoding,
+        outcome: ground::OutcomeId,
+        effect: &Effect,
+        change: Fact,
+    ) -> Result<String> {
         let Some(change) = self.meaning(change) else { return Ok(String::new()) };
         let condition = effect.condition.iter().filter_map(|&fact| self.meaning(fact)).collect();
         let sources = encoding.effects(outcome, change.rml.cell())?.ids().filter(|&id| {
@@ -47,31 +55,58 @@ impl Export<'_> {
 }
 
 /// Writes the domain, and gives the problem.
-pub fn write_relevant(encoding: &mut Encoding, compiled: &Compiled, annotate: bool, domain: &mut (impl Write + Seek)) -> Result<String> {
+pub fn write_relevant(
+    encoding: &mut Encoding,
+    compiled: &Compiled,
+    annotate: bool,
+    domain: &mut (impl Write + Seek),
+) -> Result<String> {
     let (model, task) = (std::sync::Arc::clone(&encoding.world.model), &compiled.task);
     let steps = model.steps();
-    let actions: Vec<_> = compiled.actions.iter().map(|&it| steps.one_word(encoding.world.step(it))).collect();
+    let actions: Vec<_> =
+        compiled.actions.iter().map(|&it| steps.one_word(encoding.world.step(it))).collect();
     let rmls = compiled.fluents.iter().flatten().copied();
     let export = Export { compiled, names: Names::new(&encoding.world, rmls.clone(), &actions) };
-    let mut writer = Writer::start(domain, &encoding.world, rmls.map(|it| (export.names.get(it), encoding.world.show(it))))?;
+    let mut writer = Writer::start(
+        domain,
+        &encoding.world,
+        rmls.map(|it| (export.names.get(it), encoding.world.show(it))),
+    )?;
     for ((id, operator), name) in task.operators.entries().zip(&actions) {
         encoding.world.budget.check()?;
         let mut outcomes = Vec::new();
-        for (&outcome, source) in operator.outcomes.iter().zip(encoding.world.outcomes(compiled.actions[id]).to_vec()) {
+        for (&outcome, source) in
+            operator.outcomes.iter().zip(encoding.world.outcomes(compiled.actions[id]).to_vec())
+        {
             let mut groups = Vec::new();
             for effect in &task.outcomes[outcome] {
                 let mut changes = Vec::new();
                 for &change in &effect.changes {
-                    let comment = if annotate { export.comment(encoding, source, effect, change)? } else { String::new() };
+                    let comment = if annotate {
+                        export.comment(encoding, source, effect, change)?
+                    } else {
+                        String::new()
+                    };
                     changes.push((export.fact(change), comment));
                 }
-                groups.push((if effect.condition.is_empty() { String::new() } else { export.all(&effect.condition) }, changes));
+                groups.push((
+                    if effect.condition.is_empty() {
+                        String::new()
+                    } else {
+                        export.all(&effect.condition)
+                    },
+                    changes,
+                ));
             }
             outcomes.push(writer.outcome(groups));
         }
         let outcomes: Vec<_> = outcomes.iter().map(String::as_str).collect();
         writer.action(name, &export.all(&operator.precondition), &outcomes)?;
     }
-    let init = task.init.iter().filter_map(|&fluent| compiled.fluents[fluent]).map(|rml| export.names.get(rml));
+    let init = task
+        .init
+        .iter()
+        .filter_map(|&fluent| compiled.fluents[fluent])
+        .map(|rml| export.names.get(rml));
     writer.finish(&encoding.world, init, &export.all(&task.goal))
 }

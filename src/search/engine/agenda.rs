@@ -27,9 +27,20 @@ pub struct Agenda<'a> {
 impl<'a> Agenda<'a> {
     pub fn new(space: Space<'a>) -> Self {
         let mut guide = space.relaxations.guided();
-        let within_guards = guide.measure(space.start, &mut Meter::default()).is_some_and(|it| it.0 < UNGUARDED);
-        let vetting = space.relaxations.guarded().filter(|_| within_guards).unwrap_or(space.relaxations.plain());
-        let goals = |effects: &Vec<Effect>| effects.iter().flat_map(|it| &it.changes).filter(|it| space.task.goal.binary_search(it).is_ok()).count();
+        let within_guards =
+            guide.measure(space.start, &mut Meter::default()).is_some_and(|it| it.0 < UNGUARDED);
+        let vetting = space
+            .relaxations
+            .guarded()
+            .filter(|_| within_guards)
+            .unwrap_or(space.relaxations.plain());
+        let goals = |effects: &Vec<Effect>| {
+            effects
+                .iter()
+                .flat_map(|it| &it.changes)
+                .filter(|it| space.task.goal.binary_search(it).is_ok())
+                .count()
+        };
         let most_gain = space.task.outcomes.iter().map(|it| goals(it) as u32).collect();
         Self { progress: Progress::new(space, vetting), guide, most_gain }
     }
@@ -37,11 +48,19 @@ impl<'a> Agenda<'a> {
     /// The goals that one outcome would win together as things stand, and the cost of getting to
     /// take it, where that is less for each goal than the `nearest` single one costs. Without this,
     /// listeners are told one at a time.
-    fn best_batch(&self, unmet: &[Fact], nearest: u32, meter: &mut Meter) -> Option<(Vec<Fact>, u32)> {
+    fn best_batch(
+        &self,
+        unmet: &[Fact],
+        nearest: u32,
+        meter: &mut Meter,
+    ) -> Option<(Vec<Fact>, u32)> {
         let (Space { task, relaxations, .. }, state) = (self.progress.space, &self.progress.state);
         relaxations.guarded()?;
         let mut costs = IdVec::<OutcomeId, u32>::filled(u32::MAX, task.outcomes.len());
-        self.guide.explorer().steps().for_each(|(outcome, cost)| costs[outcome] = costs[outcome].min(cost));
+        self.guide
+            .explorer()
+            .steps()
+            .for_each(|(outcome, cost)| costs[outcome] = costs[outcome].min(cost));
         let (mut after, mut best) = (state.clone(), (None, u64::from(nearest), 1));
         for (outcome, &cost) in costs.entries() {
             meter.spend(4);
@@ -69,7 +88,8 @@ impl Engine for Agenda<'_> {
         }
         let (kept, mut unmet): (Vec<_>, Vec<_>) = goal.iter().partition(|&&fact| state.holds(fact));
         unmet.sort_by_key(|&fact| self.guide.explorer().cost(fact));
-        let nearest = unmet.iter().take(ATTEMPTS).map(|&it| (vec![it], self.guide.explorer().cost(it)));
+        let nearest =
+            unmet.iter().take(ATTEMPTS).map(|&it| (vec![it], self.guide.explorer().cost(it)));
         let mut attempts: Vec<_> = nearest.collect();
         if let Some(batch) = self.best_batch(&unmet, attempts[0].1, meter) {
             attempts.insert(0, batch);
@@ -77,7 +97,8 @@ impl Engine for Agenda<'_> {
         for (wanted, distance) in attempts {
             self.guide.goal = conjunction(kept.iter().copied().chain(wanted));
             let mut search = Greedy::new(self.progress.stage(), Box::new(&mut self.guide));
-            let (most, mut status) = (meter.expanded + PATIENCE * (1 + u64::from(distance.min(100))), Status::Running);
+            let (most, mut status) =
+                (meter.expanded + PATIENCE * (1 + u64::from(distance.min(100))), Status::Running);
             while status == Status::Running && meter.expanded < most {
                 budget.check()?;
                 status = search.step(budget, meter)?;

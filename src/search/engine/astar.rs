@@ -64,7 +64,8 @@ impl<'a> Astar<'a> {
 
     fn reopen(&mut self, id: StateId) {
         let Node { cost, estimate } = self.nodes[id];
-        if let Some(estimate) = estimate.filter(|&it| u64::from(cost) + u64::from(it) < self.bound) {
+        if let Some(estimate) = estimate.filter(|&it| u64::from(cost) + u64::from(it) < self.bound)
+        {
             let priority = u64::from(cost) * SCALE as u64 + u64::from(estimate) * self.weight;
             self.open.push(id, Reverse((priority, estimate, id)));
         }
@@ -73,7 +74,9 @@ impl<'a> Astar<'a> {
 
 impl Engine for Astar<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
-        let Some((parent, Reverse((_, estimate, _)))) = self.open.pop() else { return Ok(Status::Unsolvable) };
+        let Some((parent, Reverse((_, estimate, _)))) = self.open.pop() else {
+            return Ok(Status::Unsolvable);
+        };
         if u64::from(self.nodes[parent].cost) + u64::from(estimate) >= self.bound {
             return Ok(Status::Running);
         }
@@ -92,7 +95,8 @@ impl Engine for Astar<'_> {
             let (id, is_new) = self.pool.insert(state, Some((parent, step)));
             if is_new {
                 budget.check_at(id.index())?;
-                let estimate = self.estimator.estimate(Visit { state, id, parent: Some(parent) }, meter);
+                let estimate =
+                    self.estimator.estimate(Visit { state, id, parent: Some(parent) }, meter);
                 self.nodes.push(Node { cost, estimate });
             } else if cost < self.nodes[id].cost {
                 self.nodes[id].cost = cost;

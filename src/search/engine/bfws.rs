@@ -20,6 +20,9 @@ use crate::task::{Bits, Fact, State, Word};
 
 id!(RelaxedPlanId);
 
+/// Novelty, estimate, unmet goals, cost, and the state.
+type Rank = (u8, u32, u32, u32, StateId);
+
 #[derive(Clone, Copy)]
 struct Node {
     cost: u32,
@@ -39,7 +42,7 @@ pub struct Bfws<'a> {
     prune: Option<usize>,
     pool: Pool,
     nodes: IdVec<StateId, Node>,
-    open: BinaryHeap<Reverse<(u8, u32, u32, u32, StateId)>>,
+    open: BinaryHeap<Reverse<Rank>>,
     relaxed_plans: Lists<RelaxedPlanId, Fact>,
     /// The fluents that the relaxed plan makes false, and true, and the path has not yet.
     awaited: [Vec<Word>; 2],
@@ -47,11 +50,13 @@ pub struct Bfws<'a> {
 
 impl<'a> Bfws<'a> {
     pub fn new(space: Space<'a>, heuristic: Heuristic, prune: Option<usize>) -> Self {
-        let mut estimator = (heuristic != Heuristic::GoalCount).then(|| space.relaxations.estimator(heuristic));
+        let mut estimator =
+            (heuristic != Heuristic::GoalCount).then(|| space.relaxations.estimator(heuristic));
         let mut novelty = Novelty::new(space.task, prune.unwrap_or(2));
         let (unmet, meter) = (space.task.goal_masks.missing(space.start), &mut Meter::default());
         let visit = Visit { state: space.start, id: StateId::START, parent: None };
-        let partition = (estimator.as_mut().and_then(|it| it.estimate(visit, meter)).unwrap_or(unmet), 0);
+        let partition =
+            (estimator.as_mut().and_then(|it| it.estimate(visit, meter)).unwrap_or(unmet), 0);
         novelty.record(space.start, partition, None, meter);
         Self {
             expander: Expander::new(space),
@@ -83,7 +88,9 @@ impl<'a> Bfws<'a> {
             self.awaited[usize::from(fact.value())].set(Fact::of(fact.fluent(), true));
         }
         meter.spend(self.relaxed_plans[plan].len());
-        for passed in std::iter::successors(Some(id), |&it| self.pool.parent(it)).take_while(|&it| it != anchor) {
+        for passed in std::iter::successors(Some(id), |&it| self.pool.parent(it))
+            .take_while(|&it| it != anchor)
+        {
             for (position, word) in self.pool.state(passed).iter().enumerate() {
                 self.awaited[0][position] &= word;
                 self.awaited[1][position] &= !word;
@@ -116,22 +123,40 @@ impl Engine for Bfws<'_> {
             let relaxed = (unmet >= from.unmet).then_some(relaxed);
             let made_true = relaxed.map_or(0, |_| from.partition.1 + self.newly_true(next));
             // Where most states are dropped, it is cheaper to test novelty first.
-            if (self.prune.is_none() || self.estimator.is_some()) && self.pool.find(next).is_some() {
+            if (self.prune.is_none() || self.estimator.is_some()) && self.pool.find(next).is_some()
+            {
                 continue;
             }
             let estimate = match &mut self.estimator {
                 None => Some(unmet),
                 Some(estimator) => {
                     budget.check()?;
-                    estimator.estimate(Visit { state: next, id: self.nodes.next_id(), parent: Some(parent) }, meter)
+                    estimator.estimate(
+                        Visit { state: next, id: self.nodes.next_id(), parent: Some(parent) },
+                        meter,
+                    )
                 }
             };
             let Some(estimate) = estimate else { continue };
-            let node = Node { cost: from.cost + 1, unmet, partition: (estimate, made_true), relaxed };
-            let novelty = self.novelty.record(next, node.partition, (node.partition == from.partition).then_some(state), meter);
-            if self.prune.is_none_or(|width| novelty <= width) && self.pool.discover(next, parent, step).is_some() {
+            let node =
+                Node { cost: from.cost + 1, unmet, partition: (estimate, made_true), relaxed };
+            let novelty = self.novelty.record(
+                next,
+                node.partition,
+                (node.partition == from.partition).then_some(state),
+                meter,
+            );
+            if self.prune.is_none_or(|width| novelty <= width)
+                && self.pool.discover(next, parent, step).is_some()
+            {
                 meter.spend(30);
-                self.open.push(Reverse((novelty as u8, estimate, unmet, node.cost, self.nodes.push(node))));
+                self.open.push(Reverse((
+                    novelty as u8,
+                    estimate,
+                    unmet,
+                    node.cost,
+                    self.nodes.push(node),
+                )));
             }
         }
         Ok(Status::Running)

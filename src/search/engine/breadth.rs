@@ -41,7 +41,9 @@ impl Engine for Breadth<'_> {
             if space.is_target(next) {
                 return Ok(Status::Solved([self.pool.path(parent), vec![step]].concat()));
             }
-            if self.pruning.as_mut().is_none_or(|(novelty, width)| novelty.record(next, (0, 0), Some(state), meter) <= *width) {
+            if self.pruning.as_mut().is_none_or(|(novelty, width)| {
+                novelty.record(next, (0, 0), Some(state), meter) <= *width
+            }) {
                 self.pool.discover(next, parent, step);
             }
         }

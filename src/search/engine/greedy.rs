@@ -41,11 +41,21 @@ pub struct Greedy<'a> {
 impl<'a> Greedy<'a> {
     pub fn new(space: Space<'a>, estimator: Box<dyn Estimator + 'a>) -> Self {
         let (expander, pool) = (Expander::new(space), Pool::new(space.start));
-        Self { expander, estimator, pool, all: Queue::default(), preferred: Queue::default(), best: None, preferred_turns: 0 }
+        Self {
+            expander,
+            estimator,
+            pool,
+            all: Queue::default(),
+            preferred: Queue::default(),
+            best: None,
+            preferred_turns: 0,
+        }
     }
 
     fn pop(&mut self) -> Option<(StateId, Move)> {
-        if self.preferred_turns > 0 && let Some(edge) = self.preferred.pop() {
+        if self.preferred_turns > 0
+            && let Some(edge) = self.preferred.pop()
+        {
             self.preferred_turns -= 1;
             return Some(edge);
         }
@@ -80,7 +90,9 @@ impl Engine for Greedy<'_> {
         }
         let Some((parent, step)) = self.pop() else { return Ok(Status::Unsolvable) };
         self.expander.state.copy_from_slice(self.pool.state(parent));
-        if self.expander.take(step, meter) && let Some(id) = self.pool.discover(&self.expander.next, parent, step) {
+        if self.expander.take(step, meter)
+            && let Some(id) = self.pool.discover(&self.expander.next, parent, step)
+        {
             if self.expander.space.is_target(&self.expander.next) {
                 return Ok(Status::Solved(self.pool.path(id)));
             }

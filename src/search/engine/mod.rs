@@ -42,7 +42,9 @@ pub trait Engine: Send {
             }
             if meter.work - polled >= POLL_WORK {
                 polled = meter.work;
-                budget.count_expanded(meter.expanded - std::mem::replace(&mut meter.reported, meter.expanded));
+                budget.count_expanded(
+                    meter.expanded - std::mem::replace(&mut meter.reported, meter.expanded),
+                );
                 budget.check()?;
             }
         }
@@ -54,15 +56,25 @@ pub trait Engine: Send {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Recipe {
     /// Breadth-first search or, with a width, IW.
-    Breadth { width: Option<usize> },
-    Serialised { width: usize },
+    Breadth {
+        width: Option<usize>,
+    },
+    Serialised {
+        width: usize,
+    },
     /// BFWS or, where it prunes, k-BFWS.
-    Bfws { heuristic: Heuristic, prune: Option<usize> },
+    Bfws {
+        heuristic: Heuristic,
+        prune: Option<usize>,
+    },
     Greedy(Heuristic),
     /// Greedy search on the guarded relaxation.
     Guided,
     Agenda,
-    Astar { heuristic: Heuristic, weight: f64 },
+    Astar {
+        heuristic: Heuristic,
+        weight: f64,
+    },
 }
 
 impl Recipe {
@@ -72,10 +84,14 @@ impl Recipe {
             Self::Breadth { width } => Box::new(breadth::Breadth::new(space, width)),
             Self::Serialised { width } => Box::new(serialised::Serialised::new(space, width)),
             Self::Bfws { heuristic, prune } => Box::new(bfws::Bfws::new(space, heuristic, prune)),
-            Self::Greedy(heuristic) => Box::new(greedy::Greedy::new(space, relaxations.estimator(heuristic))),
+            Self::Greedy(heuristic) => {
+                Box::new(greedy::Greedy::new(space, relaxations.estimator(heuristic)))
+            }
             Self::Guided => Box::new(greedy::Greedy::new(space, Box::new(relaxations.guided()))),
             Self::Agenda => Box::new(agenda::Agenda::new(space)),
-            Self::Astar { heuristic, weight } => Box::new(Astar::new(space, heuristic, weight, usize::MAX)),
+            Self::Astar { heuristic, weight } => {
+                Box::new(Astar::new(space, heuristic, weight, usize::MAX))
+            }
         }
     }
 }

@@ -44,8 +44,12 @@ impl Novelty {
         let mut wanted_absent = vec![0; task.words];
         let conditions = task.outcomes.iter().flatten().map(|it| &it.condition);
         let conditions = conditions.chain(task.operators.iter().map(|it| &it.precondition));
-        let conditions = conditions.chain(task.axioms.iter().map(|it| &it.body)).chain([&task.goal]);
-        conditions.flatten().filter(|it| !it.value()).for_each(|it| wanted_absent.set(it.opposite()));
+        let conditions =
+            conditions.chain(task.axioms.iter().map(|it| &it.body)).chain([&task.goal]);
+        conditions
+            .flatten()
+            .filter(|it| !it.value())
+            .for_each(|it| wanted_absent.set(it.opposite()));
         while wanted_absent.last() == Some(&0) {
             wanted_absent.pop();
         }
@@ -56,11 +60,21 @@ impl Novelty {
 
     /// Records a state, and gives its novelty: one more than the width if it has nothing new.
     /// A parent that was recorded in the same partition spares looking at what they share.
-    pub fn record(&mut self, state: &State, partition: Partition, parent: Option<&State>, meter: &mut Meter) -> usize {
+    pub fn record(
+        &mut self,
+        state: &State,
+        partition: Partition,
+        parent: Option<&State>,
+        meter: &mut Meter,
+    ) -> usize {
         let describe = |state: &State, into: &mut [Word]| {
             let (held, absent) = into.split_at_mut(state.len());
             held.copy_from_slice(state);
-            absent.iter_mut().zip(state).zip(&self.wanted_absent).for_each(|((it, word), mask)| *it = !word & mask);
+            absent
+                .iter_mut()
+                .zip(state)
+                .zip(&self.wanted_absent)
+                .for_each(|((it, word), mask)| *it = !word & mask);
         };
         describe(state, &mut self.features);
         let size = self.features.len();
@@ -133,7 +147,9 @@ impl Novelty {
             if picks.iter().any(|&it| self.fresh.value(all[it])) {
                 seen.insert(picks.iter().map(|&it| all[it]).collect());
             }
-            let Some(moved) = (0..size).rfind(|&it| picks[it] < all.len() - size + it) else { break };
+            let Some(moved) = (0..size).rfind(|&it| picks[it] < all.len() - size + it) else {
+                break;
+            };
             let first = picks[moved] + 1;
             picks[moved..].iter_mut().zip(first..).for_each(|(pick, value)| *pick = value);
         }

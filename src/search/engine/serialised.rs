@@ -37,10 +37,18 @@ impl<'a> Progress<'a> {
             meter.add(&std::mem::take(spent));
         }
         for step in stage {
-            self.state = self.space.task.after(step.outcome, &self.state).expect("engines take allowed moves");
+            self.state = self
+                .space
+                .task
+                .after(step.outcome, &self.state)
+                .expect("engines take allowed moves");
             self.plan.push(step);
         }
-        if self.space.is_target(&self.state) { Status::Solved(std::mem::take(&mut self.plan)) } else { Status::Running }
+        if self.space.is_target(&self.state) {
+            Status::Solved(std::mem::take(&mut self.plan))
+        } else {
+            Status::Running
+        }
     }
 }
 
@@ -53,7 +61,10 @@ impl Steering for Progress<'_> {
                 explorer.explore(state, &task.goal, Combine::Max, meter).is_some()
             })
         };
-        self.space.is_target(state) || (goal.missing(state) < goal.missing(&self.state) && goal.lost(&self.state, state) == 0 && is_open())
+        self.space.is_target(state)
+            || (goal.missing(state) < goal.missing(&self.state)
+                && goal.lost(&self.state, state) == 0
+                && is_open())
     }
 
     fn allows(&self, operator: OperatorId, state: &State) -> bool {
@@ -75,7 +86,8 @@ impl<'a> Serialised<'a> {
 impl Engine for Serialised<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
         for width in 1..=self.width {
-            let status = Breadth::new(self.progress.stage(), Some(width)).run(u64::MAX, budget, meter)?;
+            let status =
+                Breadth::new(self.progress.stage(), Some(width)).run(u64::MAX, budget, meter)?;
             if let Status::Solved(stage) = status {
                 return Ok(self.progress.commit(stage, meter));
             }

@@ -64,7 +64,12 @@ impl Steering for ToAnyNode<'_> {
     }
 }
 
-pub fn solve(dead_ends: &mut DeadEnds<'_>, config: &Config, budget: &Budget, meter: &mut Meter) -> Result<PolicyResult> {
+pub fn solve(
+    dead_ends: &mut DeadEnds<'_>,
+    config: &Config,
+    budget: &Budget,
+    meter: &mut Meter,
+) -> Result<PolicyResult> {
     let task = dead_ends.task;
     let lanes = config.lanes();
     let (mut builder, mut first_dead_end) = (Builder::new(task), None);
@@ -77,9 +82,16 @@ pub fn solve(dead_ends: &mut DeadEnds<'_>, config: &Config, budget: &Budget, met
             (None, None) => task.start.clone(),
         };
         let mut status = Status::Unsolvable;
-        if dead_ends.reason(&state).is_none() && (builder.best_for(&state).is_some() || dead_ends.reason_if_evident(&state).is_none()) {
+        if dead_ends.reason(&state).is_none()
+            && (builder.best_for(&state).is_some() || dead_ends.reason_if_evident(&state).is_none())
+        {
             let steering = ToAnyNode(&builder.partials, dead_ends);
-            let space = Space { task, relaxations: &dead_ends.relaxations, start: &state, steering: Some(&steering) };
+            let space = Space {
+                task,
+                relaxations: &dead_ends.relaxations,
+                start: &state,
+                steering: Some(&steering),
+            };
             status = portfolio::race(space, &lanes, config.threads, budget, meter)?;
         }
         match (status, edge) {
@@ -90,7 +102,12 @@ pub fn solve(dead_ends: &mut DeadEnds<'_>, config: &Config, budget: &Budget, met
                 // Until one is known nothing is forbidden, so the first is dead whatever is tried.
                 first_dead_end.get_or_insert_with(|| builder.run_to(edge));
                 dead_ends.learn_exhausted(&state, budget, meter)?;
-                dead_ends.forbid(builder.step(edge).outcome, &builder.nodes[edge.0].witness, &state, budget)?;
+                dead_ends.forbid(
+                    builder.step(edge).outcome,
+                    &builder.nodes[edge.0].witness,
+                    &state,
+                    budget,
+                )?;
                 builder.remove(edge.0);
             }
         }
@@ -99,10 +116,22 @@ pub fn solve(dead_ends: &mut DeadEnds<'_>, config: &Config, budget: &Budget, met
 
 impl<'t> Builder<'t> {
     fn new(task: &'t Task) -> Self {
-        let goal = Node { witness: Vec::new(), step: None, distance: 0, reached_by: None, incoming: Vec::new() };
+        let goal = Node {
+            witness: Vec::new(),
+            step: None,
+            distance: 0,
+            reached_by: None,
+            incoming: Vec::new(),
+        };
         let mut partials = Partials::new(task);
         partials.push(task.goal.clone());
-        Self { task, nodes: [goal].into_iter().collect(), policy: Controller::line([]), partials, open: Vec::new() }
+        Self {
+            task,
+            nodes: [goal].into_iter().collect(),
+            policy: Controller::line([]),
+            partials,
+            open: Vec::new(),
+        }
     }
 
     fn is_live(&self, node: NodeId) -> bool {
@@ -120,7 +149,9 @@ impl<'t> Builder<'t> {
 
     /// The state that an edge leads to from its node's witness.
     fn result(&self, edge: Edge) -> Vec<Word> {
-        self.task.after(self.step(edge).outcome, &self.nodes[edge.0].witness).expect("policies take allowed operators")
+        self.task
+            .after(self.step(edge).outcome, &self.nodes[edge.0].witness)
+            .expect("policies take allowed operators")
     }
 
     fn run_to(&self, edge: Edge) -> Plan {
@@ -137,11 +168,14 @@ impl<'t> Builder<'t> {
     fn next_open(&mut self) -> Option<Edge> {
         if self.open.is_empty() {
             let mut seen = IdVec::filled(false, self.nodes.len());
-            let mut queue: std::collections::VecDeque<_> = self.best_for(&self.task.start).into_iter().collect();
+            let mut queue: std::collections::VecDeque<_> =
+                self.best_for(&self.task.start).into_iter().collect();
             while let Some(node) = queue.pop_front() {
                 for (branch, &next) in self.policy.nodes[node].next.iter().enumerate() {
                     match next {
-                        Some(next) if !std::mem::replace(&mut seen[next], true) => queue.push_back(next),
+                        Some(next) if !std::mem::replace(&mut seen[next], true) => {
+                            queue.push_back(next)
+                        }
                         Some(_) => {}
                         None => self.open.push((node, branch)),
                     }
@@ -153,7 +187,10 @@ impl<'t> Builder<'t> {
             Some(edge) if self.is_live(edge.0) && self.target(edge).is_none() => Some(edge),
             _ => {
                 let open = std::mem::take(&mut self.open);
-                self.open = open.into_iter().filter(|&it| self.is_live(it.0) && self.target(it).is_none()).collect();
+                self.open = open
+                    .into_iter()
+                    .filter(|&it| self.is_live(it.0) && self.target(it).is_none())
+                    .collect();
                 self.next_open()
             }
         }
@@ -166,16 +203,28 @@ impl<'t> Builder<'t> {
             let next = self.task.after(step.outcome, &states[states.len() - 1]);
             states.push(next.expect("engines take allowed moves"));
         }
-        let mut next = states.pop().and_then(|last| self.best_for(&last)).expect("weak plans end at a node");
+        let mut next =
+            states.pop().and_then(|last| self.best_for(&last)).expect("weak plans end at a node");
         let opened = self.open.len();
         for (position, (&step, witness)) in plan.iter().zip(states).enumerate().rev() {
-            let (branches, branch) = (self.task.operators[step.operator].outcomes.len(), step.branch(self.task));
+            let (branches, branch) =
+                (self.task.operators[step.operator].outcomes.len(), step.branch(self.task));
             let node = self.partials.push(permission(self.task, step.operator, &witness));
             // The node before this one in the plan is the next to be made.
-            let before = position.checked_sub(1).map(|it| (crate::id::Id::new(self.nodes.len() + 1), plan[it].branch(self.task)));
+            let before = position
+                .checked_sub(1)
+                .map(|it| (crate::id::Id::new(self.nodes.len() + 1), plan[it].branch(self.task)));
             let distance = self.nodes[next].distance + 1;
-            self.nodes.push(Node { witness, step: Some(step), distance, reached_by: before.or(edge), incoming: Vec::new() });
-            self.policy.nodes.push(policy::Node { action: Some(step.operator), next: vec![None; branches] });
+            self.nodes.push(Node {
+                witness,
+                step: Some(step),
+                distance,
+                reached_by: before.or(edge),
+                incoming: Vec::new(),
+            });
+            self.policy
+                .nodes
+                .push(policy::Node { action: Some(step.operator), next: vec![None; branches] });
             self.connect((node, branch), next);
             self.open.extend((0..branches).filter(|&it| it != branch).map(|it| (node, it)));
             next = node;
@@ -190,14 +239,20 @@ impl<'t> Builder<'t> {
         self.nodes[target].incoming.push(edge);
         let mut pending = vec![(edge, target)];
         while let Some((edge, target)) = pending.pop() {
-            let Some(wanted) = self.partials.facts(target).filter(|_| self.target(edge) == Some(target)) else { continue };
+            let Some(wanted) =
+                self.partials.facts(target).filter(|_| self.target(edge) == Some(target))
+            else {
+                continue;
+            };
             if !self.partials.covers(target, &self.result(edge)) {
                 self.cut(edge).into_iter().for_each(|node| self.remove(node));
                 continue;
             }
-            let needed = regress(self.task, wanted, self.step(edge).outcome, &self.nodes[edge.0].witness);
+            let needed =
+                regress(self.task, wanted, self.step(edge).outcome, &self.nodes[edge.0].witness);
             if self.partials.strengthen(edge.0, &needed) {
-                pending.extend(self.nodes[edge.0].incoming.iter().map(|&incoming| (incoming, edge.0)));
+                pending
+                    .extend(self.nodes[edge.0].incoming.iter().map(|&incoming| (incoming, edge.0)));
             }
         }
     }
@@ -206,7 +261,8 @@ impl<'t> Builder<'t> {
     fn cut(&mut self, edge: Edge) -> Option<NodeId> {
         self.policy.nodes[edge.0].next[edge.1] = None;
         self.open.push(edge);
-        (self.nodes[edge.0].step.map(|step| step.branch(self.task)) == Some(edge.1)).then_some(edge.0)
+        (self.nodes[edge.0].step.map(|step| step.branch(self.task)) == Some(edge.1))
+            .then_some(edge.0)
     }
 
     /// Removes a node, and each whose weak plan runs through it.

@@ -53,19 +53,29 @@ impl<'t> DeadEnds<'t> {
             return Some(reason.clone());
         }
         let task = self.task;
-        let solves = |closure: &Closure<'_>| task.goal.iter().all(|&fact| closure.contains(fact.into()));
+        let solves =
+            |closure: &Closure<'_>| task.goal.iter().all(|&fact| closure.contains(fact.into()));
         let mut closure = Some(self.relaxations.plain().closure(state)).filter(|it| !solves(it))?;
         // A fact is part of the reason only if its opposite would bring the goal within reach.
         let basic = ids::<FluentId>(task.fluents).filter(|&it| task.axioms_of(it).next().is_none());
-        let reason: Conjunction = basic.map(|it| state.fact(it)).filter(|fact| !closure.add_unless(fact.opposite().into(), solves)).collect();
+        let reason: Conjunction = basic
+            .map(|it| state.fact(it))
+            .filter(|fact| !closure.add_unless(fact.opposite().into(), solves))
+            .collect();
         self.known.push(reason.clone());
         Some(reason)
     }
 
     /// Learns a state from which search found no plan, and so all the states that it leads to.
-    pub fn learn_exhausted(&mut self, state: &State, budget: &Budget, meter: &mut Meter) -> Result<()> {
+    pub fn learn_exhausted(
+        &mut self,
+        state: &State,
+        budget: &Budget,
+        meter: &mut Meter,
+    ) -> Result<()> {
         let trap = Trap::explore(self, state, budget, meter)?;
-        let states: Vec<_> = ids(trap.states.len()).map(|id| trap.states.state(id).to_vec()).collect();
+        let states: Vec<_> =
+            ids(trap.states.len()).map(|id| trap.states.state(id).to_vec()).collect();
         for (state, reason) in states.iter().zip(trap.into_reasons(self.task, budget)?) {
             budget.check()?;
             if self.reason(state).is_none() {
@@ -90,9 +100,19 @@ impl<'t> DeadEnds<'t> {
 
     /// Tells the relaxation that an outcome led from `state` to the dead end `after`, so that it
     /// both steers clear and sees further dead ends that search would be slow to prove.
-    pub fn forbid(&mut self, outcome: OutcomeId, state: &State, after: &State, budget: &Budget) -> Result<()> {
+    pub fn forbid(
+        &mut self,
+        outcome: OutcomeId,
+        state: &State,
+        after: &State,
+        budget: &Budget,
+    ) -> Result<()> {
         let task = self.task;
-        let Some(mut condition) = self.reason(after).map(|facts| regress(task, facts, outcome, state)) else { return Ok(()) };
+        let Some(mut condition) =
+            self.reason(after).map(|facts| regress(task, facts, outcome, state))
+        else {
+            return Ok(());
+        };
         // "Nowhere else" is part of most dead ends. Left in, the relaxation would escape it by
         // being everywhere at once.
         let mutexes = match &self.mutexes {
@@ -100,7 +120,11 @@ impl<'t> DeadEnds<'t> {
             None => self.mutexes.insert(Mutexes::new(task, budget)?),
         };
         let performers = &task.performers[outcome];
-        condition.retain(|fact| !performers.iter().all(|&it| mutexes.implied(task, &task.operators[it].precondition, *fact)));
+        condition.retain(|fact| {
+            !performers
+                .iter()
+                .all(|&it| mutexes.implied(task, &task.operators[it].precondition, *fact))
+        });
         self.relaxations.forbid(outcome, condition);
         Ok(())
     }

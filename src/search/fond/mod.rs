@@ -33,12 +33,22 @@ impl Move {
     }
 }
 
-pub fn find_policy(task: &Task, kind: PolicyKind, config: &Config, budget: &Budget, meter: &mut Meter) -> Result<PolicyResult> {
+pub fn find_policy(
+    task: &Task,
+    kind: PolicyKind,
+    config: &Config,
+    budget: &Budget,
+    meter: &mut Meter,
+) -> Result<PolicyResult> {
     // With no branching, a plan is a policy of every kind.
     if kind == PolicyKind::Weak || task.operators.iter().all(|it| it.outcomes.len() == 1) {
-        let step = |it: Move| (it.operator, task.operators[it.operator].outcomes.len(), Some(it.branch(task)));
+        let step = |it: Move| {
+            (it.operator, task.operators[it.operator].outcomes.len(), Some(it.branch(task)))
+        };
         return Ok(match find_plan(task, config, budget, meter, &mut |_| Ok(()))? {
-            Verdict::Solved { plan, .. } => PolicyResult::Found(Controller::line(plan.into_iter().map(step))),
+            Verdict::Solved { plan, .. } => {
+                PolicyResult::Found(Controller::line(plan.into_iter().map(step)))
+            }
             Verdict::Unsolvable => PolicyResult::Impossible(None),
             Verdict::GaveUp => PolicyResult::GaveUp,
         });
@@ -46,7 +56,9 @@ pub fn find_policy(task: &Task, kind: PolicyKind, config: &Config, budget: &Budg
     let strong = kind == PolicyKind::Strong;
     let mut dead_ends = dead_ends::DeadEnds::new(task, strong);
     match cyclic::solve(&mut dead_ends, config, budget, meter)? {
-        PolicyResult::Found(policy) if strong && !policy.is_acyclic() => strong::solve(&dead_ends, budget, meter),
+        PolicyResult::Found(policy) if strong && !policy.is_acyclic() => {
+            strong::solve(&dead_ends, budget, meter)
+        }
         // Its dead ends are dead only for want of the steps that it barred.
         PolicyResult::Impossible(_) if strong => Ok(PolicyResult::Impossible(None)),
         result => Ok(result),

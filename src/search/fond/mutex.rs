@@ -19,12 +19,18 @@ impl Mutexes {
         if task.fluents > MOST_FLUENTS {
             return Ok(Self(None));
         }
-        let mut partners = IdVec::<FluentId, _>::filled(FixedBitSet::with_capacity(task.fluents), task.fluents);
+        let mut partners =
+            IdVec::<FluentId, _>::filled(FixedBitSet::with_capacity(task.fluents), task.fluents);
         let mut reached = FixedBitSet::with_capacity(task.fluents);
         reached.extend(ids(task.fluents).filter(|&it| task.start.value(it)).map(FluentId::index));
         reached.ones().for_each(|fluent| partners[FluentId::new(fluent)].clone_from(&reached));
-        let is_basic = |fact: &&Fact| fact.value() && task.axioms_of(fact.fluent()).next().is_none();
-        let needs: Vec<Vec<_>> = task.operators.iter().map(|it| it.precondition.iter().filter(is_basic).map(|it| it.fluent()).collect()).collect();
+        let is_basic =
+            |fact: &&Fact| fact.value() && task.axioms_of(fact.fluent()).next().is_none();
+        let needs: Vec<Vec<_>> = task
+            .operators
+            .iter()
+            .map(|it| it.precondition.iter().filter(is_basic).map(|it| it.fluent()).collect())
+            .collect();
         let mut grew = true;
         while std::mem::take(&mut grew) {
             for (turn, (operator, needs)) in task.operators.iter().zip(&needs).enumerate() {
@@ -35,9 +41,16 @@ impl Mutexes {
                 for effects in operator.outcomes.iter().map(|&it| &task.outcomes[it]) {
                     let mut after = reached.clone();
                     needs.iter().for_each(|&fluent| after.intersect_with(&partners[fluent]));
-                    let certain = effects.iter().filter(|it| it.condition.is_empty()).flat_map(|it| &it.changes);
+                    let certain = effects
+                        .iter()
+                        .filter(|it| it.condition.is_empty())
+                        .flat_map(|it| &it.changes);
                     certain.for_each(|change| after.remove(change.fluent().index()));
-                    let adds = effects.iter().flat_map(|it| &it.changes).filter(|it| it.value()).map(|it| it.fluent());
+                    let adds = effects
+                        .iter()
+                        .flat_map(|it| &it.changes)
+                        .filter(|it| it.value())
+                        .map(|it| it.fluent());
                     after.extend(adds.clone().map(FluentId::index));
                     for added in adds {
                         reached.insert(added.index());
@@ -57,7 +70,10 @@ impl Mutexes {
     pub fn implied(&self, task: &Task, precondition: &[Fact], fact: Fact) -> bool {
         let excludes = |held: &Fact| {
             let is_basic = |fact: &Fact| task.axioms_of(fact.fluent()).next().is_none();
-            let apart = self.0.as_ref().is_some_and(|partners| !partners[held.fluent()].contains(fact.fluent().index()));
+            let apart = self
+                .0
+                .as_ref()
+                .is_some_and(|partners| !partners[held.fluent()].contains(fact.fluent().index()));
             held.value() && apart && is_basic(held) && is_basic(&fact)
         };
         precondition.contains(&fact) || (!fact.value() && precondition.iter().any(excludes))

@@ -13,7 +13,11 @@ pub struct Partials<I> {
 
 impl<I: Id> Partials<I> {
     pub fn new(task: &Task) -> Self {
-        Self { all: IdVec::default(), filed: IdVec::filled(Vec::new(), task.fluents), unfiled: Vec::new() }
+        Self {
+            all: IdVec::default(),
+            filed: IdVec::filled(Vec::new(), task.fluents),
+            unfiled: Vec::new(),
+        }
     }
 
     pub fn push(&mut self, facts: Conjunction) -> I {
@@ -50,7 +54,8 @@ impl<I: Id> Partials<I> {
     }
 
     pub fn covering(&self, state: &State) -> impl Iterator<Item = I> {
-        let held = state.iter().enumerate().flat_map(|(position, &word)| fluents_of(position, word));
+        let held =
+            state.iter().enumerate().flat_map(|(position, &word)| fluents_of(position, word));
         let candidates = held.flat_map(|fluent| &self.filed[fluent]).chain(&self.unfiled);
         candidates.copied().filter(|&id| self.covers(id, state))
     }

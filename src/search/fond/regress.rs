@@ -19,17 +19,22 @@ pub fn regress(task: &Task, wanted: &[Fact], outcome: OutcomeId, state: &State) 
         let mut bodies = task.axioms_of(fact.fluent()).peekable();
         if bodies.peek().is_some() {
             match fact.value() {
-                true => pending.extend(bodies.find(|body| after.holds_all(body)).into_iter().flatten()),
+                true => {
+                    pending.extend(bodies.find(|body| after.holds_all(body)).into_iter().flatten())
+                }
                 false => pending.extend(bodies.filter_map(|body| blocker(body, &after))),
             }
             continue;
         }
-        let making = |fact: Fact| task.outcomes[outcome].iter().filter(move |it| it.changes.contains(&fact));
+        let making =
+            |fact: Fact| task.outcomes[outcome].iter().filter(move |it| it.changes.contains(&fact));
         let cause = making(fact).find(|effect| state.holds_all(&effect.condition));
         needed.extend(cause.map_or(std::slice::from_ref(&fact), |effect| &effect.condition[..]));
         // An add that fires overrides every delete.
         if !(fact.value() && cause.is_some()) {
-            needed.extend(making(fact.opposite()).filter_map(|effect| blocker(&effect.condition, state)));
+            needed.extend(
+                making(fact.opposite()).filter_map(|effect| blocker(&effect.condition, state)),
+            );
         }
     }
     conjunction(needed)

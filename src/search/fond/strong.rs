@@ -74,10 +74,13 @@ impl Solver<'_> {
     /// The node that wins a state, if there is one by now.
     fn won(&mut self, id: StateId) -> Option<NodeId> {
         if self.entries[id].won.is_none() {
-            let node = self.partials.covering(self.pool.state(id)).min_by_key(|node| node.index())?;
+            let node =
+                self.partials.covering(self.pool.state(id)).min_by_key(|node| node.index())?;
             let entry = &mut self.entries[id];
             entry.won = Some(node);
-            self.queue.extend(entry.waiting.drain(..).map(|(_, state, operator)| (Reverse(0), state, operator)));
+            self.queue.extend(
+                entry.waiting.drain(..).map(|(_, state, operator)| (Reverse(0), state, operator)),
+            );
         }
         self.entries[id].won
     }
@@ -85,11 +88,13 @@ impl Solver<'_> {
     fn results(&mut self, id: StateId, operator: OperatorId) -> Vec<StateId> {
         let task = self.dead_ends.task;
         let result = |&outcome: &_| {
-            let state: Vec<Word> = task.after(outcome, self.pool.state(id)).expect("policies take allowed operators");
+            let state: Vec<Word> =
+                task.after(outcome, self.pool.state(id)).expect("policies take allowed operators");
             let (id, is_new) = self.pool.insert(&state, None);
             self.meter.generated += 1;
             if is_new {
-                let estimate = self.estimator.estimate(Visit { state: &state, id, parent: None }, self.meter);
+                let estimate =
+                    self.estimator.estimate(Visit { state: &state, id, parent: None }, self.meter);
                 self.entries.push(Entry { estimate, ..Entry::default() });
             }
             id
@@ -105,9 +110,14 @@ impl Solver<'_> {
         }
         self.meter.expanded += 1;
         let (state, mut operators) = (self.pool.state(id), Vec::new());
-        self.dead_ends.task.for_applicable(state, |it| operators.extend(self.dead_ends.bar(it, state).is_none().then_some(it)));
+        self.dead_ends.task.for_applicable(state, |it| {
+            operators.extend(self.dead_ends.bar(it, state).is_none().then_some(it))
+        });
         for operator in operators {
-            let worst = self.results(id, operator).iter().try_fold(0, |worst, &it| Some(self.entries[it].estimate?.max(worst)));
+            let worst = self
+                .results(id, operator)
+                .iter()
+                .try_fold(0, |worst, &it| Some(self.entries[it].estimate?.max(worst)));
             self.queue.extend(worst.map(|worst| (Reverse(worst), id, operator)));
         }
     }
@@ -117,14 +127,17 @@ impl Solver<'_> {
         if self.won(id).is_some() {
             return;
         }
-        if id != StateId::START && self.entries[id].waiting.iter().all(|it| self.entries[it.1].won.is_some()) {
+        if id != StateId::START
+            && self.entries[id].waiting.iter().all(|it| self.entries[it.1].won.is_some())
+        {
             self.entries[id].parked.push(choice);
             return;
         }
         let results = self.results(id, operator);
         let next: Vec<_> = results.iter().map(|&result| self.won(result)).collect();
         // The hardest outcome first: if that fails, the others were not worth winning.
-        let unwon = results.iter().zip(&next).filter(|(_, node)| node.is_none()).map(|(&result, _)| result);
+        let unwon =
+            results.iter().zip(&next).filter(|(_, node)| node.is_none()).map(|(&result, _)| result);
         if let Some(result) = unwon.max_by_key(|&it| self.entries[it].estimate) {
             self.entries[result].waiting.push(choice);
             self.demand(result);
@@ -132,8 +145,10 @@ impl Solver<'_> {
         }
         let (task, state) = (self.dead_ends.task, self.pool.state(id));
         let node = self.partials.push(permission(task, operator, state));
-        for (&outcome, &next) in task.operators[operator].outcomes.iter().zip(next.iter().flatten()) {
-            let needed = self.partials.facts(next).map(|wanted| regress(task, wanted, outcome, state));
+        for (&outcome, &next) in task.operators[operator].outcomes.iter().zip(next.iter().flatten())
+        {
+            let needed =
+                self.partials.facts(next).map(|wanted| regress(task, wanted, outcome, state));
             self.partials.strengthen(node, &needed.unwrap_or_default());
         }
         self.policy.nodes.push(Node { action: Some(operator), next });

@@ -9,8 +9,8 @@ use super::regress::{blocker, regress};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::id::{Id, IdVec, ids};
-use crate::search::pool::{Pool, StateId};
 use crate::search::Meter;
+use crate::search::pool::{Pool, StateId};
 use crate::task::{Bits, Conjunction, Fact, OutcomeId, State, Task, conjunction};
 
 pub struct Trap {
@@ -22,13 +22,21 @@ pub struct Trap {
 
 /// Facts of a state that falsify the goal and every precondition that fails in it.
 fn blockers(task: &Task, state: &State) -> Vec<Fact> {
-    let failing = task.operators.iter().map(|it| &it.precondition).chain([&task.goal]).filter(|it| !state.holds_all(it));
+    let failing = task
+        .operators
+        .iter()
+        .map(|it| &it.precondition)
+        .chain([&task.goal])
+        .filter(|it| !state.holds_all(it));
     // Those with one false fact leave no choice, and their facts may serve the others.
-    let (forced, free): (Vec<_>, Vec<_>) = failing.partition(|all| all.iter().filter(|&&it| !state.holds(it)).count() == 1);
+    let (forced, free): (Vec<_>, Vec<_>) =
+        failing.partition(|all| all.iter().filter(|&&it| !state.holds(it)).count() == 1);
     let (mut chosen, mut facts) = (vec![0; task.words], Vec::new());
     for condition in forced.into_iter().chain(free) {
         if !condition.iter().any(|&it| !state.holds(it) && chosen.value(it.fluent())) {
-            facts.extend(blocker(condition, state).inspect(|it| chosen.set(Fact::of(it.fluent(), true))));
+            facts.extend(
+                blocker(condition, state).inspect(|it| chosen.set(Fact::of(it.fluent(), true))),
+            );
         }
     }
     facts
@@ -36,9 +44,18 @@ fn blockers(task: &Task, state: &State) -> Vec<Fact> {
 
 impl Trap {
     /// Follows the allowed steps from a state that is known to have no plan.
-    pub fn explore(dead_ends: &mut DeadEnds<'_>, start: &State, budget: &Budget, meter: &mut Meter) -> Result<Self> {
+    pub fn explore(
+        dead_ends: &mut DeadEnds<'_>,
+        start: &State,
+        budget: &Budget,
+        meter: &mut Meter,
+    ) -> Result<Self> {
         let task = dead_ends.task;
-        let mut trap = Self { states: Pool::new(start), sources: [Vec::new()].into_iter().collect(), reasons: IdVec::default() };
+        let mut trap = Self {
+            states: Pool::new(start),
+            sources: [Vec::new()].into_iter().collect(),
+            reasons: IdVec::default(),
+        };
         while trap.reasons.len() < trap.states.len() {
             budget.check()?;
             let (id, mut operators) = (trap.reasons.next_id(), Vec::new());
@@ -59,7 +76,9 @@ impl Trap {
                     Some((outcome, Bar::Idle)) => vec![outcome],
                     None => task.operators[operator].outcomes.to_vec(),
                 };
-                for (outcome, after) in outcomes.into_iter().filter_map(|it| Some((it, task.after(it, &state)?))) {
+                for (outcome, after) in
+                    outcomes.into_iter().filter_map(|it| Some((it, task.after(it, &state)?)))
+                {
                     meter.generated += 1;
                     let (next, is_new) = trap.states.insert(&after, None);
                     if is_new {
@@ -74,7 +93,11 @@ impl Trap {
     }
 
     /// Each state's reasons, grown until they ensure those of every state that it leads to.
-    pub fn into_reasons(mut self, task: &Task, budget: &Budget) -> Result<IdVec<StateId, Conjunction>> {
+    pub fn into_reasons(
+        mut self,
+        task: &Task,
+        budget: &Budget,
+    ) -> Result<IdVec<StateId, Conjunction>> {
         let mut pending: Vec<StateId> = ids(self.reasons.len()).collect();
         let mut is_pending = fixedbitset::FixedBitSet::from_iter(0..pending.len());
         while let Some(id) = pending.pop() {
@@ -83,7 +106,9 @@ impl Trap {
                 budget.check()?;
                 let needed = regress(task, &self.reasons[id], outcome, self.states.state(source));
                 let grown = conjunction(self.reasons[source].iter().copied().chain(needed));
-                if grown.len() > std::mem::replace(&mut self.reasons[source], grown.clone()).len() && !is_pending.put(source.index()) {
+                if grown.len() > std::mem::replace(&mut self.reasons[source], grown.clone()).len()
+                    && !is_pending.put(source.index())
+                {
                     pending.push(source);
                 }
             }

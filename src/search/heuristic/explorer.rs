@@ -102,7 +102,13 @@ impl<'r> Explorer<'r> {
     }
 
     /// The goal's cost, or `None` if it is out of reach.
-    pub fn explore(&mut self, state: &State, goal: &[Fact], combine: Combine, meter: &mut Meter) -> Option<u32> {
+    pub fn explore(
+        &mut self,
+        state: &State,
+        goal: &[Fact],
+        combine: Combine,
+        meter: &mut Meter,
+    ) -> Option<u32> {
         match combine {
             Combine::Max => self.propagate(state, goal, u32::max, meter),
             Combine::Sum => self.propagate(state, goal, |a, b| (a + b).min(MOST_COST), meter),
@@ -110,13 +116,20 @@ impl<'r> Explorer<'r> {
     }
 
     #[inline]
-    fn propagate(&mut self, state: &State, goal: &[Fact], join: impl Fn(u32, u32) -> u32, meter: &mut Meter) -> Option<u32> {
+    fn propagate(
+        &mut self,
+        state: &State,
+        goal: &[Fact],
+        join: impl Fn(u32, u32) -> u32,
+        meter: &mut Meter,
+    ) -> Option<u32> {
         let Self { relaxation, frontier, counters, .. } = self;
         frontier.clear();
         counters.copy_from_slice(&relaxation.counters);
         relaxation.seeds(state, |fact| frontier.offer(fact.into(), 0, RuleId::new(0)));
         relaxation.horn.unconditional.iter().for_each(|&rule| frontier.fire(relaxation, rule, 0));
-        let (mut unsettled, mut cost, mut work) = (goal, 0, (frontier.best.len() + counters.len()) / 4 + 30);
+        let (mut unsettled, mut cost, mut work) =
+            (goal, 0, (frontier.best.len() + counters.len()) / 4 + 30);
         loop {
             let node = match frontier.pop(cost) {
                 Some(node) => node,
@@ -124,7 +137,10 @@ impl<'r> Explorer<'r> {
                     // Nothing to come is cheaper than the next level, so a goal that costs no more is settled.
                     let in_buckets = cost < BUCKETS as u32 - 1;
                     let floor = cost + u32::from(in_buckets);
-                    let settled = unsettled.iter().take_while(|&&it| frontier.best[it.into()].0 <= floor).count();
+                    let settled = unsettled
+                        .iter()
+                        .take_while(|&&it| frontier.best[it.into()].0 <= floor)
+                        .count();
                     unsettled = &unsettled[settled..];
                     if unsettled.is_empty() {
                         break;
@@ -166,7 +182,8 @@ impl<'r> Explorer<'r> {
     pub fn steps(&self) -> impl Iterator<Item = (OutcomeId, u32)> {
         self.relaxation.steps.entries().filter_map(|(rule, &outcome)| {
             let outcome = outcome?;
-            let mut body = self.relaxation.horn.bodies[rule].iter().map(|&node| self.frontier.best[node].0);
+            let mut body =
+                self.relaxation.horn.bodies[rule].iter().map(|&node| self.frontier.best[node].0);
             Some((outcome, body.try_fold(1, |sum: u32, cost| sum.checked_add(cost))?))
         })
     }
@@ -186,7 +203,10 @@ impl<'r> Explorer<'r> {
             next += 1;
             let rule = self.frontier.best[node].1;
             if let Some(outcome) = self.relaxation.steps[rule] {
-                steps += u32::from(std::mem::replace(&mut self.used_outcomes[outcome], self.extraction) != self.extraction);
+                steps += u32::from(
+                    std::mem::replace(&mut self.used_outcomes[outcome], self.extraction)
+                        != self.extraction,
+                );
             }
             self.relaxation.horn.bodies[rule].iter().for_each(|&node| self.need(node));
         }
@@ -196,7 +216,9 @@ impl<'r> Explorer<'r> {
 
     #[inline]
     fn need(&mut self, node: NodeId) {
-        if self.frontier.best[node].0 > 0 && std::mem::replace(&mut self.used_nodes[node], self.extraction) != self.extraction {
+        if self.frontier.best[node].0 > 0
+            && std::mem::replace(&mut self.used_nodes[node], self.extraction) != self.extraction
+        {
             self.plan.push(node);
         }
     }

@@ -21,7 +21,9 @@ impl Guards {
 
     /// The outcomes of an operator that the relaxation may count on.
     pub fn outcomes<'o>(&self, task: &Task, operator: &'o Operator) -> &'o [OutcomeId] {
-        let size = |outcome: &&OutcomeId| task.outcomes[**outcome].iter().map(|it| it.changes.len()).sum::<usize>();
+        let size = |outcome: &&OutcomeId| {
+            task.outcomes[**outcome].iter().map(|it| it.changes.len()).sum::<usize>()
+        };
         let least = self.unlucky.then(|| operator.outcomes.iter().min_by_key(size)).flatten();
         least.map_or(&operator.outcomes, std::slice::from_ref)
     }
@@ -32,11 +34,16 @@ impl Guards {
         let is_goal = |fact: &Fact| task.goal.binary_search(fact).is_ok();
         let mut guards = None;
         for (outcome, effects) in task.outcomes.entries() {
-            let won: Vec<_> = effects.iter().flat_map(|it| &it.changes).filter(|it| is_goal(it)).collect();
+            let won: Vec<_> =
+                effects.iter().flat_map(|it| &it.changes).filter(|it| is_goal(it)).collect();
             for effect in effects.iter().filter(|it| !it.condition.is_empty() && !won.is_empty()) {
-                let spoils = |change: &Fact| is_goal(&change.opposite()) && !won.contains(&&change.opposite());
+                let spoils = |change: &Fact| {
+                    is_goal(&change.opposite()) && !won.contains(&&change.opposite())
+                };
                 if effect.changes.iter().any(spoils) {
-                    guards.get_or_insert_with(|| self.clone()).add(outcome, effect.condition.clone());
+                    guards
+                        .get_or_insert_with(|| self.clone())
+                        .add(outcome, effect.condition.clone());
                 }
             }
         }

@@ -32,17 +32,26 @@ fn labels(task: &Task, horn: &Horn) -> IdVec<NodeId, Option<Vec<NodeId>>> {
     let mut queued = IdVec::filled(true, queue.len());
     while let Some(rule) = queue.pop_front() {
         queued[rule] = false;
-        let Some(parts) = horn.bodies[rule].iter().map(|&it| labels[it].as_deref()).collect::<Option<Vec<_>>>() else { continue };
+        let Some(parts) =
+            horn.bodies[rule].iter().map(|&it| labels[it].as_deref()).collect::<Option<Vec<_>>>()
+        else {
+            continue;
+        };
         let mut union = parts.concat();
         union.sort_unstable();
         union.dedup();
         for &head in &horn.heads[rule] {
             let before = labels[head].as_ref().map(Vec::len);
             let own = (head.index() < 2 * task.fluents).then_some(head);
-            let label = labels[head].get_or_insert_with(|| union.iter().copied().chain(own).collect());
+            let label =
+                labels[head].get_or_insert_with(|| union.iter().copied().chain(own).collect());
             label.retain(|node| *node == head || union.binary_search(node).is_ok());
             if before != Some(label.len()) {
-                queue.extend(horn.triggers[head].iter().filter(|&&it| !std::mem::replace(&mut queued[it], true)));
+                queue.extend(
+                    horn.triggers[head]
+                        .iter()
+                        .filter(|&&it| !std::mem::replace(&mut queued[it], true)),
+                );
             }
         }
     }
@@ -53,27 +62,45 @@ impl<'t> LandmarkCount<'t> {
     pub fn new(task: &'t Task, relaxation: &Relaxation) -> Self {
         let horn = &relaxation.horn;
         let labels = labels(task, horn);
-        let on_the_way = task.goal.iter().filter_map(|&goal| labels[goal.into()].as_ref()).flatten();
-        let facts = crate::task::conjunction(on_the_way.map(|node| Fact::new(node.index())).chain(task.goal.iter().copied()));
+        let on_the_way =
+            task.goal.iter().filter_map(|&goal| labels[goal.into()].as_ref()).flatten();
+        let facts = crate::task::conjunction(
+            on_the_way.map(|node| Fact::new(node.index())).chain(task.goal.iter().copied()),
+        );
         let landmark = |fact: &Fact| facts.binary_search(fact).ok().map(LandmarkId::new);
 
-        let made = ids(horn.bodies.len()).flat_map(|rule| horn.heads[rule].iter().map(move |&head| (head, rule)));
+        let made = ids(horn.bodies.len())
+            .flat_map(|rule| horn.heads[rule].iter().map(move |&head| (head, rule)));
         let achievers = Lists::grouped(horn.nodes, made);
         let mut needs = Lists::default();
         for &fact in &facts {
-            needs.push(common_needs(task, horn, &achievers, fact.into()).iter().filter_map(landmark));
+            needs.push(
+                common_needs(task, horn, &achievers, fact.into()).iter().filter_map(landmark),
+            );
         }
         let mut achievable = Lists::default();
         for effects in task.outcomes.iter() {
             achievable.push(effects.iter().flat_map(|it| &it.changes).filter_map(landmark));
         }
         let wanted = FixedBitSet::with_capacity(facts.len());
-        Self { task, facts: facts.into_iter().collect(), needs, achievable, reached: Vec::new(), wanted }
+        Self {
+            task,
+            facts: facts.into_iter().collect(),
+            needs,
+            achievable,
+            reached: Vec::new(),
+            wanted,
+        }
     }
 }
 
 /// The facts that stand in the body of every rule for a node, looking through outcome nodes.
-fn common_needs(task: &Task, horn: &Horn, achievers: &Lists<NodeId, RuleId>, node: NodeId) -> Vec<Fact> {
+fn common_needs(
+    task: &Task,
+    horn: &Horn,
+    achievers: &Lists<NodeId, RuleId>,
+    node: NodeId,
+) -> Vec<Fact> {
     let facts_of = |&rule: &RuleId| -> Vec<Fact> {
         let each = |&part: &NodeId| match part.index() < 2 * task.fluents {
             true => vec![Fact::new(part.index())],
@@ -90,15 +117,21 @@ fn common_needs(task: &Task, horn: &Horn, achievers: &Lists<NodeId, RuleId>, nod
 }
 
 impl Estimator for LandmarkCount<'_> {
-    fn estimate(&mut self, Visit { state, id, parent }: Visit<'_>, meter: &mut Meter) -> Option<u32> {
-        let mut reached = parent.and_then(|it| self.reached.get(it.index())).cloned().unwrap_or_default();
+    fn estimate(
+        &mut self,
+        Visit { state, id, parent }: Visit<'_>,
+        meter: &mut Meter,
+    ) -> Option<u32> {
+        let mut reached =
+            parent.and_then(|it| self.reached.get(it.index())).cloned().unwrap_or_default();
         reached.grow(self.facts.len());
         self.wanted.clear();
         for (landmark, &fact) in self.facts.entries() {
             if state.holds(fact) {
                 reached.insert(landmark.index());
             } else if !reached.contains(landmark.index()) {
-                let needed = self.needs[landmark].iter().filter(|&&it| !state.holds(self.facts[it]));
+                let needed =
+                    self.needs[landmark].iter().filter(|&&it| !state.holds(self.facts[it]));
                 self.wanted.extend(needed.chain([&landmark]).map(|it| it.index()));
             } else if self.task.goal.binary_search(&fact).is_ok() {
                 self.wanted.insert(landmark.index());

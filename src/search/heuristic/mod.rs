@@ -71,7 +71,9 @@ impl<'t> Relaxations<'t> {
 
     pub fn estimator(&self, heuristic: Heuristic) -> Box<dyn Estimator + '_> {
         let task = self.task;
-        let relaxed = |combine, counts_plan| Box::new(Relaxed { explorer: Explorer::new(self.plain()), task, combine, counts_plan });
+        let relaxed = |combine, counts_plan| {
+            Box::new(Relaxed { explorer: Explorer::new(self.plain()), task, combine, counts_plan })
+        };
         match heuristic {
             Heuristic::Blind => Box::new(GoalCount { task, most: 1 }),
             Heuristic::GoalCount => Box::new(GoalCount { task, most: u32::MAX }),

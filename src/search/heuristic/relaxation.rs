@@ -4,7 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::Guards;
 use crate::id::{IdVec, Lists, ids};
-use crate::task::{Bits, Closure, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word, fluents_of};
+use crate::task::{
+    Bits, Closure, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word,
+    fluents_of,
+};
 
 #[derive(Clone, Copy)]
 pub struct Counter {
@@ -64,15 +67,26 @@ impl Relaxation {
         }
         let mut stepping = Vec::new();
         for operator in task.operators.iter() {
-            for &outcome in guards.outcomes(task, operator).iter().filter(|&&it| !heads[it].is_empty()) {
+            for &outcome in
+                guards.outcomes(task, operator).iter().filter(|&&it| !heads[it].is_empty())
+            {
                 let permits = operator.outcomes.iter().filter_map(|it| permits.get(it)).copied();
-                stepping.push((horn.rule(nodes(&operator.precondition).chain(permits), heads[outcome].iter().copied()), outcome));
+                stepping.push((
+                    horn.rule(
+                        nodes(&operator.precondition).chain(permits),
+                        heads[outcome].iter().copied(),
+                    ),
+                    outcome,
+                ));
             }
         }
         let horn = horn.finish();
         let mut steps = IdVec::filled(None, horn.bodies.len());
         stepping.into_iter().for_each(|(rule, outcome)| steps[rule] = Some(outcome));
-        let counters = steps.ids().map(|rule| Counter { waiting: horn.bodies[rule].len() as u32, cost: 0 }).collect();
+        let counters = steps
+            .ids()
+            .map(|rule| Counter { waiting: horn.bodies[rule].len() as u32, cost: 0 })
+            .collect();
         let (mut edges, mut triggers) = (Lists::default(), Lists::default());
         for node in ids(horn.nodes) {
             let is_edge = |rule: &RuleId| horn.bodies[*rule].len() == 1;
@@ -83,15 +97,26 @@ impl Relaxation {
             }));
             triggers.push(rules.filter(|rule| !is_edge(rule)));
         }
-        Self { horn, steps, counters, edges, triggers, read, fluents: task.fluents, outcomes: task.outcomes.len() }
+        Self {
+            horn,
+            steps,
+            counters,
+            edges,
+            triggers,
+            read,
+            fluents: task.fluents,
+            outcomes: task.outcomes.len(),
+        }
     }
 
     /// The facts of a state that anything reads.
     #[inline]
     pub(super) fn seeds(&self, state: &State, mut visit: impl FnMut(Fact)) {
         for (position, &word) in state.iter().enumerate() {
-            fluents_of(position, word & self.read[1][position]).for_each(|it| visit(Fact::of(it, true)));
-            fluents_of(position, !word & self.read[0][position]).for_each(|it| visit(Fact::of(it, false)));
+            fluents_of(position, word & self.read[1][position])
+                .for_each(|it| visit(Fact::of(it, true)));
+            fluents_of(position, !word & self.read[0][position])
+                .for_each(|it| visit(Fact::of(it, false)));
         }
     }
 

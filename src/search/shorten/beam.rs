@@ -25,7 +25,12 @@ pub struct Beam<'a> {
 
 impl Beam<'_> {
     /// Gives any plan that it finds, and whether it left nothing out on the way.
-    pub fn run(&self, until: u64, budget: &Budget, meter: &mut Meter) -> Result<(Option<Plan>, bool)> {
+    pub fn run(
+        &self,
+        until: u64,
+        budget: &Budget,
+        meter: &mut Meter,
+    ) -> Result<(Option<Plan>, bool)> {
         let (task, mut exhaustive) = (self.space.task, !self.preferred_only);
         let (mut expander, mut kept) = (Expander::new(self.space), Pool::new(self.space.start));
         let mut guide = self.space.relaxations.guided();
@@ -44,10 +49,16 @@ impl Beam<'_> {
                     if task.is_goal(state) {
                         return Ok((Some([kept.path(parent), vec![step]].concat()), exhaustive));
                     }
-                    if kept.find(state).is_none() && let (id, true) = candidates.insert(state, None) {
+                    if kept.find(state).is_none()
+                        && let (id, true) = candidates.insert(state, None)
+                    {
                         budget.check()?;
                         let order = FxBuildHasher.hash_one((self.salt, id)) as u32;
-                        ranked.extend(guide.measure(state, meter).map(|rank| ((rank, order, id), parent, step)));
+                        ranked.extend(
+                            guide
+                                .measure(state, meter)
+                                .map(|rank| ((rank, order, id), parent, step)),
+                        );
                     }
                     if meter.work >= until {
                         return Ok((None, false));
@@ -57,7 +68,9 @@ impl Beam<'_> {
             exhaustive &= ranked.len() <= self.width;
             ranked.sort_unstable_by_key(|it| it.0);
             let best = ranked.into_iter().take(self.width);
-            level.extend(best.filter_map(|((.., id), parent, step)| kept.discover(candidates.state(id), parent, step)));
+            level.extend(best.filter_map(|((.., id), parent, step)| {
+                kept.discover(candidates.state(id), parent, step)
+            }));
         }
         Ok((None, exhaustive))
     }

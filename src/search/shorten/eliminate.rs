@@ -31,7 +31,13 @@ pub fn replay(task: &Task, steps: &[Move], state: &mut State, taken: &mut Plan, 
     }
 }
 
-pub fn eliminate(space: Space<'_>, plan: Plan, until: u64, budget: &Budget, meter: &mut Meter) -> Result<Plan> {
+pub fn eliminate(
+    space: Space<'_>,
+    plan: Plan,
+    until: u64,
+    budget: &Budget,
+    meter: &mut Meter,
+) -> Result<Plan> {
     let [mut before, mut state] = [(); 2].map(|()| space.start.to_vec());
     let (mut kept, mut rest, mut trial) = (Plan::new(), plan, Plan::new());
     while !rest.is_empty() && meter.work < until {

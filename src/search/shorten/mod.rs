@@ -28,7 +28,9 @@ const STATE_OVERHEAD: usize = 8;
 enum Method {
     Neighbourhood,
     Repair,
-    Beam { preferred_only: bool },
+    Beam {
+        preferred_only: bool,
+    },
     /// A* under the best length, which goes on from one turn to the next.
     Proof,
 }
@@ -52,48 +54,75 @@ pub struct Shortener<'a> {
 /// The work spent on shortening by default. It is slight where the plan came in a millisecond,
 /// and up to three times the first search's where that was long.
 fn allowance(first_work: u64) -> u64 {
-    (first_work.saturating_mul(first_work) / 4_000_000).min(3 * first_work).min(200_000_000) + 20_000
+    (first_work.saturating_mul(first_work) / 4_000_000).min(3 * first_work).min(200_000_000)
+        + 20_000
 }
 
 impl<'a> Shortener<'a> {
     pub fn new(space: Space<'a>, plan: Plan, is_shortest: bool) -> Self {
-        Self { space, is_shortest: is_shortest || plan.len() <= 1, current: plan.clone(), best: plan, meter: Meter::default(), proof: None }
+        Self {
+            space,
+            is_shortest: is_shortest || plan.len() <= 1,
+            current: plan.clone(),
+            best: plan,
+            meter: Meter::default(),
+            proof: None,
+        }
     }
 
     pub fn briefly(&mut self, first_work: u64, budget: &Budget) -> Result<()> {
         self.offer(self.best.clone(), budget)?;
         let until = self.meter.work + allowance(first_work);
-        let methods = [Method::Repair, Method::Neighbourhood, Method::Beam { preferred_only: true }];
+        let methods =
+            [Method::Repair, Method::Neighbourhood, Method::Beam { preferred_only: true }];
         self.improve(&methods, until, budget, &mut |_| Ok(()))
     }
 
     /// Goes on until the budget fails, or the plan is proved shortest.
-    pub fn without_end(&mut self, budget: &Budget, on_gain: &mut dyn FnMut(&Plan) -> Result<()>) -> Result<()> {
+    pub fn without_end(
+        &mut self,
+        budget: &Budget,
+        on_gain: &mut dyn FnMut(&Plan) -> Result<()>,
+    ) -> Result<()> {
         on_gain(&self.best)?;
         if self.offer(self.best.clone(), budget)? {
             on_gain(&self.best)?;
         }
         let beams = [true, false].map(|preferred_only| Method::Beam { preferred_only });
-        self.improve(&[Method::Repair, Method::Neighbourhood, beams[0], beams[1], Method::Proof], u64::MAX, budget, on_gain)
+        self.improve(
+            &[Method::Repair, Method::Neighbourhood, beams[0], beams[1], Method::Proof],
+            u64::MAX,
+            budget,
+            on_gain,
+        )
     }
 
     /// Finds a shorter plan, the shortest, or shows that there is none.
     pub fn prove(&mut self, heuristic: Heuristic, budget: &Budget) -> Result<()> {
-        self.proof = (!self.is_shortest).then(|| Astar::new(self.space, heuristic, 1.0, self.best.len()));
+        self.proof =
+            (!self.is_shortest).then(|| Astar::new(self.space, heuristic, 1.0, self.best.len()));
         while !self.is_shortest {
             self.advance_proof(self.meter.work + PROOF_TURN, budget)?;
         }
         Ok(())
     }
 
-    fn improve(&mut self, methods: &[Method], until: u64, budget: &Budget, on_gain: &mut dyn FnMut(&Plan) -> Result<()>) -> Result<()> {
-        let mut workers: Vec<_> = methods.iter().map(|&method| Worker { method, turns: 0, work: 0 }).collect();
+    fn improve(
+        &mut self,
+        methods: &[Method],
+        until: u64,
+        budget: &Budget,
+        on_gain: &mut dyn FnMut(&Plan) -> Result<()>,
+    ) -> Result<()> {
+        let mut workers: Vec<_> =
+            methods.iter().map(|&method| Worker { method, turns: 0, work: 0 }).collect();
         while !self.is_shortest && self.meter.work < until {
             let Some(worker) = workers.iter_mut().min_by_key(|worker| worker.work) else { break };
             let (before, length) = (self.meter, self.best.len());
             let goes_on = self.take_turn(worker.method, worker.turns, until, budget)?;
             worker.turns = worker.turns.wrapping_add(1);
-            worker.work = if goes_on { worker.work + self.meter.work - before.work } else { u64::MAX };
+            worker.work =
+                if goes_on { worker.work + self.meter.work - before.work } else { u64::MAX };
             if self.best.len() < length {
                 on_gain(&self.best)?;
             }
@@ -102,13 +131,26 @@ impl<'a> Shortener<'a> {
     }
 
     /// Says whether the method has more to offer.
-    fn take_turn(&mut self, method: Method, turn: u32, until: u64, budget: &Budget) -> Result<bool> {
+    fn take_turn(
+        &mut self,
+        method: Method,
+        turn: u32,
+        until: u64,
+        budget: &Budget,
+    ) -> Result<bool> {
         let room = MOST_WORDS / (self.space.task.words + STATE_OVERHEAD);
         let effort = 1usize << turn.min(30);
         match method {
             Method::Neighbourhood => {
                 let states = (self.best.len() + 1).saturating_mul(effort);
-                let plan = neighbourhood::shortcut(self.space, &self.best, states, until, budget, &mut self.meter)?;
+                let plan = neighbourhood::shortcut(
+                    self.space,
+                    &self.best,
+                    states,
+                    until,
+                    budget,
+                    &mut self.meter,
+                )?;
                 if plan.len() < self.best.len() {
                     self.offer(plan, budget)?;
                 }
@@ -118,18 +160,27 @@ impl<'a> Shortener<'a> {
             Method::Beam { preferred_only } => {
                 // Once it is as wide as memory allows, only its tie-breaking changes.
                 let width = effort.min(room / self.best.len() / 4 + 1);
-                let beam = Beam { space: self.space, preferred_only, width, bound: self.best.len(), salt: turn };
+                let beam = Beam {
+                    space: self.space,
+                    preferred_only,
+                    width,
+                    bound: self.best.len(),
+                    salt: turn,
+                };
                 let (plan, exhaustive) = beam.run(until, budget, &mut self.meter)?;
                 plan.map_or(Ok(false), |plan| self.offer(plan, budget))?;
                 self.is_shortest |= exhaustive;
                 Ok(true)
             }
             Method::Repair => {
-                let varied = repair::vary(self.space, &self.current, turn, budget, &mut self.meter)?;
+                let varied =
+                    repair::vary(self.space, &self.current, turn, budget, &mut self.meter)?;
                 varied.map_or(Ok(false), |plan| self.offer(plan, budget)).map(|_| true)
             }
             Method::Proof => {
-                let proof = self.proof.get_or_insert_with(|| Astar::new(self.space, Heuristic::Hmax, 1.0, self.best.len()));
+                let proof = self.proof.get_or_insert_with(|| {
+                    Astar::new(self.space, Heuristic::Hmax, 1.0, self.best.len())
+                });
                 if proof.states() > room {
                     self.proof = None;
                     return Ok(false);
@@ -154,7 +205,13 @@ impl<'a> Shortener<'a> {
         if self.is_shortest {
             return Ok(false);
         }
-        let plan = eliminate::eliminate(self.space, plan, self.meter.work + ELIMINATION_WORK, budget, &mut self.meter)?;
+        let plan = eliminate::eliminate(
+            self.space,
+            plan,
+            self.meter.work + ELIMINATION_WORK,
+            budget,
+            &mut self.meter,
+        )?;
         let is_shorter = plan.len() < self.best.len();
         if plan.len() <= self.current.len().max(self.best.len() + 1) {
             self.current.clone_from(&plan);

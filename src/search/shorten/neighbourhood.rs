@@ -9,7 +9,14 @@ use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Move, Plan};
 
 /// Gathers up to `states` states, breadth first from all of the plan's at once. The result is never longer.
-pub fn shortcut(space: Space<'_>, plan: &Plan, states: usize, until: u64, budget: &Budget, meter: &mut Meter) -> Result<Plan> {
+pub fn shortcut(
+    space: Space<'_>,
+    plan: &Plan,
+    states: usize,
+    until: u64,
+    budget: &Budget,
+    meter: &mut Meter,
+) -> Result<Plan> {
     let (mut expander, mut pool) = (Expander::new(space), Pool::new(space.start));
     for &step in plan {
         expander.take(step, meter);
@@ -26,7 +33,11 @@ pub fn shortcut(space: Space<'_>, plan: &Plan, states: usize, until: u64, budget
         }
         while let Some(step) = expander.successor(meter) {
             let has_room = pool.len() < states || space.task.is_goal(&expander.next);
-            let id = if has_room { Some(pool.insert(&expander.next, None).0) } else { pool.find(&expander.next) };
+            let id = if has_room {
+                Some(pool.insert(&expander.next, None).0)
+            } else {
+                pool.find(&expander.next)
+            };
             found.extend(id.map(|id| (id, step)));
         }
         edges.push(found.drain(..));

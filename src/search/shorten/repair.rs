@@ -16,7 +16,13 @@ use crate::search::{Meter, Plan};
 const WORK_A_STEP: u64 = 100_000;
 
 /// Another plan, often longer. The same seed gives the same one.
-pub fn vary(space: Space<'_>, plan: &Plan, seed: u32, budget: &Budget, meter: &mut Meter) -> Result<Option<Plan>> {
+pub fn vary(
+    space: Space<'_>,
+    plan: &Plan,
+    seed: u32,
+    budget: &Budget,
+    meter: &mut Meter,
+) -> Result<Option<Plan>> {
     let mut draws = 0u32;
     let mut below = |bound: usize| {
         draws += 1;
