@@ -1,5 +1,6 @@
-//! Limits on time and memory, which every long loop polls.
+//! Limits on time, memory and threads. Every long loop polls them.
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -29,6 +30,8 @@ pub struct Budget {
     time: Option<Duration>,
     memory: Option<usize>,
     spares_machine: bool,
+    /// `None` for one a core.
+    threads: Option<NonZeroUsize>,
     interrupt: Option<Arc<AtomicBool>>,
     progress: Option<Progress>,
     shared: Arc<Shared>,
@@ -38,6 +41,8 @@ pub struct Budget {
 struct Shared {
     last_slow_poll: AtomicU64,
     expanded: AtomicU64,
+    /// Set for good, since only one thread in each tick measures.
+    out_of_memory: AtomicBool,
 }
 
 impl Budget {
@@ -49,6 +54,7 @@ impl Budget {
             time,
             memory,
             spares_machine: false,
+            threads: None,
             interrupt: None,
             progress: None,
             shared,
@@ -62,6 +68,17 @@ impl Budget {
     /// With no memory limit, stops before the system would have to kill something.
     pub fn sparing_the_machine(self) -> Self {
         Self { spares_machine: true, ..self }
+    }
+
+    pub fn with_threads(self, threads: Option<NonZeroUsize>) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Up to `most` threads. `None` where one would do as well, or no more can be had.
+    pub fn thread_pool(&self, most: usize) -> Option<rayon::ThreadPool> {
+        let threads =
+            self.threads.or_else(|| std::thread::available_parallelism().ok())?.get().min(most);
+        (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())?
     }
 
     pub fn with_interrupt(self, flag: Arc<AtomicBool>) -> Self {
@@ -93,6 +110,9 @@ impl Budget {
         if self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
             return Err(Error::Interrupted);
         }
+        if self.shared.out_of_memory.load(Relaxed) {
+            return Err(Error::MemoryLimit);
+        }
         let tick = (elapsed.as_micros() / SLOW_POLL.as_micros()) as u64 + 1;
         if self.shared.last_slow_poll.load(Relaxed) == tick {
             return Ok(());
@@ -108,7 +128,11 @@ impl Budget {
                 && elapsed > MACHINE_WATCH
                 && available_memory().is_some_and(|it| it < RESERVE)
         };
-        if self.memory.map_or_else(starved, exceeds) { Err(Error::MemoryLimit) } else { Ok(()) }
+        if self.memory.map_or_else(starved, exceeds) {
+            self.shared.out_of_memory.store(true, Relaxed);
+            return Err(Error::MemoryLimit);
+        }
+        Ok(())
     }
 
     /// [`Self::check`] for a loop of very short turns.

@@ -28,6 +28,11 @@ pub const OUTCOMES: usize = 4096;
 pub const DISJUNCTS: usize = 4096;
 /// Effects derived and held in memory at once.
 pub const DERIVED_EFFECTS: usize = 8_000_000;
+/// Effects derived on one cell by one outcome, beyond sixteen for each effect written. They can
+/// double with each level of depth, and this stops that early.
+pub const EFFECTS_ON_A_CELL: usize = 50_000;
+/// Effects of one outcome in the full encoding.
+pub const FULL_EFFECTS: usize = 2_000_000;
 /// RMLs that `--states`, `--trace all`, `--full` and `save` may have to go through.
 pub const ENUMERATED_RMLS: usize = 10_000_000;
 /// Bytes in an exported domain.

@@ -1,5 +1,6 @@
 //! How to solve.
 
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use crate::budget::Budget;
@@ -14,6 +15,7 @@ pub struct SolveOptions {
     policy: Option<PolicyKind>,
     consistent: bool,
     time_limit: Option<Duration>,
+    threads: Option<NonZeroUsize>,
 }
 
 impl SolveOptions {
@@ -61,8 +63,17 @@ impl SolveOptions {
         Self { time_limit: Some(limit), ..self }
     }
 
+    /// Sets the most threads that a hard problem may use. The default, and 0, is one a core.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: NonZeroUsize::new(threads), ..self }
+    }
+
     pub(super) fn request(&self) -> (Request, Budget) {
-        let Self { config, policy, consistent, time_limit } = self.clone();
-        (Request { config, policy, consistent, show: Show::NOTHING }, Budget::new(time_limit, None))
+        let Self { config, policy, consistent, time_limit, threads } = self.clone();
+        (
+            Request { config, policy, consistent, show: Show::NOTHING },
+            Budget::new(time_limit, None).with_threads(threads),
+        )
     }
 }

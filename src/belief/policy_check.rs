@@ -55,6 +55,7 @@ struct Checker<'a> {
     policy: &'a Controller<ActionId>,
     /// The precondition of each node, or the goal.
     tests: IdVec<NodeId, Formula>,
+    cells: IdVec<Slot, CellId>,
     slots: FxHashMap<CellId, Slot>,
     initial: IdVec<Slot, CellSet>,
     effects: FxHashMap<OutcomeId, Vec<(Slot, Effects)>>,
@@ -108,8 +109,16 @@ impl<'a> Checker<'a> {
             effects.insert(outcome, each.collect::<Result<Vec<_>>>()?);
         }
         let slots = cells.entries().map(|(slot, &cell)| (cell, slot)).collect();
-        let mut checker =
-            Self { encoding, policy, tests, slots, initial, effects, live: IdVec::default() };
+        let mut checker = Self {
+            encoding,
+            policy,
+            tests,
+            cells,
+            slots,
+            initial,
+            effects,
+            live: IdVec::default(),
+        };
         checker.live = checker.liveness()?;
         Ok(checker)
     }
@@ -122,7 +131,17 @@ impl<'a> Checker<'a> {
         self.policy.nodes[node].action.map_or(&[], |action| self.encoding.world.outcomes(action))
     }
 
-    /// The cells that each node's test or effects read, or those of any node after it.
+    /// Whether effects leave nothing of a cell's old value.
+    fn overwrites(&self, slot: Slot, effects: Effects) -> bool {
+        let certain =
+            effects.ids().map(|id| self.encoding.effect(id)).filter(|it| it.condition.is_empty());
+        let is_set = |rml| {
+            certain.clone().any(|it| it.change.implies(Literal { rml, held: it.change.held }))
+        };
+        self.encoding.world.fluents(self.cells[slot]).all(is_set)
+    }
+
+    /// The cells that may be read at each node, or after it before they are overwritten.
     fn liveness(&self) -> Result<IdVec<NodeId, FixedBitSet>> {
         let nodes = &self.policy.nodes;
         let read = |node| {
@@ -135,16 +154,23 @@ impl<'a> Checker<'a> {
             conditions.chain(self.tests[node].literals()).map(|it| self.slot(it).index()).collect()
         };
         let mut live: IdVec<NodeId, FixedBitSet> = nodes.ids().map(read).collect();
-        let edges: Vec<_> = nodes
-            .entries()
-            .flat_map(|(id, it)| it.next.iter().flatten().map(move |&to| (to, id)))
-            .collect();
-        let before = Lists::grouped(nodes.len(), edges.iter().copied());
+        let edges = nodes.entries().flat_map(|(id, node)| {
+            node.next
+                .iter()
+                .zip(self.outcomes(id))
+                .filter_map(move |(&to, &outcome)| Some((to?, (id, outcome))))
+        });
+        let before = Lists::grouped(nodes.len(), edges.collect::<Vec<_>>().iter().copied());
         let mut pending: Vec<_> = nodes.ids().collect();
         while let Some(node) = pending.pop() {
             self.encoding.world.budget.check()?;
-            let later = live[node].clone();
-            for &earlier in &before[node] {
+            for &(earlier, outcome) in &before[node] {
+                let mut later = live[node].clone();
+                for &(slot, effects) in &self.effects[&outcome] {
+                    if later.contains(slot.index()) && self.overwrites(slot, effects) {
+                        later.remove(slot.index());
+                    }
+                }
                 if !later.is_subset(&live[earlier]) {
                     live[earlier].union_with(&later);
                     pending.push(earlier);

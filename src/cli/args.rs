@@ -244,7 +244,7 @@ pub struct Tuning {
     pub no_shorten: bool,
     /// The most threads to use, once a problem proves hard [default: one a core]
     #[arg(long, value_name = "N")]
-    pub threads: Option<usize>,
+    pub threads: Option<std::num::NonZeroUsize>,
     /// Find a policy of this kind [default: strong-cyclic, where the problem branches]
     #[arg(long, value_name = "KIND", value_parser = named(&PolicyKind::ALL, PolicyKind::name))]
     pub policy: Option<PolicyKind>,

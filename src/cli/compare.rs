@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::args::{Compare, Format, Limits};
 use super::output::{Output, exit_status};
-use super::run::load;
+
 use crate::error::{Diagnostic, Error, Result};
-use crate::planner::{Claim, Request, Show};
+use crate::planner::{Claim, Request, Session, Show};
 use crate::report::diagnostic::DiagnosticView;
 use crate::report::table::{self, Comparison, Row};
 use crate::report::{self, Status};
@@ -91,17 +91,20 @@ fn measure(
     output: &Output,
 ) -> (Row, Vec<Diagnostic>) {
     let time_limit = arguments.limits.time_limit.or(Some(TIME_LIMIT));
-    let budget = output.budget(&Limits { time_limit, ..arguments.limits });
+    let budget = output
+        .budget(&Limits { time_limit, ..arguments.limits })
+        .with_threads(arguments.tuning.threads);
     let (mut statistics, mut diagnostics) = (report::Statistics::default(), Vec::new());
-    let result =
-        load(sources.clone(), arguments.reading.overrides(), &budget).and_then(|mut session| {
+    let result = Session::load(sources, &arguments.reading.overrides(), budget.clone()).and_then(
+        |mut session| {
             let answer = match session.world().model.settings.assess {
                 true => session.validate(Claim::Own, request.policy, request.show),
                 false => session.solve(&session.world().goal.clone(), request, &mut |_| Ok(())),
             };
             (statistics, diagnostics) = (session.statistics, session.warnings);
             answer
-        });
+        },
+    );
     let (status, length) = match result {
         Ok(answer) => {
             let actions = answer

@@ -11,7 +11,7 @@ use crate::report::{Answer, Statistics, Status, pddl};
 
 pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
     let Compile { input, out, full, annotate, .. } = arguments;
-    with_problem(input, &output.budget(&input.limits), output, |session| {
+    with_problem(input, &output.budget(&input.limits), output, |session, watchdog| {
         let paths = ["domain.pddl", "problem.pddl"].map(|name| out.join(name));
         std::fs::create_dir_all(out).map_err(|error| files::cannot_write(out, error))?;
         paths.iter().try_for_each(|path| files::check_target(path, input_files(session)))?;
@@ -30,6 +30,7 @@ pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
             )
         };
         drop(writer);
+        watchdog.stand_down();
         // Neither is replaced until both are whole.
         let problem = Draft::with_text(&paths[1], &problem)?;
         domain.commit().and_then(|()| problem.commit())?;

@@ -9,6 +9,7 @@ mod output;
 mod prompt;
 mod run;
 mod step;
+mod watchdog;
 
 use std::process::ExitCode;
 

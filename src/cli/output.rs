@@ -28,6 +28,7 @@ pub fn exit_status(status: Status) -> u8 {
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
 const PROGRESS_TICK_MS: u128 = 200;
 
+#[derive(Clone)]
 pub struct Output {
     pub format: Format,
     /// The tick at which the progress line was last drawn, or 0 if it is not showing.

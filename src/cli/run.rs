@@ -1,45 +1,23 @@
 //! `mep solve`, `mep validate` and `mep check`, and what all commands share.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, mpsc};
-use std::time::Duration;
 
 use super::args::{Check, Input, Showing, Solve, Tuning, Validate};
 use super::files;
 use super::output::Output;
+use super::watchdog::Watchdog;
 use crate::budget::Budget;
 use crate::error::{Error, Result, count};
-use crate::planner::{Claim, Overrides, Request, Session, Show};
+use crate::planner::{Claim, Request, Session, Show};
 use crate::report::{self, Answer, Status, html, policy_file};
 use crate::search::{Config, Heuristic, Search};
 use crate::syntax::Source;
 
-/// The parser cannot be interrupted, nor can a read that blocks. So under a limit, loading runs on
-/// a thread that can be left behind.
-pub fn load(sources: Vec<Source>, overrides: Overrides, budget: &Budget) -> Result<Session> {
-    let own = budget.clone();
-    let load = move || Session::load(&sources, &overrides, own);
-    if !budget.is_limited() {
-        return load();
-    }
-    let (sender, receiver) = mpsc::channel();
-    let thread =
-        std::thread::Builder::new().stack_size(8 << 20).spawn(move || drop(sender.send(load())));
-    thread.map_err(|_| Error::MemoryLimit)?;
-    loop {
-        match receiver.recv_timeout(Duration::from_millis(5)) {
-            Ok(session) => return session,
-            Err(mpsc::RecvTimeoutError::Timeout) => budget.check()?,
-            Err(mpsc::RecvTimeoutError::Disconnected) => {
-                return Err(Error::Internal("loading stopped short".into()));
-            }
-        }
-    }
-}
-
 pub fn open(input: &Input, budget: &Budget) -> Result<Session> {
-    load(input.files.iter().cloned().map(Source::File).collect(), input.reading.overrides(), budget)
+    let sources: Vec<_> = input.files.iter().cloned().map(Source::File).collect();
+    Session::load(&sources, &input.reading.overrides(), budget.clone())
 }
 
 pub fn input_files(session: &Session) -> impl Iterator<Item = &Path> {
@@ -51,11 +29,13 @@ pub fn with_problem(
     input: &Input,
     budget: &Budget,
     output: &Output,
-    job: impl FnOnce(&mut Session) -> Result<Answer>,
+    job: impl FnOnce(&mut Session, &Watchdog) -> Result<Answer>,
 ) -> Result<u8> {
-    let mut session = open(input, budget)?;
+    let watchdog = Watchdog::start(budget, output);
+    let mut session = open(input, budget).inspect_err(|_| watchdog.stand_down())?;
     output.diagnostics(&session.warnings);
-    let (shown, result) = (session.warnings.len(), job(&mut session));
+    let (shown, result) = (session.warnings.len(), job(&mut session, &watchdog));
+    watchdog.stand_down();
     output.diagnostics(&session.warnings[shown..]);
     let (mut answer, error) = match result {
         Ok(answer) => (answer, None),
@@ -73,22 +53,17 @@ pub fn with_problem(
     }
 }
 
-/// Sets a flag on Ctrl-C. A second Ctrl-C while the flag is set ends the process.
+/// Sets a flag on Ctrl-C.
 pub fn interrupt_flag() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
     // Without a handler Ctrl-C still stops the process, so a failure here is no reason to.
-    let _ = signal_hook::flag::register_conditional_shutdown(
-        signal_hook::consts::SIGINT,
-        130,
-        Arc::clone(&flag),
-    );
     let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&flag));
     flag
 }
 
 impl Tuning {
     pub fn request(&self, search: Search, heuristic: Option<Heuristic>, show: Show) -> Request {
-        let Self { width, weight, optimal, no_shorten, threads, policy, consistent } = *self;
+        let Self { width, weight, optimal, no_shorten, policy, consistent, .. } = *self;
         let config = Config {
             search,
             heuristic,
@@ -97,7 +72,6 @@ impl Tuning {
             optimal,
             anytime: false,
             shorten: !no_shorten,
-            threads,
         };
         Request { config, policy, consistent, show }
     }
@@ -128,8 +102,8 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
     let mut request = tuning.request(arguments.search, arguments.heuristic, showing.show());
     request.config.anytime = arguments.anytime;
     request.config.check()?;
-    let budget = output.budget(&input.limits);
-    with_problem(input, &budget, output, |session| {
+    let budget = output.budget(&input.limits).with_threads(tuning.threads);
+    with_problem(input, &budget, output, |session, watchdog| {
         check_targets(session, [plan_file, &showing.html], None)?;
         let save = |text: &str| plan_file.iter().try_for_each(|path| files::replace(path, text));
         if arguments.anytime {
@@ -139,6 +113,7 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
             session.validate(Claim::Own, request.policy, request.show)?
         } else {
             session.solve(&session.world().goal.clone(), &request, &mut |plan| {
+                watchdog.stand_down();
                 output.aside(&format!(
                     "found {} after {}\n",
                     count(plan.len(), "step"),
@@ -147,6 +122,7 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
                 save(&report::plan_file(plan))
             })?
         };
+        watchdog.stand_down();
         match (answer.status, &answer.policy, &answer.plan) {
             (Status::Solved, Some(policy), _) => save(&policy_file::write(policy))?,
             (Status::Solved | Status::Valid, _, Some(plan)) => save(&report::plan_file(plan))?,
@@ -162,7 +138,7 @@ pub fn validate(arguments: &Validate, output: &Output) -> Result<u8> {
     if input.files.iter().chain(given).filter(|path| path.as_os_str() == "-").count() > 1 {
         return Err(Error::Usage("only one file can come from standard input".into()));
     }
-    with_problem(input, &output.budget(&input.limits), output, |session| {
+    with_problem(input, &output.budget(&input.limits), output, |session, watchdog| {
         check_targets(session, [&None, &showing.html], given)?;
         let claim = match (plan.clone(), policy_file.clone()) {
             (Some(path), _) => Claim::Plan(Source::File(path)),
@@ -170,10 +146,13 @@ pub fn validate(arguments: &Validate, output: &Output) -> Result<u8> {
             _ => Claim::Own,
         };
         let answer = session.validate(claim, *policy, showing.show())?;
+        watchdog.stand_down();
         write_page(showing, &answer).map(|()| answer)
     })
 }
 
 pub fn check(arguments: &Check, output: &Output) -> Result<u8> {
-    with_problem(&arguments.input, &output.budget(&arguments.input.limits), output, Session::check)
+    with_problem(&arguments.input, &output.budget(&arguments.input.limits), output, |session, _| {
+        session.check()
+    })
 }

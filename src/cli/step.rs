@@ -6,6 +6,7 @@ use std::path::Path;
 use super::args::{Format, Limits, Step};
 use super::output::Output;
 use super::run::{input_files, open};
+use super::watchdog::Watchdog;
 use super::{files, prompt};
 use crate::belief::Detail;
 use crate::error::{Error, Result};
@@ -46,7 +47,11 @@ pub fn run(arguments: &Step, output: &Output) -> Result<u8> {
                 .into(),
         ));
     }
-    let session = open(input, &output.budget(&input.limits))?;
+    let budget = output.budget(&input.limits);
+    let watchdog = Watchdog::start(&budget, output);
+    let session = open(input, &budget);
+    watchdog.stand_down();
+    let session = session?;
     output.diagnostics(&session.warnings);
     let mut stepper = Stepper { session, output, limits: &input.limits };
     if output.format == Format::Text && std::io::stdin().is_terminal() {

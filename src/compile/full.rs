@@ -1,7 +1,8 @@
 //! The paper's whole encoding: a fluent for every RML, and every effect of every action.
 
 use crate::error::Result;
-use crate::ground::{ActionId, OutcomeId};
+use crate::ground::{ActionId, OutcomeId, too_many};
+use crate::limits;
 use crate::logic::{CellId, Literal};
 use crate::rules::{EffectId, Encoding};
 
@@ -43,6 +44,14 @@ impl FullEncoding {
         let mut all = Vec::new();
         for cell in encoding.cells_changed(outcome)? {
             all.extend(encoding.effects(outcome, cell)?.ids());
+        }
+        let spelled_out: usize =
+            all.iter().map(|&id| encoding.effect(id).change.implied().count()).sum();
+        if spelled_out > limits::FULL_EFFECTS {
+            return Err(too_many(
+                "effects of one action in the full encoding",
+                limits::FULL_EFFECTS,
+            ));
         }
         Ok(all)
     }

@@ -164,6 +164,14 @@ impl World {
         self.fixed[predicate] && (known || self.viewpoint.is_empty())
     }
 
+    /// The RMLs of a cell that a state can hold.
+    pub fn fluents(&self, cell: CellId) -> impl Iterator<Item = Rml> {
+        self.cells
+            .top(cell)
+            .cell_mates()
+            .filter(|it| it.is_positive() || !it.is_known() || self.semantics.has_twins())
+    }
+
     /// The deepest that the root's beliefs can be, after projection.
     pub fn visible_depth(&self) -> usize {
         self.depth.saturating_sub(self.viewpoint.len())
@@ -196,8 +204,11 @@ impl World {
     }
 }
 
+/// The refusal of something that grows with the depth.
+pub fn too_many(what: &str, limit: usize) -> Error {
+    Error::input("limit", format!("too many {what}: the limit is {limit}; lower the depth"))
+}
+
 pub fn too_many_rmls(purpose: &str) -> Error {
-    let limit = limits::ENUMERATED_RMLS;
-    let message = format!("{purpose} needs more RMLs than the limit of {limit}; lower the depth");
-    Error::input("limit", message)
+    too_many(&format!("RMLs for {purpose}"), limits::ENUMERATED_RMLS)
 }

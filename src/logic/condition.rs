@@ -24,6 +24,12 @@ impl Literal {
         Self { held: !self.held, ..self }
     }
 
+    /// This literal and all that it implies.
+    pub fn implied(self) -> impl Iterator<Item = Self> {
+        let turn = move |rml: Rml| if self.held { rml } else { rml.negated() };
+        turn(self.rml).up().map(move |rml| Self { rml: turn(rml), ..self })
+    }
+
     /// States are closed under entailment, so what is held brings the weaker with it, and what is
     /// absent the stronger. The same holds of effects, with "held" read as "added".
     pub fn implies(self, other: Self) -> bool {

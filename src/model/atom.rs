@@ -17,26 +17,8 @@ type Atom = (PredicateId, SmallVec<[Term; 4]>);
 const MOST_PIECES: usize = 12;
 
 impl<'t> Reader<'_, 't> {
-    /// Reads a fact of `:init`. Each `$type$` in it is left in scope as a variable.
-    pub(super) fn fact(
-        &mut self,
-        words: &'t [Node<'t>],
-        context: Context,
-        span: Span,
-    ) -> Result<Belief, Remark> {
-        self.read_belief(words, context, span, true)
-    }
-
+    /// With `wildcards`, as in `:init`, each `$type$` is left in scope as a variable.
     pub(super) fn belief(
-        &mut self,
-        words: &'t [Node<'t>],
-        context: Context,
-        span: Span,
-    ) -> Result<Belief, Remark> {
-        self.read_belief(words, context, span, false)
-    }
-
-    fn read_belief(
         &mut self,
         words: &'t [Node<'t>],
         context: Context,
@@ -273,6 +255,10 @@ impl<'t> Reader<'_, 't> {
             );
             let hint = "the atom is kept; correct the type here or in `:predicates`";
             self.remarks.push(Remark::warning("wrong-type", span, message).hint(hint));
+        }
+        // Always-known atoms are false by default, so there is no need to know them all.
+        if predicate.known {
+            return;
         }
         let stray = arguments.iter().map(|term| match *term {
             Term::Variable(variable) => self.scope[variable.index()].1,

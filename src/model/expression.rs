@@ -195,7 +195,9 @@ impl<'r, 't> Reader<'r, 't> {
         held: bool,
     ) -> Result<Formula, Remark> {
         Ok(match self.shape(node, &mut context)? {
-            Shape::Atom(words) => Formula::Test(self.belief(words, context, node.span)?, held),
+            Shape::Atom(words) => {
+                Formula::Test(self.belief(words, context, node.span, false)?, held)
+            }
             Shape::Compound("and", parts) => self.junction(held, parts, &context, held),
             Shape::Compound("or", parts) => self.junction(!held, parts, &context, held),
             Shape::Compound("not", [inner]) => self.formula(inner, context, !held)?,
@@ -297,10 +299,7 @@ impl<'r, 't> Reader<'r, 't> {
         place: Place,
     ) -> Result<Effect, Remark> {
         let outer = self.scope.len();
-        let belief = match place {
-            Place::Init => self.fact(words, context, span),
-            _ => self.belief(words, context, span),
-        };
+        let belief = self.belief(words, context, span, place == Place::Init);
         let wildcards = self.unbind(outer);
         let belief = belief?;
         let predicate = &self.vocabulary.predicates[belief.predicate];

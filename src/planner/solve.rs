@@ -78,6 +78,8 @@ impl Session {
             ..answer?
         };
         if answer.status == Status::Unsolvable {
+            let hopeless = kind.is_some() && !compiled.impossible.is_empty();
+            answer.notes.extend(hopeless.then(|| "the start is itself a dead end, so there is no policy of any kind, not even a weak one".into()));
             answer.notes.extend(
                 request
                     .consistent

@@ -4,8 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Effect, EffectId, Effects, Encoding, Origin};
 use crate::error::Result;
-use crate::ground::{Noticing, OutcomeId, World};
+use crate::ground::{Noticing, OutcomeId, World, too_many};
 use crate::id::Id;
+use crate::limits;
 use crate::logic::{AgentId, CellId, Condition, Literal, Mode, Semantics};
 
 /// A new effect is compared for subsumption with this many before it; past that, for equality.
@@ -66,6 +67,7 @@ fn awareness(
 struct Derivation {
     start: EffectId,
     noticing: Noticing,
+    room: usize,
     /// Effects past the first [`COMPARED`].
     overflow: FxHashSet<(Literal, Condition)>,
 }
@@ -92,7 +94,8 @@ impl Encoding {
             return Ok(Effects::default());
         }
         let (start, noticing) = (self.effects.next_id(), source.noticing.clone());
-        let mut derivation = Derivation { start, noticing, overflow: FxHashSet::default() };
+        let room = limits::EFFECTS_ON_A_CELL + 16 * source.effects.len();
+        let mut derivation = Derivation { start, noticing, room, overflow: FxHashSet::default() };
         for position in written {
             let effect = &self.world.outcome(outcome).effects[position];
             let (change, condition) = (effect.change, effect.condition.clone());
@@ -138,6 +141,10 @@ impl Encoding {
     }
 
     fn notice(&mut self, derivation: &mut Derivation, agent: AgentId, id: EffectId) -> Result<()> {
+        // Noticing that delete gives `<i>φ`, where noticing its add has given `[i]φ`.
+        if matches!(self.effects[id].origin, Origin::NegationRemoval(_)) {
+            return Ok(());
+        }
         for position in 0..derivation.noticing.conditions(agent).len() {
             let noticed = &derivation.noticing.conditions(agent)[position];
             if let Some((change, condition)) =
@@ -154,6 +161,9 @@ impl Encoding {
     /// that relation, so nothing that would have derived from the dropped effect is lost.
     fn keep(&mut self, derivation: &mut Derivation, effect: Effect) -> Result<()> {
         let earlier = &(*self.effects)[derivation.start.index()..];
+        if earlier.len() > derivation.room {
+            return Err(too_many("effects derived on one belief", limits::EFFECTS_ON_A_CELL));
+        }
         // Projection takes `[g]φ` and `<g>φ` to tests of which neither implies the other.
         let projecting = !self.world.viewpoint.is_empty();
         let subsumes = |other: &Effect| {

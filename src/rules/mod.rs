@@ -13,8 +13,8 @@ mod reach;
 
 use rustc_hash::FxHashMap;
 
-use crate::error::{Error, Result};
-use crate::ground::{OutcomeId, World, Written};
+use crate::error::Result;
+use crate::ground::{OutcomeId, World, Written, too_many};
 use crate::id::{Id, IdVec, id};
 use crate::limits;
 use crate::logic::{AgentId, CellId, Condition, Literal};
@@ -132,11 +132,7 @@ impl Encoding {
 
     fn push(&mut self, effect: Effect) -> Result<()> {
         if self.effects.len() >= limits::DERIVED_EFFECTS {
-            let limit = limits::DERIVED_EFFECTS;
-            let message = format!(
-                "this needs more derived effects than the limit of {limit}; lower the depth"
-            );
-            return Err(Error::input("limit", message));
+            return Err(too_many("derived effects", limits::DERIVED_EFFECTS));
         }
         self.world.budget.check_at(self.effects.push(effect).index())
     }

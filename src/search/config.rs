@@ -119,8 +119,6 @@ pub struct Config {
     pub optimal: bool,
     pub anytime: bool,
     pub shorten: bool,
-    /// `None` for one a core.
-    pub threads: Option<usize>,
 }
 
 impl Default for Config {
@@ -133,7 +131,6 @@ impl Default for Config {
             optimal: false,
             anytime: false,
             shorten: true,
-            threads: None,
         }
     }
 }
@@ -168,9 +165,6 @@ impl Config {
         }
         if self.weight.is_some_and(|weight| !(1.0..=1e6).contains(&weight)) {
             return refuse("`--weight` must be from 1 to 1000000".into());
-        }
-        if self.threads == Some(0) {
-            return refuse("`--threads` must be at least 1".into());
         }
         let provable = self.finds_shortest()
             || (self.search == Search::Auto && self.chosen_heuristic().is_admissible());

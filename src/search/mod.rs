@@ -48,7 +48,7 @@ pub fn find_plan(
 ) -> Result<Verdict> {
     let relaxations = Relaxations::new(task);
     let space = Space { task, relaxations: &relaxations, start: &task.start, steering: None };
-    let plan = match portfolio::race(space, &config.lanes(), config.threads, budget, meter)? {
+    let plan = match portfolio::race(space, &config.lanes(), budget, meter)? {
         Status::Solved(plan) => plan,
         Status::Unsolvable => return Ok(Verdict::Unsolvable),
         Status::Running | Status::GaveUp => return Ok(Verdict::GaveUp),

@@ -42,7 +42,7 @@ impl Lane<'_> {
 pub fn race(
     space: Space<'_>,
     lanes: &[Vec<Recipe>],
-    threads: Option<usize>,
+
     budget: &Budget,
     meter: &mut Meter,
 ) -> Result<Status> {
@@ -56,12 +56,12 @@ pub fn race(
         meter: Meter::default(),
     };
     let mut lanes: Vec<_> = lanes.iter().map(Vec::as_slice).map(lane).collect();
-    let status = rounds(&mut lanes, threads, budget);
+    let status = rounds(&mut lanes, budget);
     lanes.iter().for_each(|lane| meter.add(&lane.meter));
     status
 }
 
-fn rounds(lanes: &mut [Lane<'_>], threads: Option<usize>, budget: &Budget) -> Result<Status> {
+fn rounds(lanes: &mut [Lane<'_>], budget: &Budget) -> Result<Status> {
     let (mut until, mut pool) = (FIRST_ROUND, None);
     loop {
         let run = |lane: &mut Lane<'_>| lane.run(until, budget);
@@ -74,7 +74,7 @@ fn rounds(lanes: &mut [Lane<'_>], threads: Option<usize>, budget: &Budget) -> Re
             });
             each.collect()
         } else {
-            match pool.get_or_insert_with(|| thread_pool(threads, lanes.len())) {
+            match pool.get_or_insert_with(|| budget.thread_pool(lanes.len())) {
                 Some(pool) => pool.install(|| lanes.par_iter_mut().map(run).collect()),
                 None => lanes.iter_mut().map(run).collect(),
             }
@@ -93,11 +93,4 @@ fn rounds(lanes: &mut [Lane<'_>], threads: Option<usize>, budget: &Budget) -> Re
         budget.check()?;
         until += until.min(LONGEST_ROUND);
     }
-}
-
-/// `None` where one thread would do as well, or no more can be had.
-fn thread_pool(threads: Option<usize>, lanes: usize) -> Option<rayon::ThreadPool> {
-    let threads =
-        threads.or_else(|| std::thread::available_parallelism().ok().map(usize::from))?.min(lanes);
-    (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())?
 }

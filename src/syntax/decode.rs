@@ -21,8 +21,14 @@ pub fn read_text(path: &Path) -> Result<String, String> {
         return Err(format!("it is larger than the limit of {} MiB", limits::FILE_SIZE >> 20));
     }
     let text = decode(bytes);
-    if text.contains('\0') {
-        return Err("it is not text, or is UTF-16 without a byte-order mark".into());
+    if let Some(at) = text.find(['\0', '\x1b']) {
+        let line = text[..at].split('\n').count();
+        return Err(match text.as_bytes()[at] {
+            0 => format!(
+                "line {line} has a NUL, so it is not text, or is UTF-16 without a byte-order mark"
+            ),
+            _ => format!("line {line} has a terminal's colour code; save it as plain text"),
+        });
     }
     Ok(normalise(text))
 }

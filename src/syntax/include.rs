@@ -77,6 +77,7 @@ impl Expander {
             let span = self.map.append(file, range.start, &" ".repeat(range.len()));
             let included = self.include(path, target, span);
             self.remarks.keep(included);
+            self.stopped |= self.remarks.is_full();
             done = range.end;
         }
         // The line end closes a comment on the last line.

@@ -13,8 +13,8 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::id::{Id, IdVec, Lists, ids};
 
-/// Below this many effects, starting threads costs more than they save.
-const PARALLEL_EFFECTS: usize = 200_000;
+/// With fewer effects than this to tidy, a thread costs more than it saves.
+const EFFECTS_A_THREAD: usize = 100_000;
 
 type Changes = IdVec<OutcomeId, Vec<(Fact, Conjunction)>>;
 
@@ -89,7 +89,7 @@ impl Strips {
     }
 
     pub fn simplify(mut self, reachable: &Reachable, budget: &Budget) -> Result<Simplified> {
-        let changes = self.fold(reachable);
+        let changes = self.fold(reachable, budget);
         budget.check()?;
         let (needed, useful) = self.relevant(&changes, reachable);
         budget.check()?;
@@ -97,7 +97,7 @@ impl Strips {
     }
 
     /// Takes constants out of every condition. Gives the effects, one change each.
-    fn fold(&mut self, reachable: &Reachable) -> Changes {
+    fn fold(&mut self, reachable: &Reachable, budget: &Budget) -> Changes {
         // A goal that can never hold stays, so that the task stays unsolvable.
         self.goal.retain(|fact| reachable.fact(fact.opposite()));
         for operator in self.operators.iter_mut() {
@@ -118,10 +118,17 @@ impl Strips {
             tidy::drop_subsumed(&mut changes);
             changes
         };
-        if outcomes.iter().map(Vec::len).sum::<usize>() < PARALLEL_EFFECTS {
-            (0..outcomes.len()).map(fold).collect()
-        } else {
-            (0..outcomes.len()).into_par_iter().map(fold).collect::<Vec<_>>().into_iter().collect()
+        let size: usize = outcomes.iter().map(Vec::len).sum();
+        let all = 0..outcomes.len();
+        match (size > 2 * EFFECTS_A_THREAD)
+            .then(|| budget.thread_pool(size / EFFECTS_A_THREAD))
+            .flatten()
+        {
+            Some(pool) => pool
+                .install(|| all.into_par_iter().map(fold).collect::<Vec<_>>())
+                .into_iter()
+                .collect(),
+            None => all.map(fold).collect(),
         }
     }
 

@@ -235,6 +235,15 @@ fn anytime_ends_on_ctrl_c_with_the_best_plan_so_far() {
 }
 
 #[test]
+fn the_time_limit_holds_even_while_input_blocks() {
+    let mut command = Command::new(MEP);
+    command.args(["solve", "-", "--time-limit", "0.1"]).stdin(Stdio::piped()).stderr(Stdio::null());
+    let mut child = command.spawn().unwrap();
+    let _open_but_silent = child.stdin.take();
+    assert_eq!(child.wait().unwrap().code(), Some(23));
+}
+
+#[test]
 fn a_closed_pipe_is_no_error() {
     let folder = Folder::with(shipped("hattari"));
     let mut command = Command::new(MEP);

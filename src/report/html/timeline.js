@@ -51,13 +51,11 @@ function drawRow(body, row, viewer) {
   const inside = viewer !== undefined && row.inner;
   const maybe = inside && row.possibility ? "maybe " : "";
   const [belief, words] = inside ? row.inner.map((text) => maybe + text) : [row.belief, row.words];
-  const heldAtEnd = !row.values.endsWith(".");
-  const met = row.goals.every(([, wanted]) => wanted === heldAtEnd);
   const label = add(add(line, "th"), "button");
-  add(label, "span", "star", row.goals.length ? `\u2605${met ? "\u2713" : "\u2717"}` : "");
+  add(label, "span", "star", row.goals.length ? `\u2605${row.met ? "\u2713" : "\u2717"}` : "");
   add(label, "code", "", belief);
   label.title = words;
-  const goals = row.goals.map(([number, wanted]) => `goal ${number} wants it ${wanted ? "held" : "absent"}`);
+  const goals = row.goals.map(([number, wanted]) => `goal ${number}, ${data.goals[number - 1]}, tests for it ${wanted ? "held" : "absent"}`);
   explains(label, () => [[`${row.belief}: ${row.words}`, [...goals, ...row.why.flatMap(([, lines]) => lines)]]]);
 
   const reasons = new Map(row.why);

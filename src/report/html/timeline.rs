@@ -35,6 +35,8 @@ struct Row {
     inner: Option<[String; 2]>,
     /// The goals that test it, by their number from 1, each with whether it must be held.
     goals: Vec<(usize, bool)>,
+    /// Whether those goals hold at the end.
+    met: bool,
     /// A character for each time: `.` absent, `h` held, `f` held and false, `x` held with its negation.
     values: String,
     /// Each time at which it changes, and the start, with the explanation.
@@ -81,9 +83,9 @@ impl Timeline {
         };
         let (root, steps) = (world.root_name().into(), history.events().iter().map(step).collect());
         let agents = world.model.vocabulary.agent_names().map(String::from).collect();
-        let rows = rmls
-            .into_iter()
-            .map(|rml| Row::new(encoding, history, rml, goals.remove(&rml).unwrap_or_default()));
+        let rows = rmls.into_iter().map(|rml| {
+            Row::new(encoding, history, goal, rml, goals.remove(&rml).unwrap_or_default())
+        });
         Ok(Self { root, agents, steps, rows: rows.collect::<Result<_>>()?, omitted })
     }
 }
@@ -92,6 +94,7 @@ impl Row {
     fn new(
         encoding: &mut Encoding,
         history: &mut History,
+        goal: &Formula,
         rml: Rml,
         goals: Vec<(usize, bool)>,
     ) -> Result<Self> {
@@ -111,6 +114,10 @@ impl Row {
             if before.replace(held) != Some(held) {
                 why.push((time, Explainer { encoding, history }.rml(rml, time)?));
             }
+        }
+        let mut met = true;
+        for &(number, _) in &goals {
+            met &= history.satisfies(encoding, &goal.conjuncts()[number - 1])?;
         }
         let world = &encoding.world;
         let outer = world.cells.unwrap(rml);
@@ -132,6 +139,7 @@ impl Row {
             possibility: rml.outer_mode() == Some(Mode::Possible),
             inner: outer.map(|(.., inner)| [world.show(inner), inner_words(inner)]),
             goals,
+            met,
             values,
             why,
         })

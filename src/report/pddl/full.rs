@@ -9,7 +9,7 @@ use super::{Group, Writer, joined, literal, provenance};
 use crate::compile::FullEncoding;
 use crate::error::Result;
 use crate::ground::OutcomeId;
-use crate::logic::{Formula, Literal};
+use crate::logic::Formula;
 use crate::report::Statistics;
 use crate::rules::Encoding;
 
@@ -45,16 +45,10 @@ fn groups(
             ));
             groups.len() - 1
         });
-        let Literal { rml, held } = effect.change;
-        let rmls: Vec<_> = if held { rml.up().collect() } else { rml.down().collect() };
-        for change in rmls
-            .into_iter()
-            .map(|rml| Literal { rml, held })
-            .filter(|&it| seen.insert((position, it)))
-        {
+        for change in effect.change.implied().filter(|&it| seen.insert((position, it))) {
             let comment =
                 if annotate { provenance(encoding, outcome, id, change) } else { String::new() };
-            groups[position].1.push((literal(names.get(change.rml), held), comment));
+            groups[position].1.push((literal(names.get(change.rml), change.held), comment));
         }
     }
     Ok(groups)
@@ -70,10 +64,7 @@ pub fn write_full(
     let (model, world) = (std::sync::Arc::clone(&encoding.world.model), &encoding.world);
     let steps = model.steps();
     let actions: Vec<_> = full.actions.iter().map(|&it| steps.one_word(world.step(it))).collect();
-    let rmls = full.cells.iter().flat_map(|&cell| world.cells.top(cell).cell_mates());
-    let rmls: Vec<_> = rmls
-        .filter(|it| it.is_positive() || !it.is_known() || world.semantics.has_twins())
-        .collect();
+    let rmls: Vec<_> = full.cells.iter().flat_map(|&cell| world.fluents(cell)).collect();
     let names = Names::new(world, rmls.iter().copied(), &actions);
     let mut writer =
         Writer::start(domain, world, rmls.iter().map(|&it| (names.get(it), world.show(it))))?;

@@ -46,6 +46,8 @@ pub struct Bfws<'a> {
     relaxed_plans: Lists<RelaxedPlanId, Fact>,
     /// The fluents that the relaxed plan makes false, and true, and the path has not yet.
     awaited: [Vec<Word>; 2],
+    /// The state that `awaited` is for.
+    awaiting: Option<StateId>,
 }
 
 impl<'a> Bfws<'a> {
@@ -69,6 +71,7 @@ impl<'a> Bfws<'a> {
             open: [Reverse((1, 0, unmet, 0, StateId::START))].into(),
             relaxed_plans: Lists::default(),
             awaited: [(); 2].map(|()| vec![0; space.task.words]),
+            awaiting: None,
         }
     }
 
@@ -83,14 +86,18 @@ impl<'a> Bfws<'a> {
                 (self.relaxed_plans.push(self.explorer.planned_facts()), id)
             }
         };
-        self.awaited.iter_mut().for_each(|words| words.fill(0));
-        for fact in &self.relaxed_plans[plan] {
-            self.awaited[usize::from(fact.value())].set(Fact::of(fact.fluent(), true));
+        // On a dive, only the last step is new.
+        let parent = self.pool.parent(id).filter(|&it| anchor != id && self.awaiting == Some(it));
+        self.awaiting = Some(id);
+        if parent.is_none() {
+            self.awaited.iter_mut().for_each(|words| words.fill(0));
+            for fact in &self.relaxed_plans[plan] {
+                self.awaited[usize::from(fact.value())].set(Fact::of(fact.fluent(), true));
+            }
+            meter.spend(self.relaxed_plans[plan].len());
         }
-        meter.spend(self.relaxed_plans[plan].len());
-        for passed in std::iter::successors(Some(id), |&it| self.pool.parent(it))
-            .take_while(|&it| it != anchor)
-        {
+        let path = std::iter::successors(Some(id), |&it| self.pool.parent(it));
+        for passed in path.take_while(|&it| it != parent.unwrap_or(anchor)) {
             for (position, word) in self.pool.state(passed).iter().enumerate() {
                 self.awaited[0][position] &= word;
                 self.awaited[1][position] &= !word;

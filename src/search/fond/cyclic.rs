@@ -92,7 +92,7 @@ pub fn solve(
                 start: &state,
                 steering: Some(&steering),
             };
-            status = portfolio::race(space, &lanes, config.threads, budget, meter)?;
+            status = portfolio::race(space, &lanes, budget, meter)?;
         }
         match (status, edge) {
             (Status::Solved(plan), _) => builder.extend(edge, state, &plan),

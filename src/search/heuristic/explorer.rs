@@ -16,7 +16,7 @@ pub enum Combine {
 }
 
 const UNREACHED: u32 = u32::MAX;
-/// Sums can grow exponentially, so they are capped where adding two cannot overflow.
+/// Sums can grow exponentially. Past this they give way to the maximum, so that none overflows.
 const MOST_COST: u32 = 1 << 30;
 const BUCKETS: usize = 128;
 
@@ -111,7 +111,9 @@ impl<'r> Explorer<'r> {
     ) -> Option<u32> {
         match combine {
             Combine::Max => self.propagate(state, goal, u32::max, meter),
-            Combine::Sum => self.propagate(state, goal, |a, b| (a + b).min(MOST_COST), meter),
+            Combine::Sum => {
+                self.propagate(state, goal, |a, b| (a + b).min(MOST_COST).max(a).max(b), meter)
+            }
         }
     }
 

@@ -51,11 +51,11 @@ pub struct Shortener<'a> {
     proof: Option<Astar<'a>>,
 }
 
-/// The work spent on shortening by default. It is slight where the plan came in a millisecond,
+/// The work spent on shortening by default. It is slight where the plan came quickly,
 /// and up to three times the first search's where that was long.
 fn allowance(first_work: u64) -> u64 {
-    (first_work.saturating_mul(first_work) / 4_000_000).min(3 * first_work).min(200_000_000)
-        + 20_000
+    (first_work.saturating_mul(first_work) / 16_000_000).min(3 * first_work).min(200_000_000)
+        + 60_000
 }
 
 impl<'a> Shortener<'a> {
@@ -174,7 +174,7 @@ impl<'a> Shortener<'a> {
             }
             Method::Repair => {
                 let varied =
-                    repair::vary(self.space, &self.current, turn, budget, &mut self.meter)?;
+                    repair::vary(self.space, &self.current, turn, until, budget, &mut self.meter)?;
                 varied.map_or(Ok(false), |plan| self.offer(plan, budget)).map(|_| true)
             }
             Method::Proof => {

@@ -20,6 +20,7 @@ pub fn vary(
     space: Space<'_>,
     plan: &Plan,
     seed: u32,
+    until: u64,
     budget: &Budget,
     meter: &mut Meter,
 ) -> Result<Option<Plan>> {
@@ -45,8 +46,10 @@ pub fn vary(
         return Ok(Some(varied));
     }
     let mut engine = Recipe::Agenda.build(Space { start: &state, ..space });
-    Ok(match engine.run(meter.work + WORK_A_STEP * plan.len() as u64, budget, meter)? {
-        Status::Solved(rest) => Some([varied, rest].concat()),
-        _ => None,
-    })
+    Ok(
+        match engine.run(until.min(meter.work + WORK_A_STEP * plan.len() as u64), budget, meter)? {
+            Status::Solved(rest) => Some([varied, rest].concat()),
+            _ => None,
+        },
+    )
 }
