@@ -11,5 +11,6 @@ mod limits;
 mod mutation;
 mod page;
 mod policies;
+mod scaling;
 mod stepping;
 mod support;

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::task::{Conjunction, Fact, Operator, OutcomeId, Task};
+use crate::task::{Conjunction, Fact, Operator, OutcomeId, Task, conjunction};
 
 #[derive(Clone, Default)]
 pub struct Guards {
@@ -34,17 +34,23 @@ impl Guards {
         let is_goal = |fact: &Fact| task.goal.binary_search(fact).is_ok();
         let mut guards = None;
         for (outcome, effects) in task.outcomes.entries() {
-            let won: Vec<_> =
-                effects.iter().flat_map(|it| &it.changes).filter(|it| is_goal(it)).collect();
-            for effect in effects.iter().filter(|it| !it.condition.is_empty() && !won.is_empty()) {
-                let spoils = |change: &Fact| {
-                    is_goal(&change.opposite()) && !won.contains(&&change.opposite())
-                };
-                if effect.changes.iter().any(spoils) {
-                    guards
-                        .get_or_insert_with(|| self.clone())
-                        .add(outcome, effect.condition.clone());
-                }
+            let winning = effects.iter().filter(|it| it.changes.iter().any(is_goal));
+            let won =
+                conjunction(winning.clone().flat_map(|it| &it.changes).copied().filter(is_goal));
+            let wanted = conjunction(winning.flat_map(|it| &it.condition).copied());
+            let spoils = |change: &Fact| {
+                is_goal(&change.opposite()) && won.binary_search(&change.opposite()).is_err()
+            };
+            for effect in effects.iter().filter(|it| {
+                !won.is_empty() && !it.condition.is_empty() && it.changes.iter().any(spoils)
+            }) {
+                // The relaxation would gladly send a witness away to lift the guard, and keep the
+                // same witness there to win a goal.
+                let mut condition = effect.condition.clone();
+                condition.retain(|fact| wanted.binary_search(fact).is_err());
+                let condition =
+                    if condition.is_empty() { effect.condition.clone() } else { condition };
+                guards.get_or_insert_with(|| self.clone()).add(outcome, condition);
             }
         }
         guards
