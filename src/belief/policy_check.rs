@@ -16,7 +16,7 @@ use crate::ground::{ActionId, OutcomeId};
 use crate::id::{Id, IdVec, Lists, id};
 use crate::logic::{CellId, CellSet, Formula, Literal};
 use crate::policy::{Controller, NodeId, PolicyKind};
-use crate::rules::{Effects, Encoding};
+use crate::rules::{Effect, Effects, Encoding};
 
 id!(SituationId);
 id!(
@@ -191,9 +191,7 @@ impl<'a> Checker<'a> {
     }
 
     fn after(&self, values: &Values, outcome: OutcomeId, next: NodeId) -> Values {
-        let fires = |effect: &crate::rules::Effect| {
-            effect.condition.iter().all(|it| self.holds(values, it))
-        };
+        let fires = |effect: &Effect| effect.condition.iter().all(|it| self.holds(values, it));
         let changed = self.effects[&outcome].iter();
         let changed = changed.map(|&(slot, it)| {
             (slot, progress(self.value(values, slot), self.encoding, it, fires))

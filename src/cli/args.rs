@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::belief::Detail;
 use crate::logic::Semantics;
-use crate::planner::Overrides;
+use crate::planner::{Overrides, Show};
 use crate::policy::PolicyKind;
 use crate::search::{Heuristic, Search};
 
@@ -212,18 +212,13 @@ pub struct Showing {
 }
 
 impl Showing {
-    pub fn show(&self) -> crate::planner::Show {
+    pub fn show(&self) -> Show {
         let detail = match self.trace {
             Trace::None => Detail::None,
             Trace::Goal => Detail::Goal,
             Trace::All => Detail::All,
         };
-        crate::planner::Show {
-            detail,
-            states: self.states,
-            purposes: self.explain,
-            timeline: self.html.is_some(),
-        }
+        Show { detail, states: self.states, purposes: self.explain, timeline: self.html.is_some() }
     }
 }
 

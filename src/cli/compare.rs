@@ -7,6 +7,7 @@ use super::args::{Compare, Format, Limits};
 use super::output::{Output, exit_status};
 
 use crate::error::{Diagnostic, Error, Result};
+use crate::model;
 use crate::planner::{Claim, Request, Session, Show};
 use crate::report::diagnostic::DiagnosticView;
 use crate::report::table::{self, Comparison, Row};
@@ -73,7 +74,7 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
             false => Source::File(path.clone()),
         };
         let text = SourceMap::load(std::slice::from_ref(&source));
-        let defines = |kind| text.as_ref().is_ok_and(|text| crate::model::defines(text, kind));
+        let defines = |kind| text.as_ref().is_ok_and(|text| model::defines(text, kind));
         if defines("domain") && !defines("problem") && position + 1 < files.len() {
             domain = Some(source);
         } else {

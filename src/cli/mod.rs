@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::error::Error;
-use crate::report::Answer;
+use crate::report::{Answer, json};
 use args::{Arguments, Command, Format};
 use output::Output;
 
@@ -53,7 +53,7 @@ fn usage(error: &clap::Error) -> ExitCode {
     if wants_json && error.use_stderr() {
         let message = error.to_string();
         let error = Error::Usage(message.trim_start_matches("error: ").trim_end().into());
-        let _ = Output::new(Format::Json).print(&crate::report::json(&Answer::of_error(&error)));
+        let _ = Output::new(Format::Json).print(&json(&Answer::of_error(&error)));
     }
     ExitCode::from(if error.use_stderr() { output::USAGE } else { 0 })
 }

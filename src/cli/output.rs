@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::args::{Format, Limits};
 use crate::budget::Budget;
-use crate::error::{Diagnostic, Error, Result, Severity};
+use crate::error::{Diagnostic, Error, Result, Severity, count};
 use crate::report::{self, Answer, Status, diagnostic, dot, text};
 
 pub const USAGE: u8 = 2;
@@ -156,11 +156,8 @@ fn contradictions(answer: &Answer) -> Option<Diagnostic> {
         .filter(|it| !it.contradictions.is_empty());
     let first = steps.next()?;
     let ([belief, negation], more) = (&first.contradictions[0], steps.count());
-    let others = if more == 0 {
-        String::new()
-    } else {
-        format!(" (and {} more)", crate::error::count(more, "step"))
-    };
+    let others =
+        if more == 0 { String::new() } else { format!(" (and {} more)", count(more, "step")) };
     let message = format!(
         "{}{others} leaves a contradiction: {belief} and {negation} are both held",
         first.action

@@ -25,6 +25,8 @@ pub struct Request {
 /// Told of each plan that `--anytime` finds, once it is checked.
 pub type OnGain<'a> = &'a mut dyn FnMut(&[String]) -> Result<()>;
 
+const NO_POLICY: &str = "the start is a dead end, so there is no policy, not even a weak one";
+
 fn run_of(compiled: &Compiled, plan: &Plan) -> Run {
     plan.iter().map(|step| (compiled.actions[step.operator], step.branch(&compiled.task))).collect()
 }
@@ -79,7 +81,7 @@ impl Session {
         };
         if answer.status == Status::Unsolvable {
             let hopeless = kind.is_some() && !compiled.impossible.is_empty();
-            answer.notes.extend(hopeless.then(|| "the start is itself a dead end, so there is no policy of any kind, not even a weak one".into()));
+            answer.notes.extend(hopeless.then(|| NO_POLICY.into()));
             answer.notes.extend(
                 request
                     .consistent
@@ -282,7 +284,7 @@ impl Session {
             }
             return Ok(());
         }
-        answer.message += " No run at all reaches the goal, so the start is a dead end and there is no weak policy.";
+        answer.notes.push(NO_POLICY.into());
         Ok(())
     }
 }

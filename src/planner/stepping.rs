@@ -3,6 +3,7 @@
 use super::{Session, agent};
 use crate::belief::{Detail, Event, Explainer, History, Tracer};
 use crate::error::{Error, Result, count};
+use crate::limits;
 use crate::logic::{Formula, Literal};
 use crate::report::{Answer, BeliefView, Reply, Status, StepView, outcome_label, saved};
 use crate::syntax::{Source, SourceMap};
@@ -187,10 +188,10 @@ impl Session {
     pub fn saved(&mut self) -> Result<String> {
         let init = self.history.as_init(&mut self.encoding)?;
         let text = saved::write(self.world(), &init);
-        if text.len() > crate::limits::FILE_SIZE {
+        if text.len() > limits::FILE_SIZE {
             let message = format!(
                 "this state would not load again: it needs more than the limit of {} MiB",
-                crate::limits::FILE_SIZE >> 20
+                limits::FILE_SIZE >> 20
             );
             return Err(Error::input("limit", message));
         }

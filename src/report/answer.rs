@@ -7,7 +7,7 @@ use super::diagnostic::DiagnosticView;
 use super::html::Timeline;
 use crate::error::{Diagnostic, Error};
 use crate::id::Id;
-use crate::policy::{Controller, PolicyKind};
+use crate::policy::{Controller, Node, PolicyKind};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Status {
@@ -145,7 +145,7 @@ pub struct NodeView {
 
 impl PolicyView {
     pub fn new(kind: PolicyKind, policy: Controller<String>) -> Self {
-        let node = |it: crate::policy::Node<String>| NodeView {
+        let node = |it: Node<String>| NodeView {
             action: it.action,
             next: it.next.iter().map(|next| next.map(Id::index)).collect(),
         };

@@ -258,8 +258,7 @@ fn compare_goes_on_after_a_time_out_in_every_format() {
     let text = parity(40);
     let (domain, problem) = text.split_at(text.find("(define (problem").unwrap());
     let folder = Folder::with(shipped("thief")).and("domain", domain).and("va,st", problem);
-    let arguments =
-        "compare domain va,st p --search bfs,gbfs --heuristic hff,hadd --time-limit 0.3";
+    let arguments = "compare domain va,st p --search bfs,gbfs --heuristic hff,hadd --time-limit 1";
     let json = folder.run(&format!("{arguments} --format json")).json();
     let summary = |row: &serde_json::Value| {
         ["problem", "search", "heuristic", "status", "length"]

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::belief::{Explainer, History};
+use crate::belief::{Event, Explainer, History};
 use crate::error::Result;
 use crate::logic::{Formula, Literal, Mode, Rml};
 use crate::rules::Encoding;
@@ -78,7 +78,7 @@ impl Timeline {
         world.sort_cells(&mut cells);
         let ranks: rustc_hash::FxHashMap<_, _> = cells.into_iter().zip(0..).collect();
         rmls.sort_by_key(|&rml| (ranks[&rml.cell()], std::cmp::Reverse(rml)));
-        let step = |event: &crate::belief::Event| {
+        let step = |event: &Event| {
             event.action.map(|it| world.show_step(world.step(it))).unwrap_or_default()
         };
         let (root, steps) = (world.root_name().into(), history.events().iter().map(step).collect());

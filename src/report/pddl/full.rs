@@ -9,6 +9,7 @@ use super::{Group, Writer, joined, literal, provenance};
 use crate::compile::FullEncoding;
 use crate::error::Result;
 use crate::ground::OutcomeId;
+use crate::id::Id;
 use crate::logic::Formula;
 use crate::report::Statistics;
 use crate::rules::Encoding;
@@ -35,7 +36,7 @@ fn groups(
     let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
     let mut seen = FxHashSet::default();
     for id in ids {
-        encoding.world.budget.check_at(crate::id::Id::index(id))?;
+        encoding.world.budget.check_at(id.index())?;
         let effect = encoding.effect(id);
         let position = *positions.entry(&effect.condition).or_insert_with(|| {
             let tests = effect.condition.iter().map(|it| literal(names.get(it.rml), it.held));

@@ -18,7 +18,7 @@ use super::partial::Partials;
 use super::regress::{permission, regress};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::id::IdVec;
+use crate::id::{Id, IdVec};
 use crate::policy::{self, Controller, NodeId};
 use crate::search::engine::Status;
 use crate::search::space::{Space, Steering};
@@ -213,7 +213,7 @@ impl<'t> Builder<'t> {
             // The node before this one in the plan is the next to be made.
             let before = position
                 .checked_sub(1)
-                .map(|it| (crate::id::Id::new(self.nodes.len() + 1), plan[it].branch(self.task)));
+                .map(|it| (NodeId::new(self.nodes.len() + 1), plan[it].branch(self.task)));
             let distance = self.nodes[next].distance + 1;
             self.nodes.push(Node {
                 witness,

@@ -1,7 +1,7 @@
 //! A growing set of partial states, indexed so that those a state satisfies are found quickly.
 
 use crate::id::{Id, IdVec};
-use crate::task::{Conjunction, FluentId, Masks, State, Task, fluents_of};
+use crate::task::{Conjunction, FluentId, Masks, State, Task, conjunction, fluents_of};
 
 pub struct Partials<I> {
     /// `None` once removed.
@@ -39,7 +39,7 @@ impl<I: Id> Partials<I> {
         let Some((facts, masks)) = &mut self.all[id] else { return false };
         let grows = more.iter().any(|fact| facts.binary_search(fact).is_err());
         if grows {
-            *facts = crate::task::conjunction(facts.iter().chain(more).copied());
+            *facts = conjunction(facts.iter().chain(more).copied());
             *masks = Masks::new(facts);
         }
         grows

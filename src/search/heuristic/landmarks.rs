@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use super::{Estimator, Relaxation, Visit};
 use crate::id::{Id, IdVec, Lists, id, ids};
 use crate::search::{Meter, Move};
-use crate::task::{Bits, Fact, Horn, NodeId, OutcomeId, RuleId, Task};
+use crate::task::{Bits, Fact, Horn, NodeId, OutcomeId, RuleId, Task, conjunction};
 
 id!(LandmarkId);
 
@@ -64,7 +64,7 @@ impl<'t> LandmarkCount<'t> {
         let labels = labels(task, horn);
         let on_the_way =
             task.goal.iter().filter_map(|&goal| labels[goal.into()].as_ref()).flatten();
-        let facts = crate::task::conjunction(
+        let facts = conjunction(
             on_the_way.map(|node| Fact::new(node.index())).chain(task.goal.iter().copied()),
         );
         let landmark = |fact: &Fact| facts.binary_search(fact).ok().map(LandmarkId::new);
