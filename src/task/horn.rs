@@ -18,6 +18,10 @@ impl From<Fact> for NodeId {
     }
 }
 
+pub fn nodes(facts: &[Fact]) -> impl Iterator<Item = NodeId> {
+    facts.iter().map(|&fact| fact.into())
+}
+
 pub struct HornBuilder {
     nodes: usize,
     bodies: Lists<RuleId, NodeId>,

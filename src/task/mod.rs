@@ -13,7 +13,7 @@ mod tidy;
 
 use smallvec::SmallVec;
 
-pub use horn::{Closure, Horn, HornBuilder, NodeId, RuleId};
+pub use horn::{Closure, Horn, HornBuilder, NodeId, RuleId, nodes};
 pub use packed::{Masks, Task};
 pub use simplify::Reachable;
 pub use state::{Bits, Fact, FluentId, State, Word, fluents_of};
@@ -34,6 +34,11 @@ pub fn conjunction(facts: impl IntoIterator<Item = Fact>) -> Conjunction {
     facts.sort_unstable();
     facts.dedup();
     facts
+}
+
+/// Whether sorted facts include one and its opposite.
+fn clashes(facts: &[Fact]) -> bool {
+    facts.windows(2).any(|pair| pair[0].opposite() == pair[1])
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -75,6 +80,18 @@ impl Strips {
         let size = |effects: &Vec<Effect>| effects.iter().map(|it| it.changes.len()).sum();
         let sizes: IdVec<OutcomeId, usize> = self.outcomes.iter().map(size).collect();
         self.operators.iter().flat_map(|it| &it.outcomes).map(|&outcome| sizes[outcome]).sum()
+    }
+
+    /// The facts of every effect's condition, precondition and axiom, and of the goal.
+    pub fn tested_facts(&self) -> impl Iterator<Item = Fact> {
+        let conditions = self.outcomes.iter().flatten().map(|it| &it.condition);
+        let preconditions = self.operators.iter().map(|it| &it.precondition);
+        let bodies = self.axioms.iter().map(|it| &it.body);
+        conditions.chain(preconditions).chain(bodies).chain([&self.goal]).flatten().copied()
+    }
+
+    pub fn is_derived(&self, fluent: FluentId) -> bool {
+        self.axioms_of(fluent).next().is_some()
     }
 
     pub fn axioms_of(&self, head: FluentId) -> impl Iterator<Item = &Conjunction> {

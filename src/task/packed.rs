@@ -4,7 +4,9 @@ use std::ops::{Deref, Range};
 
 use smallvec::SmallVec;
 
-use super::{Bits, Effect, Fact, FluentId, OperatorId, OutcomeId, State, Strips, Word, fluents_of};
+use super::{
+    Bits, Effect, Fact, FluentId, OperatorId, OutcomeId, State, Strips, Word, clashes, fluents_of,
+};
 use crate::id::{Id, IdVec, Lists};
 
 /// A test of one word.
@@ -43,10 +45,9 @@ pub struct Masks(SmallVec<[Mask; 2]>);
 impl Masks {
     /// The facts must be sorted. A fact and its opposite make a test that always fails.
     pub fn new(facts: &[Fact]) -> Self {
-        let clashes = facts.windows(2).any(|pair| pair[0].opposite() == pair[1]);
         Self(
             masks(facts)
-                .chain(clashes.then_some(Mask { expected: 1, ..Mask::default() }))
+                .chain(clashes(facts).then_some(Mask { expected: 1, ..Mask::default() }))
                 .collect(),
         )
     }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Axiom, Conjunction, Fact, FluentId, HornBuilder, NodeId, Operator, OperatorId, OutcomeId,
-    Strips, tidy,
+    Strips, clashes, nodes, tidy,
 };
 use crate::budget::Budget;
 use crate::error::Result;
@@ -41,8 +41,7 @@ impl Reachable {
 
     /// A conjunction less its facts that always hold, or `None` if it never does.
     fn fold(&self, facts: &[Fact]) -> Option<Conjunction> {
-        let clashes = facts.windows(2).any(|pair| pair[0].opposite() == pair[1]);
-        (!clashes && facts.iter().all(|&fact| self.fact(fact)))
+        (!clashes(facts) && facts.iter().all(|&fact| self.fact(fact)))
             .then(|| facts.iter().copied().filter(|fact| self.fact(fact.opposite())).collect())
     }
 }
@@ -54,17 +53,12 @@ pub struct Simplified {
     pub operators: IdVec<OperatorId, OperatorId>,
 }
 
-fn nodes(facts: &[Fact]) -> impl Iterator<Item = NodeId> {
-    facts.iter().map(|&fact| fact.into())
-}
-
 impl Strips {
     pub fn reachable(&self) -> Reachable {
         let mut horn = HornBuilder::new(self.fluents);
         let enabled: IdVec<OutcomeId, NodeId> = self.outcomes.ids().map(|_| horn.node()).collect();
         let never = horn.node();
-        let possible =
-            |facts: &[Fact]| facts.windows(2).any(|it| it[0].opposite() == it[1]).then_some(never);
+        let possible = |facts: &[Fact]| clashes(facts).then_some(never);
         let rule = |it: &Operator| {
             let body = nodes(&it.precondition).chain(possible(&it.precondition));
             horn.rule(body, it.outcomes.iter().map(|&outcome| enabled[outcome]))

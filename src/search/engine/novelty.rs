@@ -42,12 +42,7 @@ fn members(words: &[Word]) -> impl Iterator<Item = FluentId> {
 impl Novelty {
     pub fn new(task: &Task, width: usize) -> Self {
         let mut wanted_absent = vec![0; task.words];
-        let conditions = task.outcomes.iter().flatten().map(|it| &it.condition);
-        let conditions = conditions.chain(task.operators.iter().map(|it| &it.precondition));
-        let conditions =
-            conditions.chain(task.axioms.iter().map(|it| &it.body)).chain([&task.goal]);
-        conditions
-            .flatten()
+        task.tested_facts()
             .filter(|it| !it.value())
             .for_each(|it| wanted_absent.set(it.opposite()));
         while wanted_absent.last() == Some(&0) {

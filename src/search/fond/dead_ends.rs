@@ -57,7 +57,7 @@ impl<'t> DeadEnds<'t> {
             |closure: &Closure<'_>| task.goal.iter().all(|&fact| closure.contains(fact.into()));
         let mut closure = Some(self.relaxations.plain().closure(state)).filter(|it| !solves(it))?;
         // A fact is part of the reason only if its opposite would bring the goal within reach.
-        let basic = ids::<FluentId>(task.fluents).filter(|&it| task.axioms_of(it).next().is_none());
+        let basic = ids::<FluentId>(task.fluents).filter(|&it| !task.is_derived(it));
         let reason: Conjunction = basic
             .map(|it| state.fact(it))
             .filter(|fact| !closure.add_unless(fact.opposite().into(), solves))

@@ -24,8 +24,7 @@ impl Mutexes {
         let mut reached = FixedBitSet::with_capacity(task.fluents);
         reached.extend(ids(task.fluents).filter(|&it| task.start.value(it)).map(FluentId::index));
         reached.ones().for_each(|fluent| partners[FluentId::new(fluent)].clone_from(&reached));
-        let is_basic =
-            |fact: &&Fact| fact.value() && task.axioms_of(fact.fluent()).next().is_none();
+        let is_basic = |fact: &&Fact| fact.value() && !task.is_derived(fact.fluent());
         let needs: Vec<Vec<_>> = task
             .operators
             .iter()
@@ -69,7 +68,7 @@ impl Mutexes {
     /// Whether a fact holds in every reachable state that satisfies a precondition.
     pub fn implied(&self, task: &Task, precondition: &[Fact], fact: Fact) -> bool {
         let excludes = |held: &Fact| {
-            let is_basic = |fact: &Fact| task.axioms_of(fact.fluent()).next().is_none();
+            let is_basic = |fact: &Fact| !task.is_derived(fact.fluent());
             let apart = self
                 .0
                 .as_ref()

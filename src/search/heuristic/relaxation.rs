@@ -6,7 +6,7 @@ use super::Guards;
 use crate::id::{IdVec, Lists, ids};
 use crate::task::{
     Bits, Closure, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word,
-    fluents_of,
+    fluents_of, nodes,
 };
 
 #[derive(Clone, Copy)]
@@ -35,10 +35,6 @@ pub struct Relaxation {
     read: [Vec<Word>; 2],
     pub(super) fluents: usize,
     pub(super) outcomes: usize,
-}
-
-fn nodes(facts: &[Fact]) -> impl Iterator<Item = NodeId> {
-    facts.iter().map(|&fact| fact.into())
 }
 
 impl Relaxation {
@@ -128,11 +124,8 @@ impl Relaxation {
 
 fn facts_read(task: &Task, guards: &Guards) -> [Vec<Word>; 2] {
     let mut read = [vec![0; task.words], vec![0; task.words]];
-    let conditions = task.outcomes.iter().flatten().map(|it| &it.condition);
-    let conditions = conditions.chain(task.operators.iter().map(|it| &it.precondition));
-    let conditions = conditions.chain(task.axioms.iter().map(|it| &it.body)).chain([&task.goal]);
     let escapes = guards.iter().flat_map(|(_, all)| all).flatten().map(|fact| fact.opposite());
-    for fact in conditions.flatten().copied().chain(escapes) {
+    for fact in task.tested_facts().chain(escapes) {
         read[usize::from(fact.value())].set(Fact::of(fact.fluent(), true));
     }
     read
