@@ -15,12 +15,12 @@ use crate::testing::seeds;
 
 type Values = Vec<bool>;
 
-/// The fluents in use are spread over two words. The last is derived.
+/// The fluents in use are spread over two words. The last two are derived, one from the other.
 const FLUENTS: usize = 100;
 
 fn random_strips(seed: u64, branching: bool) -> Strips {
     let mut rng = Rng::with_seed(seed);
-    let (used, derived) = (rng.usize(4..9), FluentId::new(FLUENTS - 1));
+    let (used, derived) = (rng.usize(4..9), [FLUENTS - 2, FLUENTS - 1].map(FluentId::new));
     let facts = |rng: &mut Rng, least: usize, most: usize| -> Conjunction {
         let fluents = conjunction(
             (0..rng.usize(least..=most))
@@ -32,21 +32,22 @@ fn random_strips(seed: u64, branching: bool) -> Strips {
             .collect()
     };
     let test = |rng: &mut Rng, least, most| {
-        conjunction(
-            facts(rng, least, most)
-                .into_iter()
-                .chain((rng.u8(0..8) == 0).then_some(Fact::of(derived, true))),
-        )
+        let extra = Fact::of(derived[rng.usize(..2)], rng.bool());
+        conjunction(facts(rng, least, most).into_iter().chain((rng.u8(0..6) == 0).then_some(extra)))
     };
     let mut strips = Strips { fluents: FLUENTS, goal: test(&mut rng, 2, 5), ..Strips::default() };
     strips.init = facts(&mut rng, 0, 3).iter().map(|fact| fact.fluent()).collect();
-    strips.axioms = (0..2).map(|_| Axiom { head: derived, body: facts(&mut rng, 1, 2) }).collect();
+    for head in derived {
+        let bodies = 0..rng.usize(1..=2);
+        strips.axioms.extend(bodies.map(|_| Axiom { head, body: facts(&mut rng, 1, 2) }));
+    }
+    strips.axioms.last_mut().unwrap().body.push(Fact::of(derived[0], rng.bool()));
     strips.forbidden.extend(seed.is_multiple_of(5).then(|| facts(&mut rng, 2, 3)));
     for _ in 0..rng.usize(4..12) {
         let mut outcomes = smallvec::SmallVec::new();
         for _ in 0..if branching { rng.usize(1..4) } else { 1 } {
             let effects = (0..rng.usize(usize::from(!branching)..4)).map(|_| Effect {
-                condition: facts(&mut rng, 0, 1),
+                condition: test(&mut rng, 0, 1),
                 changes: facts(&mut rng, 1, 2),
             });
             let own = strips.outcomes.push(effects.collect());
@@ -66,7 +67,10 @@ fn holds(values: &Values, facts: &[Fact]) -> bool {
 }
 
 fn with_derived(strips: &Strips, mut values: Values) -> Values {
-    values[FLUENTS - 1] = strips.axioms.iter().any(|axiom| holds(&values, &axiom.body));
+    for head in FLUENTS - 2..FLUENTS {
+        let mut own = strips.axioms.iter().filter(|axiom| axiom.head.index() == head);
+        values[head] = own.any(|axiom| holds(&values, &axiom.body));
+    }
     values
 }
 

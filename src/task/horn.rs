@@ -47,6 +47,18 @@ impl HornBuilder {
         self.bodies.push(body)
     }
 
+    /// A node that is reached once some fact of a conjunction can be false.
+    pub fn failure(&mut self, facts: &[Fact]) -> NodeId {
+        if let [only] = facts {
+            return only.opposite().into();
+        }
+        let any = self.node();
+        for fact in facts {
+            self.rule([fact.opposite().into()], [any]);
+        }
+        any
+    }
+
     pub fn finish(self) -> Horn {
         let Self { nodes, bodies, heads } = self;
         let rules = ids::<RuleId>(bodies.len());

@@ -4,6 +4,7 @@ use std::ops::{Deref, Range};
 
 use smallvec::SmallVec;
 
+use super::axioms::AxiomEvaluator;
 use super::{
     Bits, Effect, Fact, FluentId, OperatorId, OutcomeId, State, Strips, Word, clashes, fluents_of,
 };
@@ -92,6 +93,7 @@ pub struct Task {
     clauses: Lists<OutcomeId, Clause>,
     overflow: Vec<Mask>,
     forbidden_masks: Vec<Masks>,
+    evaluator: Option<AxiomEvaluator>,
 }
 
 impl Deref for Task {
@@ -131,11 +133,12 @@ impl Task {
             clauses,
             overflow,
             forbidden_masks: strips.forbidden.iter().map(|it| Masks::new(it)).collect(),
+            evaluator: AxiomEvaluator::new(&strips, words),
             strips,
         };
         let mut start = vec![0; words];
         task.init.iter().for_each(|&fluent| start.set(Fact::of(fluent, true)));
-        task.derive(&mut start);
+        task.evaluator.iter().for_each(|it| it.evaluate(&mut start));
         task.start = start;
         task
     }
@@ -184,7 +187,9 @@ impl Task {
             let word = &mut next[clause.change.word as usize];
             *word = *word & !changed | clause.change.expected & changed;
         }
-        self.derive(next);
+        if let Some(evaluator) = &self.evaluator {
+            evaluator.update(state, next);
+        }
         !self.forbidden_masks.iter().any(|it| it.hold(next))
     }
 
@@ -196,15 +201,8 @@ impl Task {
 
     /// Roughly what [`Self::apply`] costs, in simple steps.
     pub fn cost(&self, outcome: OutcomeId) -> usize {
-        self.clauses[outcome].len() + self.words + self.axioms.len() + self.forbidden.len()
-    }
-
-    #[inline]
-    fn derive(&self, state: &mut State) {
-        for axioms in self.axioms.chunk_by(|a, b| a.head == b.head) {
-            let value = axioms.iter().any(|axiom| state.holds_all(&axiom.body));
-            state.set(Fact::of(axioms[0].head, value));
-        }
+        let clauses = self.clauses[outcome].len();
+        clauses + self.words + self.axioms.len().min(4 * clauses) + self.forbidden.len()
     }
 }
 

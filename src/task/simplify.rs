@@ -70,12 +70,10 @@ impl Strips {
                 horn.rule(body.chain([enabled[outcome]]), nodes(&effect.changes));
             }
         }
-        for axiom in &self.axioms {
-            horn.rule(nodes(&axiom.body), [Fact::of(axiom.head, true).into()]);
-        }
+        self.relax_axioms(&mut horn, |_| true);
         let init: FixedBitSet = self.init.iter().map(|fluent| fluent.index()).collect();
-        let facts =
-            ids(self.fluents).map(|it: FluentId| Fact::of(it, init.contains(it.index())).into());
+        let basic = ids::<FluentId>(self.fluents).filter(|&it| !self.is_derived(it));
+        let facts = basic.map(|it| Fact::of(it, init.contains(it.index())).into());
         let horn = horn.finish();
         let closure = horn.closure(facts);
         let operators = (0..rules.len()).filter(|&it| closure.fired(rules[it])).collect();
@@ -155,7 +153,7 @@ impl Strips {
                 let facts = facts.iter().map(|&it| if wanted { it } else { it.opposite() });
                 pending.extend(facts.filter(|it| !needed.contains(it.index())));
             };
-            defining[fact.fluent()].iter().for_each(|body| need(body, true, &needed));
+            defining[fact.fluent()].iter().for_each(|body| need(body, fact.value(), &needed));
             for &(_, condition) in
                 making[fact.opposite()].iter().filter(|it| taken.contains(it.0.index()))
             {

@@ -58,9 +58,7 @@ impl Relaxation {
             }
             heads.push(own.into_iter().chain(enabled));
         }
-        for axiom in &task.axioms {
-            horn.rule(nodes(&axiom.body), [Fact::of(axiom.head, true).into()]);
-        }
+        task.relax_axioms(&mut horn, |fact| is_read(&&fact));
         let mut stepping = Vec::new();
         for operator in task.operators.iter() {
             for &outcome in
@@ -128,6 +126,12 @@ fn facts_read(task: &Task, guards: &Guards) -> [Vec<Word>; 2] {
     for fact in task.tested_facts().chain(escapes) {
         read[usize::from(fact.value())].set(Fact::of(fact.fluent(), true));
     }
+    for axioms in task.definitions().rev() {
+        let wanted_false = read[0].value(axioms[0].head);
+        for fact in axioms.iter().filter(|_| wanted_false).flat_map(|axiom| &axiom.body) {
+            read[usize::from(!fact.value())].set(Fact::of(fact.fluent(), true));
+        }
+    }
     read
 }
 
@@ -137,16 +141,7 @@ fn permits(horn: &mut HornBuilder, guards: &Guards) -> FxHashMap<OutcomeId, Node
     let permit = |(outcome, conditions): (OutcomeId, &'_ [crate::task::Conjunction])| {
         let mut body = Vec::new();
         for condition in conditions {
-            body.push(match condition[..] {
-                [only] => only.opposite().into(),
-                _ => *escapes.entry(condition.clone()).or_insert_with(|| {
-                    let any = horn.node();
-                    for fact in condition {
-                        horn.rule([fact.opposite().into()], [any]);
-                    }
-                    any
-                }),
-            });
+            body.push(*escapes.entry(condition.clone()).or_insert_with(|| horn.failure(condition)));
         }
         let all = horn.node();
         horn.rule(body, [all]);
