@@ -2,6 +2,7 @@
 //! with the cells that its effects read, so the cost follows the question and not the depth.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::error::Result;
 use crate::ground::{ActionId, OutcomeId};
@@ -38,7 +39,7 @@ pub struct History {
     timelines: FxHashMap<CellId, Timeline>,
 }
 
-/// Deletes what the firing deletes name, then adds what the firing adds name.
+/// Makes the firing effects, the lowest rank first.
 pub fn progress(
     before: &CellSet,
     encoding: &Encoding,
@@ -46,11 +47,12 @@ pub fn progress(
     fires: impl Fn(&Effect) -> bool,
 ) -> CellSet {
     let mut after = before.clone();
-    let all = effects.ids().map(|id| encoding.effect(id));
-    all.clone()
-        .filter(|it| !it.change.held && fires(it))
-        .for_each(|it| after.remove_down(it.change.rml));
-    all.filter(|it| it.change.held && fires(it)).for_each(|it| after.insert_up(it.change.rml));
+    let mut firing: SmallVec<[&Effect; 8]> =
+        effects.ids().map(|id| encoding.effect(id)).filter(|it| fires(it)).collect();
+    firing.sort_unstable_by_key(|effect| effect.rank);
+    for Effect { change, .. } in firing {
+        if change.held { after.insert_up(change.rml) } else { after.remove_down(change.rml) }
+    }
     after
 }
 

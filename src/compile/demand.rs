@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::ground::{self, ActionId};
 use crate::id::{Id, IdVec};
 use crate::logic::{CellId, Condition, Formula, Literal, Rml};
-use crate::rules::{EffectId, Encoding};
+use crate::rules::{Effects, Encoding};
 use crate::task::{
     self, Axiom, Conjunction, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
 };
@@ -38,8 +38,9 @@ pub struct Demand<'e> {
     performers: FxHashMap<ground::OutcomeId, Vec<ActionId>>,
     outcomes: FxHashMap<ground::OutcomeId, task::OutcomeId>,
     fluents: FxHashMap<Rml, FluentId>,
-    disjunctions: FxHashMap<Formula, FluentId>,
-    effects: FxHashMap<CellId, Rc<[(ground::OutcomeId, EffectId)]>>,
+    /// The derived fluent for each list of bodies.
+    derived: FxHashMap<Vec<Conjunction>, FluentId>,
+    effects: FxHashMap<CellId, Rc<[(ground::OutcomeId, Effects)]>>,
 }
 
 impl<'e> Demand<'e> {
@@ -63,15 +64,15 @@ impl<'e> Demand<'e> {
             }
         }
         Ok(Self {
+            consistent: consistent && !encoding.world.stays_consistent(),
             encoding,
-            consistent,
             draft: Draft::default(),
             all_actions,
             writers,
             performers,
             outcomes: FxHashMap::default(),
             fluents: FxHashMap::default(),
-            disjunctions: FxHashMap::default(),
+            derived: FxHashMap::default(),
             effects: FxHashMap::default(),
         })
     }
@@ -126,39 +127,59 @@ impl<'e> Demand<'e> {
             Formula::Literal(literal) => smallvec![self.fact(*literal)],
             Formula::And(parts) => conjunction(parts.iter().flat_map(|part| self.formula(part))),
             Formula::Or(parts) => {
-                let head = self.disjunctions.get(formula).copied().unwrap_or_else(|| {
-                    let bodies: Vec<_> = parts.iter().map(|part| self.formula(part)).collect();
-                    let head = self.draft.fluents.push(None);
-                    self.draft
-                        .strips
-                        .axioms
-                        .extend(bodies.into_iter().map(|body| Axiom { head, body }));
-                    self.disjunctions.insert(formula.clone(), head);
-                    head
-                });
-                smallvec![Fact::of(head, true)]
+                let bodies = parts.iter().map(|part| self.formula(part)).collect();
+                smallvec![self.any(bodies)]
             }
         }
     }
 
+    fn condition(&mut self, condition: &Condition) -> Conjunction {
+        conjunction(condition.essentials().map(|literal| self.fact(literal)))
+    }
+
+    /// A fact that holds just where one of some conjunctions does.
+    fn any(&mut self, bodies: Vec<Conjunction>) -> Fact {
+        if let [only] = &bodies[..]
+            && let [fact] = only[..]
+        {
+            return fact;
+        }
+        let Draft { strips, fluents, .. } = &mut self.draft;
+        let head = *self.derived.entry(bodies).or_insert_with_key(|bodies| {
+            let head = fluents.push(None);
+            strips.axioms.extend(bodies.iter().map(|body| Axiom { head, body: body.clone() }));
+            head
+        });
+        Fact::of(head, true)
+    }
+
     fn add_effects(&mut self, fluent: FluentId, rml: Rml) -> Result<()> {
-        for &(outcome, id) in self.effects_on(rml.cell())?.iter() {
-            let effect = self.encoding.effect(id);
-            let adds = effect.change.held;
-            if !effect.change.implies(Literal { rml, held: adds }) {
-                continue;
+        for &(outcome, all) in self.effects_on(rml.cell())?.iter() {
+            for id in all.ids() {
+                let effect = self.encoding.effect(id);
+                let adds = effect.change.held;
+                if !effect.change.implies(Literal { rml, held: adds }) {
+                    continue;
+                }
+                let rivals =
+                    if adds { self.encoding.rivals(all, id, rml) } else { Some(Vec::new()) };
+                let Some(rivals) = rivals else { continue };
+                let mut condition = self.condition(&effect.condition.clone());
+                for rival in &rivals {
+                    let fires = self.condition(rival);
+                    condition.push(self.any(vec![fires]).opposite());
+                }
+                let condition = if rivals.is_empty() { condition } else { conjunction(condition) };
+                let target = self.outcome(outcome)?;
+                let effect = task::Effect { condition, changes: smallvec![Fact::of(fluent, adds)] };
+                self.draft.strips.outcomes[target].push(effect);
             }
-            let literals = Condition::clone(&effect.condition);
-            let condition = conjunction(literals.essentials().map(|literal| self.fact(literal)));
-            let target = self.outcome(outcome)?;
-            let effect = task::Effect { condition, changes: smallvec![Fact::of(fluent, adds)] };
-            self.draft.strips.outcomes[target].push(effect);
         }
         Ok(())
     }
 
     /// The effects of all outcomes on a cell.
-    fn effects_on(&mut self, cell: CellId) -> Result<Rc<[(ground::OutcomeId, EffectId)]>> {
+    fn effects_on(&mut self, cell: CellId) -> Result<Rc<[(ground::OutcomeId, Effects)]>> {
         if let Some(effects) = self.effects.get(&cell) {
             return Ok(Rc::clone(effects));
         }
@@ -170,7 +191,8 @@ impl<'e> Demand<'e> {
         outcomes.dedup();
         let mut effects = Vec::new();
         for outcome in outcomes {
-            effects.extend(self.encoding.effects(outcome, cell)?.ids().map(|id| (outcome, id)));
+            let all = self.encoding.effects(outcome, cell)?;
+            effects.extend((!all.is_empty()).then_some((outcome, all)));
         }
         let top = self.encoding.world.cells.top(cell);
         if self.consistent && !top.is_known() {

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::ground::{ActionId, OutcomeId, too_many};
 use crate::limits;
 use crate::logic::{CellId, Literal};
-use crate::rules::{EffectId, Encoding};
+use crate::rules::{Effects, Encoding};
 
 /// It is far too large to hold, so its effects are derived one outcome at a time.
 pub struct FullEncoding {
@@ -38,15 +38,18 @@ impl FullEncoding {
         Ok(Self { actions, cells })
     }
 
-    /// Every effect of one outcome. The ids are good until the next call.
-    pub fn effects(encoding: &mut Encoding, outcome: OutcomeId) -> Result<Vec<EffectId>> {
+    /// Every effect of one outcome, cell by cell. The ids are good until the next call.
+    pub fn effects(encoding: &mut Encoding, outcome: OutcomeId) -> Result<Vec<Effects>> {
         encoding.forget();
         let mut all = Vec::new();
         for cell in encoding.cells_changed(outcome)? {
-            all.extend(encoding.effects(outcome, cell)?.ids());
+            all.push(encoding.effects(outcome, cell)?);
         }
-        let spelled_out: usize =
-            all.iter().map(|&id| encoding.effect(id).change.implied().count()).sum();
+        let spelled_out: usize = all
+            .iter()
+            .flat_map(|it| it.ids())
+            .map(|id| encoding.effect(id).change.implied().count())
+            .sum();
         if spelled_out > limits::FULL_EFFECTS {
             return Err(too_many(
                 "effects of one action in the full encoding",

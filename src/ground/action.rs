@@ -10,7 +10,7 @@ use super::instantiate::Instantiator;
 use crate::error::Result;
 use crate::id::{Id, IdVec, id};
 use crate::limits;
-use crate::logic::{AgentId, AtomId, CellId, Condition, Literal};
+use crate::logic::{AgentId, AtomId, CellId, Condition, Literal, Rank};
 use crate::model::{ObjectId, SchemaId, Step, Term};
 use crate::syntax::{Remark, Span};
 
@@ -26,6 +26,7 @@ pub struct Written {
     /// Held means added, absent means deleted.
     pub change: Literal,
     pub condition: Condition,
+    pub rank: Rank,
     pub span: Span,
     /// Whether it stands in a branch of a `oneof`.
     pub chosen: bool,
@@ -169,6 +170,7 @@ impl World {
         let written = |&change| Written {
             change,
             condition: Condition::default(),
+            rank: Rank::written(change),
             span: Span::default(),
             chosen: false,
         };

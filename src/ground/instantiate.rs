@@ -7,7 +7,7 @@ use super::{Noticing, World, Written};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
-use crate::logic::{Condition, Formula, Literal, Rml};
+use crate::logic::{Condition, Formula, Literal, Rank, Rml};
 use crate::model::{
     self, Awareness, Belief, Effect, Model, ObjectId, PredicateId, Schema, Term, TypeId, Vocabulary,
 };
@@ -238,6 +238,7 @@ impl<'a> Instantiator<'a> {
                     outcome.extend(conditions.iter().map(|it| Written {
                         change,
                         condition: it.clone(),
+                        rank: Rank::written(change),
                         span,
                         chosen,
                     }));

@@ -19,6 +19,8 @@ pub struct Start {
     facts: FxHashMap<PredicateId, Vec<Rml>>,
     /// Whether agents lack every belief that is not listed.
     pub complete: bool,
+    /// Whether it lists a belief and its negation, as a saved state can.
+    contradictory: bool,
 }
 
 impl Start {
@@ -31,6 +33,7 @@ impl Start {
 
     fn list(&mut self, world: &World, rml: Rml, span: Span) {
         if self.source(rml).is_none() {
+            self.contradictory |= self.source(rml.negated()).is_some();
             self.listed.entry(rml.cell()).or_default().push((rml, span));
             if rml.depth() == 0 {
                 self.facts.entry(world.predicate(rml.cell())).or_default().push(rml);
@@ -58,6 +61,11 @@ impl Start {
 }
 
 impl World {
+    /// Whether no state that steps lead to can hold a belief and its negation.
+    pub fn stays_consistent(&self) -> bool {
+        self.semantics.has_ranks() && !self.start.contradictory
+    }
+
     pub fn initial_value(&self, cell: CellId) -> CellSet {
         let top = self.cells.top(cell);
         let mut value = CellSet::empty(top);

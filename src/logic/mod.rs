@@ -8,6 +8,7 @@ mod cell_set;
 mod cells;
 mod condition;
 mod formula;
+mod rank;
 mod rml;
 mod semantics;
 
@@ -15,5 +16,6 @@ pub use cell_set::CellSet;
 pub use cells::{AgentId, AtomId, CellId, Cells};
 pub use condition::{Condition, Literal};
 pub use formula::Formula;
+pub use rank::Rank;
 pub use rml::{Mode, Rml};
 pub use semantics::Semantics;

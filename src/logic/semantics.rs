@@ -6,7 +6,7 @@ use super::Literal;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Semantics {
-    /// The rules of the RP-MEP paper.
+    /// The rules of the RP-MEP paper, with ranked effects and `knows-whether`.
     #[default]
     Standard,
     /// The rules of the RP-MEP program, for results that depend on it.
@@ -17,6 +17,11 @@ impl Semantics {
     /// Whether `(!k)` is a fluent of its own for an always-known `k`, subject to every rule.
     pub(crate) fn has_twins(self) -> bool {
         self == Self::Rpmep
+    }
+
+    /// Whether effects that disagree are settled by rank, so that no step adds a contradiction.
+    pub(crate) fn has_ranks(self) -> bool {
+        self == Self::Standard
     }
 
     /// Whether a condition stands for all that its RMLs entail.

@@ -59,7 +59,7 @@ fn solvability_and_shortest_length_survive_pruning() {
 #[test]
 fn consistent_plans_keep_the_goals_beliefs_consistent_and_are_missed_only_for_contradictions() {
     let mut barred = 0;
-    for seed in seeds(400) {
+    for seed in seeds(1200) {
         let case = Case::new(seed, false);
         let clashes = |state: &State, within: &dyn Fn(&_) -> bool| {
             state.iter().any(|rml| !rml.is_known() && within(rml) && state.contains(&rml.negated()))

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
+use crate::logic::Rml;
 use crate::planner::{Attempt, Claim, Session, Show};
 use crate::syntax::Source;
 use crate::testing::naive::{State, project_state};
@@ -157,4 +158,19 @@ fn updates_and_erasures_keep_the_postulates() {
             }
         }
     }
+}
+
+#[test]
+fn no_step_makes_a_consistent_state_inconsistent() {
+    let mut contradictory = [0; 2];
+    for seed in seeds(600) {
+        let case = Case::new(seed, seed % 2 == 0);
+        let (mut session, _) = after_steps(&case, &mut Rng::with_seed(seed));
+        let states = session.history.states(&mut session.encoding).unwrap();
+        let clashes = |state: &Vec<Rml>| {
+            state.iter().any(|rml| !rml.is_known() && state.contains(&rml.negated()))
+        };
+        contradictory[usize::from(case.problem.rpmep)] += usize::from(states.iter().any(clashes));
+    }
+    assert!(contradictory[0] == 0 && contradictory[1] > 20, "{contradictory:?}");
 }

@@ -7,15 +7,15 @@ use crate::error::Result;
 use crate::ground::{Noticing, OutcomeId, World, too_many};
 use crate::id::Id;
 use crate::limits;
-use crate::logic::{AgentId, CellId, Condition, Literal, Mode, Semantics};
+use crate::logic::{AgentId, CellId, Condition, Literal, Mode, Rank, Semantics};
 
 /// A new effect is compared for subsumption with this many before it; past that, for equality.
 const COMPARED: usize = 64;
 
 /// Whoever comes to believe something stops believing its negation.
-fn negation_removal(effect: &Effect, id: EffectId) -> Effect {
+pub(super) fn negation_removal(effect: &Effect, id: EffectId) -> Effect {
     let change = Literal::absent(effect.change.rml.negated());
-    Effect { change, condition: effect.condition.clone(), origin: Origin::NegationRemoval(id) }
+    Effect { change, origin: Origin::NegationRemoval(id), ..effect.clone() }
 }
 
 /// If the root cannot rule out that an add fires, it can no longer believe the negation.
@@ -26,8 +26,10 @@ fn uncertain_firing(semantics: Semantics, effect: &Effect, id: EffectId) -> Opti
         true => semantics.close(Literal::absent(literal.rml.negated())),
         false => literal,
     };
+    let change = Literal::absent(effect.change.rml.negated());
     effect.condition.iter().any(in_doubt).then(|| Effect {
-        change: Literal::absent(effect.change.rml.negated()),
+        change,
+        rank: effect.rank.doubtful().making(change),
         condition: effect.condition.iter().map(not_ruled_out).collect(),
         origin: Origin::UncertainFiring(id),
     })
@@ -48,10 +50,10 @@ fn awareness(
     agent: AgentId,
     noticed: &Condition,
     effect: &Effect,
-) -> Option<(Literal, Condition)> {
+) -> Option<(Literal, Condition, Rank)> {
     let rml = effect.change.rml;
-    let own_loss = !effect.change.held && world.cells.outer_agent(rml.cell()) == Some(agent);
-    if own_loss || rml.depth().max(effect.condition.depth()) >= world.depth {
+    let is_own = world.cells.outer_agent(rml.cell()) == Some(agent);
+    if (is_own && !effect.change.held) || rml.depth().max(effect.condition.depth()) >= world.depth {
         return None;
     }
     let seen: Condition = effect
@@ -60,7 +62,9 @@ fn awareness(
         .chain(noticed.iter())
         .map(|it| believed(world, agent, it))
         .collect();
-    (seen.depth() <= world.depth).then(|| (believed(world, agent, effect.change), seen))
+    let change = believed(world, agent, effect.change);
+    let rank = if is_own { effect.rank.expected() } else { effect.rank };
+    (seen.depth() <= world.depth).then(|| (change, seen, rank.making(change)))
 }
 
 /// The derivation of one outcome's effects on one cell.
@@ -69,7 +73,7 @@ struct Derivation {
     noticing: Noticing,
     room: usize,
     /// Effects past the first [`COMPARED`].
-    overflow: FxHashSet<(Literal, Condition)>,
+    overflow: FxHashSet<(Literal, Condition, Rank)>,
 }
 
 impl Encoding {
@@ -98,10 +102,10 @@ impl Encoding {
         let mut derivation = Derivation { start, noticing, room, overflow: FxHashSet::default() };
         for position in written {
             let effect = &self.world.outcome(outcome).effects[position];
-            let (change, condition) = (effect.change, effect.condition.clone());
+            let (change, condition, rank) = (effect.change, effect.condition.clone(), effect.rank);
             self.keep(
                 &mut derivation,
-                Effect { change, condition, origin: Origin::Written(position as u32) },
+                Effect { change, condition, rank, origin: Origin::Written(position as u32) },
             )?;
         }
         if let Some((agent, _)) = noticed {
@@ -147,11 +151,11 @@ impl Encoding {
         }
         for position in 0..derivation.noticing.conditions(agent).len() {
             let noticed = &derivation.noticing.conditions(agent)[position];
-            if let Some((change, condition)) =
+            if let Some((change, condition, rank)) =
                 awareness(&mut self.world, agent, noticed, &self.effects[id])
             {
                 let origin = Origin::Awareness(id, agent, position as u16);
-                self.keep(derivation, Effect { change, condition, origin })?;
+                self.keep(derivation, Effect { change, condition, rank, origin })?;
             }
         }
         Ok(())
@@ -160,6 +164,7 @@ impl Encoding {
     /// Keeps an effect unless an earlier one does as much whenever it fires. Every rule preserves
     /// that relation, so nothing that would have derived from the dropped effect is lost.
     fn keep(&mut self, derivation: &mut Derivation, effect: Effect) -> Result<()> {
+        let effect = self.ranked(effect);
         let earlier = &(*self.effects)[derivation.start.index()..];
         if earlier.len() > derivation.room {
             return Err(too_many("effects derived on one belief", limits::EFFECTS_ON_A_CELL));
@@ -168,6 +173,7 @@ impl Encoding {
         let projecting = !self.world.viewpoint.is_empty();
         let subsumes = |other: &Effect| {
             other.change.implies(effect.change)
+                && other.rank.dominates(effect.rank)
                 && if projecting {
                     effect.condition.includes(&other.condition)
                 } else {
@@ -176,7 +182,11 @@ impl Encoding {
         };
         let redundant = earlier.iter().take(COMPARED).any(subsumes)
             || (earlier.len() >= COMPARED
-                && !derivation.overflow.insert((effect.change, effect.condition.clone())));
+                && !derivation.overflow.insert((
+                    effect.change,
+                    effect.condition.clone(),
+                    effect.rank,
+                )));
         if redundant { Ok(()) } else { self.push(effect) }
     }
 }

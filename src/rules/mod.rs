@@ -6,10 +6,13 @@
 //! Closure and inverted closure are never spelled out. An [`Effect`] that adds an RML stands for
 //! adding all that it entails, and one that deletes it for deleting all that entails it; what the
 //! other rules would derive from those is entailed by what they derive from the one.
+//!
+//! An add removes what contradicts it. That removal is kept as a delete of the add's own rank.
 
 mod derive;
 mod project;
 mod reach;
+mod rivals;
 
 use rustc_hash::FxHashMap;
 
@@ -17,7 +20,7 @@ use crate::error::Result;
 use crate::ground::{OutcomeId, World, Written, too_many};
 use crate::id::{Id, IdVec, id};
 use crate::limits;
-use crate::logic::{AgentId, CellId, Condition, Literal};
+use crate::logic::{AgentId, CellId, Condition, Literal, Rank};
 
 id!(EffectId);
 
@@ -26,6 +29,7 @@ pub struct Effect {
     /// Held means added, absent means deleted.
     pub change: Literal,
     pub condition: Condition,
+    pub rank: Rank,
     pub origin: Origin,
 }
 
@@ -128,6 +132,14 @@ impl Encoding {
 
     fn since(&self, start: EffectId) -> Effects {
         Effects { start: start.index() as u32, end: self.effects.len() as u32 }
+    }
+
+    /// An effect with the rank that the semantics gives it.
+    fn ranked(&self, effect: Effect) -> Effect {
+        match self.world.semantics.has_ranks() {
+            true => effect,
+            false => Effect { rank: Rank::unranked(effect.change), ..effect },
+        }
     }
 
     fn push(&mut self, effect: Effect) -> Result<()> {

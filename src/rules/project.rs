@@ -1,5 +1,6 @@
 //! Projection of effects: what an agent takes an action to do.
 
+use super::derive::negation_removal;
 use super::{Effect, Effects, Encoding, Origin};
 use crate::error::Result;
 use crate::ground::{OutcomeId, World};
@@ -52,7 +53,14 @@ impl Encoding {
                     .collect()
             });
             for (change, condition) in changes {
-                self.push(Effect { change, condition, origin: Origin::Projection(id) })?;
+                let rank = self.effects[id].rank.making(change);
+                let origin = Origin::Projection(id);
+                let effect = self.ranked(Effect { change, condition, rank, origin });
+                // Projection drops the deletes, but a ranked add still removes its negation.
+                let removes =
+                    self.world.semantics.has_ranks() && change.held && !change.rml.is_known();
+                let removal = removes.then(|| negation_removal(&effect, self.effects.next_id()));
+                std::iter::once(effect).chain(removal).try_for_each(|it| self.push(it))?;
             }
         }
         self.projected.insert((outcome, cell), self.since(start));

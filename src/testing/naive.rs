@@ -16,6 +16,14 @@ pub type State = BTreeSet<Rml>;
 pub type Test = (Rml, bool);
 pub type Condition = BTreeSet<Test>;
 pub type Effect = (Test, Condition);
+/// The level, the source, and whether it is certain.
+pub type Rank = (i32, u8, bool);
+pub type Ranked = (Effect, Rank);
+
+const EXPECTED: u8 = 0;
+const WRITTEN: u8 = 1;
+const UNRANKED: Rank = (0, WRITTEN, true);
+
 /// A conjunction of disjunctions.
 pub type Clauses = Vec<Vec<Test>>;
 
@@ -129,23 +137,24 @@ impl Problem {
         self.projection.iter().rev().fold(state, |state, &agent| project_state(&state, agent))
     }
 
-    fn derive(&self, ((rml, adds), condition): &Effect, action: &Action) -> Vec<Effect> {
+    fn derive(&self, (((rml, adds), condition), rank): &Ranked, action: &Action) -> Vec<Ranked> {
         if rml.is_known() && !self.rpmep {
             return Vec::new();
         }
         let is_exempt = |rml: &Rml| rml.is_known() && !self.rpmep;
-        let mut all: Vec<Effect> = Vec::new();
+        let alike = |change: Test| ((change, condition.clone()), *rank);
+        let mut all: Vec<Ranked> = Vec::new();
         if *adds {
-            all.extend(rml.up().into_iter().map(|weaker| ((weaker, true), condition.clone())));
-            all.push(((rml.negated(), false), condition.clone()));
-            let doubt = |(rml, held): &Test| {
-                if *held && !is_exempt(rml) { (rml.negated(), false) } else { (rml.clone(), *held) }
-            };
-            all.push(((rml.negated(), false), self.condition(condition.iter().map(doubt))));
+            all.extend(rml.up().into_iter().map(|weaker| alike((weaker, true))));
+            all.extend(self.rpmep.then(|| alike((rml.negated(), false))));
+            let in_doubt = |(rml, held): &Test| *held && !is_exempt(rml);
+            let doubt = |it: &Test| if in_doubt(it) { (it.0.negated(), false) } else { it.clone() };
+            if condition.iter().any(in_doubt) {
+                let maybe = self.condition(condition.iter().map(doubt));
+                all.push((((rml.negated(), false), maybe), (rank.0, rank.1, false)));
+            }
         } else {
-            all.extend(
-                rml.negated().up().iter().map(|it| ((it.negated(), false), condition.clone())),
-            );
+            all.extend(rml.negated().up().iter().map(|it| alike((it.negated(), false))));
         }
         let depth = |condition: &Condition, rml: &Rml| {
             condition.iter().map(|it| &it.0).chain([rml]).map(|it| it.modalities.len()).max()
@@ -161,16 +170,16 @@ impl Problem {
                 true => (rml.under(agent, true), true),
                 false => (rml.under(agent, true).negated(), true),
             };
-            for noticed in conditions
-                .iter()
-                .filter(|_| *adds || rml.modalities.first().is_none_or(|it| it.0 != agent))
-            {
+            let is_own = rml.modalities.first().is_some_and(|it| it.0 == agent);
+            let rank = if is_own { (rank.0, EXPECTED, rank.2) } else { *rank };
+            for noticed in conditions.iter().filter(|_| *adds || !is_own) {
                 let seen_if = self.condition(
                     condition.iter().cloned().chain(self.condition(noticed.clone())).map(seen),
                 );
                 let change = seen((rml.clone(), *adds));
                 all.extend(
-                    (depth(&seen_if, &change.0) <= Some(self.depth)).then_some((change, seen_if)),
+                    (depth(&seen_if, &change.0) <= Some(self.depth))
+                        .then_some(((change, seen_if), rank)),
                 );
             }
         }
@@ -178,20 +187,22 @@ impl Problem {
     }
 
     /// The effects of each outcome of each action: closed, then projected.
-    pub fn effects(&self) -> Vec<Vec<Vec<Effect>>> {
+    pub fn effects(&self) -> Vec<Vec<Vec<Ranked>>> {
         let close = |action: &Action, written: &Vec<Effect>| {
             let mut pending: Vec<_> = written
                 .iter()
                 .map(|(change, it)| (self.plain(change), self.condition(it.clone())))
+                .map(|it| (it.clone(), (it.0.0.modalities.len() as i32, WRITTEN, it.0.1)))
                 .collect();
             let mut all = BTreeSet::new();
             while let Some(effect) = pending.pop() {
+                let effect = if self.rpmep { (effect.0, UNRANKED) } else { effect };
                 if all.insert(effect.clone()) {
                     pending.extend(self.derive(&effect, action));
                 }
             }
-            let project = |all: Vec<Effect>, &agent: &char| {
-                all.iter().filter_map(|it| project_effect(it, agent)).collect()
+            let project = |all: Vec<Ranked>, &agent: &char| {
+                all.iter().filter_map(|it| Some((project_effect(&it.0, agent)?, it.1))).collect()
             };
             self.projection.iter().rev().fold(all.into_iter().collect(), project)
         };
@@ -199,6 +210,20 @@ impl Problem {
             .iter()
             .map(|action| action.outcomes.iter().map(|it| close(action, it)).collect())
             .collect()
+    }
+
+    pub fn progress(&self, state: &State, effects: &[Ranked]) -> State {
+        let fires = |it: &&Ranked| it.0.1.iter().all(|(rml, held)| state.contains(rml) == *held);
+        let mut firing: Vec<_> = effects.iter().filter(fires).map(|it| (&it.0.0, it.1)).collect();
+        firing.sort_by_key(|&((rml, adds), rank)| (rank, *adds, rml.positive));
+        let mut after = state.clone();
+        for ((rml, adds), _) in firing {
+            if *adds && !self.rpmep {
+                after.remove(&rml.negated());
+            }
+            let _ = if *adds { after.insert(rml.clone()) } else { after.remove(rml) };
+        }
+        after
     }
 
     pub fn satisfies(&self, state: &State, clauses: &Clauses) -> bool {
@@ -235,13 +260,4 @@ fn project_effect((change, condition): &Effect, agent: char) -> Option<Effect> {
         }
     };
     Some((strip(change)?, condition.iter().map(strip).collect::<Option<_>>()?))
-}
-
-pub fn progress(state: &State, effects: &[Effect]) -> State {
-    let fired = effects
-        .iter()
-        .filter(|(_, condition)| condition.iter().all(|(rml, held)| state.contains(rml) == *held));
-    let (adds, deletes): (Vec<_>, Vec<_>) = fired.map(|it| &it.0).partition(|change| change.1);
-    let kept = state.iter().filter(|rml| !deletes.iter().any(|it| it.0 == **rml));
-    kept.chain(adds.iter().map(|it| &it.0)).cloned().collect()
 }

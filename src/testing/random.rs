@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::exhaustive::Graph;
 use super::naive::{
-    Action, BELIEF_ATOMS, Clauses, Condition, Effect, Problem, Rml, State, Test, progress,
+    Action, BELIEF_ATOMS, Clauses, Condition, Effect, Problem, Ranked, Rml, State, Test,
 };
 
 const PRESENT: [&str; 3] = ["k-in a", "k-in b", "k-in c"];
@@ -12,7 +12,7 @@ const PRESENT: [&str; 3] = ["k-in a", "k-in b", "k-in c"];
 pub struct Case {
     pub problem: Problem,
     /// The closed effects of each outcome of each action. Action `n` is called `actN`.
-    pub effects: Vec<Vec<Vec<Effect>>>,
+    pub effects: Vec<Vec<Vec<Ranked>>>,
     pub text: String,
 }
 
@@ -185,7 +185,7 @@ impl Case {
         let effects = problem.effects();
         // Goals drawn from what effects do are neither all trivial nor all hopeless.
         let (changes, start): (Vec<_>, _) =
-            (effects.iter().flatten().flatten().map(|it| &it.0).collect(), problem.start());
+            (effects.iter().flatten().flatten().map(|it| &it.0.0).collect(), problem.start());
         let fresh: Vec<_> =
             changes.into_iter().filter(|(rml, held)| start.contains(rml) != *held).collect();
         problem.goal = maker.several(1..=3, |it| match it.rng.choice(&fresh) {
@@ -216,7 +216,7 @@ impl Case {
         self.effects[action]
             .iter()
             .filter(|_| applies)
-            .map(|effects| progress(state, effects))
+            .map(|effects| self.problem.progress(state, effects))
             .collect()
     }
 

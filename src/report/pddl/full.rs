@@ -10,7 +10,7 @@ use crate::compile::FullEncoding;
 use crate::error::Result;
 use crate::ground::OutcomeId;
 use crate::id::Id;
-use crate::logic::Formula;
+use crate::logic::{Condition, Formula};
 use crate::report::Statistics;
 use crate::rules::Encoding;
 
@@ -25,6 +25,16 @@ fn formula(names: &Names, formula: &Formula) -> String {
     }
 }
 
+/// The test that a condition holds and no rival's does. Empty if there is nothing to test.
+fn firing(names: &Names, condition: &Condition, rivals: &[Condition]) -> String {
+    let fails = |rival: &Condition| {
+        Formula::join(false, rival.iter().map(|it| Formula::Literal(it.opposite())))
+    };
+    let parts: Vec<_> =
+        condition.iter().map(Formula::Literal).chain(rivals.iter().map(fails)).collect();
+    if parts.is_empty() { String::new() } else { formula(names, &Formula::And(parts)) }
+}
+
 /// An outcome's effects by condition, with closure and inverted closure spelled out.
 fn groups(
     encoding: &mut Encoding,
@@ -32,24 +42,29 @@ fn groups(
     outcome: OutcomeId,
     annotate: bool,
 ) -> Result<Vec<Group>> {
-    let ids = FullEncoding::effects(encoding, outcome)?;
+    let cells = FullEncoding::effects(encoding, outcome)?;
     let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
     let mut seen = FxHashSet::default();
-    for id in ids {
+    for (all, id) in cells.into_iter().flat_map(|all| all.ids().map(move |id| (all, id))) {
         encoding.world.budget.check_at(id.index())?;
         let effect = encoding.effect(id);
-        let position = *positions.entry(&effect.condition).or_insert_with(|| {
-            let tests = effect.condition.iter().map(|it| literal(names.get(it.rml), it.held));
-            groups.push((
-                if effect.condition.is_empty() { String::new() } else { joined("and", tests) },
-                Vec::new(),
-            ));
-            groups.len() - 1
-        });
-        for change in effect.change.implied().filter(|&it| seen.insert((position, it))) {
-            let comment =
-                if annotate { provenance(encoding, outcome, id, change) } else { String::new() };
-            groups[position].1.push((literal(names.get(change.rml), change.held), comment));
+        for change in effect.change.implied() {
+            let rivals =
+                if change.held { encoding.rivals(all, id, change.rml) } else { Some(Vec::new()) };
+            let Some(rivals) = rivals else { continue };
+            let key = (&effect.condition, rivals);
+            let position = *positions.entry(key).or_insert_with_key(|(condition, rivals)| {
+                groups.push((firing(names, condition, rivals), Vec::new()));
+                groups.len() - 1
+            });
+            if seen.insert((position, change)) {
+                let comment = if annotate {
+                    provenance(encoding, outcome, id, change)
+                } else {
+                    String::new()
+                };
+                groups[position].1.push((literal(names.get(change.rml), change.held), comment));
+            }
         }
     }
     Ok(groups)

@@ -1,5 +1,6 @@
 //! Exports the task that search sees.
 
+use std::cmp::Reverse;
 use std::io::{Seek, Write};
 
 use super::names::Names;
@@ -9,7 +10,7 @@ use crate::error::Result;
 use crate::ground;
 use crate::logic::Literal;
 use crate::rules::Encoding;
-use crate::task::{Effect, Fact};
+use crate::task::{Conjunction, Effect, Fact};
 
 struct Export<'a> {
     compiled: &'a Compiled,
@@ -17,13 +18,15 @@ struct Export<'a> {
 }
 
 impl Export<'_> {
-    /// A derived fluent is written out as the disjunction that it stands for.
+    /// A derived fluent is written out as the formula that it stands for.
     fn fact(&self, fact: Fact) -> String {
+        let bodies = self.compiled.task.axioms_of(fact.fluent());
+        let fails =
+            |body: &Conjunction| joined("or", body.iter().map(|it| self.fact(it.opposite())));
         match self.compiled.fluents[fact.fluent()] {
             Some(rml) => literal(self.names.get(rml), fact.value()),
-            None => {
-                joined("or", self.compiled.task.axioms_of(fact.fluent()).map(|body| self.all(body)))
-            }
+            None if fact.value() => joined("or", bodies.map(|body| self.all(body))),
+            None => joined("and", bodies.map(fails)),
         }
     }
 
@@ -35,7 +38,8 @@ impl Export<'_> {
         Some(Literal { rml: self.compiled.fluents[fact.fluent()]?, held: fact.value() })
     }
 
-    /// Pruning only takes tests out of a condition, so the source has all of this one's.
+    /// Pruning takes tests out of a condition and rivals put some in, so the source is the effect
+    /// that shares most with it.
     fn comment(
         &self,
         encoding: &mut Encoding,
@@ -44,12 +48,13 @@ impl Export<'_> {
         change: Fact,
     ) -> Result<String> {
         let Some(change) = self.meaning(change) else { return Ok(String::new()) };
-        let condition = effect.condition.iter().filter_map(|&fact| self.meaning(fact)).collect();
-        let sources = encoding.effects(outcome, change.rml.cell())?.ids().filter(|&id| {
-            let source = encoding.effect(id);
-            source.change.implies(change) && source.condition.includes(&condition)
-        });
-        let source = sources.min_by_key(|&id| encoding.effect(id).condition.len());
+        let tests: Vec<_> = effect.condition.iter().filter_map(|&it| self.meaning(it)).collect();
+        let all = encoding.effects(outcome, change.rml.cell())?.ids();
+        let source =
+            all.filter(|&id| encoding.effect(id).change.implies(change)).min_by_key(|&id| {
+                let condition = &encoding.effect(id).condition;
+                (Reverse(condition.iter().filter(|it| tests.contains(it)).count()), condition.len())
+            });
         Ok(source.map(|id| provenance(encoding, outcome, id, change)).unwrap_or_default())
     }
 }
