@@ -9,9 +9,11 @@ use crate::limits;
 use crate::logic::{AtomId, CellId, Formula, Literal, Mode, Rml};
 use crate::rules::Encoding;
 
-/// Besides the beliefs that are shown, a step's contradictions are looked for in the cells that it
-/// writes and, level by level, in those that awareness adds, while there are no more than this.
+/// The nearby cells are those that a step writes and, level by level, those that awareness adds,
+/// while there are no more than this.
 const NEARBY_CELLS: usize = 256;
+/// Likewise for the cells in which a step could leave a contradiction.
+const CONTESTED_CELLS: usize = 20_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
@@ -40,6 +42,8 @@ pub struct StepTrace {
     pub goals: Vec<(usize, bool)>,
     /// RMLs that the step left held together with their negations.
     pub contradictions: Vec<Rml>,
+    /// Whether there were too many cells to look for those in all.
+    pub contradictions_partial: bool,
     /// Whether deeper changes were left out that the detail would otherwise show.
     pub abridged: bool,
 }
@@ -100,10 +104,24 @@ impl Tracer {
                 bearing.push(cell);
             }
         }
-        bearing.sort_unstable();
-        let most = if self.detail == Detail::All { usize::MAX } else { NEARBY_CELLS };
-        let (mut cells, whole) = encoding.cells_near(outcome, most)?;
-        cells.extend(&bearing);
+        let mut trace = StepTrace::default();
+        let mut shown = match self.detail {
+            Detail::None => Vec::new(),
+            Detail::Goal => bearing.clone(),
+            Detail::Nearby => {
+                let (near, whole) = encoding.cells_near(outcome, NEARBY_CELLS)?;
+                trace.abridged = !whole;
+                [near, bearing.clone()].concat()
+            }
+            Detail::All => encoding.cells_changed(outcome)?,
+        };
+        shown.sort_unstable();
+        let mut cells = shown.clone();
+        if !encoding.world.semantics.has_ranks() && self.detail != Detail::All {
+            let (contested, whole) = encoding.contested_cells(outcome, CONTESTED_CELLS)?;
+            trace.contradictions_partial = !whole;
+            cells.extend(contested.into_iter().chain(bearing));
+        }
         encoding.world.sort_cells(&mut cells);
         self.examined +=
             cells.iter().map(|&cell| encoding.world.cells.top(cell).cell_size()).sum::<usize>();
@@ -111,15 +129,8 @@ impl Tracer {
             return Err(too_many_rmls("tracing every change"));
         }
 
-        let mut trace =
-            StepTrace { abridged: !whole && self.detail == Detail::Nearby, ..StepTrace::default() };
         for cell in cells {
-            let shown = match self.detail {
-                Detail::None => false,
-                Detail::Goal => bearing.binary_search(&cell).is_ok(),
-                Detail::Nearby | Detail::All => true,
-            };
-            trace.examine(encoding, history, cell, shown)?;
+            trace.examine(encoding, history, cell, shown.binary_search(&cell).is_ok())?;
         }
         let mut goals: Vec<_> =
             atoms.iter().filter_map(|atom| self.goals.get(atom)).flatten().copied().collect();

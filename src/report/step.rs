@@ -20,6 +20,9 @@ pub struct StepView {
     pub undone: Vec<usize>,
     /// Pairs of a belief and its negation, both now held.
     pub contradictions: Vec<[String; 2]>,
+    /// Whether the look for those left out some deeper beliefs.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub contradictions_partial: bool,
     /// Whether there are deeper changes than those listed.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub abridged: bool,
@@ -88,6 +91,7 @@ impl StepView {
                 .iter()
                 .map(|&it| [world.show(it), world.show(it.negated())])
                 .collect(),
+            contradictions_partial: trace.contradictions_partial,
             abridged: trace.abridged,
             serves: None,
         }

@@ -79,6 +79,12 @@ impl<'a> Changes<'a> {
                 "{indent}{MARK}! contradiction:{MARK:#} {belief} and {negation} are both held"
             );
         }
+        if step.contradictions_partial {
+            putln!(
+                out,
+                "{indent}(the look for contradictions was partial; `--trace all` is whole)"
+            );
+        }
         if step.abridged {
             putln!(out, "{indent}(deeper changes are not shown)");
         }

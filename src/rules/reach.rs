@@ -6,15 +6,39 @@ use super::Encoding;
 use crate::error::Result;
 use crate::ground::{Noticing, OutcomeId, too_many_rmls};
 use crate::limits;
-use crate::logic::{AtomId, CellId};
+use crate::logic::{AtomId, CellId, Literal};
 
 impl Encoding {
     /// The cells on which an outcome has effects. Awareness is followed one level at a time, while
     /// the cells tried stay within `most`. Also says whether that reached them all.
     pub fn cells_near(&mut self, outcome: OutcomeId, most: usize) -> Result<(Vec<CellId>, bool)> {
-        let source = self.world.outcome(outcome);
-        let noticed = !matches!(source.noticing, Noticing::Never);
-        let mut level: Vec<_> = source.effects.iter().map(|it| it.change.rml.cell()).collect();
+        let written = self.world.outcome(outcome).effects.iter().map(|it| it.change.rml.cell());
+        self.follow_awareness(outcome, written.collect(), most)
+    }
+
+    /// The same, but only for the atoms on which an outcome can leave a contradiction. That takes
+    /// adds of both signs, and no rule turns an effect for an atom into one against it.
+    pub fn contested_cells(
+        &mut self,
+        outcome: OutcomeId,
+        most: usize,
+    ) -> Result<(Vec<CellId>, bool)> {
+        let changes = self.world.outcome(outcome).effects.iter().map(|it| it.change);
+        let changes = changes.filter(|change| !change.rml.is_known());
+        let side =
+            |it: Literal| (self.world.cells.atom(it.rml.cell()), it.held == it.rml.is_positive());
+        let sides: FxHashSet<_> = changes.clone().map(side).collect();
+        let contested = changes.filter(|it| sides.contains(&side(it.opposite())));
+        self.follow_awareness(outcome, contested.map(|it| it.rml.cell()).collect(), most)
+    }
+
+    fn follow_awareness(
+        &mut self,
+        outcome: OutcomeId,
+        mut level: Vec<CellId>,
+        most: usize,
+    ) -> Result<(Vec<CellId>, bool)> {
+        let noticed = !matches!(self.world.outcome(outcome).noticing, Noticing::Never);
         level.dedup();
         let (mut seen, mut found): (FxHashSet<_>, _) =
             (level.iter().copied().collect(), level.clone());

@@ -87,13 +87,33 @@ fn undone_goals_and_contradictions_are_marked_and_consistent_avoids_them() {
                    (:action tell :derive-condition never :precondition (q) :effect (and [a](p) (k)))";
     let folder =
         Folder::with(small(actions, "(:goal [a](p) (k))")).and("plan", "(muddle) (doubt) (doubt)");
-    let run = folder.run("validate p --plan plan");
+    let run = folder.run("validate p --plan plan --semantics rpmep");
     insta::assert_snapshot!(format!("{}{}", run.err, run.out));
-    assert_eq!(strings(&folder.run("solve p --format json").json()["plan"]), ["(muddle)"]);
-    assert_eq!(
-        strings(&folder.run("solve p --consistent --format json").json()["plan"]),
-        ["(doubt)", "(tell)"]
-    );
+    let plan = |flags| folder.run(&format!("solve p {flags} --format json")).json()["plan"].take();
+    assert_eq!(strings(&plan("--semantics rpmep")), ["(muddle)"]);
+    assert_eq!(strings(&plan("--semantics rpmep --consistent")), ["(doubt)", "(tell)"]);
+    // With ranks there is no contradiction to avoid.
+    assert_eq!(strings(&plan("--consistent")), ["(muddle)"]);
+    let ranked = folder.run("validate p --plan plan --format json").json();
+    assert_eq!(ranked["trace"][0]["contradictions"], serde_json::json!([]));
+}
+
+#[test]
+fn a_contradiction_among_many_agents_is_reported_or_the_look_is_called_partial() {
+    let step = |agents: usize, depth: usize| {
+        let names: String = (0..agents).map(|number| format!(" a{number}")).collect();
+        let folder = Folder::with(format!(
+            "(define (domain d) (:agents{names}) (:predicates (p) (q) (r))
+               (:action act :derive-condition always :effect (and (when (q) (p)) (when (r) (!p)))))
+             (define (problem t) (:depth {depth}) (:init-type partial)
+               (:init [a7][a3](q) [a7][a3](r)) (:goal (not (p))) (:plan (act)))"
+        ));
+        folder.run("validate p --semantics rpmep --format json").json()["trace"][0].take()
+    };
+    let whole = step(40, 2);
+    assert_eq!(whole["contradictions"][0][0], "[a7][a3](p)");
+    assert!(whole.get("contradictions_partial").is_none());
+    assert_eq!(step(40, 3)["contradictions_partial"], true);
 }
 
 #[test]

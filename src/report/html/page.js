@@ -32,6 +32,7 @@ function describeStep(step) {
     ...step.won.map((number) => `wins goal ${number}, ${data.goals[number - 1]}`),
     ...step.undone.map((number) => `undoes goal ${number}, ${data.goals[number - 1]}`),
     ...step.contradictions.map((pair) => `contradiction: ${pair.join(" and ")} are both held`),
+    ...(step.contradictions_partial ? ["the look for contradictions was partial"] : []),
     ...(step.serves ?? []).map((purpose) => `serves ${purpose}`),
     ...step.changes.map(change),
   ];
