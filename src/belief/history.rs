@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::error::Result;
 use crate::ground::{ActionId, OutcomeId};
-use crate::logic::{AtomId, CellId, CellSet, Formula, Literal};
+use crate::logic::{AtomId, CellId, CellSet, Formula, Literal, Rml};
 use crate::rules::{Effect, Effects, Encoding};
 
 #[derive(Clone, Copy, Debug)]
@@ -93,7 +93,8 @@ impl History {
         }
     }
 
-    pub fn value_at(
+    /// What is stored in a cell at a time.
+    pub fn stored_at(
         &mut self,
         encoding: &mut Encoding,
         cell: CellId,
@@ -105,17 +106,67 @@ impl History {
         Ok(self.timelines[&cell].at(time))
     }
 
+    /// What holds in a cell at a time: what is stored, as the other beliefs settle it.
+    pub fn value_at(
+        &mut self,
+        encoding: &mut Encoding,
+        cell: CellId,
+        time: usize,
+    ) -> Result<CellSet> {
+        let top = encoding.world.cells.top(cell);
+        if !top.is_whether() {
+            return self.stored_at(encoding, cell, time).cloned();
+        }
+        let mut value = CellSet::empty(top);
+        for (turn, rml) in top.cell_mates().enumerate() {
+            encoding.world.budget.check_at(turn)?;
+            if self.holds_at(encoding, Literal::held(rml), time)? {
+                value.insert(rml);
+            }
+        }
+        Ok(value)
+    }
+
+    pub fn is_stored_at(&mut self, encoding: &mut Encoding, rml: Rml, time: usize) -> Result<bool> {
+        Ok(self.stored_at(encoding, rml.cell(), time)?.contains(rml))
+    }
+
     pub fn holds_at(
         &mut self,
         encoding: &mut Encoding,
         literal: Literal,
         time: usize,
     ) -> Result<bool> {
-        Ok(self.value_at(encoding, literal.rml.cell(), time)?.contains(literal.rml) == literal.held)
+        if !literal.rml.is_whether() {
+            return Ok(self.is_stored_at(encoding, literal.rml, time)? == literal.held);
+        }
+        for cell in encoding.world.cells.read_from(literal.rml.cell()) {
+            self.stored_at(encoding, cell, time)?;
+        }
+        Ok(self.passes(encoding, literal, time))
     }
 
-    pub fn holds(&mut self, encoding: &mut Encoding, literal: Literal) -> Result<bool> {
-        self.holds_at(encoding, literal, self.now())
+    /// For a literal whose cells have been brought up to `time`.
+    fn passes(&self, encoding: &Encoding, literal: Literal, time: usize) -> bool {
+        let stored = |rml: Rml| self.timelines[&rml.cell()].at(time).contains(rml);
+        encoding.world.cells.read(literal.rml, stored) == literal.held
+    }
+
+    /// Two beliefs that hold at `time`, from which an RML over `knows-whether` follows.
+    pub fn premises_at(
+        &mut self,
+        encoding: &mut Encoding,
+        rml: Rml,
+        time: usize,
+    ) -> Result<Option<[Rml; 2]>> {
+        for [first, second] in encoding.world.cells.premises(rml).collect::<Vec<_>>() {
+            if self.is_stored_at(encoding, first, time)?
+                && self.is_stored_at(encoding, second, time)?
+            {
+                return Ok(Some([first, second]));
+            }
+        }
+        Ok(None)
     }
 
     pub fn satisfies_at(
@@ -142,14 +193,14 @@ impl History {
         Ok(unmet)
     }
 
-    /// The earliest time from which a literal has had, without a break, the value it has at `time`.
+    /// The earliest time from which a literal's RML has been stored, or not, as it is at `time`.
     pub fn since(
         &mut self,
         encoding: &mut Encoding,
         literal: Literal,
         time: usize,
     ) -> Result<usize> {
-        let value = self.value_at(encoding, literal.rml.cell(), time)?.contains(literal.rml);
+        let value = self.is_stored_at(encoding, literal.rml, time)?;
         let earlier =
             self.timelines[&literal.rml.cell()].values.iter().rev().filter(|it| it.0 <= time);
         Ok(earlier.take_while(|it| it.1.contains(literal.rml) == value).last().map_or(0, |it| it.0))
@@ -201,7 +252,7 @@ impl History {
             let read = effects
                 .ids()
                 .flat_map(|id| encoding.effect(id).condition.iter())
-                .map(|it| it.rml.cell());
+                .flat_map(|it| encoding.world.cells.read_from(it.rml.cell()));
             let behind =
                 read.filter(|it| self.timelines.get(it).is_none_or(|line| line.until < position));
             let waiting = stack.len();
@@ -214,8 +265,7 @@ impl History {
     }
 
     fn apply(&mut self, encoding: &Encoding, cell: CellId, effects: Effects, position: usize) {
-        let holds =
-            |it: Literal| self.timelines[&it.rml.cell()].at(position).contains(it.rml) == it.held;
+        let holds = |literal| self.passes(encoding, literal, position);
         let before = self.timelines[&cell].at(position);
         let after =
             progress(before, encoding, effects, |effect| effect.condition.iter().all(holds));

@@ -14,7 +14,7 @@ use super::history::progress;
 use crate::error::Result;
 use crate::ground::{ActionId, OutcomeId};
 use crate::id::{Id, IdVec, Lists, id};
-use crate::logic::{CellId, CellSet, Formula, Literal};
+use crate::logic::{CellId, CellSet, Formula, Literal, Rml};
 use crate::policy::{Controller, NodeId, PolicyKind};
 use crate::rules::{Effect, Effects, Encoding};
 
@@ -99,7 +99,7 @@ impl<'a> Checker<'a> {
         let mut initial = IdVec::default();
         for (slot, &cell) in cells.entries() {
             by_atom.entry(encoding.world.cells.atom(cell)).or_default().push(slot);
-            initial.push(history.value_at(encoding, cell, history.now())?.clone());
+            initial.push(history.stored_at(encoding, cell, history.now())?.clone());
         }
         let mut effects = FxHashMap::default();
         for outcome in outcomes {
@@ -121,10 +121,6 @@ impl<'a> Checker<'a> {
         };
         checker.live = checker.liveness()?;
         Ok(checker)
-    }
-
-    fn slot(&self, literal: Literal) -> Slot {
-        self.slots[&literal.rml.cell()]
     }
 
     fn outcomes(&self, node: NodeId) -> &[OutcomeId] {
@@ -151,7 +147,9 @@ impl<'a> Checker<'a> {
                 .flat_map(|it| &self.effects[it])
                 .flat_map(|it| it.1.ids());
             let conditions = effects.flat_map(|id| self.encoding.effect(id).condition.iter());
-            conditions.chain(self.tests[node].literals()).map(|it| self.slot(it).index()).collect()
+            let tests = conditions.chain(self.tests[node].literals());
+            let cells = tests.flat_map(|it| self.encoding.world.cells.read_from(it.rml.cell()));
+            cells.map(|cell| self.slots[&cell].index()).collect()
         };
         let mut live: IdVec<NodeId, FixedBitSet> = nodes.ids().map(read).collect();
         let edges = nodes.entries().flat_map(|(id, node)| {
@@ -187,7 +185,8 @@ impl<'a> Checker<'a> {
     }
 
     fn holds(&self, values: &Values, literal: Literal) -> bool {
-        self.value(values, self.slot(literal)).contains(literal.rml) == literal.held
+        let stored = |rml: Rml| self.value(values, self.slots[&rml.cell()]).contains(rml);
+        self.encoding.world.cells.read(literal.rml, stored) == literal.held
     }
 
     fn after(&self, values: &Values, outcome: OutcomeId, next: NodeId) -> Values {

@@ -10,7 +10,8 @@ use crate::rules::Encoding;
 use crate::syntax::Span;
 
 impl History {
-    /// The cells that `:init` lists or an event has had an effect on, sorted for people.
+    /// The cells that `:init` lists or an event has had an effect on, and those that they settle,
+    /// sorted for people.
     pub fn eventful_cells(&self, encoding: &mut Encoding) -> Result<Vec<CellId>> {
         let mut cells: Vec<_> = encoding.world.start.listed().map(|(rml, _)| rml.cell()).collect();
         let mut outcomes: Vec<_> = self.events().iter().map(|event| event.outcome).collect();
@@ -19,6 +20,10 @@ impl History {
         for outcome in outcomes {
             cells.extend(encoding.cells_changed(outcome)?);
         }
+        let opinions =
+            cells.iter().filter_map(|&it| Some(encoding.world.cells.whether(it)?.opinion));
+        cells.extend(opinions.collect::<Vec<_>>());
+        encoding.world.add_settled_cells(&mut cells)?;
         encoding.world.sort_cells(&mut cells);
         Ok(cells)
     }
@@ -61,24 +66,28 @@ impl History {
         let mut all = Vec::new();
         for (turn, &cell) in cells.iter().enumerate() {
             encoding.world.budget.check_at(turn)?;
-            pick(self.value_at(encoding, cell, time)?, &mut all);
+            pick(&self.value_at(encoding, cell, time)?, &mut all);
         }
         Ok(all)
     }
 
-    /// The strongest RMLs that hold now in these cells.
-    pub fn strongest(&mut self, encoding: &mut Encoding, cells: &[CellId]) -> Result<Vec<Rml>> {
-        self.collect(encoding, cells, self.now(), |value, all| all.extend(value.strongest()))
+    /// The strongest RMLs that are stored now in these cells.
+    fn strongest_stored(&mut self, encoding: &mut Encoding, cells: &[CellId]) -> Result<Vec<Rml>> {
+        let mut all = Vec::new();
+        for (turn, &cell) in cells.iter().enumerate() {
+            encoding.world.budget.check_at(turn)?;
+            all.extend(self.stored_at(encoding, cell, self.now())?.strongest());
+        }
+        Ok(all)
     }
 
-    /// The strongest beliefs held now, less each `<a>...` that merely says that a has no opinion
-    /// under a `complete` initial state.
+    /// The strongest beliefs held now. Under a `complete` initial state it leaves out those that
+    /// merely say that an agent has no opinion: each `<a>...`, and a's not knowing whether.
     pub fn notable(&mut self, encoding: &mut Encoding) -> Result<Vec<Rml>> {
-        let cells = self.eventful_cells(encoding)?;
-        let mut all = self.strongest(encoding, &cells)?;
-        all.retain(|rml| {
-            !(encoding.world.start.complete && rml.outer_mode() == Some(Mode::Possible))
-        });
+        let (cells, now) = (self.eventful_cells(encoding)?, self.now());
+        let mut all =
+            self.collect(encoding, &cells, now, |value, all| all.extend(value.strongest()))?;
+        all.retain(|rml| !(encoding.world.start.complete && rml.is_lack_of_belief()));
         Ok(all)
     }
 
@@ -88,16 +97,16 @@ impl History {
         let (mut complete, mut contradictory) = (encoding.world.start.complete, false);
         for &cell in &cells {
             let top = encoding.world.cells.top(cell);
-            let value = self.value_at(encoding, cell, self.now())?;
+            let value = self.stored_at(encoding, cell, self.now())?;
             let clashes = value.contradiction().is_some();
             // Completion would add a `<a>φ` unless the state holds its negation.
             let open = |rml: Rml| !value.contains(rml) && !value.contains(rml.negated());
-            complete &= top.depth() == 0 || !top.cell_mates().any(open);
+            complete &= top.modalities() == 0 || !top.cell_mates().any(open);
             contradictory |= clashes;
         }
         let cells =
             if complete { cells } else { self.occupied_cells(encoding, "saving this state")? };
-        let mut facts = self.strongest(encoding, &cells)?;
+        let mut facts = self.strongest_stored(encoding, &cells)?;
         if complete && !contradictory {
             facts.retain(|rml| rml.outer_mode() != Some(Mode::Possible));
         }
@@ -107,7 +116,13 @@ impl History {
     /// An encoding in which `agent` is the root, and starts with what it is now believed to believe.
     pub fn projected(&mut self, encoding: &mut Encoding, agent: AgentId) -> Result<Encoding> {
         let cells = self.eventful_cells(encoding)?;
-        let facts = self.strongest(encoding, &cells)?;
+        let mut facts = Vec::new();
+        for &cell in &cells {
+            // What the other beliefs settle they settle there too, and what they override is gone.
+            let held = self.value_at(encoding, cell, self.now())?;
+            let settled = held.minus(self.stored_at(encoding, cell, self.now())?);
+            facts.extend(held.minus(&settled).strongest());
+        }
         let mut world = encoding.world.clone();
         world.start = Start::partial(&world, facts.into_iter().map(|rml| (rml, Span::default())));
         world.project([agent])?;

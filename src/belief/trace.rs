@@ -100,8 +100,8 @@ impl Tracer {
         let atoms = encoding.world.outcome(outcome).atoms.clone();
         let mut bearing = Vec::new();
         for &cell in atoms.iter().filter_map(|atom| self.bearing.get(atom)).flatten() {
-            if !encoding.effects(outcome, cell)?.is_empty() {
-                bearing.push(cell);
+            for read in encoding.world.cells.read_from(cell) {
+                bearing.extend((!encoding.effects(outcome, read)?.is_empty()).then_some(cell));
             }
         }
         let mut trace = StepTrace::default();
@@ -115,6 +115,9 @@ impl Tracer {
             }
             Detail::All => encoding.cells_changed(outcome)?,
         };
+        if matches!(self.detail, Detail::Nearby | Detail::All) {
+            encoding.world.add_settled_cells(&mut shown)?;
+        }
         shown.sort_unstable();
         let mut cells = shown.clone();
         if !encoding.world.semantics.has_ranks() && self.detail != Detail::All {
@@ -156,12 +159,12 @@ impl StepTrace {
         shown: bool,
     ) -> Result<()> {
         let time = history.now();
-        let after = history.value_at(encoding, cell, time)?.clone();
+        let after = history.value_at(encoding, cell, time)?;
         let before = history.value_at(encoding, cell, time - 1)?;
-        if after == *before {
+        if after == before {
             return Ok(());
         }
-        let (gained, lost) = (after.minus(before), before.minus(&after));
+        let (gained, lost) = (after.minus(&before), before.minus(&after));
         let clashing = gained.iter().find(|rml| after.contains(rml.negated()) && !rml.is_known());
         // Of the two sides, name the one that is a belief.
         let side =

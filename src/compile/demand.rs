@@ -22,6 +22,8 @@ pub struct Draft {
     pub strips: Strips,
     pub fluents: IdVec<FluentId, Option<Rml>>,
     pub actions: IdVec<OperatorId, ActionId>,
+    /// For the fact that an RML over `knows-whether` holds, the fact that it is stored.
+    pub stored: FxHashMap<Fact, Fact>,
 }
 
 /// A formula's conjuncts, each with the facts that stand for it.
@@ -38,6 +40,7 @@ pub struct Demand<'e> {
     performers: FxHashMap<ground::OutcomeId, Vec<ActionId>>,
     outcomes: FxHashMap<ground::OutcomeId, task::OutcomeId>,
     fluents: FxHashMap<Rml, FluentId>,
+    readings: FxHashMap<Rml, Fact>,
     /// The derived fluent for each list of bodies.
     derived: FxHashMap<Vec<Conjunction>, FluentId>,
     effects: FxHashMap<CellId, Rc<[(ground::OutcomeId, Effects)]>>,
@@ -72,6 +75,7 @@ impl<'e> Demand<'e> {
             performers,
             outcomes: FxHashMap::default(),
             fluents: FxHashMap::default(),
+            readings: FxHashMap::default(),
             derived: FxHashMap::default(),
             effects: FxHashMap::default(),
         })
@@ -105,7 +109,7 @@ impl<'e> Demand<'e> {
             next += 1;
             let Some(rml) = meaning else { continue };
             self.add_effects(fluent, rml)?;
-            if history.holds(self.encoding, Literal::held(rml))? {
+            if history.is_stored_at(self.encoding, rml, history.now())? {
                 self.draft.strips.init.push(fluent);
             }
         }
@@ -118,8 +122,30 @@ impl<'e> Demand<'e> {
         *self.fluents.entry(rml).or_insert_with(|| self.draft.fluents.push(Some(rml)))
     }
 
-    fn fact(&mut self, literal: Literal) -> Fact {
-        Fact::of(self.fluent(literal.rml), literal.held)
+    fn stored(&mut self, rml: Rml) -> Fact {
+        Fact::of(self.fluent(rml), true)
+    }
+
+    fn fact(&mut self, Literal { rml, held }: Literal) -> Fact {
+        let holds = if rml.is_whether() { self.reading(rml) } else { self.stored(rml) };
+        if held { holds } else { holds.opposite() }
+    }
+
+    /// An RML over `knows-whether` holds if it follows, or is stored and its negation does not.
+    fn reading(&mut self, rml: Rml) -> Fact {
+        if let Some(&fact) = self.readings.get(&rml) {
+            return fact;
+        }
+        let [mut bodies, against] = [rml, rml.negated()].map(|rml| {
+            let pairs: Vec<_> = self.encoding.world.cells.premises(rml).collect();
+            pairs.iter().map(|pair| conjunction(pair.map(|it| self.stored(it)))).collect::<Vec<_>>()
+        });
+        let stored = self.stored(rml);
+        bodies.push(conjunction([stored, self.any(against).opposite()]));
+        let fact = self.any(bodies);
+        self.readings.insert(rml, fact);
+        self.draft.stored.insert(fact, stored);
+        fact
     }
 
     fn formula(&mut self, formula: &Formula) -> Conjunction {
@@ -197,7 +223,7 @@ impl<'e> Demand<'e> {
         let top = self.encoding.world.cells.top(cell);
         if self.consistent && !top.is_known() {
             for rml in top.cell_mates().filter(|rml| rml.is_positive()) {
-                let pair = conjunction([rml, rml.negated()].map(|it| self.fact(Literal::held(it))));
+                let pair = conjunction([rml, rml.negated()].map(|it| self.stored(it)));
                 self.draft.strips.forbidden.push(pair);
             }
         }

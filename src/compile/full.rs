@@ -33,7 +33,7 @@ impl FullEncoding {
                 mentioned.extend(literals.filter(|it| it.rml.is_known()));
             }
         }
-        cells.extend(mentioned.iter().map(|literal| literal.rml.cell()));
+        cells.extend(mentioned.iter().flat_map(|it| world.cells.read_from(it.rml.cell())));
         world.sort_cells(&mut cells);
         Ok(Self { actions, cells })
     }

@@ -47,8 +47,13 @@ impl Draft {
         Some(Literal { rml: self.fluents[fact.fluent()]?, held: fact.value() })
     }
 
+    /// What would have to be stored for an unreachable fact to hold, where that is unreachable too.
+    fn stored(&self, reachable: &Reachable, fact: Fact) -> Fact {
+        self.stored.get(&fact).copied().filter(|&it| !reachable.fact(it)).unwrap_or(fact)
+    }
+
     fn follow(&self, reachable: &Reachable, goal: Fact, found: &mut Impossible) {
-        let mut wanted = vec![goal];
+        let mut wanted = vec![self.stored(reachable, goal)];
         while let Some(&fact) = wanted.last().filter(|_| found.chain.len() < LINKS) {
             let mut ways = self
                 .strips
@@ -67,7 +72,9 @@ impl Draft {
                 return;
             }
             let link = ways.find_map(|(id, operator, effect)| {
-                let mut needs = operator.precondition.iter().chain(&effect.condition).copied();
+                let needs = operator.precondition.iter().chain(&effect.condition);
+                let mut needs = needs
+                    .map(|&it| if reachable.fact(it) { it } else { self.stored(reachable, it) });
                 let need = needs.find(|&it| !reachable.fact(it) && !wanted.contains(&it))?;
                 Some((self.actions[id], need, self.literal(need)?))
             });

@@ -20,13 +20,28 @@ id!(
     OutcomeId
 );
 
-/// An effect as the modeller wrote it.
+/// What an effect is to the one that stands at its span.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Written,
+    /// An agent that senses an atom comes to believe what is so.
+    Sensed,
+    /// One of the two possibilities that not knowing whether stands for.
+    Ignorance,
+    /// Whoever knew whether an atom holds may no longer.
+    Doubt,
+    /// Whoever learns a fact learns that those who know whether believe it.
+    Inference,
+}
+
+/// An effect as the modeller wrote it, or one that `knows-whether` adds to it.
 #[derive(Clone, Debug)]
 pub struct Written {
     /// Held means added, absent means deleted.
     pub change: Literal,
     pub condition: Condition,
     pub rank: Rank,
+    pub role: Role,
     pub span: Span,
     /// Whether it stands in a branch of a `oneof`.
     pub chosen: bool,
@@ -137,7 +152,10 @@ impl World {
         let model = Arc::clone(&self.model);
         let schema = &model.schemas[step.schema];
         let mut instance = Instantiator::new(self, &model, &step.arguments);
-        let (noticing, outcomes) = instance.behaviour(schema)?;
+        let (noticing, mut outcomes) = instance.behaviour(schema)?;
+        for effects in &mut outcomes {
+            self.add_whether_effects(effects, &noticing, self.depth)?;
+        }
         self.actions.effects += outcomes.iter().map(Vec::len).sum::<usize>();
         if self.actions.effects > limits::LITERALS {
             return Err(self.refuse(Remark::limit(
@@ -171,10 +189,13 @@ impl World {
             change,
             condition: Condition::default(),
             rank: Rank::written(change),
+            role: Role::Written,
             span: Span::default(),
             chosen: false,
         };
-        Ok(self.add_outcome(changes.iter().map(written).collect(), Noticing::Never, None))
+        let mut effects = changes.iter().map(written).collect();
+        self.add_whether_effects(&mut effects, &Noticing::Never, self.visible_depth())?;
+        Ok(self.add_outcome(effects, Noticing::Never, None))
     }
 
     pub fn step(&self, action: ActionId) -> &Step {

@@ -105,8 +105,9 @@ impl World {
     /// Sorts cells for people: by depth, then agents, then predicate and arguments as declared.
     pub fn sort_cells(&self, cells: &mut Vec<CellId>) {
         cells.sort_by_cached_key(|&cell| {
-            let chain: SmallVec<[_; 4]> = self.cells.chain(cell).collect();
-            (chain.len(), chain, &self.atoms.all[self.cells.atom(cell)])
+            let knower = self.cells.whether(cell).map(|it| it.knower);
+            let chain: SmallVec<[_; 4]> = self.cells.chain(cell).chain(knower).collect();
+            (chain.len(), chain, &self.atoms.all[self.cells.atom(cell)], knower)
         });
         cells.dedup();
     }

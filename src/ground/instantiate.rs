@@ -3,11 +3,11 @@
 use smallvec::SmallVec;
 
 use super::atoms::{Arguments, Tuples};
-use super::{Noticing, World, Written};
+use super::{Noticing, Role, World, Written};
 use crate::error::{Error, Result};
 use crate::id::Id;
 use crate::limits;
-use crate::logic::{Condition, Formula, Literal, Rank, Rml};
+use crate::logic::{AgentId, Condition, Formula, Literal, Rank, Rml};
 use crate::model::{
     self, Awareness, Belief, Effect, Model, ObjectId, PredicateId, Schema, Term, TypeId, Vocabulary,
 };
@@ -85,6 +85,10 @@ impl<'a> Instantiator<'a> {
         }
     }
 
+    fn agent(&self, term: Term) -> AgentId {
+        self.vocabulary.objects[self.object(term)].agent.expect("the model admits only agents here")
+    }
+
     fn arguments(&self, belief: &Belief) -> Arguments {
         belief.arguments.iter().map(|&term| self.object(term)).collect()
     }
@@ -93,11 +97,13 @@ impl<'a> Instantiator<'a> {
     fn literal(&mut self, belief: &Belief, held: bool) -> Literal {
         let (positive, held) = self.world.signs(belief, held);
         let atom = self.world.atom(belief.predicate, self.arguments(belief));
+        let knower = belief.knower.map(|term| self.agent(term));
+        let cells = &mut self.world.cells;
+        let atom = knower.map_or(atom, |it| cells.knows_whether(it, cells.atom(atom.cell())));
         let mut rml = if positive { atom } else { atom.negated() };
         for &(mode, term) in belief.modalities.iter().rev() {
-            let agent = self.vocabulary.objects[self.object(term)].agent;
-            rml =
-                self.world.cells.wrap(agent.expect("the model admits only agents here"), mode, rml);
+            let agent = self.agent(term);
+            rml = self.world.cells.wrap(agent, mode, rml);
         }
         if rml.depth() > self.deepest() {
             self.deepest = Some((rml, belief.span));
@@ -158,7 +164,7 @@ impl<'a> Instantiator<'a> {
         let decidable = match decide {
             Decide::Nothing => false,
             Decide::KnownFixed => self.vocabulary.predicates[belief.predicate].known,
-            Decide::AllFixed => belief.modalities.is_empty(),
+            Decide::AllFixed => belief.depth() == 0,
         };
         if decidable && self.world.is_fixed(belief.predicate) {
             return Ok(Formula::constant(self.world.fixed_answer(
@@ -239,6 +245,7 @@ impl<'a> Instantiator<'a> {
                         change,
                         condition: it.clone(),
                         rank: Rank::written(change),
+                        role: Role::Written,
                         span,
                         chosen,
                     }));

@@ -43,7 +43,7 @@ impl World {
     fn stages<'m>(&self, schema: &'m Schema) -> Vec<Stage<'m>> {
         let fixed = |part: &'m Formula| match part {
             Formula::Test(belief, held)
-                if belief.modalities.is_empty() && self.is_fixed(belief.predicate) =>
+                if belief.depth() == 0 && self.is_fixed(belief.predicate) =>
             {
                 Some((belief, *held))
             }

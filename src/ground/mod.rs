@@ -7,10 +7,11 @@ mod join;
 mod names;
 mod start;
 mod viewpoint;
+mod whether;
 
 use std::sync::Arc;
 
-pub use action::{ActionId, Noticing, OutcomeId, Written};
+pub use action::{ActionId, Noticing, OutcomeId, Role, Written};
 pub use atoms::Tuples;
 pub use start::Start;
 
@@ -53,10 +54,11 @@ impl World {
         budget: Budget,
         remarks: &mut Remarks,
     ) -> Result<Self> {
+        remarks.keep(model::check_semantics(model.knows_whether, semantics));
         let mut fixed = IdVec::filled(true, model.vocabulary.predicates.len());
         for schema in model.schemas.iter() {
             schema.effect.visit_changes(&mut |belief, _| {
-                fixed[belief.predicate] &= !belief.modalities.is_empty();
+                fixed[belief.predicate] &= belief.depth() > 0;
             });
         }
         let model = Arc::new(model);
@@ -87,8 +89,7 @@ impl World {
         goal.too_deep().into_iter().for_each(|remark| remarks.push(remark));
         for (id, schema) in model.schemas.entries() {
             let mut written = 0;
-            let mut note =
-                |belief: &model::Belief, _| written = written.max(belief.modalities.len());
+            let mut note = |belief: &model::Belief, _| written = written.max(belief.depth());
             schema.precondition.visit(&mut note);
             schema.visit_behaviour(&mut note);
             if written <= self.depth {
@@ -134,7 +135,7 @@ impl World {
 
     /// Reads a formula from a text of its own, taking every belief as written.
     pub fn read_beliefs(&mut self, text: &SourceMap) -> Result<Formula> {
-        let (lifted, vocabulary) = self.model.read_formula(text)?;
+        let (lifted, vocabulary) = self.model.read_formula(text, self.semantics)?;
         let mut instance = Instantiator::apart(self, &vocabulary, text);
         let formula = instance.formula(&lifted, Decide::Nothing)?;
         instance.too_deep().map_or(Ok(formula), |remark| Err(text.error(remark)))
@@ -177,13 +178,19 @@ impl World {
         self.depth.saturating_sub(self.viewpoint.len())
     }
 
+    /// Whether the problem writes `knows-whether`, and so has its rules.
+    pub fn has_whether(&self) -> bool {
+        self.model.knows_whether.is_some()
+    }
+
     /// Every cell of every declared atom that is not always known. `purpose` is for the refusal.
     pub fn belief_cells(&mut self, purpose: &str) -> Result<Vec<CellId>> {
         let agents = self.model.vocabulary.agents.len();
         let (mut chains, mut per_atom) = (1usize, 2usize);
         for depth in 1..=self.visible_depth() {
             chains = chains.saturating_mul(agents - usize::from(depth > 1).min(agents));
-            per_atom = per_atom.saturating_add(chains.saturating_mul(2 << depth));
+            let rmls = if self.has_whether() { 3 << depth } else { 2 << depth };
+            per_atom = per_atom.saturating_add(chains.saturating_mul(rmls));
         }
         let atoms = self.declared_atoms(limits::ENUMERATED_RMLS / per_atom);
         let mut cells = atoms.ok_or_else(|| too_many_rmls(purpose))?;
@@ -196,6 +203,7 @@ impl World {
                 cells.extend(agents.filter_map(|agent| self.cells.extend(agent, cell)));
             }
         }
+        self.add_settled_cells(&mut cells)?;
         Ok(cells)
     }
 

@@ -23,12 +23,17 @@ impl World {
         for (mode, agent) in self.modalities(rml) {
             text.extend(if mode == Mode::Believes { ["[", agent, "]"] } else { ["<", agent, ">"] });
         }
-        text.extend([
-            if rml.is_positive() { "(" } else { "(!" },
-            &self.atom_words(rml.cell()),
-            ")",
-        ]);
+        text.push_str(if rml.is_positive() { "(" } else { "(!" });
+        let atom = self.atom_words(rml.cell());
+        match self.knower_name(rml) {
+            Some(knower) => text.extend(["knows-whether ", knower, " (", &atom, "))"]),
+            None => text.extend([&atom, ")"]),
+        }
         text
+    }
+
+    pub fn knower_name(&self, rml: Rml) -> Option<&str> {
+        Some(self.model.vocabulary.agent_name(self.cells.whether(rml.cell())?.knower))
     }
 
     /// `a believes b thinks it possible that not secret a`
@@ -43,8 +48,12 @@ impl World {
                 if mode == Mode::Believes { " believes " } else { " thinks it possible that " },
             ]);
         }
-        text.extend([if rml.is_positive() { "" } else { "not " }, &self.atom_words(rml.cell())]);
-        text
+        match (self.knower_name(rml), rml.is_positive()) {
+            (Some(knower), true) => text.extend([knower, " knows whether "]),
+            (Some(knower), false) => text.extend([knower, " does not know whether "]),
+            (None, positive) => text.push_str(if positive { "" } else { "not " }),
+        }
+        text + &self.atom_words(rml.cell())
     }
 
     pub fn root_name(&self) -> &str {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::instantiate::Instantiator;
@@ -21,6 +21,10 @@ pub struct Start {
     pub complete: bool,
     /// Whether it lists a belief and its negation, as a saved state can.
     contradictory: bool,
+    /// Whether completion covers the RMLs over `knows-whether`.
+    whether: bool,
+    /// What completion leaves out: an agent that knows whether may not think both ways possible.
+    withheld: FxHashSet<Rml>,
 }
 
 impl Start {
@@ -47,7 +51,10 @@ impl Start {
     }
 
     pub(super) fn holds(&self, rml: Rml) -> bool {
-        let by_default = self.complete && rml.outer_mode() == Some(Mode::Possible);
+        let by_default = self.complete
+            && rml.outer_mode() == Some(Mode::Possible)
+            && (self.whether || !rml.is_whether())
+            && !self.withheld.contains(&rml);
         self.source(rml).is_some() || (by_default && self.source(rml.negated()).is_none())
     }
 
@@ -66,6 +73,7 @@ impl World {
         self.semantics.has_ranks() && !self.start.contradictory
     }
 
+    /// What is stored at the start.
     pub fn initial_value(&self, cell: CellId) -> CellSet {
         let top = self.cells.top(cell);
         let mut value = CellSet::empty(top);
@@ -84,7 +92,8 @@ impl World {
 pub(super) fn read(world: &mut World, settings: &Settings, remarks: &mut Remarks) -> Result<Start> {
     let model = Arc::clone(&world.model);
     let facts = Instantiator::new(world, &model, &[]).outcomes(&model.init)?.swap_remove(0);
-    let mut start = Start { complete: settings.complete, ..Start::default() };
+    let mut start =
+        Start { complete: settings.complete, whether: world.has_whether(), ..Start::default() };
     let (added, denied): (Vec<_>, Vec<_>) = facts.iter().partition(|fact| fact.change.held);
     let mut last_reported = None;
     let mut report = |span: Span, remark: &dyn Fn() -> Remark| {
@@ -125,5 +134,62 @@ pub(super) fn read(world: &mut World, settings: &Settings, remarks: &mut Remarks
             });
         }
     }
+    if world.has_whether() && !settings.stored {
+        start.infer(world, settings, remarks)?;
+    }
     Ok(start)
+}
+
+impl Start {
+    /// Whoever is listed as knowing whether believes what is so, and what it thinks possible is so.
+    fn infer(
+        &mut self,
+        world: &mut World,
+        settings: &Settings,
+        remarks: &mut Remarks,
+    ) -> Result<()> {
+        let is_knowing = |rml: Rml| rml.is_whether() && rml == world.cells.top(rml.cell());
+        let mut knowing: Vec<_> = self.listed().filter(|it| is_knowing(it.0)).collect();
+        knowing.sort_unstable_by_key(|&(rml, span)| (span, rml));
+        let mut grew = true;
+        while std::mem::take(&mut grew) {
+            for (turn, &(knows, span)) in knowing.iter().enumerate() {
+                world.budget.check_at(turn)?;
+                let premises = world.cells.premises(knows);
+                for [fact, belief] in premises {
+                    let possible = belief.with_inner_mode(Mode::Possible);
+                    let Some((reason, at)) = self.source(fact).or(self.source(possible)) else {
+                        continue;
+                    };
+                    for rml in [fact, belief] {
+                        match self.source(rml.negated()).filter(|_| !settings.contradictions) {
+                            Some(other) => {
+                                remarks.push(refuted(world, (knows, span), (reason, at), other));
+                                return Ok(());
+                            }
+                            None => grew |= self.source(rml).is_none(),
+                        }
+                        self.list(world, rml, span);
+                    }
+                }
+            }
+        }
+        for &(knows, _) in knowing.iter().filter(|it| it.0.modalities() == 0) {
+            for [fact, belief] in world.cells.premises(knows) {
+                if self.source(fact).is_none() {
+                    self.withheld.insert(belief.with_inner_mode(Mode::Possible));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn refuted(world: &World, knows: (Rml, Span), reason: (Rml, Span), other: (Rml, Span)) -> Remark {
+    let [knowing, first, second] = [knows, reason, other].map(|it| world.show(it.0));
+    let message = format!("`{knowing}` contradicts `{first}` with `{second}`");
+    Remark::error("contradictory-init", knows.1, message)
+        .related(reason.1, "one fact is here")
+        .related(other.1, "the other is here")
+        .hint("an agent that knows whether believes what is so: remove one of the three")
 }

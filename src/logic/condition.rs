@@ -67,7 +67,21 @@ impl Condition {
     }
 
     pub fn and(&self, other: &Self) -> Self {
-        self.iter().chain(other.iter()).collect()
+        self.with(other.iter())
+    }
+
+    pub fn with(&self, more: impl IntoIterator<Item = Literal>) -> Self {
+        self.iter().chain(more).collect()
+    }
+
+    /// That this is not ruled out: its always-known and absent tests pass, and no negation of what
+    /// it wants held is held.
+    pub fn possibly(&self) -> Self {
+        let open = |it: Literal| match it.held && !it.rml.is_known() {
+            true => Literal::absent(it.rml.negated()),
+            false => it,
+        };
+        self.iter().map(open).collect()
     }
 
     pub fn includes(&self, other: &Self) -> bool {

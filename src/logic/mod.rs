@@ -11,11 +11,12 @@ mod formula;
 mod rank;
 mod rml;
 mod semantics;
+mod whether;
 
 pub use cell_set::CellSet;
 pub use cells::{AgentId, AtomId, CellId, Cells};
 pub use condition::{Condition, Literal};
 pub use formula::Formula;
-pub use rank::Rank;
+pub use rank::{Rank, Source};
 pub use rml::{Mode, Rml};
 pub use semantics::Semantics;

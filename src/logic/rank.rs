@@ -8,6 +8,7 @@ pub enum Source {
     /// From its awareness of an effect on its own beliefs.
     Expected,
     Written,
+    Sensed,
 }
 
 /// The order within one rank.
@@ -35,7 +36,7 @@ impl Rank {
     }
 
     pub fn written(change: Literal) -> Self {
-        Self::new(change.rml.modes().count() as i8, Source::Written, change)
+        Self::new(change.rml.modalities() as i8, Source::Written, change)
     }
 
     /// All deletes first, and all adds together.

@@ -22,27 +22,51 @@ impl Mode {
 }
 
 /// From the low bit: the sign, then one bit for each modality, innermost first and set for `[]`;
-/// at bit 24 the depth; at bit 31 whether the atom is always known; from bit 32 the cell.
+/// at bit 24 the number of modalities; bit 30 for an RML over `knows-whether`; bit 31 for an
+/// always-known atom; from bit 32 the cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Rml(u64);
 
 const POSITIVE: u64 = 1;
 const DEPTH_SHIFT: u32 = 24;
 const CODE: u64 = (1 << DEPTH_SHIFT) - 1;
+const WHETHER: u64 = 1 << 30;
 const KNOWN: u64 = 1 << 31;
 
+/// What stands behind an RML's modalities.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Base {
+    Atom,
+    AlwaysKnown,
+    KnowsWhether,
+}
+
 impl Rml {
-    pub(super) fn new(cell: CellId, depth: usize, known: bool, code: usize) -> Self {
-        let known = if known { KNOWN } else { 0 };
-        Self((cell.index() as u64) << 32 | known | (depth as u64) << DEPTH_SHIFT | code as u64)
+    pub(super) fn new(cell: CellId, modalities: usize, base: Base, code: usize) -> Self {
+        let base = match base {
+            Base::Atom => 0,
+            Base::AlwaysKnown => KNOWN,
+            Base::KnowsWhether => WHETHER,
+        };
+        Self((cell.index() as u64) << 32 | base | (modalities as u64) << DEPTH_SHIFT | code as u64)
     }
 
     pub fn cell(self) -> CellId {
         CellId::new((self.0 >> 32) as usize)
     }
 
-    pub fn depth(self) -> usize {
+    pub fn modalities(self) -> usize {
         (self.0 >> DEPTH_SHIFT & 0x1f) as usize
+    }
+
+    /// `knows-whether` counts as a level.
+    pub fn depth(self) -> usize {
+        self.modalities() + usize::from(self.is_whether())
+    }
+
+    /// Whether it is over `knows-whether`.
+    pub fn is_whether(self) -> bool {
+        self.0 & WHETHER != 0
     }
 
     /// Whether the atom is always known.
@@ -65,7 +89,7 @@ impl Rml {
 
     /// How many RMLs share this one's cell.
     pub fn cell_size(self) -> usize {
-        2 << self.depth()
+        2 << self.modalities()
     }
 
     /// Every RML in this one's cell.
@@ -76,16 +100,28 @@ impl Rml {
     /// The modalities, outermost first.
     pub fn modes(self) -> impl Iterator<Item = Mode> {
         let mode = move |bit| if self.0 >> bit & 1 == 1 { Mode::Believes } else { Mode::Possible };
-        (1..=self.depth()).rev().map(mode)
+        (1..=self.modalities()).rev().map(mode)
     }
 
     pub fn outer_mode(self) -> Option<Mode> {
         self.modes().next()
     }
 
-    /// This RML with another outermost modality. At depth 0 there is none to change.
+    /// Whether it says only that an agent lacks a belief: `<a>...`, or that a does not know whether.
+    pub fn is_lack_of_belief(self) -> bool {
+        self.outer_mode()
+            .map_or(self.is_whether() && !self.is_positive(), |it| it == Mode::Possible)
+    }
+
+    /// This RML with another outermost modality. One that has none stays as it is.
     pub fn with_outer_mode(self, mode: Mode) -> Self {
-        let bit = 1 << self.depth() & !POSITIVE;
+        let bit = 1 << self.modalities() & !POSITIVE;
+        Self(if mode == Mode::Believes { self.0 | bit } else { self.0 & !bit })
+    }
+
+    /// Likewise for the innermost modality.
+    pub fn with_inner_mode(self, mode: Mode) -> Self {
+        let bit = 2 & (self.cell_size() as u64 - 1);
         Self(if mode == Mode::Believes { self.0 | bit } else { self.0 & !bit })
     }
 
@@ -101,6 +137,11 @@ impl Rml {
     /// This RML with every `[]` weakened to `<>`.
     pub fn weakest(self) -> Self {
         Self(self.0 & !self.beliefs())
+    }
+
+    /// This RML with every `<>` strengthened to `[]`.
+    pub fn strongest(self) -> Self {
+        self.negated().weakest().negated()
     }
 
     pub fn entails(self, other: Self) -> bool {
@@ -125,7 +166,9 @@ impl Rml {
 
     /// This RML with any one `<>` strengthened to `[]`.
     pub(super) fn one_step_stronger(self) -> impl Iterator<Item = Self> {
-        (1..=self.depth()).map(move |bit| Self(self.0 | 1 << bit)).filter(move |&rml| rml != self)
+        (1..=self.modalities())
+            .map(move |bit| Self(self.0 | 1 << bit))
+            .filter(move |&rml| rml != self)
     }
 }
 
@@ -137,7 +180,8 @@ mod tests {
 
     fn pair() -> impl Strategy<Value = (Rml, Rml)> {
         (0..7usize, any::<u8>(), any::<u8>()).prop_map(|(depth, first, second)| {
-            let rml = |code| Rml::new(CellId::new(3), depth, false, code as usize % (2 << depth));
+            let rml =
+                |code| Rml::new(CellId::new(3), depth, Base::Atom, code as usize % (2 << depth));
             (rml(first), rml(second))
         })
     }

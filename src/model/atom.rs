@@ -6,6 +6,7 @@ use super::expression::{Context, Reader};
 use super::lifted::VariableId;
 use super::sections::expected;
 use super::vocabulary::fold;
+use super::whether::KNOWS_WHETHER;
 use super::{Belief, PredicateId, Term, TypeId};
 use crate::error::count;
 use crate::id::Id;
@@ -25,6 +26,24 @@ impl<'t> Reader<'_, 't> {
         span: Span,
         wildcards: bool,
     ) -> Result<Belief, Remark> {
+        let belief = if self.is_knows_whether(words) {
+            self.knows_whether(words, context, span, wildcards)?
+        } else {
+            self.plain_belief(words, context, span, wildcards)?
+        };
+        if !self.vocabulary.predicates[belief.predicate].known {
+            self.deepest = self.deepest.max(belief.depth());
+        }
+        Ok(belief)
+    }
+
+    pub(super) fn plain_belief(
+        &mut self,
+        words: &'t [Node<'t>],
+        context: Context,
+        span: Span,
+        wildcards: bool,
+    ) -> Result<Belief, Remark> {
         let (predicate, arguments) = match self.atom(words, span, wildcards) {
             Ok(atom) => atom,
             Err(remark) => self.respelled(words, span).ok_or(remark)?,
@@ -32,8 +51,8 @@ impl<'t> Reader<'_, 't> {
         self.check_types(predicate, &arguments, span);
         let known = self.vocabulary.predicates[predicate].known;
         let modalities = if known { SmallVec::new() } else { context.modalities };
-        self.deepest = self.deepest.max(modalities.len());
-        Ok(Belief { modalities, positive: !context.negated, predicate, arguments, span })
+        let positive = !context.negated;
+        Ok(Belief { modalities, positive, knower: None, predicate, arguments, span })
     }
 
     fn atom(&mut self, words: &'t [Node<'t>], span: Span, wildcards: bool) -> Result<Atom, Remark> {
@@ -44,7 +63,8 @@ impl<'t> Reader<'_, 't> {
         let Some(&first) = namesakes.first() else {
             let message = format!("undeclared predicate `{name}`");
             let names = predicates.iter().map(|it| it.name.as_str());
-            let names = names.chain(["and", "forall", "exists", "imply", "when", "oneof"]);
+            let names =
+                names.chain(["and", "forall", "exists", "imply", "when", "oneof", KNOWS_WHETHER]);
             let names = names.take_while(|_| !self.remarks.is_full());
             let remark = Remark::error("undeclared-predicate", head.span, message);
             return Err(remark.suggest(name, names, "declare it in `:predicates`"));
@@ -68,19 +88,19 @@ impl<'t> Reader<'_, 't> {
         };
         let terms = arguments.iter().map(|node| {
             let word = node.word().unwrap_or_default();
-            match word.strip_prefix('$').and_then(|rest| rest.strip_suffix('$')) {
-                Some(kind) if wildcards => self.wildcard(kind, node.span),
-                _ => self.term(word, node.span),
-            }
+            let wildcard = wildcards.then(|| self.wildcard(word, node.span)).flatten();
+            wildcard.map_or_else(|| self.term(word, node.span), Ok)
         });
         Ok((predicate, terms.collect::<Result<_, _>>()?))
     }
 
-    fn wildcard(&mut self, kind: &'t str, span: Span) -> Result<Term, Remark> {
+    /// A new variable, if the word is `$type$`.
+    pub(super) fn wildcard(&mut self, word: &'t str, span: Span) -> Option<Term> {
+        let kind = word.strip_prefix('$')?.strip_suffix('$')?;
         let name = super::typed_list::Name { text: kind, span };
         let range = self.vocabulary.range(&[name], self.remarks);
         self.scope.push(("", range));
-        Ok(Term::Variable(VariableId::new(self.scope.len() - 1)))
+        Some(Term::Variable(VariableId::new(self.scope.len() - 1)))
     }
 
     fn lookup(&self, word: &str) -> Option<Term> {
@@ -124,7 +144,7 @@ impl<'t> Reader<'_, 't> {
         })
     }
 
-    /// The agent of a modality. A variable of a wider type narrows to the agents in it.
+    /// The agent of a modality.
     pub(super) fn agent(&mut self, word: &str, span: Span) -> Result<Term, Remark> {
         if word.contains(',') {
             let message =
@@ -132,11 +152,21 @@ impl<'t> Reader<'_, 't> {
             return Err(Remark::error("unsupported", span, message)
                 .hint("mep has belief only: write `[a]`"));
         }
+        self.as_agent(self.lookup(word), word, span)
+    }
+
+    /// Checks what `word` stands for. A variable of a wider type narrows to the agents in it.
+    pub(super) fn as_agent(
+        &mut self,
+        term: Option<Term>,
+        word: &str,
+        span: Span,
+    ) -> Result<Term, Remark> {
         let not_agent = |code, message| {
             let remark = Remark::error(code, span, message);
             remark.suggest(word, self.vocabulary.agent_names(), "agents are declared in `:agents`")
         };
-        match self.lookup(word) {
+        match term {
             None if word.starts_with(['?', '$']) => self.term(word, span),
             None => Err(not_agent("undeclared-agent", format!("undeclared agent `{word}`"))),
             Some(Term::Object(object)) if self.vocabulary.objects[object].agent.is_some() => {

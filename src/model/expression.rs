@@ -33,7 +33,7 @@ impl Context {
     }
 }
 
-enum Shape<'t> {
+pub enum Shape<'t> {
     Atom(&'t [Node<'t>]),
     Compound(&'static str, &'t [Node<'t>]),
 }
@@ -45,11 +45,13 @@ pub struct Reader<'r, 't> {
     pub scope: Vec<(&'t str, TypeId)>,
     /// The depth of the deepest RML read so far.
     pub deepest: usize,
+    /// Where `knows-whether` first stands.
+    pub knows_whether: Option<Span>,
 }
 
 impl<'r, 't> Reader<'r, 't> {
     pub fn new(vocabulary: &'r mut Vocabulary, remarks: &'r mut Remarks) -> Self {
-        Self { vocabulary, remarks, scope: Vec::new(), deepest: 0 }
+        Self { vocabulary, remarks, scope: Vec::new(), deepest: 0, knows_whether: None }
     }
 
     pub fn goal(&mut self, nodes: impl IntoIterator<Item = &'t Node<'t>>) -> Formula {
@@ -113,7 +115,11 @@ impl<'r, 't> Reader<'r, 't> {
     }
 
     /// Looks through prefixes and idle brackets to an atom or a connective.
-    fn shape(&mut self, node: &'t Node<'t>, context: &mut Context) -> Result<Shape<'t>, Remark> {
+    pub(super) fn shape(
+        &mut self,
+        node: &'t Node<'t>,
+        context: &mut Context,
+    ) -> Result<Shape<'t>, Remark> {
         self.prefixed(node, context)?;
         let Kind::List(items) = &node.kind else {
             return Err(node
@@ -196,7 +202,12 @@ impl<'r, 't> Reader<'r, 't> {
     ) -> Result<Formula, Remark> {
         Ok(match self.shape(node, &mut context)? {
             Shape::Atom(words) => {
-                Formula::Test(self.belief(words, context, node.span, false)?, held)
+                let belief = self.belief(words, context, node.span, false)?;
+                if belief.knower.is_some() && self.vocabulary.predicates[belief.predicate].known {
+                    Formula::Junction { all: held == belief.positive, parts: Vec::new() }
+                } else {
+                    Formula::Test(belief, held)
+                }
             }
             Shape::Compound("and", parts) => self.junction(held, parts, &context, held),
             Shape::Compound("or", parts) => self.junction(!held, parts, &context, held),
@@ -302,6 +313,11 @@ impl<'r, 't> Reader<'r, 't> {
         let belief = self.belief(words, context, span, place == Place::Init);
         let wildcards = self.unbind(outer);
         let belief = belief?;
+        if belief.knower.is_some()
+            && let Some(idle) = self.check_whether_change(&belief, adds, place)?
+        {
+            return Ok(idle);
+        }
         let predicate = &self.vocabulary.predicates[belief.predicate];
         if predicate.name == "=" {
             let message = "`=` cannot be set: it holds of an object and itself alone";
@@ -346,7 +362,7 @@ fn under_modality(span: Span, connective: &str, context: &Context) -> Remark {
     let (what, hint) = match connective {
         "or" | "exists" | "imply" => (
             "a disjunction",
-            "a disjunction cannot be believed; to test for either belief, write `(or [a](p) [a](q))`",
+            "a disjunction cannot be believed; for \"a believes that b knows which\", write `[a](knows-whether b (p))`, and to test for either belief, `(or [a](p) [a](q))`",
         ),
         "not" => ("`not`", "write `[a](!p)` for disbelief, or `![a](p)` for lack of belief"),
         _ => ("this connective", "only `and` under `[]` distributes; move the modality inside"),

@@ -26,6 +26,8 @@ pub struct Belief {
     /// Outermost first. Every term stands for an agent.
     pub modalities: SmallVec<[(Mode, Term); 2]>,
     pub positive: bool,
+    /// With one, this is about that agent's knowing whether the atom holds.
+    pub knower: Option<Term>,
     pub predicate: PredicateId,
     pub arguments: SmallVec<[Term; 4]>,
     pub span: Span,
@@ -33,7 +35,13 @@ pub struct Belief {
 
 impl Belief {
     pub fn terms(&self) -> impl Iterator<Item = Term> {
-        self.modalities.iter().map(|&(_, agent)| agent).chain(self.arguments.iter().copied())
+        let agents = self.modalities.iter().map(|&(_, agent)| agent).chain(self.knower);
+        agents.chain(self.arguments.iter().copied())
+    }
+
+    /// As written: merging may lower it in an instance.
+    pub fn depth(&self) -> usize {
+        self.modalities.len() + usize::from(self.knower.is_some())
     }
 }
 

@@ -10,14 +10,17 @@ mod sections;
 mod settings;
 mod typed_list;
 mod vocabulary;
+mod whether;
 
 pub use lifted::{Awareness, Belief, Effect, Formula, Schema, SchemaId, Term};
 pub use plan::{Step, Steps, portable};
 pub use settings::Settings;
 pub use vocabulary::{ObjectId, PredicateId, TypeId, Vocabulary};
+pub use whether::check_semantics;
 
 use crate::error::{Error, Result};
 use crate::id::IdVec;
+use crate::logic::Semantics;
 use crate::syntax::{self, Node, Remarks, SourceMap, Span};
 use expression::{Place, Reader};
 use sections::Sections;
@@ -33,6 +36,8 @@ pub struct Model {
     pub goal: Formula,
     pub goal_span: Span,
     pub settings: Settings,
+    /// Where `knows-whether` first stands. A problem without it gets none of its rules.
+    pub knows_whether: Option<Span>,
     /// Its faults count only once it is used.
     pub plan: Result<Vec<Step>>,
     /// The domain's sections and the problem's `:objects`, for writing the problem out again.
@@ -54,7 +59,7 @@ impl Model {
         let schemas = action::read_all(&mut reader, &sections);
         let init = reader.effects(sections.items(":init"), Place::Init);
         let goal = reader.goal(sections.items(":goal"));
-        let deepest = reader.deepest;
+        let (deepest, knows_whether) = (reader.deepest, reader.knows_whether);
         let settings = Settings::read(&sections, &vocabulary, deepest, remarks);
         // A step that names a broken action would only echo that action's error.
         remarks.checkpoint(&sources)?;
@@ -79,6 +84,7 @@ impl Model {
             goal_span: spans(&[":goal"]).first().copied().unwrap_or_default(),
             domain_sections: spans(&[":agents", ":types", ":constants", ":predicates", ":action"]),
             object_sections: spans(&[":objects"]),
+            knows_whether: knows_whether.or(spans(&[":knows-whether"]).first().copied()),
             vocabulary,
             schemas,
             init,
@@ -91,9 +97,17 @@ impl Model {
 
     /// Reads a formula that stands apart from the problem, such as a question. Its spans belong
     /// to `text`. The vocabulary comes back with any types that its quantifiers made up.
-    pub fn read_formula(&self, text: &SourceMap) -> Result<(Formula, Vocabulary)> {
+    pub fn read_formula(
+        &self,
+        text: &SourceMap,
+        semantics: Semantics,
+    ) -> Result<(Formula, Vocabulary)> {
         let (mut vocabulary, mut remarks) = (self.vocabulary.clone(), Remarks::default());
-        let formula = Reader::new(&mut vocabulary, &mut remarks).goal(&parse_apart(text)?);
+        let tree = parse_apart(text)?;
+        let mut reader = Reader::new(&mut vocabulary, &mut remarks);
+        let formula = reader.goal(&tree);
+        let allowed = check_semantics(reader.knows_whether, semantics);
+        remarks.keep(allowed);
         remarks.checkpoint(text)?;
         Ok((formula, vocabulary))
     }

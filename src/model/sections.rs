@@ -12,7 +12,7 @@ const REPEATABLE: [&str; 8] = [
     ":objects",
     ":init",
 ];
-const SINGLE: [&str; 8] = [
+const SINGLE: [&str; 9] = [
     ":domain",
     ":projection",
     ":depth",
@@ -21,6 +21,7 @@ const SINGLE: [&str; 8] = [
     ":goal",
     ":plan",
     ":contradictions",
+    ":knows-whether",
 ];
 const UNSUPPORTED: [(&str, &str); 8] = [
     (":functions", "numeric fluents"),

@@ -17,6 +17,8 @@ pub struct Settings {
     pub assess: bool,
     /// Whether `:init` may hold a belief and its negation, as a saved state can.
     pub contradictions: bool,
+    /// Whether `:init` is a saved state's, from whose `knows-whether` facts nothing is inferred.
+    pub stored: bool,
 }
 
 impl Settings {
@@ -27,8 +29,9 @@ impl Settings {
         remarks: &mut Remarks,
     ) -> Self {
         let mut setting = |key| remarks.keep(word(sections, key)).flatten();
-        let [depth, init_type, task, contradictions] =
-            [":depth", ":init-type", ":task", ":contradictions"].map(&mut setting);
+        let [depth, init_type, task, contradictions, whether] =
+            [":depth", ":init-type", ":task", ":contradictions", ":knows-whether"]
+                .map(&mut setting);
         let has_steps =
             sections.items(":plan").any(|step| step.list().is_none_or(|it| !it.is_empty()));
         let complete = init_type.is_none_or(|(word, _)| word.eq_ignore_ascii_case("complete"));
@@ -54,6 +57,7 @@ impl Settings {
             assess: task.and_then(|it| remarks.keep(read_task(it))).unwrap_or(has_steps),
             contradictions: contradictions
                 .is_some_and(|(word, _)| word.eq_ignore_ascii_case("allowed")),
+            stored: whether.is_some_and(|(word, _)| word.eq_ignore_ascii_case("stored")),
             complete,
         }
     }

@@ -9,7 +9,10 @@ impl Session {
     /// For a failure under the standard semantics: a pointer to the other, where it could matter.
     pub(super) fn semantics_note(&self) -> Option<String> {
         let model = &self.world().model;
-        if self.world().semantics != Semantics::Standard || model.vocabulary.is_plain() {
+        if self.world().semantics != Semantics::Standard
+            || model.vocabulary.is_plain()
+            || self.world().has_whether()
+        {
             return None;
         }
         let is_known = |belief: &Belief| model.vocabulary.predicates[belief.predicate].known;

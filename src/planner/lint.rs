@@ -1,13 +1,13 @@
 //! Forms that are legal, but seldom what the modeller meant.
 
-use crate::ground::{ActionId, World};
+use crate::ground::{ActionId, Role, World};
 use crate::id::IdVec;
 use crate::model::{Belief, Model, PredicateId, Term};
 use crate::syntax::{Remark, Remarks};
 
 /// A belief of the root's own about an atom that is not always known.
 fn is_bare(model: &Model, belief: &Belief) -> bool {
-    belief.modalities.is_empty() && !model.vocabulary.predicates[belief.predicate].known
+    belief.depth() == 0 && !model.vocabulary.predicates[belief.predicate].known
 }
 
 /// Whether two atoms could have an instance in common.
@@ -23,7 +23,10 @@ pub fn unestablished_negations(world: &World, remarks: &mut Remarks) {
     let model = &world.model;
     // Under projection, the root's beliefs come from those under a modality.
     let provides = |belief: &Belief, adds| {
-        adds && !belief.positive && (belief.modalities.is_empty() || !world.viewpoint.is_empty())
+        // In `:init`, what an agent that knows whether believes is so.
+        let reaches =
+            belief.modalities.is_empty() || !world.viewpoint.is_empty() || world.has_whether();
+        adds && !belief.positive && belief.knower.is_none() && reaches
     };
     let mut providers =
         IdVec::<PredicateId, Vec<&Belief>>::filled(Vec::new(), model.vocabulary.predicates.len());
@@ -84,7 +87,10 @@ pub fn self_contradiction(world: &World, action: ActionId) -> Option<Remark> {
     let (a, b) = cells
         .flat_map(|cell| cell.iter().flat_map(move |a| cell.iter().map(move |b| (a, b))))
         .find(|(a, b)| {
-            let adds = a.change.held && b.change.held && !a.change.rml.is_known();
+            let adds = a.change.held
+                && b.change.held
+                && !a.change.rml.is_known()
+                && [a.role, b.role] == [Role::Written; 2];
             adds && a.change.rml.contradicts(b.change.rml) && a.condition.implies(&b.condition)
         })?;
     let (step, first, second) =

@@ -3,8 +3,9 @@
 use super::{Session, agent};
 use crate::belief::{Detail, Event, Explainer, History, Tracer};
 use crate::error::{Error, Result, count};
+use crate::ground::World;
 use crate::limits;
-use crate::logic::{Formula, Literal};
+use crate::logic::{Formula, Literal, Rml};
 use crate::report::{Answer, BeliefView, Reply, Status, StepView, outcome_label, saved};
 use crate::syntax::{Source, SourceMap};
 
@@ -22,6 +23,20 @@ fn formula_text(text: &str) -> Result<SourceMap> {
         return Err(Error::input("malformed", "expected a formula, such as `[a](p)`"));
     }
     SourceMap::load(&[Source::text("<formula>", text)])
+}
+
+/// Who knows whether can be set just as an effect can set it.
+fn check_whether_revision(world: &World, rml: Rml, erase: bool) -> Result<()> {
+    let is_effect = !erase && (rml.modalities() == 0 || rml == world.cells.top(rml.cell()));
+    let reason = if !world.has_whether() {
+        "the problem never writes `knows-whether`, so its steps would not keep that up to date"
+    } else if !is_effect {
+        "update with `(knows-whether b (p))`, behind `[]` modalities only, or with `(!knows-whether b (p))`"
+    } else {
+        return Ok(());
+    };
+    let verb = if erase { "erased" } else { "set" };
+    Err(Error::Usage(format!("{} cannot be {verb}: {reason}", world.show(rml))))
 }
 
 impl Session {
@@ -118,7 +133,7 @@ impl Session {
         let (now, mut views) = (self.history.now(), Vec::new());
         for rml in self.history.notable(&mut self.encoding)? {
             if agents.is_empty()
-                || self.world().cells.outer_agent(rml.cell()).is_some_and(|it| agents.contains(&it))
+                || self.world().cells.owner(rml.cell()).is_some_and(|it| agents.contains(&it))
             {
                 let mistaken = self.history.is_mistaken(&mut self.encoding, rml, now)?;
                 views.push(BeliefView {
@@ -153,6 +168,9 @@ impl Session {
                     "{} is deeper than this projection reaches",
                     world.show(literal.rml)
                 )));
+            }
+            if literal.rml.is_whether() {
+                check_whether_revision(world, literal.rml, erase)?;
             }
             let clashes = |other: &&Literal| {
                 **other == literal.opposite()

@@ -5,7 +5,7 @@ use crate::belief::{Detail, Explainer, Run, Tracer, purposes};
 use crate::error::Result;
 use crate::ground::ActionId;
 use crate::id::IdVec;
-use crate::logic::{Formula, Mode, Rml};
+use crate::logic::{Formula, Rml};
 use crate::policy::{Controller, NodeId};
 use crate::report::html::Timeline;
 use crate::report::{Answer, Failure, StepView, Unmet};
@@ -89,10 +89,8 @@ impl Session {
             }
             self.take(step);
             let mut trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
-            let telling = trace
-                .changes
-                .iter()
-                .filter(|it| it.gained || it.rml.outer_mode() != Some(Mode::Possible));
+            let telling =
+                trace.changes.iter().filter(|it| it.gained || !it.rml.is_lack_of_belief());
             changed.extend(
                 telling
                     .map(|it| it.rml)

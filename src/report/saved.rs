@@ -4,12 +4,13 @@ use crate::belief::Init;
 use crate::ground::World;
 use crate::logic::Semantics;
 
-/// The first line of a saved state.
-pub const MARK: &str = "; A state saved by mep, format version 1.";
+/// How a saved state begins.
+pub const MARK: &str = "; A state saved by mep, format version";
 
 pub fn write(world: &World, init: &Init) -> String {
     let model = &world.model;
-    let mut out = format!("{MARK}\n");
+    // Version 2 adds `:knows-whether`. A state that needs none still opens in older releases.
+    let mut out = format!("{MARK} {}.\n", if world.has_whether() { 2 } else { 1 });
     if world.semantics == Semantics::Rpmep {
         out.push_str("; Load it with --semantics rpmep.\n");
     }
@@ -30,6 +31,9 @@ pub fn write(world: &World, init: &Init) -> String {
     }
     if init.contradictory {
         out.push_str("  (:contradictions allowed)\n");
+    }
+    if world.has_whether() {
+        out.push_str("  (:knows-whether stored)\n");
     }
     // Loading projects again, so the beliefs go back under the agents that hold them.
     let prefix: String = agents.flat_map(|name| ["[", name, "]"]).collect();

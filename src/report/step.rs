@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use crate::belief::{Change, Purpose, StepTrace};
-use crate::ground::{ActionId, OutcomeId, World};
-use crate::logic::{Formula, Literal, Mode};
+use crate::ground::{ActionId, OutcomeId, Role, World};
+use crate::logic::{Formula, Literal};
 
 #[derive(Clone, Serialize)]
 pub struct StepView {
@@ -64,10 +64,7 @@ impl StepView {
             changes.extend(cell.iter().map(|&Change { rml, gained, mistaken }| {
                 let goal = numbers.get(&rml).copied();
                 let ruled_out = cell.iter().any(|it| it.gained && it.rml.contradicts(rml));
-                let implied = !gained
-                    && goal.is_none()
-                    && rml.outer_mode() == Some(Mode::Possible)
-                    && ruled_out;
+                let implied = !gained && goal.is_none() && rml.is_lack_of_belief() && ruled_out;
                 ChangeView {
                     belief: world.show(rml),
                     gained,
@@ -133,7 +130,12 @@ const LABEL_EFFECTS: usize = 4;
 
 /// The effects written in the `oneof` branches that make up an outcome.
 pub fn outcome_label(world: &World, outcome: OutcomeId) -> String {
-    let mut chosen: Vec<_> = world.outcome(outcome).effects.iter().filter(|it| it.chosen).collect();
+    let mut chosen: Vec<_> = world
+        .outcome(outcome)
+        .effects
+        .iter()
+        .filter(|it| it.chosen && matches!(it.role, Role::Written | Role::Ignorance))
+        .collect();
     chosen.sort_by_key(|effect| effect.span);
     chosen.dedup_by_key(|effect| effect.change);
     let mut parts: Vec<_> =

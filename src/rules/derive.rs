@@ -22,7 +22,7 @@ pub(super) fn negation_removal(effect: &Effect, id: EffectId) -> Effect {
 fn uncertain_firing(semantics: Semantics, effect: &Effect, id: EffectId) -> Option<Effect> {
     let in_doubt =
         |literal: Literal| literal.held && (semantics.has_twins() || !literal.rml.is_known());
-    let not_ruled_out = |literal: Literal| match in_doubt(literal) {
+    let with_twins = |literal: Literal| match literal.held {
         true => semantics.close(Literal::absent(literal.rml.negated())),
         false => literal,
     };
@@ -30,7 +30,10 @@ fn uncertain_firing(semantics: Semantics, effect: &Effect, id: EffectId) -> Opti
     effect.condition.iter().any(in_doubt).then(|| Effect {
         change,
         rank: effect.rank.doubtful().making(change),
-        condition: effect.condition.iter().map(not_ruled_out).collect(),
+        condition: match semantics.has_twins() {
+            true => effect.condition.iter().map(with_twins).collect(),
+            false => effect.condition.possibly(),
+        },
         origin: Origin::UncertainFiring(id),
     })
 }
@@ -52,8 +55,10 @@ fn awareness(
     effect: &Effect,
 ) -> Option<(Literal, Condition, Rank)> {
     let rml = effect.change.rml;
-    let is_own = world.cells.outer_agent(rml.cell()) == Some(agent);
-    if (is_own && !effect.change.held) || rml.depth().max(effect.condition.depth()) >= world.depth {
+    let is_own = world.cells.owner(rml.cell()) == Some(agent);
+    if (is_own && (!effect.change.held || rml.is_whether()))
+        || rml.depth().max(effect.condition.depth()) >= world.depth
+    {
         return None;
     }
     let seen: Condition = effect

@@ -111,7 +111,16 @@ fn open_atom(text: &str, from: usize, to: usize) -> Option<Span> {
         let keyword = head.starts_with([':', '?', '[', '<'])
             || matches!(
                 &*head,
-                "forall" | "exists" | "and" | "or" | "not" | "when" | "oneof" | "imply"
+                "forall"
+                    | "exists"
+                    | "and"
+                    | "or"
+                    | "not"
+                    | "when"
+                    | "oneof"
+                    | "imply"
+                    | "knows-whether"
+                    | "!knows-whether"
             );
         (!keyword && !argument.starts_with(['[', '<', '!', '{'])).then(|| pair[0].0.span())
     })

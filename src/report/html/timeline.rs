@@ -121,7 +121,8 @@ impl Row {
         }
         let world = &encoding.world;
         let outer = world.cells.unwrap(rml);
-        let mut names = world.modalities(rml).map(|(_, name)| name.to_string());
+        let agents = world.modalities(rml).map(|(_, name)| name).chain(world.knower_name(rml));
+        let mut names = agents.map(String::from);
         let inner_words = |inner: Rml| match inner.depth() {
             0 => format!(
                 "{}{}",

@@ -8,7 +8,7 @@ use super::names::Names;
 use super::{Group, Writer, joined, literal, provenance};
 use crate::compile::FullEncoding;
 use crate::error::Result;
-use crate::ground::OutcomeId;
+use crate::ground::{OutcomeId, World};
 use crate::id::Id;
 use crate::logic::{Condition, Formula};
 use crate::report::Statistics;
@@ -17,22 +17,33 @@ use crate::rules::Encoding;
 /// The text of outcomes that several actions share is kept, up to this many bytes.
 const KEPT_TEXT: usize = 64 << 20;
 
-fn formula(names: &Names, formula: &Formula) -> String {
+/// A formula over stored RMLs.
+fn stored(names: &Names, formula: &Formula) -> String {
     match formula {
         Formula::Literal(it) => literal(names.get(it.rml), it.held),
-        Formula::And(parts) => joined("and", parts.iter().map(|it| self::formula(names, it))),
-        Formula::Or(parts) => joined("or", parts.iter().map(|it| self::formula(names, it))),
+        Formula::And(parts) => joined("and", parts.iter().map(|it| stored(names, it))),
+        Formula::Or(parts) => joined("or", parts.iter().map(|it| stored(names, it))),
+    }
+}
+
+fn formula(world: &World, names: &Names, formula: &Formula) -> String {
+    let read = |it| self::formula(world, names, it);
+    match formula {
+        Formula::Literal(it) if it.rml.is_whether() => stored(names, &world.cells.reading(*it)),
+        Formula::Literal(_) => stored(names, formula),
+        Formula::And(parts) => joined("and", parts.iter().map(read)),
+        Formula::Or(parts) => joined("or", parts.iter().map(read)),
     }
 }
 
 /// The test that a condition holds and no rival's does. Empty if there is nothing to test.
-fn firing(names: &Names, condition: &Condition, rivals: &[Condition]) -> String {
+fn firing(world: &World, names: &Names, condition: &Condition, rivals: &[Condition]) -> String {
     let fails = |rival: &Condition| {
         Formula::join(false, rival.iter().map(|it| Formula::Literal(it.opposite())))
     };
     let parts: Vec<_> =
         condition.iter().map(Formula::Literal).chain(rivals.iter().map(fails)).collect();
-    if parts.is_empty() { String::new() } else { formula(names, &Formula::And(parts)) }
+    if parts.is_empty() { String::new() } else { formula(world, names, &Formula::And(parts)) }
 }
 
 /// An outcome's effects by condition, with closure and inverted closure spelled out.
@@ -54,7 +65,7 @@ fn groups(
             let Some(rivals) = rivals else { continue };
             let key = (&effect.condition, rivals);
             let position = *positions.entry(key).or_insert_with_key(|(condition, rivals)| {
-                groups.push((firing(names, condition, rivals), Vec::new()));
+                groups.push((firing(&encoding.world, names, condition, rivals), Vec::new()));
                 groups.len() - 1
             });
             if seen.insert((position, change)) {
@@ -103,10 +114,10 @@ pub fn write_full(
         let precondition =
             encoding.world.changing_precondition(&encoding.world.step(action).clone())?;
         let outcomes: Vec<_> = outcomes.iter().map(|it| texts[it].0.as_str()).collect();
-        writer.action(name, &formula(&names, &precondition), &outcomes)?;
+        writer.action(name, &formula(&encoding.world, &names, &precondition), &outcomes)?;
     }
     let world = &encoding.world;
     let values: Vec<_> = full.cells.iter().map(|&cell| world.initial_value(cell)).collect();
     let init = values.iter().flat_map(|value| value.iter()).map(|rml| names.get(rml));
-    Ok((writer.finish(world, init, &formula(&names, &world.goal))?, size))
+    Ok((writer.finish(world, init, &formula(world, &names, &world.goal))?, size))
 }

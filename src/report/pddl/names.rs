@@ -55,6 +55,7 @@ impl Names {
         }
         base.extend([
             if rml.is_positive() { "" } else { "not-" },
+            &world.knower_name(rml).map(|it| portable(it) + "-knows-whether_").unwrap_or_default(),
             &portable(&world.atom_words(rml.cell()).replace(' ', "_")),
         ]);
         let base = identifier(base);

@@ -1,0 +1,64 @@
+//! Reading a state: what the other beliefs settle about who knows whether overrides what is stored.
+//!
+//! With `(p)` and `[b](p)`, b knows whether p. With `(p)` and `<b>(!p)`, or with `<b>(p)` and
+//! `<b>(!p)`, b does not. The same goes behind modalities, if at each place at least one of the two
+//! beliefs has `[]`: `<a>(p)` and `[a][b](p)` give `<a>(knows-whether b (p))`.
+
+use super::cells::Whether;
+use super::{CellId, Cells, Formula, Literal, Rml};
+
+impl Cells {
+    /// The weakest pairs of beliefs from which an RML follows. None unless it is over
+    /// `knows-whether`.
+    pub fn premises(&self, rml: Rml) -> impl Iterator<Item = [Rml; 2]> {
+        let of = move |Whether { fact, opinion, .. }| {
+            let (boxes, diamonds) = (rml.code() >> 1, rml.negated().code() >> 1);
+            // The first takes `[]` at some of the places that have `<>`, the second at the others.
+            let shares = std::iter::successors(Some(diamonds), move |&share| {
+                (share != 0).then(|| (share - 1) & diamonds)
+            });
+            shares.flat_map(move |share| {
+                let (first, second) = (boxes | share, boxes | diamonds & !share);
+                let fact = |sign: usize| self.rml(fact, first << 1 | sign);
+                let opinion = |outer: usize, inner: usize| self.rml(opinion, outer << 2 | inner);
+                let (believes, allows) = (0b10, 0b00);
+                let pairs = if rml.is_positive() {
+                    let agree = |sign| Some([fact(sign), opinion(second, believes | sign)]);
+                    [agree(1), agree(0), None]
+                } else {
+                    let differ = |sign| Some([fact(sign), opinion(second, allows | (1 - sign))]);
+                    [differ(1), differ(0), Some([opinion(first, 1), opinion(second, 0)])]
+                };
+                pairs.into_iter().flatten()
+            })
+        };
+        self.whether(rml.cell()).into_iter().flat_map(of)
+    }
+
+    /// Whether an RML holds, given which are stored.
+    #[inline]
+    pub fn read(&self, rml: Rml, stored: impl Fn(Rml) -> bool) -> bool {
+        if !rml.is_whether() {
+            return stored(rml);
+        }
+        let follows = |rml| self.premises(rml).any(|pair| pair.into_iter().all(&stored));
+        follows(rml) || (stored(rml) && !follows(rml.negated()))
+    }
+
+    /// [`Self::read`] as a test of what is stored.
+    pub fn reading(&self, Literal { rml, held }: Literal) -> Formula {
+        let test = |rml, held| Formula::Literal(Literal { rml, held });
+        let follows = |rml, wanted: bool| {
+            let pair = |pair: [Rml; 2]| Formula::join(wanted, pair.map(|it| test(it, wanted)));
+            Formula::join(!wanted, self.premises(rml).map(pair))
+        };
+        let stands = Formula::join(held, [test(rml, held), follows(rml.negated(), !held)]);
+        Formula::join(!held, [follows(rml, held), stands])
+    }
+
+    /// The cells whose stored values reading this one takes, itself first.
+    pub fn read_from(&self, cell: CellId) -> impl Iterator<Item = CellId> + use<> {
+        let settling = self.whether(cell).into_iter().flat_map(|it| [it.fact, it.opinion]);
+        std::iter::once(cell).chain(settling)
+    }
+}
