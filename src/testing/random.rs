@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::exhaustive::Graph;
 use super::naive::{
     Action, BELIEF_ATOMS, Clauses, Condition, Effect, Problem, Ranked, Rml, State, Test,
+    consequences,
 };
 
 const PRESENT: [&str; 3] = ["k-in a", "k-in b", "k-in c"];
@@ -20,6 +21,7 @@ struct Maker {
     rng: Rng,
     agents: Vec<char>,
     depth: usize,
+    whether: bool,
 }
 
 fn test_text((rml, held): &Test) -> String {
@@ -49,10 +51,23 @@ impl Maker {
             1 => PRESENT[self.rng.usize(..self.agents.len())],
             _ => BELIEF_ATOMS[self.rng.usize(..2)],
         };
-        let bare = Rml { modalities: Vec::new(), atom, positive: self.rng.u8(0..3) > 0 };
-        (0..self.rng.usize(..=self.depth)).fold(bare, |rml, _| {
+        let mut bare = Rml::bare(atom, self.rng.u8(0..3) > 0);
+        if self.whether && !bare.is_known() && self.rng.u8(0..3) == 0 {
+            bare.knower = self.rng.choice(self.agents.clone());
+        }
+        (0..self.rng.usize(..=self.depth - bare.depth())).fold(bare, |rml, _| {
             rml.under(self.agents[self.rng.usize(..self.agents.len())], self.rng.u8(0..4) > 0)
         })
+    }
+
+    /// A test that can be an effect.
+    fn change(&mut self) -> Test {
+        let (mut rml, adds) = self.test();
+        if rml.knower.is_some() {
+            rml.modalities.retain(|_| rml.positive);
+            rml.modalities.iter_mut().for_each(|it| it.1 = true);
+        }
+        (rml.clone(), adds || rml.knower.is_some())
     }
 
     fn test(&mut self) -> Test {
@@ -66,7 +81,7 @@ impl Maker {
 
     /// One written effect, which is one effect for each disjunct of its condition.
     fn effect(&mut self) -> (Vec<Effect>, String) {
-        let change = self.test();
+        let change = self.change();
         if self.rng.bool() {
             return (vec![(change.clone(), Condition::new())], test_text(&change));
         }
@@ -95,13 +110,8 @@ impl Maker {
         let (kind, held, rml) = (self.rng.u8(0..6), self.rng.u8(0..4) > 0, self.rml());
         let wrap = |text: &str| if held { text.to_string() } else { format!("(not {text})") };
         let conditions = |agent: usize| {
-            let present =
-                (Rml { modalities: Vec::new(), atom: PRESENT[agent], positive: true }, held);
-            let own = (
-                Rml { modalities: Vec::new(), atom: "q", positive: true }
-                    .under(self.agents[agent], true),
-                held,
-            );
+            let present = (Rml::bare(PRESENT[agent], true), held);
+            let own = (Rml::bare("q", true).under(self.agents[agent], true), held);
             let disjuncts = match kind {
                 0 => vec![],
                 1 | 2 => vec![vec![]],
@@ -126,13 +136,13 @@ impl Maker {
             (self.several(0..=1, Self::clause), self.awareness());
         let (mut common, mut effect) = self.effects(1..=2);
         // Chance alone seldom gives an action that cannot be tried again, or that contradicts itself.
-        let used = Rml { modalities: Vec::new(), atom: "k", positive: true };
+        let used = Rml::bare("k", true);
         let extra = match self.rng.u8(0..8) {
             0..=2 if branching => {
                 precondition.push(vec![(used.clone(), false)]);
                 Some(used)
             }
-            3 => Some(common[0].0.0.negated()),
+            3 => Some(common[0].0.0.negated()).filter(|it| it.knower.is_none()),
             _ => None,
         };
         if let Some(rml) = extra {
@@ -155,17 +165,19 @@ impl Maker {
 }
 
 impl Case {
-    /// Either semantics, either kind of initial state, and at times a projection.
+    /// Either semantics, either kind of initial state, and at times a projection or `knows-whether`.
     pub fn new(seed: u64, branching: bool) -> Self {
         let mut rng = Rng::with_seed(seed);
         let (agents, depth) = [(1, 1), (2, 1), (2, 2), (2, 2), (3, 2), (2, 3)][rng.usize(..6)];
         let (rpmep, complete) = (rng.u8(0..3) == 0, rng.u8(0..3) > 0);
-        let mut maker = Maker { rng, agents: ['a', 'b', 'c'][..agents].to_vec(), depth };
+        let whether = !rpmep && rng.bool();
+        let mut maker = Maker { rng, agents: ['a', 'b', 'c'][..agents].to_vec(), depth, whether };
         let levels = [0, 0, 0, 0, 1, 1, 2][maker.rng.usize(..7)];
         let projection = maker.several(levels..=levels, |it| it.agents[it.rng.usize(..agents)]);
         let mut init = Vec::<Rml>::new();
         for rml in maker.several(0..=8, Maker::rml) {
-            if init.iter().all(|other| !other.up().contains(&rml.negated())) {
+            let listed = consequences(init.iter().chain([&rml]).flat_map(Rml::up).collect());
+            if listed.iter().all(|it| !listed.contains(&it.negated())) {
                 init.push(rml);
             }
         }
@@ -176,6 +188,7 @@ impl Case {
             agents: maker.agents.clone(),
             depth,
             rpmep,
+            whether,
             complete,
             projection,
             init,
@@ -184,8 +197,10 @@ impl Case {
         };
         let effects = problem.effects();
         // Goals drawn from what effects do are neither all trivial nor all hopeless.
-        let (changes, start): (Vec<_>, _) =
-            (effects.iter().flatten().flatten().map(|it| &it.0.0).collect(), problem.start());
+        let (changes, start): (Vec<_>, _) = (
+            effects.iter().flatten().flatten().map(|it| &it.0.0).collect(),
+            problem.read(&problem.start()),
+        );
         let fresh: Vec<_> =
             changes.into_iter().filter(|(rml, held)| start.contains(rml) != *held).collect();
         problem.goal = maker.several(1..=3, |it| match it.rng.choice(&fresh) {
@@ -195,13 +210,15 @@ impl Case {
         let names = |agents: &[char]| agents.iter().flat_map(|&it| [' ', it]).collect::<String>();
         let text = format!(
             "(define (domain random) (:agents{}) (:predicates (p) (q) {{AK}}(k) {{AK}}(k-in ?a - agent))\n{})\n\
-             (define (problem seed-{seed}) (:depth {depth}) (:projection{}) (:init-type {})\n(:init {})\n(:goal {}))",
+             (define (problem seed-{seed}) (:depth {depth}) (:projection{}) (:init-type {})\n(:init {})\n(:goal {}{}))",
             names(&problem.agents),
             texts.concat(),
             names(&problem.projection),
             if complete { "complete" } else { "partial" },
             joined("and", problem.init.iter().map(Rml::text)),
             clauses_text(&problem.goal),
+            // It is true, and makes sure that the problem writes the word.
+            if whether { " (knows-whether a (k))" } else { "" },
         );
         Self { problem, effects, text }
     }

@@ -2,11 +2,17 @@
 
 use std::collections::BTreeSet;
 
+mod whether;
+
+pub use whether::consequences;
+
 /// Atoms whose names begin with `k` are always known.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Rml {
     /// Each an agent, and whether it is `[]`.
     pub modalities: Vec<(char, bool)>,
+    /// With one, it is over that agent's knowing whether the atom holds.
+    pub knower: Option<char>,
     pub atom: &'static str,
     pub positive: bool,
 }
@@ -20,8 +26,9 @@ pub type Effect = (Test, Condition);
 pub type Rank = (i32, u8, bool);
 pub type Ranked = (Effect, Rank);
 
-const EXPECTED: u8 = 0;
-const WRITTEN: u8 = 1;
+pub const EXPECTED: u8 = 0;
+pub const WRITTEN: u8 = 1;
+pub const SENSED: u8 = 2;
 const UNRANKED: Rank = (0, WRITTEN, true);
 
 /// A conjunction of disjunctions.
@@ -30,18 +37,30 @@ pub type Clauses = Vec<Vec<Test>>;
 pub const BELIEF_ATOMS: [&str; 2] = ["p", "q"];
 
 impl Rml {
+    pub fn bare(atom: &'static str, positive: bool) -> Self {
+        Self { modalities: Vec::new(), knower: None, atom, positive }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.modalities.len() + usize::from(self.knower.is_some())
+    }
+
+    fn owner(&self) -> Option<char> {
+        self.modalities.first().map(|it| it.0).or(self.knower)
+    }
+
     pub fn is_known(&self) -> bool {
         self.atom.starts_with('k')
     }
 
     pub fn negated(&self) -> Self {
         let modalities = self.modalities.iter().map(|&(agent, is_box)| (agent, !is_box)).collect();
-        Self { modalities, atom: self.atom, positive: !self.positive }
+        Self { modalities, positive: !self.positive, ..*self }
     }
 
     pub fn under(&self, agent: char, is_box: bool) -> Self {
         let mut wrapped = self.clone();
-        if !self.is_known() && self.modalities.first().is_none_or(|outer| outer.0 != agent) {
+        if !self.is_known() && self.owner() != Some(agent) {
             wrapped.modalities.insert(0, (agent, is_box));
         }
         wrapped
@@ -70,7 +89,10 @@ impl Rml {
             if is_box { format!("[{agent}]") } else { format!("<{agent}>") }
         };
         let prefix: String = self.modalities.iter().map(modality).collect();
-        format!("{prefix}({}{})", if self.positive { "" } else { "!" }, self.atom)
+        let atom = self
+            .knower
+            .map_or(self.atom.into(), |it| format!("knows-whether {it} ({})", self.atom));
+        format!("{prefix}({}{atom})", if self.positive { "" } else { "!" })
     }
 }
 
@@ -85,6 +107,8 @@ pub struct Problem {
     pub agents: Vec<char>,
     pub depth: usize,
     pub rpmep: bool,
+    /// Whether it writes `knows-whether`.
+    pub whether: bool,
     pub complete: bool,
     pub projection: Vec<char>,
     pub init: Vec<Rml>,
@@ -109,14 +133,17 @@ impl Problem {
     }
 
     pub fn all_rmls(&self) -> State {
-        let bare =
-            |atom| [true, false].map(|positive| Rml { modalities: Vec::new(), atom, positive });
+        let bare = |atom| [true, false].map(|positive| Rml::bare(atom, positive));
         let mut all: State = BELIEF_ATOMS.into_iter().flat_map(bare).collect();
+        let knowers = self.agents.iter().filter(|_| self.whether);
+        let knowing = knowers
+            .flat_map(|&it| all.iter().map(move |rml| Rml { knower: Some(it), ..rml.clone() }));
+        all.extend(knowing.collect::<Vec<_>>());
         for _ in 0..self.depth {
             let deeper = all.iter().flat_map(|rml| {
                 self.agents.iter().flat_map(|&it| [rml.under(it, true), rml.under(it, false)])
             });
-            all.extend(deeper.collect::<Vec<_>>());
+            all.extend(deeper.filter(|it| it.depth() <= self.depth).collect::<Vec<_>>());
         }
         all
     }
@@ -128,10 +155,12 @@ impl Problem {
             .filter(|it| self.plain(&((*it).clone(), true)).1)
             .flat_map(Rml::up)
             .collect();
+        let listed = whether::consequences(listed);
         let open = |rml: &Rml| {
             self.complete
                 && rml.modalities.first().is_some_and(|it| !it.1)
                 && !listed.contains(&rml.negated())
+                && !whether::is_withheld(&listed, rml)
         };
         let state: State = self.all_rmls().into_iter().filter(open).chain(listed.clone()).collect();
         self.projection.iter().rev().fold(state, |state, &agent| project_state(&state, agent))
@@ -157,7 +186,7 @@ impl Problem {
             all.extend(rml.negated().up().iter().map(|it| alike((it.negated(), false))));
         }
         let depth = |condition: &Condition, rml: &Rml| {
-            condition.iter().map(|it| &it.0).chain([rml]).map(|it| it.modalities.len()).max()
+            condition.iter().map(|it| &it.0).chain([rml]).map(Rml::depth).max()
         };
         for (&agent, conditions) in self
             .agents
@@ -170,9 +199,10 @@ impl Problem {
                 true => (rml.under(agent, true), true),
                 false => (rml.under(agent, true).negated(), true),
             };
-            let is_own = rml.modalities.first().is_some_and(|it| it.0 == agent);
+            let is_own = rml.owner() == Some(agent);
             let rank = if is_own { (rank.0, EXPECTED, rank.2) } else { *rank };
-            for noticed in conditions.iter().filter(|_| *adds || !is_own) {
+            for noticed in conditions.iter().filter(|_| !is_own || (*adds && rml.knower.is_none()))
+            {
                 let seen_if = self.condition(
                     condition.iter().cloned().chain(self.condition(noticed.clone())).map(seen),
                 );
@@ -189,11 +219,14 @@ impl Problem {
     /// The effects of each outcome of each action: closed, then projected.
     pub fn effects(&self) -> Vec<Vec<Vec<Ranked>>> {
         let close = |action: &Action, written: &Vec<Effect>| {
-            let mut pending: Vec<_> = written
-                .iter()
-                .map(|(change, it)| (self.plain(change), self.condition(it.clone())))
-                .map(|it| (it.clone(), (it.0.0.modalities.len() as i32, WRITTEN, it.0.1)))
-                .collect();
+            let plain = |(change, it): &Effect| (self.plain(change), self.condition(it.clone()));
+            let awareness =
+                |all: &Vec<Condition>| all.iter().map(|it| self.condition(it.clone())).collect();
+            let mut pending = whether::ranked(
+                self,
+                &written.iter().map(plain).collect::<Vec<_>>(),
+                &action.awareness.iter().map(awareness).collect::<Vec<_>>(),
+            );
             let mut all = BTreeSet::new();
             while let Some(effect) = pending.pop() {
                 let effect = if self.rpmep { (effect.0, UNRANKED) } else { effect };
@@ -212,8 +245,14 @@ impl Problem {
             .collect()
     }
 
+    /// What holds, given what is stored.
+    pub fn read(&self, state: &State) -> State {
+        if self.whether { whether::read(state) } else { state.clone() }
+    }
+
     pub fn progress(&self, state: &State, effects: &[Ranked]) -> State {
-        let fires = |it: &&Ranked| it.0.1.iter().all(|(rml, held)| state.contains(rml) == *held);
+        let read = self.read(state);
+        let fires = |it: &&Ranked| it.0.1.iter().all(|(rml, held)| read.contains(rml) == *held);
         let mut firing: Vec<_> = effects.iter().filter(fires).map(|it| (&it.0.0, it.1)).collect();
         firing.sort_by_key(|&((rml, adds), rank)| (rank, *adds, rml.positive));
         let mut after = state.clone();
@@ -227,6 +266,7 @@ impl Problem {
     }
 
     pub fn satisfies(&self, state: &State, clauses: &Clauses) -> bool {
+        let state = self.read(state);
         let as_read = |test: Test| {
             self.projection.first().and_then(|&me| test.0.stripped(test.1, me)).unwrap_or(test)
         };
