@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::error::Result;
 use crate::ground::{ActionId, OutcomeId};
 use crate::logic::{AtomId, CellId, CellSet, Formula, Literal, Rml};
-use crate::rules::{Effect, Effects, Encoding};
+use crate::rules::{Effect, EffectId, Effects, Encoding};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
@@ -219,6 +219,26 @@ impl History {
             }
         }
         Ok(None)
+    }
+
+    /// Of the effects that fired at `position` and make a literal hold, the first of highest rank.
+    pub fn cause(
+        &mut self,
+        encoding: &mut Encoding,
+        literal: Literal,
+        position: usize,
+    ) -> Result<Option<EffectId>> {
+        let mut best = None;
+        for id in encoding.effects(self.events[position].outcome, literal.rml.cell())?.ids() {
+            let effect = encoding.effect(id).clone();
+            if effect.change.implies(literal)
+                && best.is_none_or(|best| encoding.effect(best).rank < effect.rank)
+                && self.blocker(encoding, &effect, position)?.is_none()
+            {
+                best = Some(id);
+            }
+        }
+        Ok(best)
     }
 
     /// Brings a cell up to `time`. What it waits for is always earlier, so the stack empties; it is

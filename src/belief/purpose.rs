@@ -57,8 +57,10 @@ pub fn purposes(
             if followed.insert((literal, step))
                 && let Some(cause) = history.cause(encoding, literal, step)?
             {
-                let condition = encoding.effect(cause).condition.essentials();
-                pending.extend(condition.map(|needed| Purpose::Condition(step, needed, literal)));
+                for test in encoding.effect(cause).condition.clone().essentials() {
+                    let needed = stored_support(encoding, history, test, step)?;
+                    pending.extend(needed.iter().map(|&it| Purpose::Condition(step, it, literal)));
+                }
             }
         }
         let touching = history.touching(encoding.world.cells.atom(literal.rml.cell())).to_vec();
@@ -72,9 +74,12 @@ pub fn purposes(
                     let blocker = history.blocker(encoding, &threat, step)?;
                     // That a belief shields itself is no news.
                     let blocker = blocker.filter(|it| it.rml.cell() != literal.rml.cell());
-                    pending.extend(
-                        blocker.map(|it| Purpose::Protection(step, it.opposite(), literal)),
-                    );
+                    if let Some(blocker) = blocker {
+                        let needed = stored_support(encoding, history, blocker.opposite(), step)?;
+                        pending.extend(
+                            needed.iter().map(|&it| Purpose::Protection(step, it, literal)),
+                        );
+                    }
                 }
             }
         }
@@ -86,7 +91,29 @@ pub fn purposes(
     Ok(all)
 }
 
-/// Literals that hold at `time` and make the formula hold.
+/// Tests of what is stored at `time` that make a literal hold.
+fn stored_support(
+    encoding: &mut Encoding,
+    history: &mut History,
+    literal: Literal,
+    time: usize,
+) -> Result<Vec<Literal>> {
+    if !literal.rml.is_whether() {
+        return Ok(vec![literal]);
+    }
+    let side = if literal.held { literal.rml } else { literal.rml.negated() };
+    if let Some(premises) = history.premises_at(encoding, side, time)? {
+        return Ok(premises.map(Literal::held).to_vec());
+    }
+    let mut literals = vec![literal];
+    for [first, second] in encoding.world.cells.premises(side.negated()).collect::<Vec<_>>() {
+        let lacking = if history.is_stored_at(encoding, first, time)? { second } else { first };
+        literals.push(Literal::absent(lacking));
+    }
+    Ok(literals)
+}
+
+/// Tests of what is stored at `time` that make the formula hold.
 fn support(
     encoding: &mut Encoding,
     history: &mut History,
@@ -95,7 +122,7 @@ fn support(
 ) -> Result<Vec<Literal>> {
     let mut literals = Vec::new();
     match formula {
-        Formula::Literal(literal) => literals.push(*literal),
+        Formula::Literal(literal) => return stored_support(encoding, history, *literal, time),
         Formula::And(parts) => {
             for part in parts {
                 literals.extend(support(encoding, history, part, time)?);

@@ -59,7 +59,8 @@ impl Completer for Completion {
             }
             ("beliefs", _) | (_, Some('[' | '<')) => (word, vocabulary.agent_names().collect()),
             (_, Some('(' | '!')) => {
-                (word, vocabulary.predicates.iter().map(|it| it.name.as_str()).collect())
+                let predicates = vocabulary.predicates.iter().map(|it| it.name.as_str());
+                (word, predicates.chain(["knows-whether"]).collect())
             }
             _ => (word, vocabulary.object_names().collect()),
         };

@@ -10,7 +10,7 @@ pub use full::write_full;
 pub use relevant::write_relevant;
 
 use crate::error::{Error, Result};
-use crate::ground::{OutcomeId, World};
+use crate::ground::{OutcomeId, Role, World};
 use crate::limits;
 use crate::logic::Literal;
 use crate::model::portable;
@@ -174,7 +174,14 @@ fn provenance(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Lit
     }
     rules.extend(encoding.lineage(id).map(|effect| match effect.origin {
         Origin::Written(_) => {
-            format!("the effect at {}", world.model.sources.cite(encoding.source(outcome, id).span))
+            let written = encoding.source(outcome, id);
+            let rule = match written.role {
+                Role::Written | Role::Ignorance => "",
+                Role::Sensed => "sensing, from ",
+                Role::Doubt => "doubt of who knows whether, from ",
+                Role::Inference => "what those who know whether believe, from ",
+            };
+            format!("{rule}the effect at {}", world.model.sources.cite(written.span))
         }
         Origin::NegationRemoval(_) => "negation removal".into(),
         Origin::UncertainFiring(_) => "uncertain firing".into(),

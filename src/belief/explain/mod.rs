@@ -1,8 +1,11 @@
 //! Why a belief is held, or is not.
 
+mod conflict;
+mod whether;
+
 use super::History;
 use crate::error::Result;
-use crate::ground::{Noticing, OutcomeId, World};
+use crate::ground::{Noticing, OutcomeId, Role, World};
 use crate::logic::{AgentId, Condition, Formula, Literal, Mode, Rml};
 use crate::model::{Awareness, PredicateId};
 use crate::rules::{EffectId, Encoding, Origin};
@@ -48,22 +51,44 @@ impl Explainer<'_> {
     }
 
     pub fn rml(&mut self, rml: Rml, time: usize) -> Result<Vec<String>> {
-        let held = self.history.holds_at(self.encoding, Literal::held(rml), time)?;
-        let literal = Literal { rml, held };
-        let shown = self.world().show(rml);
-        let Some(position) = self.history.since(self.encoding, literal, time)?.checked_sub(1)
-        else {
-            let mut lines = vec![self.at_the_start(literal)];
-            if !held {
-                lines.extend(self.near_misses(rml, time)?);
+        if rml.is_whether() { self.knowing(rml, time) } else { self.stored(rml, time) }
+    }
+
+    fn stored(&mut self, rml: Rml, time: usize) -> Result<Vec<String>> {
+        let literal = Literal { rml, held: self.history.is_stored_at(self.encoding, rml, time)? };
+        let since = self.history.since(self.encoding, literal, time)?;
+        let mut lines = vec![self.verdict(literal, since)];
+        match since.checked_sub(1) {
+            Some(position) => lines.extend(self.cause(literal, position)?),
+            None => {
+                lines[0] += &format!(": {}", self.at_the_start(literal));
+                if !literal.held {
+                    lines.extend(self.near_misses(rml, time)?);
+                }
             }
-            return Ok(lines);
-        };
-        let verb = if held { "was gained" } else { "was lost" };
-        let mut lines = vec![format!("{shown} {verb} at {}", self.event(position))];
-        if let Some(id) = self.history.cause(self.encoding, literal, position)? {
-            lines.extend(self.derivation(self.history.events()[position].outcome, id, literal));
         }
+        lines.extend(self.latest_conflict(literal, since..time)?);
+        Ok(lines)
+    }
+
+    /// Says that a literal has held from a time on.
+    fn verdict(&self, Literal { rml, held }: Literal, since: usize) -> String {
+        let shown = self.world().show(rml);
+        match (since.checked_sub(1), held) {
+            (Some(position), true) => format!("{shown} was gained at {}", self.event(position)),
+            (Some(position), false) => format!("{shown} was lost at {}", self.event(position)),
+            (None, true) => format!("{shown} has held from the start"),
+            (None, false) => format!("{shown} has never held"),
+        }
+    }
+
+    /// How the event at `position` made a literal hold.
+    fn cause(&mut self, literal: Literal, position: usize) -> Result<Vec<String>> {
+        let Some(id) = self.history.cause(self.encoding, literal, position)? else {
+            return Ok(Vec::new());
+        };
+        let mut lines = self.derivation(self.history.events()[position].outcome, id, literal);
+        lines.extend(self.conflict(literal, position)?);
         Ok(lines)
     }
 
@@ -80,9 +105,9 @@ impl Explainer<'_> {
     }
 
     fn at_the_start(&self, Literal { rml, held }: Literal) -> String {
-        let (world, shown) = (self.world(), self.world().show(rml));
+        let world = self.world();
         let source = world.start.source(if held { rml } else { rml.negated() });
-        let reason = match source {
+        match source {
             _ if world.predicate(rml.cell()) == PredicateId::EQUALS => {
                 "`=` holds of an object and itself alone".into()
             }
@@ -102,9 +127,15 @@ impl Explainer<'_> {
                 "`:init` does not list it, and an unlisted fact is unknown".into()
             }
             None => "`:init` does not give it".into(),
-        };
-        let verdict = if held { "has held from the start" } else { "has never held" };
-        format!("{shown} {verdict}: {reason}")
+        }
+    }
+
+    /// Names the written effect that this one comes from.
+    fn subject(&self, outcome: OutcomeId, id: EffectId) -> String {
+        match self.world().outcome(outcome).schema {
+            None => "it".into(),
+            Some(_) => format!("the effect {}", self.cite(self.encoding.source(outcome, id).span)),
+        }
     }
 
     /// The effect as written, then each rule on the way to `result`.
@@ -116,18 +147,18 @@ impl Explainer<'_> {
         for effect in &lineage {
             let does = describe(world, effect.change);
             lines.push(match effect.origin {
-                Origin::Written(_) if world.outcome(outcome).schema.is_none() => {
-                    format!("it {does}")
-                }
-                Origin::Written(_) if written.condition.is_empty() => {
-                    format!("the effect {} {does}", self.cite(written.span))
-                }
                 Origin::Written(_) => {
-                    format!(
-                        "the effect {} {does} when {}",
-                        self.cite(written.span),
-                        listed(world, &written.condition)
-                    )
+                    let way = match written.role {
+                        Role::Written | Role::Ignorance => "",
+                        Role::Sensed => "is sensing, which ",
+                        Role::Doubt => "puts in doubt who knows whether, which ",
+                        Role::Inference => "tells what whoever knows whether believes, which ",
+                    };
+                    let condition = match written.condition.is_empty() {
+                        true => String::new(),
+                        false => format!(" when {}", listed(world, &written.condition)),
+                    };
+                    format!("{} {way}{does}{condition}", self.subject(outcome, id))
                 }
                 Origin::NegationRemoval(_) => format!("negation removal {does}"),
                 Origin::UncertainFiring(_) => {
@@ -171,13 +202,18 @@ impl Explainer<'_> {
             }
         }
         lines.reverse();
-        if lines.is_empty() && time > 0 {
+        let is_contested = self.latest_conflict(Literal::absent(rml), 0..time)?.is_some();
+        if lines.is_empty() && time > 0 && !is_contested {
             lines.push("no step so far has an effect that could give it".into());
         }
         Ok(lines)
     }
 
     fn miss(&mut self, rml: Rml, position: usize) -> Result<Option<String>> {
+        // An effect that fired and was overridden is no miss, but a conflict.
+        if self.history.cause(self.encoding, Literal::held(rml), position)?.is_some() {
+            return Ok(None);
+        }
         let outcome = self.history.events()[position].outcome;
         for id in self.encoding.effects(outcome, rml.cell())?.ids() {
             let effect = self.encoding.effect(id).clone();
@@ -240,25 +276,5 @@ impl Explainer<'_> {
                 world.depth
             ),
         }
-    }
-}
-
-impl History {
-    /// The effect by which the event at `position` made a literal hold.
-    pub(super) fn cause(
-        &mut self,
-        encoding: &mut Encoding,
-        literal: Literal,
-        position: usize,
-    ) -> Result<Option<EffectId>> {
-        for id in encoding.effects(self.events()[position].outcome, literal.rml.cell())?.ids() {
-            let effect = encoding.effect(id).clone();
-            if effect.change.implies(literal)
-                && self.blocker(encoding, &effect, position)?.is_none()
-            {
-                return Ok(Some(id));
-            }
-        }
-        Ok(None)
     }
 }
