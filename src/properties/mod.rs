@@ -5,3 +5,4 @@ mod compiling;
 mod grounding;
 mod solving;
 mod states;
+mod stories;
