@@ -137,7 +137,7 @@ impl History {
         literal: Literal,
         time: usize,
     ) -> Result<bool> {
-        if !literal.rml.is_whether() {
+        if literal.rml.is_basic() {
             return Ok(self.is_stored_at(encoding, literal.rml, time)? == literal.held);
         }
         for cell in encoding.world.cells.read_from(literal.rml.cell()) {

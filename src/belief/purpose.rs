@@ -98,8 +98,11 @@ fn stored_support(
     literal: Literal,
     time: usize,
 ) -> Result<Vec<Literal>> {
-    if !literal.rml.is_whether() {
+    if literal.rml.is_basic() {
         return Ok(vec![literal]);
+    }
+    if !literal.rml.is_whether() {
+        return support(encoding, history, &encoding.world.cells.reading(literal), time);
     }
     let side = if literal.held { literal.rml } else { literal.rml.negated() };
     if let Some(premises) = history.premises_at(encoding, side, time)? {

@@ -127,13 +127,19 @@ impl<'e> Demand<'e> {
     }
 
     fn fact(&mut self, Literal { rml, held }: Literal) -> Fact {
-        let holds = if rml.is_whether() { self.reading(rml) } else { self.stored(rml) };
+        let holds = if rml.is_basic() { self.stored(rml) } else { self.reading(rml) };
         if held { holds } else { holds.opposite() }
     }
 
     /// An RML over `knows-whether` holds if it follows, or is stored and its negation does not.
     fn reading(&mut self, rml: Rml) -> Fact {
         if let Some(&fact) = self.readings.get(&rml) {
+            return fact;
+        }
+        if let Some(definition) = self.encoding.world.cells.definition(rml.cell()).cloned() {
+            let body = self.formula(&definition);
+            let fact = self.any(vec![body]);
+            self.readings.insert(rml, fact);
             return fact;
         }
         let [mut bodies, against] = [rml, rml.negated()].map(|rml| {

@@ -34,6 +34,7 @@ impl FullEncoding {
             }
         }
         cells.extend(mentioned.iter().flat_map(|it| world.cells.read_from(it.rml.cell())));
+        cells.retain(|&cell| world.cells.definition(cell).is_none());
         world.sort_cells(&mut cells);
         Ok(Self { actions, cells })
     }

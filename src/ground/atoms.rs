@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::World;
 use crate::id::IdVec;
-use crate::logic::{AtomId, CellId, Rml};
+use crate::logic::{AtomId, CellId, Formula, Literal, Rml};
 use crate::model::{ObjectId, PredicateId, TypeId, Vocabulary};
 
 pub type Arguments = SmallVec<[ObjectId; 4]>;
@@ -16,6 +16,7 @@ pub type Arguments = SmallVec<[ObjectId; 4]>;
 pub struct Atoms {
     all: IdVec<AtomId, (PredicateId, Arguments)>,
     ids: FxHashMap<(PredicateId, Arguments), AtomId>,
+    derived: FxHashMap<Formula, AtomId>,
 }
 
 impl Atoms {
@@ -69,12 +70,42 @@ impl Iterator for Tuples<'_> {
 impl World {
     /// The positive RML of depth 0.
     pub(super) fn atom(&mut self, predicate: PredicateId, arguments: Arguments) -> Rml {
-        let Atoms { all, ids } = &mut self.atoms;
+        let Atoms { all, ids, .. } = &mut self.atoms;
         let atom = *ids.entry((predicate, arguments)).or_insert_with_key(|key| {
             all.push(key.clone());
             self.cells.new_atom(self.model.vocabulary.predicates[predicate].known)
         });
         self.cells.top(self.cells.root(atom))
+    }
+
+    /// The formula with a derived atom for each disjunction that reads only always-known atoms.
+    /// No rule looks inside those, so they need not be multiplied out.
+    pub(super) fn abbreviate(&mut self, formula: Formula) -> Formula {
+        let is_known = |part: &Formula| part.literals().iter().all(|it| it.rml.is_known());
+        match formula {
+            Formula::Literal(_) => formula,
+            Formula::And(parts) => {
+                Formula::join(true, parts.into_iter().map(|it| self.abbreviate(it)))
+            }
+            Formula::Or(parts) => {
+                let (known, rest): (Vec<_>, _) = parts.into_iter().partition(is_known);
+                let known = match Formula::join(false, known) {
+                    known if known.width() > 1 => self.derived_atom(known),
+                    known => known,
+                };
+                Formula::join(false, rest.into_iter().map(|it| self.abbreviate(it)).chain([known]))
+            }
+        }
+    }
+
+    fn derived_atom(&mut self, definition: Formula) -> Formula {
+        let Atoms { all, derived, .. } = &mut self.atoms;
+        let atom = *derived.entry(definition).or_insert_with_key(|definition| {
+            // It has no predicate of its own. Like `=`, it is never listed or set.
+            all.push((PredicateId::EQUALS, Arguments::new()));
+            self.cells.new_derived_atom(definition.clone())
+        });
+        Formula::Literal(Literal::held(self.cells.top(self.cells.root(atom))))
     }
 
     pub fn predicate(&self, cell: CellId) -> PredicateId {

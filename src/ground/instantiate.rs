@@ -13,6 +13,9 @@ use crate::model::{
 };
 use crate::syntax::{Remark, SourceMap, Span};
 
+/// A condition with more disjuncts than this gets derived atoms, where it can.
+const MULTIPLIED_OUT: usize = 3;
+
 /// Which tests are replaced by their answers.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Decide {
@@ -177,19 +180,22 @@ impl<'a> Instantiator<'a> {
         Ok(Formula::Literal(self.literal(belief, held)))
     }
 
+    /// The normal form of a condition that stands `within` so many disjuncts of others.
     fn disjuncts(
         &mut self,
         lifted: &model::Formula,
         decide: Decide,
+        within: usize,
         span: Span,
     ) -> Result<Vec<Condition>> {
         let semantics = self.world.semantics;
         // Uncertain firing negates always-known conditions too where they have twins.
         let decide = if semantics.has_twins() { Decide::Nothing } else { decide };
-        let mut all = self
-            .formula(lifted, decide)?
-            .disjuncts()
-            .ok_or_else(|| self.too_many_disjuncts(span))?;
+        let mut formula = self.formula(lifted, decide)?;
+        if formula.width().saturating_mul(within) > MULTIPLIED_OUT && !semantics.has_twins() {
+            formula = self.world.abbreviate(formula);
+        }
+        let mut all = formula.disjuncts().ok_or_else(|| self.too_many_disjuncts(span))?;
         for condition in all.iter_mut().filter(|_| semantics.closes_conditions()) {
             *condition = condition.iter().map(|literal| semantics.close(literal)).collect();
         }
@@ -211,7 +217,7 @@ impl<'a> Instantiator<'a> {
                     if condition.has_disjunction() { Decide::KnownFixed } else { Decide::Nothing };
                 let mut by_agent = Vec::new();
                 self.each(&[TypeId::AGENT], *span, |this| {
-                    by_agent.push(this.disjuncts(condition, decide, *span)?);
+                    by_agent.push(this.disjuncts(condition, decide, 1, *span)?);
                     Ok(true)
                 })?;
                 Noticing::When(std::sync::Arc::new(by_agent.into_iter().collect()))
@@ -258,7 +264,8 @@ impl<'a> Instantiator<'a> {
             Effect::Forall { types, body, span } => self
                 .each(types, *span, |this| this.effect(body, conditions, outcomes).map(|()| true)),
             Effect::When { condition, body, span } => {
-                let mut inner = self.disjuncts(condition, Decide::KnownFixed, *span)?;
+                let mut inner =
+                    self.disjuncts(condition, Decide::KnownFixed, conditions.len(), *span)?;
                 if conditions != Condition::always() {
                     inner = Formula::distribute(conditions, &inner)
                         .ok_or_else(|| self.too_many_disjuncts(*span))?;

@@ -19,6 +19,9 @@ impl World {
 
     /// `[a]<b>(!secret a)`
     pub fn show(&self, rml: Rml) -> String {
+        if let Some(definition) = self.cells.definition(rml.cell()) {
+            return self.show_formula(definition);
+        }
         let mut text = String::with_capacity(32);
         for (mode, agent) in self.modalities(rml) {
             text.extend(if mode == Mode::Believes { ["[", agent, "]"] } else { ["<", agent, ">"] });

@@ -78,8 +78,7 @@ impl World {
         let top = self.cells.top(cell);
         let mut value = CellSet::empty(top);
         if self.predicate(cell) == PredicateId::EQUALS {
-            let pair = self.atoms.arguments(self.cells.atom(cell));
-            if pair[0] == pair[1] {
+            if matches!(self.atoms.arguments(self.cells.atom(cell)), [a, b] if a == b) {
                 value.insert(top);
             }
         } else {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::rml::Base;
-use super::{Mode, Rml};
+use super::{Formula, Mode, Rml};
 use crate::id::{IdVec, id};
 
 id!(AgentId);
@@ -42,11 +42,25 @@ pub struct Cells {
     /// The cells over `knows-whether` that have no modality.
     knowing: FxHashMap<(AgentId, AtomId), CellId>,
     whethers: FxHashMap<CellId, Whether>,
+    definitions: FxHashMap<CellId, Formula>,
 }
 
 impl Cells {
     pub fn new_atom(&mut self, known: bool) -> AtomId {
-        let base = if known { Base::AlwaysKnown } else { Base::Atom };
+        self.new_root(if known { Base::AlwaysKnown } else { Base::Atom })
+    }
+
+    /// An atom that holds just where a formula over always-known atoms does.
+    pub fn new_derived_atom(&mut self, definition: Formula) -> AtomId {
+        self.definitions.insert(self.cells.next_id(), definition);
+        self.new_root(Base::Derived)
+    }
+
+    pub fn definition(&self, cell: CellId) -> Option<&Formula> {
+        (self.cells[cell].base == Base::Derived).then(|| &self.definitions[&cell])
+    }
+
+    fn new_root(&mut self, base: Base) -> AtomId {
         let cell = Cell { atom: self.roots.next_id(), outer: None, modalities: 0, base };
         self.roots.push(self.cells.push(cell))
     }
@@ -109,7 +123,7 @@ impl Cells {
 
     /// The cell with `agent` in front, unless it would merge or the atom is always known.
     pub fn extend(&mut self, agent: AgentId, cell: CellId) -> Option<CellId> {
-        let stays = self.cells[cell].base == Base::AlwaysKnown || self.owner(cell) == Some(agent);
+        let stays = self.top(cell).is_known() || self.owner(cell) == Some(agent);
         (!stays).then(|| self.extension(agent, cell))
     }
 

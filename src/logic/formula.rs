@@ -37,6 +37,23 @@ impl Formula {
         }
     }
 
+    pub fn opposite(&self) -> Self {
+        match self {
+            Self::Literal(literal) => Self::Literal(literal.opposite()),
+            Self::And(parts) => Self::Or(parts.iter().map(Self::opposite).collect()),
+            Self::Or(parts) => Self::And(parts.iter().map(Self::opposite).collect()),
+        }
+    }
+
+    /// How many disjuncts the normal form has.
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Literal(_) => 1,
+            Self::And(parts) => parts.iter().map(Self::width).fold(1, usize::saturating_mul),
+            Self::Or(parts) => parts.iter().map(Self::width).fold(0, usize::saturating_add),
+        }
+    }
+
     pub fn conjuncts(&self) -> &[Self] {
         match self {
             Self::And(parts) => parts,

@@ -9,9 +9,9 @@ mod cells;
 mod condition;
 mod formula;
 mod rank;
+mod reading;
 mod rml;
 mod semantics;
-mod whether;
 
 pub use cell_set::CellSet;
 pub use cells::{AgentId, AtomId, CellId, Cells};

@@ -22,14 +22,15 @@ impl Mode {
 }
 
 /// From the low bit: the sign, then one bit for each modality, innermost first and set for `[]`;
-/// at bit 24 the number of modalities; bit 30 for an RML over `knows-whether`; bit 31 for an
-/// always-known atom; from bit 32 the cell.
+/// at bit 24 the number of modalities; bit 29 for a derived atom; bit 30 for an RML over
+/// `knows-whether`; bit 31 for an always-known atom; from bit 32 the cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Rml(u64);
 
 const POSITIVE: u64 = 1;
 const DEPTH_SHIFT: u32 = 24;
 const CODE: u64 = (1 << DEPTH_SHIFT) - 1;
+const DERIVED: u64 = 1 << 29;
 const WHETHER: u64 = 1 << 30;
 const KNOWN: u64 = 1 << 31;
 
@@ -38,6 +39,8 @@ const KNOWN: u64 = 1 << 31;
 pub(super) enum Base {
     Atom,
     AlwaysKnown,
+    /// An always-known atom that stands for a formula over others.
+    Derived,
     KnowsWhether,
 }
 
@@ -46,6 +49,7 @@ impl Rml {
         let base = match base {
             Base::Atom => 0,
             Base::AlwaysKnown => KNOWN,
+            Base::Derived => KNOWN | DERIVED,
             Base::KnowsWhether => WHETHER,
         };
         Self((cell.index() as u64) << 32 | base | (modalities as u64) << DEPTH_SHIFT | code as u64)
@@ -67,6 +71,11 @@ impl Rml {
     /// Whether it is over `knows-whether`.
     pub fn is_whether(self) -> bool {
         self.0 & WHETHER != 0
+    }
+
+    /// Whether it holds just where it is stored, whatever else is.
+    pub fn is_basic(self) -> bool {
+        self.0 & (WHETHER | DERIVED) == 0
     }
 
     /// Whether the atom is always known.

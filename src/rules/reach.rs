@@ -99,7 +99,9 @@ impl Encoding {
         while let Some(&cell) = all.get(next) {
             self.world.budget.check_at(next)?;
             next += 1;
-            all.extend(self.world.cells.read_from(cell).skip(1).filter(|&it| seen.insert(it)));
+            all.extend(
+                self.world.cells.read_from(cell).into_iter().skip(1).filter(|&it| seen.insert(it)),
+            );
             for &outcome in touching.get(&self.world.cells.atom(cell)).into_iter().flatten() {
                 for id in self.effects(outcome, cell)?.ids() {
                     let read = self.effects[id].condition.iter().map(|literal| literal.rml.cell());

@@ -184,3 +184,21 @@ fn the_two_semantics_differ_where_the_manual_says() {
     assert_eq!(both(announce, "(:goal)", "(!k)"), [true, false]);
     assert_eq!(both(announce, "(:goal)", "(not [a](p))"), [true, false]);
 }
+
+#[test]
+fn a_when_over_always_known_atoms_is_not_multiplied_out() {
+    let lamps: String = (0..40).map(|number| format!(" l{number}")).collect();
+    let problem = quiet(&format!(
+        "(define (domain d) (:agents a) (:types lamp) (:predicates (bright) {{AK}}(red ?l - lamp) {{AK}}(green ?l - lamp))
+           (:action redden :derive-condition never :parameters (?l - lamp) :effect (and (red ?l) (not (green ?l))))
+           (:action look :derive-condition always
+             :effect (when (forall (?l - lamp) (or (red ?l) (green ?l))) (bright))))
+         (define (problem p) (:objects{lamps} dark - lamp) (:depth 1)
+           (:init {}) (:goal [a](bright)))",
+        lamps.split_whitespace().map(|it| format!("(green {it})")).collect::<String>()
+    ));
+    assert_eq!(shortest(&problem).unwrap(), ["(redden dark)", "(look)"]);
+    let mut state = problem.initial_state();
+    state.apply("(look)").unwrap();
+    assert!(state.why("(bright)").unwrap().contains("only when (or (red dark) (green dark))"));
+}

@@ -29,7 +29,7 @@ fn stored(names: &Names, formula: &Formula) -> String {
 fn formula(world: &World, names: &Names, formula: &Formula) -> String {
     let read = |it| self::formula(world, names, it);
     match formula {
-        Formula::Literal(it) if it.rml.is_whether() => stored(names, &world.cells.reading(*it)),
+        Formula::Literal(it) if !it.rml.is_basic() => stored(names, &world.cells.reading(*it)),
         Formula::Literal(_) => stored(names, formula),
         Formula::And(parts) => joined("and", parts.iter().map(read)),
         Formula::Or(parts) => joined("or", parts.iter().map(read)),

@@ -1,8 +1,13 @@
-//! Reading a state: what the other beliefs settle about who knows whether overrides what is stored.
+//! Reading a state. A derived atom is read from its definition, and what the other beliefs settle
+//! about who knows whether overrides what is stored.
 //!
 //! With `(p)` and `[b](p)`, b knows whether p. With `(p)` and `<b>(!p)`, or with `<b>(p)` and
 //! `<b>(!p)`, b does not. The same goes behind modalities, if at each place at least one of the two
 //! beliefs has `[]`: `<a>(p)` and `[a][b](p)` give `<a>(knows-whether b (p))`.
+
+use std::convert::Infallible;
+
+use smallvec::{SmallVec, smallvec};
 
 use super::cells::Whether;
 use super::{CellId, Cells, Formula, Literal, Rml};
@@ -38,15 +43,24 @@ impl Cells {
     /// Whether an RML holds, given which are stored.
     #[inline]
     pub fn read(&self, rml: Rml, stored: impl Fn(Rml) -> bool) -> bool {
-        if !rml.is_whether() {
-            return stored(rml);
+        if rml.is_basic() { stored(rml) } else { self.work_out(rml, &stored) }
+    }
+
+    fn work_out(&self, rml: Rml, stored: &dyn Fn(Rml) -> bool) -> bool {
+        if let Some(definition) = self.definition(rml.cell()) {
+            let mut test = |it: Literal| Ok::<_, Infallible>(self.read(it.rml, stored) == it.held);
+            let Ok(holds) = definition.evaluate(&mut test);
+            return holds;
         }
-        let follows = |rml| self.premises(rml).any(|pair| pair.into_iter().all(&stored));
+        let follows = |rml| self.premises(rml).any(|pair| pair.into_iter().all(stored));
         follows(rml) || (stored(rml) && !follows(rml.negated()))
     }
 
     /// [`Self::read`] as a test of what is stored.
     pub fn reading(&self, Literal { rml, held }: Literal) -> Formula {
+        if let Some(definition) = self.definition(rml.cell()) {
+            return if held { definition.clone() } else { definition.opposite() };
+        }
         let test = |rml, held| Formula::Literal(Literal { rml, held });
         let follows = |rml, wanted: bool| {
             let pair = |pair: [Rml; 2]| Formula::join(wanted, pair.map(|it| test(it, wanted)));
@@ -57,8 +71,13 @@ impl Cells {
     }
 
     /// The cells whose stored values reading this one takes, itself first.
-    pub fn read_from(&self, cell: CellId) -> impl Iterator<Item = CellId> + use<> {
-        let settling = self.whether(cell).into_iter().flat_map(|it| [it.fact, it.opinion]);
-        std::iter::once(cell).chain(settling)
+    pub fn read_from(&self, cell: CellId) -> SmallVec<[CellId; 4]> {
+        let mut all = smallvec![cell];
+        if let Some(Whether { fact, opinion, .. }) = self.whether(cell) {
+            all.extend([fact, opinion]);
+        } else if let Some(definition) = self.definition(cell) {
+            all.extend(definition.literals().iter().map(|it| it.rml.cell()));
+        }
+        all
     }
 }
