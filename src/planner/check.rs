@@ -19,6 +19,9 @@ impl Session {
         let mut remarks = Remarks::default();
         lint::unestablished_negations(self.world(), &mut remarks);
         lint::forgetting(&model, &mut remarks);
+        if self.world().semantics.has_ranks() {
+            lint::sensing_by_cases(&model, &mut remarks);
+        }
 
         let prospects = survey(&mut self.encoding)?;
         let mut by_schema = IdVec::<SchemaId, Vec<_>>::filled(Vec::new(), model.schemas.len());

@@ -2,12 +2,17 @@
 
 use crate::ground::{ActionId, Role, World};
 use crate::id::IdVec;
-use crate::model::{Belief, Model, PredicateId, Term};
-use crate::syntax::{Remark, Remarks};
+use crate::logic::Mode;
+use crate::model::{Belief, Effect, Formula, Model, PredicateId, Term};
+use crate::syntax::{Remark, Remarks, Span};
 
 /// A belief of the root's own about an atom that is not always known.
 fn is_bare(model: &Model, belief: &Belief) -> bool {
     belief.depth() == 0 && !model.vocabulary.predicates[belief.predicate].known
+}
+
+fn is_same_atom(a: &Belief, b: &Belief) -> bool {
+    a.predicate == b.predicate && a.arguments == b.arguments
 }
 
 /// Whether two atoms could have an instance in common.
@@ -65,16 +70,56 @@ pub fn forgetting(model: &Model, remarks: &mut Remarks) {
             (true, _, false) => denied.push(belief),
             _ => {}
         });
-        for belief in deleted.into_iter().filter(|it| {
-            !denied
-                .iter()
-                .any(|other| other.predicate == it.predicate && other.arguments == it.arguments)
-        }) {
+        deleted.retain(|it| !denied.iter().any(|other| is_same_atom(it, other)));
+        for belief in deleted {
             let name = &model.vocabulary.predicates[belief.predicate].name;
             let message = format!("this makes the root forget `{name}`, not believe it false");
             let hint =
                 format!("to make it false, write `(!{name} ...)`, or declare `{name}` as `{{AK}}`");
             remarks.push(Remark::warning("forgets", belief.span, message).hint(hint));
+        }
+    }
+}
+
+/// A pair of `when`s by which an agent comes to believe an atom if it holds, and its negation if not.
+pub fn sensing_by_cases(model: &Model, remarks: &mut Remarks) {
+    for schema in model.schemas.iter() {
+        let mut cases = Vec::<(&Belief, Span)>::new();
+        schema.effect.visit(&mut |effect| {
+            let Effect::When { condition, body, span } = effect else { return };
+            body.visit_changes(&mut |belief, adds| {
+                let copies = |test: &&Formula| {
+                    matches!(test, Formula::Test(fact, true) if is_bare(model, fact)
+                        && is_same_atom(fact, belief) && fact.positive == belief.positive)
+                };
+                let is_opinion = matches!(belief.modalities[..], [(Mode::Believes, _)]);
+                if adds
+                    && is_opinion
+                    && belief.knower.is_none()
+                    && condition.conjuncts().iter().any(copies)
+                {
+                    cases.push((belief, *span));
+                }
+            });
+        });
+        for &(first, span) in cases.iter().filter(|it| it.0.positive) {
+            let opposite = cases.iter().find(|(other, _)| {
+                !other.positive
+                    && other.modalities == first.modalities
+                    && is_same_atom(first, other)
+            });
+            let Some(&(_, other)) = opposite else { continue };
+            let quoted = model.sources.quote(first.span);
+            let parts = quoted.strip_prefix('[').and_then(|rest| rest.split_once(']'));
+            let (agent, atom) = parts.unwrap_or(("AGENT", "ATOM"));
+            let hint = format!(
+                "write `(knows-whether {} {})`, so that those who watch learn that it knows, though not what",
+                agent.trim(),
+                atom.trim()
+            );
+            let remark =
+                Remark::warning("sensing-by-cases", span, "this pair of `when`s is sensing");
+            remarks.push(remark.related(other, "the other case is here").hint(hint));
         }
     }
 }
