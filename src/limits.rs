@@ -14,6 +14,8 @@ pub const NESTING: usize = 128;
 pub const DEPTH: usize = 16;
 /// Variables in scope at once, and arguments of one atom.
 pub const VARIABLES: usize = 64;
+/// Derived predicates defined through one another.
+pub const DERIVED_NESTING: usize = 16;
 /// Objects times types: the size of the table that says which has which.
 pub const TYPE_TABLE: usize = 20_000_000;
 /// Ground actions.

@@ -78,10 +78,11 @@ impl Tracer {
         cells.into_iter().for_each(|cell| bearing.entry(atom(cell)).or_default().push(cell));
         let mut goals = FxHashMap::<_, Vec<_>>::default();
         for (position, conjunct) in goal.conjuncts().iter().enumerate() {
-            conjunct
-                .literals()
-                .iter()
-                .for_each(|it| goals.entry(atom(it.rml.cell())).or_default().push(position));
+            for literal in conjunct.literals() {
+                for cell in encoding.world.cells.read_from(literal.rml.cell()) {
+                    goals.entry(atom(cell)).or_default().push(position);
+                }
+            }
         }
         // With no goal, the point of a trace is to see what happens.
         let detail =

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::World;
 use crate::id::IdVec;
 use crate::logic::{AtomId, CellId, Formula, Literal, Rml};
-use crate::model::{ObjectId, PredicateId, TypeId, Vocabulary};
+use crate::model::{Axioms, ObjectId, PredicateId, TypeId, Vocabulary};
 
 pub type Arguments = SmallVec<[ObjectId; 4]>;
 
@@ -26,6 +26,11 @@ impl Atoms {
 
     pub fn arguments(&self, atom: AtomId) -> &[ObjectId] {
         &self.all[atom].1
+    }
+
+    /// Makes later requests define derived atoms afresh.
+    pub fn forget_derived(&mut self, axioms: &Axioms) {
+        self.ids.retain(|(predicate, _), _| axioms[*predicate].is_empty());
     }
 
     pub fn find(&self, predicate: PredicateId, arguments: Arguments) -> Option<AtomId> {
@@ -96,6 +101,17 @@ impl World {
                 Formula::join(false, rest.into_iter().map(|it| self.abbreviate(it)).chain([known]))
             }
         }
+    }
+
+    /// Makes an atom of a derived predicate.
+    pub(super) fn define(
+        &mut self,
+        predicate: PredicateId,
+        arguments: Arguments,
+        definition: Formula,
+    ) {
+        self.atoms.all.push((predicate, arguments.clone()));
+        self.atoms.ids.insert((predicate, arguments), self.cells.new_derived_atom(definition));
     }
 
     fn derived_atom(&mut self, definition: Formula) -> Formula {

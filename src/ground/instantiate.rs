@@ -177,7 +177,27 @@ impl<'a> Instantiator<'a> {
             )));
         }
         self.count_literals(1, belief.span)?;
+        if !self.world.model.axioms[belief.predicate].is_empty() {
+            self.define(belief.predicate, self.arguments(belief))?;
+        }
         Ok(Formula::Literal(self.literal(belief, held)))
+    }
+
+    /// Makes sure that an atom of a derived predicate has its definition.
+    fn define(&mut self, predicate: PredicateId, arguments: Arguments) -> Result<()> {
+        if self.world.atoms.find(predicate, arguments.clone()).is_some() {
+            return Ok(());
+        }
+        let (model, mut bodies) = (std::sync::Arc::clone(&self.world.model), Vec::new());
+        for axiom in &model.axioms[predicate] {
+            let mut typed = axiom.parameters.iter().zip(&arguments);
+            if typed.all(|(&kind, &object)| model.vocabulary.types[kind].contains(object)) {
+                let mut instance = Instantiator::new(self.world, &model, &arguments);
+                bodies.push(instance.formula(&axiom.body, Decide::KnownFixed)?);
+            }
+        }
+        self.world.define(predicate, arguments, Formula::join(false, bodies));
+        Ok(())
     }
 
     /// The normal form of a condition that stands `within` so many disjuncts of others.

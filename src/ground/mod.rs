@@ -55,7 +55,17 @@ impl World {
         remarks: &mut Remarks,
     ) -> Result<Self> {
         remarks.keep(model::check_semantics(model.knows_whether, semantics));
-        let mut fixed = IdVec::filled(true, model.vocabulary.predicates.len());
+        if let Some(axiom) = model.axioms.iter().flatten().next().filter(|_| semantics.has_twins())
+        {
+            let remark = Remark::error(
+                "unsupported",
+                axiom.span,
+                "derived predicates have no meaning under `rpmep`",
+            );
+            remarks.push(remark.hint("RP-MEP lacks them; use the standard semantics"));
+            return Err(remarks.failure(&model.sources));
+        }
+        let mut fixed: IdVec<PredicateId, _> = model.axioms.iter().map(Vec::is_empty).collect();
         for schema in model.schemas.iter() {
             schema.effect.visit_changes(&mut |belief, _| {
                 fixed[belief.predicate] &= belief.depth() > 0;
@@ -153,8 +163,15 @@ impl World {
         if predicate == PredicateId::EQUALS {
             return Err(Error::input("misplaced", "`=` cannot be set"));
         }
+        if !self.model.axioms[predicate].is_empty() {
+            return Err(Error::input(
+                "misplaced",
+                format!("{} is derived, so it cannot be set", self.show(rml)),
+            ));
+        }
         if rml.depth() == 0 && std::mem::take(&mut self.fixed[predicate]) {
             self.actions.forget();
+            self.atoms.forget_derived(&self.model.axioms);
         }
         Ok(())
     }

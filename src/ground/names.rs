@@ -2,7 +2,7 @@
 
 use super::World;
 use crate::logic::{CellId, Formula, Literal, Mode, Rml};
-use crate::model::Step;
+use crate::model::{PredicateId, Step};
 
 impl World {
     /// `at a l1`
@@ -19,7 +19,9 @@ impl World {
 
     /// `[a]<b>(!secret a)`
     pub fn show(&self, rml: Rml) -> String {
-        if let Some(definition) = self.cells.definition(rml.cell()) {
+        if let Some(definition) = self.cells.definition(rml.cell())
+            && self.predicate(rml.cell()) == PredicateId::EQUALS
+        {
             return self.show_formula(definition);
         }
         let mut text = String::with_capacity(32);

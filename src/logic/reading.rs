@@ -7,6 +7,7 @@
 
 use std::convert::Infallible;
 
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::cells::Whether;
@@ -56,7 +57,7 @@ impl Cells {
         follows(rml) || (stored(rml) && !follows(rml.negated()))
     }
 
-    /// [`Self::read`] as a test of what is stored.
+    /// One level of [`Self::read`]: a test of what is stored, and of other derived atoms.
     pub fn reading(&self, Literal { rml, held }: Literal) -> Formula {
         if let Some(definition) = self.definition(rml.cell()) {
             return if held { definition.clone() } else { definition.opposite() };
@@ -75,8 +76,13 @@ impl Cells {
         let mut all = smallvec![cell];
         if let Some(Whether { fact, opinion, .. }) = self.whether(cell) {
             all.extend([fact, opinion]);
-        } else if let Some(definition) = self.definition(cell) {
-            all.extend(definition.literals().iter().map(|it| it.rml.cell()));
+        } else if self.definition(cell).is_some() {
+            let (mut seen, mut next) = (FxHashSet::from_iter([cell]), 0);
+            while let Some(&cell) = all.get(next) {
+                next += 1;
+                let tests = self.definition(cell).into_iter().flat_map(Formula::literals);
+                all.extend(tests.map(|it| it.rml.cell()).filter(|&it| seen.insert(it)));
+            }
         }
         all
     }

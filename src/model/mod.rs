@@ -3,6 +3,7 @@
 mod action;
 mod atom;
 mod declarations;
+mod derived;
 mod expression;
 mod lifted;
 mod plan;
@@ -12,6 +13,7 @@ mod typed_list;
 mod vocabulary;
 mod whether;
 
+pub use derived::Axioms;
 pub use lifted::{Awareness, Belief, Effect, Formula, Schema, SchemaId, Term};
 pub use plan::{Step, Steps, portable};
 pub use settings::Settings;
@@ -31,6 +33,7 @@ pub struct Model {
     pub domain_name: String,
     pub vocabulary: Vocabulary,
     pub schemas: IdVec<SchemaId, Schema>,
+    pub axioms: Axioms,
     /// Only adds, deletes, conjunctions and quantifiers.
     pub init: Effect,
     pub goal: Formula,
@@ -57,9 +60,13 @@ impl Model {
         let mut vocabulary = declarations::read(&sections, remarks);
         let mut reader = Reader::new(&mut vocabulary, remarks);
         let schemas = action::read_all(&mut reader, &sections);
+        let axioms = derived::read_all(&mut reader, &sections);
         let init = reader.effects(sections.items(":init"), Place::Init);
         let goal = reader.goal(sections.items(":goal"));
         let (deepest, knows_whether) = (reader.deepest, reader.knows_whether);
+        for effect in schemas.iter().map(|it| &it.effect).chain([&init]) {
+            derived::check_changes(&vocabulary, &axioms, effect, remarks);
+        }
         let settings = Settings::read(&sections, &vocabulary, deepest, remarks);
         // A step that names a broken action would only echo that action's error.
         remarks.checkpoint(&sources)?;
@@ -82,11 +89,19 @@ impl Model {
             name: sections.problem_name.into(),
             domain_name: sections.domain_name.into(),
             goal_span: spans(&[":goal"]).first().copied().unwrap_or_default(),
-            domain_sections: spans(&[":agents", ":types", ":constants", ":predicates", ":action"]),
+            domain_sections: spans(&[
+                ":agents",
+                ":types",
+                ":constants",
+                ":predicates",
+                ":derived",
+                ":action",
+            ]),
             object_sections: spans(&[":objects"]),
             knows_whether: knows_whether.or(spans(&[":knows-whether"]).first().copied()),
             vocabulary,
             schemas,
+            axioms,
             init,
             goal,
             settings,

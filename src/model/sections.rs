@@ -2,13 +2,14 @@
 
 use crate::syntax::{Node, Remark, Remarks, Span};
 
-const REPEATABLE: [&str; 8] = [
+const REPEATABLE: [&str; 9] = [
     ":requirements",
     ":agents",
     ":types",
     ":constants",
     ":predicates",
     ":action",
+    ":derived",
     ":objects",
     ":init",
 ];
@@ -23,12 +24,11 @@ const SINGLE: [&str; 9] = [
     ":contradictions",
     ":knows-whether",
 ];
-const UNSUPPORTED: [(&str, &str); 8] = [
+const UNSUPPORTED: [(&str, &str); 7] = [
     (":functions", "numeric fluents"),
     (":metric", "plan metrics and numeric fluents"),
     (":durative-action", "durative actions"),
-    (":derived", "derived predicates"),
-    (":axiom", "derived predicates"),
+    (":axiom", "axioms in the form of PDDL 1.2"),
     (":constraints", "trajectory constraints"),
     (":process", "processes"),
     (":event", "events"),

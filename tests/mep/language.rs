@@ -202,3 +202,20 @@ fn a_when_over_always_known_atoms_is_not_multiplied_out() {
     state.apply("(look)").unwrap();
     assert!(state.why("(bright)").unwrap().contains("only when (or (red dark) (green dark))"));
 }
+
+#[test]
+fn derived_predicates_follow_what_they_are_derived_from() {
+    let problem = quiet(
+        "(define (domain d) (:types lamp) (:predicates (on ?l - lamp) (wired ?l - lamp) (lit ?l - lamp) (dark))
+           (:derived (dark) (not (exists (?l - lamp) (lit ?l))))
+           (:derived (lit ?l - lamp) (and (on ?l) (wired ?l)))
+           (:action press :parameters (?l - lamp) :precondition (dark) :effect (on ?l)))
+         (define (problem p) (:objects x y - lamp) (:init (wired y)) (:goal (on x) (not (dark))))",
+    );
+    assert_eq!(shortest(&problem).unwrap(), ["(press x)", "(press y)"]);
+    let mut state = problem.initial_state();
+    state.apply("(press x)").unwrap();
+    assert!(state.holds("(dark)").unwrap() && state.update("(lit x)").is_err());
+    state.update("(wired x)").unwrap();
+    assert!(!state.holds("(dark)").unwrap());
+}

@@ -51,6 +51,13 @@ impl Explainer<'_> {
     }
 
     pub fn rml(&mut self, rml: Rml, time: usize) -> Result<Vec<String>> {
+        if let Some(definition) = self.world().cells.definition(rml.cell()).cloned() {
+            let held = self.history.holds_at(self.encoding, Literal::held(rml), time)?;
+            let (shown, verb) =
+                (self.world().show(rml), if held { "holds" } else { "does not hold" });
+            let definition = self.world().show_formula(&definition);
+            return Ok(vec![format!("{shown} {verb}: it is derived from {definition}")]);
+        }
         if rml.is_whether() { self.knowing(rml, time) } else { self.stored(rml, time) }
     }
 
