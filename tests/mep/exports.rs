@@ -8,7 +8,11 @@ fn the_export_is_readable_and_can_name_its_rules() {
     assert_eq!(folder.run("compile p --out out --annotate").status, 0);
     insta::assert_snapshot!(format!(
         "{}{}",
-        folder.read("out/domain.pddl").replace("  \n", "\n"),
+        folder
+            .read("out/domain.pddl")
+            .lines()
+            .flat_map(|it| [it.trim_end(), "\n"])
+            .collect::<String>(),
         folder.read("out/problem.pddl")
     ));
     assert_eq!(folder.run("compile p --out out --full --annotate").status, 0);
@@ -42,6 +46,18 @@ fn requirements_are_those_that_the_export_uses() {
         requirements(shipped("grapevine")),
         "(:requirements :strips :negative-preconditions :conditional-effects)"
     );
+}
+
+#[test]
+fn conditions_that_would_multiply_out_get_derived_predicates() {
+    let folder = Folder::with(shipped("put-right"));
+    assert_eq!(folder.run("compile p --out . --full").status, 0);
+    let domain = folder.read("domain.pddl");
+    assert!(
+        domain.contains(":derived-predicates")
+            && domain.contains("(:derived (holds_ned-knows-whether_shut)")
+    );
+    assert!(domain.lines().all(|line| !(line.contains("(when") && line.contains("(or"))));
 }
 
 #[test]

@@ -1,84 +1,175 @@
 //! Exports the paper's whole encoding.
 
+use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 use std::io::{Seek, Write};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::derived::DerivedPredicates;
 use super::names::Names;
-use super::{Group, Writer, joined, literal, provenance};
+use super::{Change, Group, Writer, declaring_derived, joined, literal, provenance};
 use crate::compile::FullEncoding;
 use crate::error::Result;
 use crate::ground::{OutcomeId, World};
 use crate::id::Id;
-use crate::logic::{Condition, Formula};
+use crate::logic::{Condition, Formula, Literal, Rml};
 use crate::report::Statistics;
 use crate::rules::Encoding;
 
 /// The text of outcomes that several actions share is kept, up to this many bytes.
 const KEPT_TEXT: usize = 64 << 20;
 
-/// A formula over stored RMLs.
-fn stored(names: &Names, formula: &Formula) -> String {
+fn written(formula: &Formula, test: &dyn Fn(Literal) -> String) -> String {
     match formula {
-        Formula::Literal(it) => literal(names.get(it.rml), it.held),
-        Formula::And(parts) => joined("and", parts.iter().map(|it| stored(names, it))),
-        Formula::Or(parts) => joined("or", parts.iter().map(|it| stored(names, it))),
+        Formula::Literal(it) => test(*it),
+        Formula::And(parts) => joined("and", parts.iter().map(|it| written(it, test))),
+        Formula::Or(parts) => joined("or", parts.iter().map(|it| written(it, test))),
     }
 }
 
-fn formula(world: &World, names: &Names, formula: &Formula) -> String {
-    let read = |it| self::formula(world, names, it);
-    match formula {
-        Formula::Literal(it) if !it.rml.is_basic() => stored(names, &world.cells.reading(*it)),
-        Formula::Literal(_) => stored(names, formula),
-        Formula::And(parts) => joined("and", parts.iter().map(read)),
-        Formula::Or(parts) => joined("or", parts.iter().map(read)),
-    }
-}
-
-/// The test that a condition holds and no rival's does. Empty if there is nothing to test.
-fn firing(world: &World, names: &Names, condition: &Condition, rivals: &[Condition]) -> String {
-    let fails = |rival: &Condition| {
-        Formula::join(false, rival.iter().map(|it| Formula::Literal(it.opposite())))
-    };
-    let parts: Vec<_> =
-        condition.iter().map(Formula::Literal).chain(rivals.iter().map(fails)).collect();
-    if parts.is_empty() { String::new() } else { formula(world, names, &Formula::And(parts)) }
-}
-
-/// An outcome's effects by condition, with closure and inverted closure spelled out.
-fn groups(
-    encoding: &mut Encoding,
-    names: &Names,
-    outcome: OutcomeId,
+struct Export {
+    full: FullEncoding,
+    rmls: Vec<Rml>,
+    actions: Vec<String>,
+    names: Names,
+    /// For each RML over `knows-whether`, the derived predicate that says whether it holds.
+    readings: BTreeMap<Rml, String>,
     annotate: bool,
-) -> Result<Vec<Group>> {
-    let cells = FullEncoding::effects(encoding, outcome)?;
-    let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
-    let mut seen = FxHashSet::default();
-    for (all, id) in cells.into_iter().flat_map(|all| all.ids().map(move |id| (all, id))) {
-        encoding.world.budget.check_at(id.index())?;
-        let effect = encoding.effect(id);
-        for change in effect.change.implied() {
-            let rivals =
-                if change.held { encoding.rivals(all, id, change.rml) } else { Some(Vec::new()) };
-            let Some(rivals) = rivals else { continue };
-            let key = (&effect.condition, rivals);
-            let position = *positions.entry(key).or_insert_with_key(|(condition, rivals)| {
-                groups.push((firing(&encoding.world, names, condition, rivals), Vec::new()));
-                groups.len() - 1
-            });
-            if seen.insert((position, change)) {
-                let comment = if annotate {
-                    provenance(encoding, outcome, id, change)
-                } else {
-                    String::new()
-                };
-                groups[position].1.push((literal(names.get(change.rml), change.held), comment));
-            }
+}
+
+impl Export {
+    fn new(encoding: &mut Encoding, annotate: bool) -> Result<Self> {
+        let (full, world) = (FullEncoding::new(encoding)?, &encoding.world);
+        let steps = world.model.steps();
+        let actions: Vec<_> =
+            full.actions.iter().map(|&it| steps.one_word(world.step(it))).collect();
+        let rmls: Vec<_> = full.cells.iter().flat_map(|&cell| world.fluents(cell)).collect();
+        let mut names = Names::new(world, rmls.iter().copied(), &actions);
+        let knowing = rmls.iter().filter(|rml| rml.is_whether());
+        let readings =
+            knowing.map(|&rml| (rml, names.fresh(format!("holds_{}", names.get(rml))))).collect();
+        Ok(Self { full, rmls, actions, names, readings, annotate })
+    }
+
+    fn stored(&self, test: Literal) -> String {
+        literal(self.names.get(test.rml), test.held)
+    }
+
+    fn test(&self, world: &World, test: Literal) -> String {
+        match self.readings.get(&test.rml) {
+            Some(name) => literal(name, test.held),
+            None if test.rml.is_basic() => self.stored(test),
+            None => self.formula(world, &world.cells.reading(test)),
         }
     }
-    Ok(groups)
+
+    fn formula(&self, world: &World, formula: &Formula) -> String {
+        written(formula, &|test| self.test(world, test))
+    }
+
+    /// The test that a rival does not fire.
+    fn fails(&self, world: &World, rival: &Condition, derived: &mut DerivedPredicates) -> String {
+        let fires = Formula::join(true, rival.iter().map(Formula::Literal));
+        match rival.len() > 1 && world.has_whether() {
+            true => literal(&derived.any(vec![self.formula(world, &fires)]), false),
+            false => self.formula(world, &fires.opposite()),
+        }
+    }
+
+    /// An outcome's changes by condition, with closure and inverted closure spelled out.
+    fn groups(
+        &self,
+        encoding: &mut Encoding,
+        outcome: OutcomeId,
+        derived: &mut DerivedPredicates,
+    ) -> Result<Vec<Group>> {
+        let (cells, world) = (FullEncoding::effects(encoding, outcome)?, &encoding.world);
+        let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
+        let mut seen = FxHashSet::default();
+        for (all, id) in cells.into_iter().flat_map(|all| all.ids().map(move |id| (all, id))) {
+            world.budget.check_at(id.index())?;
+            let effect = encoding.effect(id);
+            for change in effect.change.implied() {
+                let rivals = if change.held {
+                    encoding.rivals(all, id, change.rml)
+                } else {
+                    Some(Vec::new())
+                };
+                let Some(rivals) = rivals else { continue };
+                let position = *positions.entry((&effect.condition, rivals)).or_insert_with_key(
+                    |(condition, rivals)| {
+                        let own = condition.iter().map(|it| self.test(world, it));
+                        let tests = own
+                            .chain(rivals.iter().map(|it| self.fails(world, it, derived)))
+                            .collect();
+                        groups.push(Group { tests, changes: Vec::new() });
+                        groups.len() - 1
+                    },
+                );
+                if seen.insert((position, change)) {
+                    let comment = if self.annotate {
+                        provenance(encoding, outcome, id, change)
+                    } else {
+                        String::new()
+                    };
+                    let fluent = self.names.get(change.rml).into();
+                    groups[position].changes.push(Change { fluent, adds: change.held, comment });
+                }
+            }
+        }
+        Ok(groups)
+    }
+
+    /// Declares the predicates, and says how to read those over `knows-whether`.
+    fn start<'w, W: Write + Seek>(
+        &self,
+        world: &World,
+        domain: &'w mut W,
+        derived: usize,
+    ) -> Result<Writer<'w, W>> {
+        let meaning =
+            |rml: Rml| world.show(rml) + if rml.is_whether() { ", as stored" } else { "" };
+        let basic = self.rmls.iter().map(|&it| (self.names.get(it), meaning(it)));
+        let readings = self.readings.iter().map(|(&rml, name)| (name.as_str(), world.show(rml)));
+        let mut writer =
+            Writer::start(domain, world, (&self.names, derived), basic.chain(readings))?;
+        for (&rml, name) in &self.readings {
+            writer.axiom(
+                name,
+                &written(&world.cells.reading(Literal::held(rml)), &|it| self.stored(it)),
+            )?;
+        }
+        Ok(writer)
+    }
+
+    /// Gives the number of effects.
+    fn write_actions<W: Write + Seek>(
+        &self,
+        encoding: &mut Encoding,
+        writer: &mut Writer<'_, W>,
+    ) -> Result<usize> {
+        let (mut texts, mut kept, mut effects) = (FxHashMap::default(), 0, 0);
+        for (&action, name) in self.full.actions.iter().zip(&self.actions) {
+            if kept > KEPT_TEXT {
+                (texts, kept) = (FxHashMap::default(), 0);
+            }
+            let outcomes = encoding.world.outcomes(action).to_vec();
+            for &outcome in &outcomes {
+                if let Entry::Vacant(slot) = texts.entry(outcome) {
+                    let groups = self.groups(encoding, outcome, &mut writer.derived)?;
+                    let count: usize = groups.iter().map(|it| it.changes.len()).sum();
+                    kept += slot.insert((writer.outcome(groups), count)).0.len();
+                }
+                effects += texts[&outcome].1;
+            }
+            let precondition =
+                encoding.world.changing_precondition(&encoding.world.step(action).clone())?;
+            let outcomes: Vec<_> = outcomes.iter().map(|it| texts[it].0.as_str()).collect();
+            writer.action(name, &self.formula(&encoding.world, &precondition), &outcomes)?;
+        }
+        Ok(effects)
+    }
 }
 
 /// Writes the domain. Gives the problem, and the task's size.
@@ -87,37 +178,16 @@ pub fn write_full(
     annotate: bool,
     domain: &mut (impl Write + Seek),
 ) -> Result<(String, Statistics)> {
-    let full = FullEncoding::new(encoding)?;
-    let (model, world) = (std::sync::Arc::clone(&encoding.world.model), &encoding.world);
-    let steps = model.steps();
-    let actions: Vec<_> = full.actions.iter().map(|&it| steps.one_word(world.step(it))).collect();
-    let rmls: Vec<_> = full.cells.iter().flat_map(|&cell| world.fluents(cell)).collect();
-    let names = Names::new(world, rmls.iter().copied(), &actions);
-    let mut writer =
-        Writer::start(domain, world, rmls.iter().map(|&it| (names.get(it), world.show(it))))?;
-    let mut size =
-        Statistics { fluents: rmls.len(), actions: actions.len(), ..Statistics::default() };
-    let (mut texts, mut kept) = (FxHashMap::default(), 0);
-    for (&action, name) in full.actions.iter().zip(&actions) {
-        if kept > KEPT_TEXT {
-            (texts, kept) = (FxHashMap::default(), 0);
-        }
-        let outcomes = encoding.world.outcomes(action).to_vec();
-        for &outcome in &outcomes {
-            if let std::collections::hash_map::Entry::Vacant(slot) = texts.entry(outcome) {
-                let groups = groups(encoding, &names, outcome, annotate)?;
-                let count: usize = groups.iter().map(|it| it.1.len()).sum();
-                kept += slot.insert((writer.outcome(groups), count)).0.len();
-            }
-            size.effects += texts[&outcome].1;
-        }
-        let precondition =
-            encoding.world.changing_precondition(&encoding.world.step(action).clone())?;
-        let outcomes: Vec<_> = outcomes.iter().map(|it| texts[it].0.as_str()).collect();
-        writer.action(name, &formula(&encoding.world, &names, &precondition), &outcomes)?;
-    }
-    let world = &encoding.world;
-    let values: Vec<_> = full.cells.iter().map(|&cell| world.initial_value(cell)).collect();
-    let init = values.iter().flat_map(|value| value.iter()).map(|rml| names.get(rml));
-    Ok((writer.finish(world, init, &formula(world, &names, &world.goal))?, size))
+    let export = Export::new(encoding, annotate)?;
+    declaring_derived(domain, |domain, derived| {
+        let mut writer = export.start(&encoding.world, domain, derived)?;
+        let effects = export.write_actions(encoding, &mut writer)?;
+        let world = &encoding.world;
+        let values: Vec<_> =
+            export.full.cells.iter().map(|&cell| world.initial_value(cell)).collect();
+        let init = values.iter().flat_map(|value| value.iter()).map(|rml| export.names.get(rml));
+        let (problem, derived) = writer.finish(world, init, &export.formula(world, &world.goal))?;
+        let (fluents, actions) = (export.rmls.len(), export.actions.len());
+        Ok(((problem, Statistics { fluents, actions, effects, ..Statistics::default() }), derived))
+    })
 }

@@ -1,5 +1,6 @@
 //! The task as ground PDDL, for other planners.
 
+mod derived;
 mod full;
 mod names;
 mod relevant;
@@ -15,15 +16,18 @@ use crate::limits;
 use crate::logic::Literal;
 use crate::model::portable;
 use crate::rules::{EffectId, Encoding, Origin};
+use derived::DerivedPredicates;
+use names::Names;
 
 /// Room for the longest list of requirements, which is filled in once the domain is written.
-const REQUIREMENTS_ROOM: usize = 120;
+const REQUIREMENTS_ROOM: usize = 140;
 
 #[derive(Default)]
 struct Requirements {
     negative: bool,
     disjunctive: bool,
     conditional: bool,
+    derived: bool,
     branching: bool,
 }
 
@@ -34,10 +38,35 @@ struct Writer<'w, W> {
     requirements: Requirements,
     requirements_at: u64,
     written: usize,
+    derived: DerivedPredicates,
 }
 
-/// A condition, which may be empty, with its changes; each has a comment, which may be empty.
-type Group = (String, Vec<(String, String)>);
+/// Changes that are made together if all the tests pass.
+struct Group {
+    tests: Vec<String>,
+    changes: Vec<Change>,
+}
+
+struct Change {
+    fluent: String,
+    adds: bool,
+    /// May be empty.
+    comment: String,
+}
+
+/// Writes a domain. Derived predicates must be declared before they are known, so if `write` makes
+/// up any, it runs again with their number. The second text is the longer.
+fn declaring_derived<W: Write + Seek, T>(
+    domain: &mut W,
+    mut write: impl FnMut(&mut W, usize) -> Result<(T, usize)>,
+) -> Result<T> {
+    let (result, derived) = write(domain, 0)?;
+    if derived == 0 {
+        return Ok(result);
+    }
+    domain.rewind().map_err(failed)?;
+    Ok(write(domain, derived)?.0)
+}
 
 fn failed(error: io::Error) -> Error {
     Error::Usage(format!("cannot write the export: {error}"))
@@ -56,6 +85,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
     fn start<'n>(
         domain: &'w mut W,
         world: &World,
+        (names, derived): (&Names, usize),
         fluents: impl Iterator<Item = (&'n str, String)>,
     ) -> Result<Self> {
         let name = format!("{}-compiled", names::identifier(portable(&world.model.domain_name)));
@@ -67,6 +97,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
             requirements: Requirements::default(),
             requirements_at,
             written: 0,
+            derived: DerivedPredicates::new(names.unused_prefix("derived-")),
         };
         writer.put(&format!("{head}{:REQUIREMENTS_ROOM$}\n  (:predicates\n", ""))?;
         for (name, meaning) in fluents {
@@ -74,6 +105,9 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
             let meaning: String =
                 meaning.chars().map(|c| if c.is_ascii() { c } else { '?' }).collect();
             writer.put(&format!("    ({name}) ; {meaning}\n"))?;
+        }
+        for number in 1..=derived {
+            writer.put(&format!("    ({})\n", writer.derived.name(number)))?;
         }
         writer.put("  )\n")?;
         Ok(writer)
@@ -97,7 +131,19 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
             self.requirements.disjunctive || text.contains("(or ") || text.contains("(or)");
     }
 
+    fn axiom(&mut self, name: &str, body: &str) -> Result<()> {
+        self.requirements.derived = true;
+        self.note_condition(body);
+        self.put(&format!("  (:derived ({name}) {body})\n"))
+    }
+
+    fn pending_axioms(&mut self) -> Result<()> {
+        let pending = std::mem::take(&mut self.derived.pending);
+        pending.iter().try_for_each(|(name, body)| self.axiom(name, body))
+    }
+
     fn action(&mut self, name: &str, precondition: &str, outcomes: &[&str]) -> Result<()> {
+        self.pending_axioms()?;
         self.note_condition(precondition);
         self.put(&format!(
             "  (:action {name}\n    :parameters ()\n    :precondition {precondition}\n    :effect "
@@ -115,40 +161,44 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
         self.put(")\n")
     }
 
-    fn outcome(&mut self, groups: impl IntoIterator<Item = Group>) -> String {
+    fn outcome(&mut self, groups: Vec<Group>) -> String {
         let mut text = String::from("(and");
-        for (condition, changes) in groups {
+        for Group { tests, changes } in groups {
+            let condition = if tests.is_empty() { String::new() } else { joined("and", tests) };
             let indent = if condition.is_empty() { "\n      " } else { "\n        " };
             if !condition.is_empty() {
                 self.requirements.conditional = true;
                 self.note_condition(&condition);
                 text.extend(["\n      (when ", &condition, " (and"]);
             }
-            for (change, comment) in changes {
+            for Change { fluent, adds, comment } in changes {
                 if !comment.is_empty() {
                     text.extend([indent, "; ", &comment]);
                 }
-                text.extend([indent, &change]);
+                text.extend([indent, &literal(&fluent, adds)]);
             }
             text.push_str(if condition.is_empty() { "" } else { "))" });
         }
         text + ")"
     }
 
-    /// Ends the domain, and gives the problem.
+    /// Ends the domain. Gives the problem, and how many derived predicates were made up.
     fn finish<'n>(
         mut self,
         world: &World,
         init: impl Iterator<Item = &'n str>,
         goal: &str,
-    ) -> Result<String> {
+    ) -> Result<(String, usize)> {
+        self.pending_axioms()?;
         self.note_condition(goal);
         self.put(")\n")?;
-        let Requirements { negative, disjunctive, conditional, branching } = self.requirements;
+        let Requirements { negative, disjunctive, conditional, derived, branching } =
+            self.requirements;
         let flags = [
             (negative, " :negative-preconditions"),
             (disjunctive, " :disjunctive-preconditions"),
             (conditional, " :conditional-effects"),
+            (derived, " :derived-predicates"),
             (branching, " :non-deterministic"),
         ];
         let flags: String = flags.iter().filter(|it| it.0).map(|it| it.1).collect();
@@ -158,10 +208,11 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
             .map_err(failed)?;
         let init: String = init.flat_map(|name| ["\n    (", name, ")"]).collect();
         let name = names::identifier(portable(&world.model.name));
-        Ok(format!(
-            "(define (problem {name})\n  (:domain {})\n  (:init{init})\n  (:goal {goal}))\n",
-            self.name
-        ))
+        let domain = self.name;
+        let problem = format!(
+            "(define (problem {name})\n  (:domain {domain})\n  (:init{init})\n  (:goal {goal}))\n"
+        );
+        Ok((problem, self.derived.count()))
     }
 }
 

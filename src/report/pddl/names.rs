@@ -58,14 +58,26 @@ impl Names {
             &world.knower_name(rml).map(|it| portable(it) + "-knows-whether_").unwrap_or_default(),
             &portable(&world.atom_words(rml.cell()).replace(' ', "_")),
         ]);
-        let base = identifier(base);
-        let numbered = (2..).map(|number| format!("{base}-{number}"));
-        let name = std::iter::once(base.clone())
-            .chain(numbered)
-            .find(|name| !self.taken.contains(name))
-            .unwrap_or_default();
-        self.taken.insert(name.clone());
+        let name = self.fresh(identifier(base));
         self.names.insert(rml, name);
+    }
+
+    /// Takes a name that nothing else has.
+    pub fn fresh(&mut self, base: String) -> String {
+        let numbered = (2..).map(|number| format!("{base}-{number}"));
+        let mut names = std::iter::once(base.clone()).chain(numbered);
+        let name = names.find(|name| !self.taken.contains(name)).unwrap_or_default();
+        self.taken.insert(name.clone());
+        name
+    }
+
+    /// `prefix`, lengthened until no name begins with it.
+    pub fn unused_prefix(&self, prefix: &str) -> String {
+        let mut prefix = prefix.to_string();
+        while self.taken.iter().any(|name| name.starts_with(&prefix)) {
+            prefix.push('-');
+        }
+        prefix
     }
 
     pub fn get(&self, rml: Rml) -> &str {

@@ -1,30 +1,56 @@
 //! Exports the task that search sees.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io::{Seek, Write};
 
 use super::names::Names;
-use super::{Writer, joined, literal, provenance};
+use super::{Change, Group, Writer, declaring_derived, joined, literal, provenance};
 use crate::compile::Compiled;
 use crate::error::Result;
 use crate::ground;
+use crate::id::IdVec;
 use crate::logic::Literal;
 use crate::rules::Encoding;
-use crate::task::{Conjunction, Effect, Fact};
+use crate::task::{Axiom, Conjunction, Effect, Fact, FluentId, Strips};
+
+/// Other planners multiply a condition out, so none may have more disjuncts than this.
+const WIDEST_CONDITION: usize = 8;
+
+/// Whether writing derived fluents out would make the condition of some effect too wide.
+fn needs_axioms(task: &Strips) -> bool {
+    let mut widths = IdVec::<Fact, usize>::filled(1, 2 * task.fluents);
+    let all = |facts: &[Fact], widths: &IdVec<Fact, usize>| {
+        facts.iter().map(|&it| widths[it]).fold(1, usize::saturating_mul)
+    };
+    for axioms in task.definitions() {
+        let fails = |it: &Axiom| {
+            it.body.iter().map(|it| widths[it.opposite()]).fold(0, usize::saturating_add)
+        };
+        let head = Fact::of(axioms[0].head, true);
+        let holds = axioms.iter().map(|it| all(&it.body, &widths)).fold(0, usize::saturating_add);
+        (widths[head], widths[head.opposite()]) =
+            (holds, axioms.iter().map(fails).fold(1, usize::saturating_mul));
+    }
+    task.outcomes.iter().flatten().any(|it| all(&it.condition, &widths) > WIDEST_CONDITION)
+}
 
 struct Export<'a> {
     compiled: &'a Compiled,
-    names: Names,
+    names: &'a Names,
+    /// The derived fluents that are derived predicates.
+    derived: BTreeMap<FluentId, String>,
 }
 
 impl Export<'_> {
-    /// A derived fluent is written out as the formula that it stands for.
+    /// A derived fluent without a name is written out as the formula that it stands for.
     fn fact(&self, fact: Fact) -> String {
         let bodies = self.compiled.task.axioms_of(fact.fluent());
         let fails =
             |body: &Conjunction| joined("or", body.iter().map(|it| self.fact(it.opposite())));
-        match self.compiled.fluents[fact.fluent()] {
-            Some(rml) => literal(self.names.get(rml), fact.value()),
+        let name = self.compiled.fluents[fact.fluent()].map(|rml| self.names.get(rml));
+        match name.or(self.derived.get(&fact.fluent()).map(String::as_str)) {
+            Some(name) => literal(name, fact.value()),
             None if fact.value() => joined("or", bodies.map(|body| self.all(body))),
             None => joined("and", bodies.map(fails)),
         }
@@ -38,6 +64,27 @@ impl Export<'_> {
         Some(Literal { rml: self.compiled.fluents[fact.fluent()]?, held: fact.value() })
     }
 
+    /// With the `source` of the effect, each change gets a comment.
+    fn group(
+        &self,
+        encoding: &mut Encoding,
+        effect: &Effect,
+        source: Option<ground::OutcomeId>,
+    ) -> Result<Group> {
+        let mut changes = Vec::new();
+        for change in effect.changes.iter().filter_map(|&it| self.meaning(it)) {
+            let comment =
+                source.map(|it| self.comment(encoding, it, effect, change)).transpose()?;
+            let fluent = self.names.get(change.rml).into();
+            changes.push(Change {
+                fluent,
+                adds: change.held,
+                comment: comment.unwrap_or_default(),
+            });
+        }
+        Ok(Group { tests: effect.condition.iter().map(|&it| self.fact(it)).collect(), changes })
+    }
+
     /// Pruning takes tests out of a condition and rivals put some in, so the source is the effect
     /// that shares most with it.
     fn comment(
@@ -45,9 +92,8 @@ impl Export<'_> {
         encoding: &mut Encoding,
         outcome: ground::OutcomeId,
         effect: &Effect,
-        change: Fact,
+        change: Literal,
     ) -> Result<String> {
-        let Some(change) = self.meaning(change) else { return Ok(String::new()) };
         let tests: Vec<_> = effect.condition.iter().filter_map(|&it| self.meaning(it)).collect();
         let all = encoding.effects(outcome, change.rml.cell())?.ids();
         let source =
@@ -71,47 +117,29 @@ pub fn write_relevant(
     let actions: Vec<_> =
         compiled.actions.iter().map(|&it| steps.one_word(encoding.world.step(it))).collect();
     let rmls = compiled.fluents.iter().flatten().copied();
-    let export = Export { compiled, names: Names::new(&encoding.world, rmls.clone(), &actions) };
-    let mut writer = Writer::start(
-        domain,
-        &encoding.world,
-        rmls.map(|it| (export.names.get(it), encoding.world.show(it))),
-    )?;
-    for ((id, operator), name) in task.operators.entries().zip(&actions) {
-        encoding.world.budget.check()?;
-        let mut outcomes = Vec::new();
-        for (&outcome, source) in
-            operator.outcomes.iter().zip(encoding.world.outcomes(compiled.actions[id]).to_vec())
-        {
-            let mut groups = Vec::new();
-            for effect in &task.outcomes[outcome] {
-                let mut changes = Vec::new();
-                for &change in &effect.changes {
-                    let comment = if annotate {
-                        export.comment(encoding, source, effect, change)?
-                    } else {
-                        String::new()
-                    };
-                    changes.push((export.fact(change), comment));
-                }
-                groups.push((
-                    if effect.condition.is_empty() {
-                        String::new()
-                    } else {
-                        export.all(&effect.condition)
-                    },
-                    changes,
-                ));
-            }
-            outcomes.push(writer.outcome(groups));
+    let names = Names::new(&encoding.world, rmls.clone(), &actions);
+    declaring_derived(domain, |domain, derived| {
+        let fluents = rmls.clone().map(|it| (names.get(it), encoding.world.show(it)));
+        let mut writer = Writer::start(domain, &encoding.world, (&names, derived), fluents)?;
+        let mut export = Export { compiled, names: &names, derived: BTreeMap::new() };
+        for axioms in needs_axioms(task).then(|| task.definitions()).into_iter().flatten() {
+            let bodies = axioms.iter().map(|it| export.all(&it.body)).collect();
+            export.derived.insert(axioms[0].head, writer.derived.any(bodies));
         }
-        let outcomes: Vec<_> = outcomes.iter().map(String::as_str).collect();
-        writer.action(name, &export.all(&operator.precondition), &outcomes)?;
-    }
-    let init = task
-        .init
-        .iter()
-        .filter_map(|&fluent| compiled.fluents[fluent])
-        .map(|rml| export.names.get(rml));
-    writer.finish(&encoding.world, init, &export.all(&task.goal))
+        for ((id, operator), name) in task.operators.entries().zip(&actions) {
+            encoding.world.budget.check()?;
+            let (sources, mut outcomes) =
+                (encoding.world.outcomes(compiled.actions[id]).to_vec(), Vec::new());
+            for (&outcome, source) in operator.outcomes.iter().zip(sources) {
+                let source = annotate.then_some(source);
+                let groups =
+                    task.outcomes[outcome].iter().map(|it| export.group(encoding, it, source));
+                outcomes.push(writer.outcome(groups.collect::<Result<_>>()?));
+            }
+            let outcomes: Vec<_> = outcomes.iter().map(String::as_str).collect();
+            writer.action(name, &export.all(&operator.precondition), &outcomes)?;
+        }
+        let init = task.init.iter().filter_map(|&fluent| compiled.fluents[fluent]);
+        writer.finish(&encoding.world, init.map(|rml| names.get(rml)), &export.all(&task.goal))
+    })
 }

@@ -1,0 +1,38 @@
+//! Derived predicates that are made up while the domain is written, so that other planners need not
+//! multiply conditions out.
+
+use rustc_hash::FxHashMap;
+
+pub struct DerivedPredicates {
+    /// No other name begins with it.
+    prefix: String,
+    numbers: FxHashMap<Vec<String>, usize>,
+    /// Axioms that have yet to be written, each a name and a body.
+    pub pending: Vec<(String, String)>,
+}
+
+impl DerivedPredicates {
+    pub fn new(prefix: String) -> Self {
+        Self { prefix, numbers: FxHashMap::default(), pending: Vec::new() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.numbers.len()
+    }
+
+    pub fn name(&self, number: usize) -> String {
+        format!("{}{number}", self.prefix)
+    }
+
+    /// The name of a predicate that holds just where one of some conditions does.
+    pub fn any(&mut self, bodies: Vec<String>) -> String {
+        if let Some(&number) = self.numbers.get(&bodies) {
+            return self.name(number);
+        }
+        let number = self.count() + 1;
+        let name = self.name(number);
+        self.pending.extend(bodies.iter().map(|body| (name.clone(), body.clone())));
+        self.numbers.insert(bodies, number);
+        name
+    }
+}
