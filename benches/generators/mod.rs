@@ -95,6 +95,18 @@ fn gossip(count: usize, depth: usize) -> String {
     )
 }
 
+/// Pupils swap who knows whether, until all do. At depth 2, until everyone believes that all do.
+fn results(count: usize, depth: usize) -> String {
+    let watcher = if depth > 1 { "[?w]" } else { "" };
+    domain(include_str!("../../domains/who-knows.pdkbddl"), &format!("{} - pupil", agents(count)))
+        + &format!(
+            "(define (problem school) (:depth {depth})
+               (:init (forall (?w ?p - pupil) {watcher}(knows-whether ?p (passed ?p))))
+               (:goal (forall ({} ?a ?p - pupil) {watcher}(knows-whether ?a (passed ?p)))))\n",
+            if depth > 1 { "?w" } else { "" }
+        )
+}
+
 /// A team of `size` out of `count` candidates.
 fn team(count: usize, size: usize) -> String {
     let counts: Vec<_> = ["none".into()]
@@ -119,8 +131,9 @@ pub fn problem(name: &str) -> String {
         Some("grapevine") => grapevine,
         Some("rescue") => rescue,
         Some("gossip") => gossip,
+        Some("results") => results,
         Some("team") => team,
-        _ => panic!("`{name}` is not of grapevine, rescue, gossip or team"),
+        _ => panic!("`{name}` is not of grapevine, rescue, gossip, results or team"),
     };
     let mut number =
         || parts.next().and_then(|it| it.parse().ok()).expect("a name such as grapevine-8-2");

@@ -3,13 +3,13 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
-use crate::support::{Folder, MEP, parity, shipped, small, strings};
+use crate::support::{Folder, MEP, parity, shipped, small, strings, with_invalid_plan};
 
 #[test]
 fn each_outcome_has_its_exit_status_and_json_status() {
     let folder = Folder::with(shipped("grapevine"))
         .and("valid", shipped("envelope"))
-        .and("invalid", shipped("envelope-reversed"))
+        .and("invalid", with_invalid_plan())
         .and("odd", parity(5))
         .and("vast", parity(40))
         .and("broken", "(define");

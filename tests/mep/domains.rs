@@ -34,7 +34,10 @@ fn every_domain_gives_the_result_in_its_header() {
             }
         }
         // As the guard sees it, nothing in the museum can happen, and `check` says so.
-        assert_eq!(folder.run("check p").err.is_empty(), name != "thief-as-guard", "{name}");
+        // Some sense by cases, so that they run under `rpmep` too.
+        let mut codes = folder.run("check p --format json").codes();
+        codes.retain(|code| code != "sensing-by-cases");
+        assert_eq!(codes.is_empty(), name != "thief-as-guard", "{name}");
     }
 }
 

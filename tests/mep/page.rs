@@ -3,7 +3,7 @@
 
 use std::process::Command;
 
-use crate::support::{Folder, shipped};
+use crate::support::{Folder, shipped, with_invalid_plan};
 
 /// Opens the page of a problem, runs a script in it, and gives what that returns.
 fn in_browser(problem: &str, script: &str) -> Option<String> {
@@ -65,6 +65,25 @@ fn a_click_explains_a_change_and_an_agents_view_shows_its_world() {
 }
 
 #[test]
+fn the_page_shows_who_knows_whether_and_which_effect_won() {
+    let script = "const row = (text) => [...document.querySelectorAll('tr')].find((it) => it.querySelector('code')?.textContent === text);
+        const why = (text) => {
+          [...row(text).querySelectorAll('button.change')].at(-1).click();
+          return document.getElementById('detail').textContent;
+        };
+        return [row('[eve](knows-whether ned (shut))').querySelector('.words').textContent,
+          why('(knows-whether ned (shut))').includes('it follows from (shut) and [ned](shut)'),
+          why('[ned](shut)').includes('overrode')].join('|');";
+    let problem = shipped("put-right").replace(
+        "(:goal (and",
+        "(:goal (and (knows-whether ned (shut)) [eve](knows-whether ned (shut))",
+    );
+    if let Some(result) = in_browser(&problem, script) {
+        assert_eq!(result, "eve believes ned knows whether shut|true|true");
+    }
+}
+
+#[test]
 fn a_policy_is_drawn_and_names_stay_text() {
     let script = "const text = (it) => it.textContent;
         return [[...document.querySelectorAll('svg .node')].map(text), document.querySelectorAll('svg path.back').length].join('|');";
@@ -80,8 +99,7 @@ fn a_policy_is_drawn_and_names_stay_text() {
 
 #[test]
 fn the_page_stands_alone_and_no_input_becomes_markup() {
-    let folder =
-        Folder::with("").and("<script>", shipped("envelope-reversed").replace("bob", "script"));
+    let folder = Folder::with("").and("<script>", with_invalid_plan().replace("bob", "script"));
     assert_eq!(folder.run("validate <script> --html page.html").status, 1);
     let page = folder.read("page.html");
     assert_eq!((page.matches("<script").count(), page.matches("</script>").count()), (2, 2));

@@ -14,6 +14,11 @@ pub fn shipped(name: &str) -> String {
     std::fs::read_to_string(project(&format!("domains/{name}.pdkbddl"))).unwrap()
 }
 
+/// A problem whose `:plan` misses its goal.
+pub fn with_invalid_plan() -> String {
+    shipped("envelope").replace("(open bob) (open ann)", "(open ann) (open bob)")
+}
+
 /// The names of the problems in `domains/`.
 pub fn shipped_names() -> Vec<String> {
     let stem = |entry: std::io::Result<std::fs::DirEntry>| {
