@@ -132,6 +132,7 @@ fn errors_of_meaning() {
             ),
             ("durative", "unsupported", small("(:durative-action go)", "(:goal)")),
             ("derived", "unsupported", small("(:derived (p) (q))", "(:goal)")),
+            ("derived_set", "misplaced", small("(:derived (k) (= a b))", "(:init (k)) (:goal)")),
             ("two_part_modality", "unsupported", problem("(:goal [b, a](p) <b, a>(p))")),
             ("older_format", "unsupported", "agents:a,b\n\npropositions:p\n".into()),
             ("too_much_depth", "limit", problem("(:depth 1000) (:goal)")),
@@ -179,6 +180,54 @@ fn errors_of_meaning() {
         insta::assert_snapshot!(name, run.err);
     }
     insta::assert_snapshot!("unreadable_file", Folder::with(b"a\0b\0").run("solve p").err);
+}
+
+#[test]
+fn misuses_of_knows_whether() {
+    let goal = |text: &str| problem(&format!("(:goal {text})"));
+    let effect = |text: &str| act(&format!(":effect {text}"));
+    check(
+        "solve p",
+        33,
+        &[
+            ("whether_shape", "knows-whether", goal("(knows-whether a p)")),
+            ("whether_belief", "knows-whether", goal("(knows-whether a [b](p))")),
+            ("whether_connective", "knows-whether", goal("(knows-whether a (and (p) (q)))")),
+            ("whether_no_agent", "not-an-agent", goal("(knows-whether hall (p))")),
+            ("whether_effect", "knows-whether", effect("<a>(knows-whether b (p))")),
+            ("whether_always_known", "knows-whether", effect("(!knows-whether b (k))")),
+            (
+                "whether_too_deep",
+                "too-deep",
+                problem("(:depth 1) (:goal [a](knows-whether b (p)))"),
+            ),
+            (
+                "whether_refuted",
+                "contradictory-init",
+                problem("(:init (p)\n    [a](!p)\n    (knows-whether a (p))) (:goal)"),
+            ),
+        ],
+    );
+    check(
+        "solve p --semantics rpmep",
+        33,
+        &[("whether_rpmep", "unsupported", goal("(knows-whether a (p))"))],
+    );
+    for wrong in [
+        goal("(knows-whether a)"),
+        goal("(knows-whether (p))"),
+        goal("(knows-whether a b (p))"),
+        goal("(knows-whether a ())"),
+        goal("(knows-whether a (not (p)))"),
+        goal("(knows-whether a (knows-whether b (p)))"),
+        effect("(not (knows-whether a (p)))"),
+        effect("[a](!knows-whether b (p))"),
+        effect("![a](knows-whether b (p))"),
+        problem("(:init (knows-whether a p)) (:goal)"),
+    ] {
+        let run = Folder::with(&wrong).run("solve p --format json");
+        assert_eq!((run.status, run.codes()), (33, vec!["knows-whether".into()]), "{wrong}");
+    }
 }
 
 #[test]
@@ -243,6 +292,13 @@ fn mistakes_that_check_finds() {
                 small(&never(":effect (when [b](q) [a](p))"), "(:goal [a](p))"),
             ),
             ("never_established", "never-established", act(":precondition (!p) :effect (p)")),
+            (
+                "sensing_by_cases",
+                "sensing-by-cases",
+                act(
+                    ":parameters (?x - agent)\n    :effect (and (when (p) [?x](p))\n      (when (!p) [?x](!p)))",
+                ),
+            ),
             ("forgets", "forgets", act(":effect (not (p))")),
             (
                 "adds_contradiction",

@@ -14,3 +14,4 @@ mod policies;
 mod scaling;
 mod stepping;
 mod support;
+mod whether;
