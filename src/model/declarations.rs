@@ -1,7 +1,9 @@
 //! Reads `:types`, `:agents`, `:constants`, `:objects` and `:predicates`.
 
+use rustc_hash::FxHashMap;
+
 use super::sections::{Sections, expected, without_strays};
-use super::typed_list::{self, Typed, is_name, undeclared_type};
+use super::typed_list::{self, Holding, Typed, is_name, undeclared_type};
 use super::vocabulary::{Object, Predicate, Type, fold};
 use super::{ObjectId, TypeId, Vocabulary};
 use crate::id::IdVec;
@@ -9,12 +11,22 @@ use crate::limits;
 use crate::syntax::{Kind, Node, Prefix, Remark, Remarks, Span};
 
 pub fn read(sections: &Sections<'_>, remarks: &mut Remarks) -> Vocabulary {
-    let mut list = |keys: &[&str]| -> Vec<Typed<'_>> {
+    let mut list = |keys: &[&str], is_type: &dyn Fn(&str) -> bool| -> Vec<Typed<'_>> {
         let found = keys.iter().flat_map(|key| sections.all(key));
-        found.flat_map(|section| typed_list::read(section.items, false, remarks)).collect()
+        found.flat_map(|it| typed_list::read(it.items, Holding::Names(is_type), remarks)).collect()
     };
-    let (types, agents) = (list(&[":types"]), list(&[":agents"]));
-    let objects = list(&[":constants", ":objects"]);
+    let mut mentions = FxHashMap::from_iter(["object", "agent"].map(|it| (fold(it), 2)));
+    let agent_types =
+        sections.all(":agents").flat_map(|it| it.items.windows(2)).filter(|it| it[0].is("-"));
+    for node in sections.items(":types").chain(agent_types.map(|pair| &pair[1])) {
+        *mentions.entry(fold(node.word().unwrap_or("-"))).or_default() += 1;
+    }
+    let mentioned =
+        |name: &str| mentions.get(&fold(name)).filter(|_| is_name(name)).copied().unwrap_or(0);
+    // Among the types, a word is declared only if it stands somewhere else too.
+    let types = list(&[":types"], &|name| mentioned(name) > 1);
+    let agents = list(&[":agents"], &|name| mentioned(name) > 0);
+    let objects = list(&[":constants", ":objects"], &|name| mentioned(name) > 0);
 
     let mut vocabulary = Vocabulary::default();
     let declared = types.iter().flat_map(|it| std::iter::once(&it.name).chain(&it.types));
@@ -101,7 +113,7 @@ fn predicate(
     if node.prefixes.iter().any(|&(prefix, _)| prefix != Prefix::Known) {
         return Err(wrong());
     }
-    let parameters = typed_list::read(parameters, true, remarks);
+    let parameters = typed_list::read(parameters, Holding::Variables, remarks);
     if parameters.len() > limits::VARIABLES {
         return Err(Remark::limit(node.span, "parameters", limits::VARIABLES));
     }

@@ -69,7 +69,7 @@ impl<'r, 't> Reader<'r, 't> {
     /// Brings variables into scope.
     pub fn bind(&mut self, nodes: &'t [Node<'t>]) -> Result<(), Remark> {
         let outer = self.scope.len();
-        for variable in typed_list::read(nodes, true, self.remarks) {
+        for variable in typed_list::read(nodes, typed_list::Holding::Variables, self.remarks) {
             let (text, span) = (variable.name.text, variable.name.span);
             if self.scope.len() >= limits::VARIABLES {
                 return Err(Remark::limit(span, "variables in scope", limits::VARIABLES));

@@ -20,17 +20,29 @@ pub fn is_name(word: &str) -> bool {
     word.starts_with(|c: char| c.is_alphanumeric() || c == '_') && !word.contains([',', '$'])
 }
 
-/// Reads variables or names. After a mistake, it gives those before it.
-pub fn read<'t>(nodes: &'t [Node<'t>], variables: bool, remarks: &mut Remarks) -> Vec<Typed<'t>> {
+/// What a list holds.
+#[derive(Clone, Copy)]
+pub enum Holding<'a> {
+    Variables,
+    /// With the test for a declared type.
+    Names(&'a dyn Fn(&str) -> bool),
+}
+
+/// After a mistake, it gives the entries before it.
+pub fn read<'t>(
+    nodes: &'t [Node<'t>],
+    holding: Holding<'_>,
+    remarks: &mut Remarks,
+) -> Vec<Typed<'t>> {
     let mut all = Vec::new();
-    remarks.keep(read_into(&mut all, nodes, variables));
+    remarks.keep(read_into(&mut all, nodes, holding));
     all
 }
 
 fn read_into<'t>(
     all: &mut Vec<Typed<'t>>,
     nodes: &'t [Node<'t>],
-    variables: bool,
+    holding: Holding<'_>,
 ) -> Result<(), Remark> {
     let (mut nodes, mut typed) = (nodes.iter().peekable(), 0);
     while let Some(node) = nodes.next() {
@@ -38,13 +50,17 @@ fn read_into<'t>(
         let types = if let Some(text) = word.strip_prefix('-').filter(|rest| is_name(rest)) {
             vec![Name { text, span: node.span }]
         } else {
-            // The dash may have run into the name before it: `?obj- thing`.
-            let before_type =
-                |next: &&Node<'_>| !next.word().is_some_and(|it| it.starts_with(['-', '?']));
+            // The dash may have run into the word before it, as in `?obj- thing`. But a name may
+            // also end in one.
+            let before_type = |next: &&Node<'_>| match (next.word(), holding) {
+                (None, _) => true,
+                (Some(next), Holding::Variables) => !next.starts_with(['-', '?']),
+                (Some(next), Holding::Names(is_type)) => is_type(next),
+            };
             let dashed = word.strip_suffix('-').filter(|_| nodes.peek().is_some_and(before_type));
             let text = dashed.unwrap_or(word);
             if word != "-" {
-                check_name(node, text, variables)?;
+                check_name(node, text, matches!(holding, Holding::Variables))?;
                 all.push(Typed { name: Name { text, span: node.span }, types: Vec::new() });
                 if dashed.is_none() {
                     continue;

@@ -1,0 +1,24 @@
+//! No verdict rests on input that was dropped, or read otherwise than it was meant.
+
+use crate::support::{Folder, small, strings};
+
+fn plain(domain: &str, problem: &str) -> String {
+    format!("(define (domain d) {domain})\n(define (problem t) {problem})")
+}
+
+#[test]
+fn a_name_may_end_in_a_dash() {
+    for (types, objects, washed) in [
+        ("cup", "cup-1- cup-2- - cup", vec!["(wash cup-1-)", "(wash cup-2-)"]),
+        ("cup", "red- cup blue- (either cup)", vec!["(wash red)", "(wash blue)"]),
+        ("mug- jug- - cup", "a- - mug- b- - jug-", vec!["(wash a-)", "(wash b-)"]),
+        ("cup mug- cup", "a - mug", vec!["(wash a)"]),
+    ] {
+        let domain = format!(
+            "(:types {types}) (:predicates (clean ?c- cup)) (:action wash :parameters (?c- cup) :effect (clean ?c))"
+        );
+        let problem = format!("(:objects {objects}) (:goal (forall (?c - cup) (clean ?c)))");
+        let run = Folder::with(plain(&domain, &problem)).run("solve p --format json");
+        assert_eq!((strings(&run.json()["plan"]), run.codes()), (washed, vec![]), "{objects}");
+    }
+}
