@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::init::uncertain_start;
 use super::sections::{expected, stray, unsupported, without_strays};
 use super::{Effect, Formula, Term, TypeId, Vocabulary, typed_list};
 use crate::limits;
@@ -274,6 +275,9 @@ impl<'r, 't> Reader<'r, 't> {
                 let (types, body) = self.quantified(node, items, read)?;
                 Effect::Forall { types, body, span }
             }
+            Shape::Compound("oneof", _) if place == Place::Init => {
+                return Err(uncertain_start(span, "`oneof` in `:init`"));
+            }
             Shape::Compound(other, _) if place == Place::Init => {
                 return Err(misplaced(node, other, "`:init`", "list only facts and beliefs"));
             }
@@ -309,6 +313,9 @@ impl<'r, 't> Reader<'r, 't> {
         adds: bool,
         place: Place,
     ) -> Result<Effect, Remark> {
+        if place == Place::Init && !self.is_knows_whether(words) {
+            self.check_fact(words, span)?;
+        }
         let outer = self.scope.len();
         let belief = self.belief(words, context, span, place == Place::Init);
         let wildcards = self.unbind(outer);

@@ -5,6 +5,7 @@ mod atom;
 mod declarations;
 mod derived;
 mod expression;
+mod init;
 mod lifted;
 mod plan;
 mod sections;

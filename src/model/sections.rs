@@ -101,6 +101,9 @@ impl<'t> Sections<'t> {
         let Some((head, items)) = node.list().and_then(<[_]>::split_first) else {
             return Err(expected(node, "a section, such as `(:init ...)`"));
         };
+        if head.is(":functions") && items.is_empty() {
+            return Ok(());
+        }
         if let Some((_, feature)) = UNSUPPORTED.iter().find(|(key, _)| head.is(key)) {
             return Err(unsupported(head.span, feature));
         }

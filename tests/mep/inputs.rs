@@ -22,3 +22,26 @@ fn a_name_may_end_in_a_dash() {
         assert_eq!((strings(&run.json()["plan"]), run.codes()), (washed, vec![]), "{objects}");
     }
 }
+
+#[test]
+fn a_construct_in_init_is_refused_by_name_and_a_misspelt_fact_is_not() {
+    let run = |init: &str| {
+        Folder::with(small("(:functions )", &format!("(:init {init}) (:goal)"))).run("solve p")
+    };
+    for (init, named) in [
+        ("(at 5 (p))", "timed initial literals"),
+        ("(at 0.5 (not (p)))", "timed initial literals"),
+        ("(unknown (p))", "`unknown`"),
+        ("(and (UNKNOWN p))", "`unknown`"),
+        ("(forall (?r - room) (unknown (at a ?r)))", "`unknown`"),
+        ("(oneof (p) (q))", "`oneof`"),
+        ("(believes a (p))", "`believes`"),
+        ("(= fuel 3)", "numeric fluents"),
+        ("(= here there)", "`=` cannot be set"),
+        ("(p) (:depth 2)", "`:depth`"),
+    ] {
+        let run = run(init);
+        assert!(run.status == 33 && run.err.contains(named), "{init}: {}", run.err);
+    }
+    assert_eq!(run("(att a hall)").status, 0);
+}

@@ -1,0 +1,46 @@
+//! Tells the constructs that mep lacks in `:init` from misspelt facts, which are only warned of.
+
+use super::expression::Reader;
+use super::sections::unsupported;
+use super::typed_list::is_name;
+use crate::syntax::{Kind, Node, Remark, Span};
+
+pub fn uncertain_start(span: Span, what: &str) -> Remark {
+    Remark::error("unsupported", span, format!("{what} is not supported")).hint(
+        "there is one initial state: leave a belief out for the root not to know it, or give a first action `oneof`",
+    )
+}
+
+impl Reader<'_, '_> {
+    pub(super) fn check_fact(&self, words: &[Node<'_>], span: Span) -> Result<(), Remark> {
+        let Kind::Word(head) = words[0].kind else { return Ok(()) };
+        let is_declared = !self.vocabulary.predicates_named(head).is_empty();
+        let is_number = |node: &Node<'_>| node.word().is_some_and(|it| it.parse::<f64>().is_ok());
+        let holds_formula = words[1..].iter().any(|node| node.word().is_none());
+        match (&*super::vocabulary::fold(head), &words[1..]) {
+            ("at", [time, _]) if is_number(time) && holds_formula => {
+                Err(unsupported(span, "timed initial literals"))
+            }
+            ("=", [_, value]) if is_number(value) => Err(unsupported(span, "numeric fluents")),
+            ("=", _) => Err(Remark::error(
+                "misplaced",
+                span,
+                "`=` cannot be set: it holds of an object and itself alone",
+            )
+            .hint("use `=` in conditions only")),
+            _ if is_declared => Ok(()),
+            ("unknown", _) => Err(uncertain_start(span, "`unknown` in `:init`")),
+            _ if head.starts_with(':') => {
+                Err(Remark::error("misplaced", span, format!("`{head}` cannot stand in `:init`"))
+                    .hint("a `)` may be missing before this"))
+            }
+            _ if holds_formula || !is_name(head) => Err(Remark::error(
+                "unsupported",
+                span,
+                format!("`{head}` in `:init` is not supported"),
+            )
+            .hint("list only facts and beliefs, such as `(p x)` and `[a](p x)`")),
+            _ => Ok(()),
+        }
+    }
+}
