@@ -21,6 +21,7 @@ pub fn read_all<'t>(
     for section in sections.all(":action") {
         let schema = read(reader, section);
         reader.scope.clear();
+        reader.parameters = 0;
         let Some(schema) = reader.remarks.keep(schema) else { continue };
         let earlier = namesakes
             .entry((fold(&schema.name).into_owned(), schema.parameters.len()))
@@ -68,6 +69,7 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
     if let Some(node) = parameters {
         reader.bind(node.list().ok_or_else(|| expected(node, "a list of parameters"))?)?;
     }
+    reader.parameters = reader.scope.len();
     let precondition = precondition.map_or(Formula::TRUE, |node| reader.goal([node]));
     let effect = reader.effects(effect, Place::Action);
     let is = |node: &Node<'_>, word| node.is(word) || node.form(word).is_some_and(<[_]>::is_empty);

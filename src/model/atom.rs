@@ -17,6 +17,22 @@ type Atom = (PredicateId, SmallVec<[Term; 4]>);
 /// Longer atoms are not tried with their underscores moved: the ways to do so double with each.
 const MOST_PIECES: usize = 12;
 
+/// How many of the objects that a variable leaves out are named.
+const MOST_NAMED: usize = 10;
+
+fn narrowed(variable: &str, span: Span, left_out: &[&str]) -> Remark {
+    let mut names =
+        left_out.iter().take(MOST_NAMED).map(|it| format!("`{it}`")).collect::<Vec<_>>().join(", ");
+    if left_out.len() > MOST_NAMED {
+        names += &format!(" and {} more", left_out.len() - MOST_NAMED);
+    }
+    let message = format!(
+        "`{variable}` is used as an agent, so it ranges over agents only, and leaves out {names}"
+    );
+    Remark::warning("narrowed-variable", span, message)
+        .hint("give it the type `agent`, and the other objects a variable of their own")
+}
+
 impl<'t> Reader<'_, 't> {
     /// With `wildcards`, as in `:init`, each `$type$` is left in scope as a variable.
     pub(super) fn belief(
@@ -186,6 +202,11 @@ impl<'t> Reader<'_, 't> {
                         .hint("give it the type `agent`"));
                 }
                 if agents.len() < range.members.len() {
+                    if variable.index() >= self.parameters {
+                        let others = range.members.iter().filter(|it| !is_agent(it));
+                        let names = others.map(|&it| self.vocabulary.objects[it].name.as_str());
+                        self.remarks.push(narrowed(word, span, &names.collect::<Vec<_>>()));
+                    }
                     let name = format!("{} that is an agent", range.name);
                     self.scope[variable.index()].1 = self.vocabulary.intern_type(name, |_| agents);
                 }

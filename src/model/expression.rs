@@ -44,6 +44,8 @@ pub struct Reader<'r, 't> {
     pub remarks: &'r mut Remarks,
     /// The variables in scope, indexed by `VariableId`.
     pub scope: Vec<(&'t str, TypeId)>,
+    /// How many of those are an action's parameters. The rest are quantified.
+    pub parameters: usize,
     /// The depth of the deepest RML read so far.
     pub deepest: usize,
     /// Where `knows-whether` first stands.
@@ -52,7 +54,14 @@ pub struct Reader<'r, 't> {
 
 impl<'r, 't> Reader<'r, 't> {
     pub fn new(vocabulary: &'r mut Vocabulary, remarks: &'r mut Remarks) -> Self {
-        Self { vocabulary, remarks, scope: Vec::new(), deepest: 0, knows_whether: None }
+        Self {
+            vocabulary,
+            remarks,
+            scope: Vec::new(),
+            parameters: 0,
+            deepest: 0,
+            knows_whether: None,
+        }
     }
 
     pub fn goal(&mut self, nodes: impl IntoIterator<Item = &'t Node<'t>>) -> Formula {

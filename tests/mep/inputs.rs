@@ -45,3 +45,16 @@ fn a_construct_in_init_is_refused_by_name_and_a_misspelt_fact_is_not() {
     }
     assert_eq!(run("(att a hall)").status, 0);
 }
+
+#[test]
+fn a_quantified_variable_that_narrows_to_agents_names_what_it_leaves_out() {
+    let action = |fields: &str| format!("(:action act :derive-condition never {fields})");
+    for (actions, goal, warns) in [
+        (String::new(), "(exists (?x) (or (= ?x hall) [?x](p)))", true),
+        (action(":effect (forall (?x) (knows-whether ?x (p)))"), "", true),
+        (action(":parameters (?x) :effect (forall (?y - agent) [?x][?y](p))"), "", false),
+    ] {
+        let err = Folder::with(small(&actions, &format!("(:goal {goal})"))).run("solve p").err;
+        assert_eq!(err.contains("leaves out `hall`, `yard`"), warns, "{err}");
+    }
+}
