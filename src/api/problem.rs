@@ -113,7 +113,10 @@ impl Problem {
     }
 
     fn check(&self, claim: Claim, kind: Option<PolicyKind>) -> Result<Validation, Error> {
-        self.0.clone().validate(claim, kind, Show::NOTHING).map(|answer| Validation::new(&answer))
+        let mut session = self.0.clone();
+        session.warnings.clear();
+        let answer = session.validate(claim, kind, Show::NOTHING)?;
+        Ok(Validation::new(&answer, session.warnings))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::error::Diagnostic;
 use crate::report::{self, Answer, PolicyView, Status, policy_file, text};
 
 /// The result of solving. Every plan and policy has been checked apart from the search.
@@ -122,16 +123,18 @@ pub struct Validation {
     failed_step: Option<usize>,
     unmet: Vec<String>,
     explanation: String,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Validation {
-    pub(super) fn new(answer: &Answer) -> Self {
+    pub(super) fn new(answer: &Answer, warnings: Vec<Diagnostic>) -> Self {
         let failure = answer.failure.as_ref();
         Self {
             is_valid: answer.status == Status::Valid,
             failed_step: failure.and_then(|it| it.step).map(|number| number - 1),
             unmet: failure.iter().flat_map(|it| &it.unmet).map(|it| it.condition.clone()).collect(),
             explanation: text::reason(answer),
+            warnings,
         }
     }
 
@@ -148,6 +151,11 @@ impl Validation {
     /// That step's unmet preconditions or, if every step applies, the missing goals.
     pub fn unmet(&self) -> &[String] {
         &self.unmet
+    }
+
+    /// What was odd about how the plan was written.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// The verdict and its reasons, for people.

@@ -8,6 +8,7 @@ mod expression;
 mod init;
 mod lifted;
 mod plan;
+mod plan_layout;
 mod sections;
 mod settings;
 mod typed_list;
@@ -21,12 +22,15 @@ pub use settings::Settings;
 pub use vocabulary::{ObjectId, PredicateId, TypeId, Vocabulary};
 pub use whether::check_semantics;
 
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::id::IdVec;
 use crate::logic::Semantics;
 use crate::syntax::{self, Node, Remarks, SourceMap, Span};
 use expression::{Place, Reader};
 use sections::Sections;
+
+/// Steps, with the warnings on how they are written.
+pub type WrittenPlan = (Vec<Step>, Vec<Diagnostic>);
 
 pub struct Model {
     pub sources: SourceMap,
@@ -43,7 +47,7 @@ pub struct Model {
     /// Where `knows-whether` first stands. A problem without it gets none of its rules.
     pub knows_whether: Option<Span>,
     /// Its faults count only once it is used.
-    pub plan: Result<Vec<Step>>,
+    pub plan: Result<WrittenPlan>,
     /// The domain's sections and the problem's `:objects`, for writing the problem out again.
     pub domain_sections: Vec<Span>,
     pub object_sections: Vec<Span>,
@@ -72,13 +76,14 @@ impl Model {
         // A step that names a broken action would only echo that action's error.
         remarks.checkpoint(&sources)?;
         let mut faults = Remarks::default();
+        let written = sections.first(":plan").map_or(&[][..], |section| section.items);
         let steps =
-            Steps::new(&vocabulary, &schemas).read_all(sections.items(":plan"), &mut faults);
+            Steps::new(&vocabulary, &schemas).read_all(written, sources.text(), &mut faults);
         let plan = match sections.first(":plan") {
             None if !settings.assess => Err(Error::Usage(
                 "the problem has no `:plan`; pass `--plan` or `--policy-file`".into(),
             )),
-            _ => faults.checkpoint(&sources).map(|()| steps),
+            _ => faults.checkpoint(&sources).map(|()| (steps, faults.diagnostics(&sources))),
         };
         if settings.assess {
             plan.clone()?;
@@ -119,7 +124,7 @@ impl Model {
         semantics: Semantics,
     ) -> Result<(Formula, Vocabulary)> {
         let (mut vocabulary, mut remarks) = (self.vocabulary.clone(), Remarks::default());
-        let tree = parse_apart(text)?;
+        let tree = syntax::parse(text.text()).map_err(|remark| text.error(remark))?;
         let mut reader = Reader::new(&mut vocabulary, &mut remarks);
         let formula = reader.goal(&tree);
         let allowed = check_semantics(reader.knows_whether, semantics);
@@ -129,11 +134,13 @@ impl Model {
     }
 
     /// Reads a plan file.
-    pub fn read_plan(&self, text: &SourceMap) -> Result<Vec<Step>> {
-        let mut remarks = Remarks::default();
-        let steps = self.steps().read_all(&parse_apart(text)?, &mut remarks);
-        remarks.checkpoint(text)?;
-        Ok(steps)
+    pub fn read_plan(&self, source: &SourceMap) -> Result<WrittenPlan> {
+        let (text, mut remarks) =
+            (plan_layout::without_durations(source.text()), Remarks::default());
+        let tree = syntax::parse(&text).map_err(|remark| source.error(remark))?;
+        let steps = self.steps().read_all(&tree, &text, &mut remarks);
+        remarks.checkpoint(source)?;
+        Ok((steps, remarks.diagnostics(source)))
     }
 
     pub fn branches(&self) -> bool {
@@ -150,8 +157,4 @@ pub fn defines(text: &SourceMap, kind: &str) -> bool {
     let matches =
         |node: &Node<'_>| node.form("define").and_then(|it| it.first()?.form(kind)).is_some();
     syntax::parse(text.text()).is_ok_and(|tree| tree.iter().any(matches))
-}
-
-fn parse_apart(text: &SourceMap) -> Result<Vec<Node<'_>>> {
-    syntax::parse(text.text()).map_err(|remark| text.error(remark))
 }

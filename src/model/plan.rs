@@ -6,9 +6,9 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::sections::{expected, stray};
+use super::sections::expected;
 use super::vocabulary::fold;
-use super::{ObjectId, Schema, SchemaId, TypeId, Vocabulary};
+use super::{ObjectId, Schema, SchemaId, TypeId, Vocabulary, plan_layout};
 use crate::error::count;
 use crate::id::IdVec;
 use crate::syntax::{Node, Remark, Remarks};
@@ -98,27 +98,20 @@ impl<'m> Steps<'m> {
             .any(|&it| self.fits(it, &step.arguments))
     }
 
-    pub(super) fn read_all<'t>(
+    /// `text` is what the nodes were parsed from.
+    pub(super) fn read_all(
         &self,
-        nodes: impl IntoIterator<Item = &'t Node<'t>>,
+        nodes: &[Node<'_>],
+        text: &str,
         remarks: &mut Remarks,
     ) -> Vec<Step> {
-        let is_number = |word: &str| {
-            word.trim_end_matches(':').bytes().all(|it| matches!(it, b'0'..=b'9' | b'.'))
-        };
-        let idle = |node: &Node<'_>| {
-            node.word().is_some_and(is_number) || node.list().is_some_and(<[_]>::is_empty)
-        };
-        nodes
-            .into_iter()
-            .filter(|node| !idle(node))
-            .filter_map(|node| remarks.keep(self.read(node)))
-            .collect()
+        let steps = plan_layout::steps(nodes, text, |name| !self.named(name).is_empty(), remarks);
+        steps.iter().filter_map(|node| remarks.keep(self.read(node))).collect()
     }
 
     fn read(&self, node: &Node<'_>) -> Result<Step, Remark> {
         let wrong = || expected(node, "a step, such as `(move a l1 l2)`");
-        let items = node.list().ok_or_else(|| node.word().map_or_else(wrong, |_| stray(node)))?;
+        let items = node.list().ok_or_else(wrong)?;
         let words: Vec<_> =
             items.iter().map(Node::word).collect::<Option<_>>().ok_or_else(wrong)?;
         let name = words[0];

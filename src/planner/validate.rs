@@ -6,7 +6,7 @@ use crate::belief::{Breach, Run, check_policy};
 use crate::error::{Error, Result, count};
 use crate::ground::ActionId;
 use crate::logic::Formula;
-use crate::model::Step;
+use crate::model::{Step, WrittenPlan};
 use crate::policy::{Controller, PolicyKind};
 use crate::report::{Answer, Failure, PolicyView, Status, policy_file};
 use crate::syntax::{Source, SourceMap};
@@ -29,10 +29,10 @@ impl Session {
     ) -> Result<Answer> {
         let (model, goal) = (std::sync::Arc::clone(&self.world().model), self.world().goal.clone());
         let mut answer = self.tentatively(|this| match claim {
-            Claim::Own => this.validate_plan(&goal, &model.plan.clone()?, kind, show),
+            Claim::Own => this.validate_plan(&goal, model.plan.clone()?, kind, show),
             Claim::Plan(source) => this.validate_plan(
                 &goal,
-                &model.read_plan(&SourceMap::load(&[source])?)?,
+                model.read_plan(&SourceMap::load(&[source])?)?,
                 kind,
                 show,
             ),
@@ -50,10 +50,11 @@ impl Session {
     fn validate_plan(
         &mut self,
         goal: &Formula,
-        steps: &[Step],
+        (steps, warnings): WrittenPlan,
         kind: Option<PolicyKind>,
         show: Show,
     ) -> Result<Answer> {
+        self.warnings.extend(warnings);
         let actions: Vec<_> =
             steps.iter().map(|step| self.encoding.world.action(step)).collect::<Result<_>>()?;
         let outcomes = |&action: &ActionId| self.world().outcomes(action).len();
@@ -161,9 +162,8 @@ impl Session {
 
     /// Reads one step, with or without its brackets.
     pub(super) fn read_step(&self, text: &str) -> Result<Step> {
-        let text = if text.contains('(') { text.into() } else { format!("({text})") };
-        let steps =
-            self.world().model.read_plan(&SourceMap::load(&[Source::text("<step>", &text)])?)?;
+        let (steps, _) =
+            self.world().model.read_plan(&SourceMap::load(&[Source::text("<step>", text)])?)?;
         let [step] = <[Step; 1]>::try_from(steps).map_err(|_| {
             Error::input("malformed", "expected one step, such as `(move a l1 l2)`")
         })?;

@@ -65,7 +65,7 @@ fn every_step_has_a_word_of_its_own_that_reads_back_as_that_step() {
         assert!(word.starts_with(|c: char| c.is_ascii_lowercase()) && word.is_ascii(), "{word}");
         let text = SourceMap::load(&[Source::text("plan", &format!("({} )", word.to_uppercase()))])
             .unwrap();
-        assert_eq!(model.read_plan(&text).unwrap(), [step], "{word}");
+        assert_eq!(model.read_plan(&text).unwrap().0, [step], "{word}");
         assert!(words.insert(word));
     }
     assert_eq!(words.len(), 141);

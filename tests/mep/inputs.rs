@@ -58,3 +58,36 @@ fn a_quantified_variable_that_narrows_to_agents_names_what_it_leaves_out() {
         assert_eq!(err.contains("leaves out `hall`, `yard`"), warns, "{err}");
     }
 }
+
+#[test]
+fn plans_are_read_as_other_planners_write_them() {
+    let hop = "(:predicates (on ?s)) (:action hop :parameters (?a ?b) :precondition (on ?a) :effect (and (not (on ?a)) (on ?b)))";
+    let problem = plain(hop, "(:objects 1 x y) (:init (on 1)) (:goal (on y))");
+    let validate = |plan: &str| {
+        Folder::with(&problem).and("plan", plan).run("validate p --plan plan --format json")
+    };
+    for (plan, warnings) in [
+        ("0: (hop 1 x) [1]\n1: (hop x y) [1]", 0),
+        ("0.000: (HOP 1 X)  [1.000] ; first\n1.001:(HOP X Y) [D:1.00; C:0.10]\n", 0),
+        ("hop 1 x\r\nhop x y ; last", 0),
+        ("step    0: HOP 1 X\n        1: HOP X Y\n", 0),
+        ("hop_1_x\n(hop x y) 1", 0),
+        ("9. (hop 1 x) 10. (hop x y)", 0),
+        ("0: (hop 1 x)\n0: (hop x y)", 0),
+        ("1: (hop 1 x)\n0: (hop x y)", 1),
+    ] {
+        let run = validate(plan);
+        assert_eq!(strings(&run.json()["plan"]), ["(hop 1 x)", "(hop x y)"], "{plan}");
+        assert_eq!(
+            (run.status, run.codes()),
+            (0, vec!["step-order".to_string(); warnings]),
+            "{plan}"
+        );
+    }
+    for plan in ["hop 1 x hop x y", "hop 1\nx", "first (hop 1 x)", "(hop 1 x) [1] (hop x y)"] {
+        assert_eq!(validate(plan).status, 33, "{plan}");
+    }
+    let verdict =
+        mep::Problem::parse(&problem).unwrap().validate(["2: hop 1 x", "1: hop x y"]).unwrap();
+    assert_eq!((verdict.is_valid(), verdict.warnings()[0].code()), (true, "step-order"));
+}
