@@ -57,7 +57,7 @@ impl Model {
     /// Reads a domain and a problem. Warnings are left in `remarks`.
     pub fn read(sources: SourceMap, remarks: &mut Remarks) -> Result<Self> {
         let tree = syntax::parse(sources.text()).map_err(|remark| {
-            sources.error(sections::older_format(sources.text()).unwrap_or(remark))
+            sources.error(sections::other_format(sources.text()).unwrap_or(remark))
         })?;
         let Some(sections) = Sections::gather(&tree, sources.text(), remarks) else {
             return Err(remarks.failure(&sources));

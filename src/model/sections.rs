@@ -50,7 +50,7 @@ pub struct Sections<'t> {
 impl<'t> Sections<'t> {
     /// Gives `None`, with an error, where there is no domain to check the rest against.
     pub fn gather(tree: &'t [Node<'t>], text: &str, remarks: &mut Remarks) -> Option<Self> {
-        if let Some(remark) = older_format(text) {
+        if let Some(remark) = other_format(text) {
             remarks.push(remark);
             return None;
         }
@@ -148,7 +148,20 @@ fn define<'t>(node: &'t Node<'t>) -> Result<(bool, &'t str, &'t [Node<'t>]), Rem
     }
 }
 
-pub fn older_format(text: &str) -> Option<Remark> {
+/// Names the language of a text that is in a relative of PDKBDDL.
+pub fn other_format(text: &str) -> Option<Remark> {
+    older_format(text).or_else(|| rule_block(text))
+}
+
+fn rule_block(text: &str) -> Option<Remark> {
+    let is_code = |at: usize| !text[..at].rsplit('\n').next().unwrap_or_default().contains(';');
+    let (start, key) = text.match_indices("(:anceff").find(|it| is_code(it.0))?;
+    let message = "RP-M*P's blocks of rules are not supported";
+    let remark = Remark::error("unsupported", Span::new(start, start + key.len()), message);
+    Some(remark.hint("mep has one fixed set of rules for belief; remove the block"))
+}
+
+fn older_format(text: &str) -> Option<Remark> {
     let start = text.len() - text.trim_start().len();
     let key = ["agents:", "problem:"].into_iter().find(|key| text[start..].starts_with(key))?;
     let message = "this is the older `agents:a,b` format, which is not supported";

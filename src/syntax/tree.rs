@@ -67,6 +67,7 @@ impl<'s> Node<'s> {
 
 pub fn parse(text: &str) -> Result<Vec<Node<'_>>, Remark> {
     brackets::check(text)?;
+    check_question_marks(text)?;
     match Grammar::parse(Rule::file, text) {
         Ok(file) => Ok(file.flat_map(|pair| nodes(pair.into_inner())).collect()),
         Err(error) => {
@@ -99,6 +100,30 @@ fn nodes(pairs: Pairs<'_, Rule>) -> Vec<Node<'_>> {
         }
     }
     all
+}
+
+/// A `?` begins a variable, so a name that ends in one would be read as two words. Where a type
+/// follows, a bare `?` is a parameter.
+fn check_question_marks(text: &str) -> Result<(), Remark> {
+    let is_letter = |c: char| c.is_alphanumeric() || matches!(c, '-' | '_');
+    for (at, _) in text.match_indices('?') {
+        let (before, after) = (&text[..at], &text[at + '?'.len_utf8()..]);
+        if before.ends_with(is_letter)
+            && after.starts_with([' ', '\t', '\n', ')'])
+            && !after.trim_start().starts_with('-')
+            && !before.rsplit('\n').next().unwrap_or_default().contains(';')
+        {
+            let start = before.trim_end_matches(is_letter).len();
+            let message = format!("a name cannot hold `?`, as `{}?` does", &text[start..at]);
+            return Err(Remark::error(
+                "syntax",
+                Span::new(start, text.len() - after.len()),
+                message,
+            )
+            .hint("`?` begins a variable; rename this"));
+        }
+    }
+    Ok(())
 }
 
 fn unexpected(text: &str, at: usize) -> Remark {

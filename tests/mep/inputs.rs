@@ -91,3 +91,30 @@ fn plans_are_read_as_other_planners_write_them() {
         mep::Problem::parse(&problem).unwrap().validate(["2: hop 1 x", "1: hop x y"]).unwrap();
     assert_eq!((verdict.is_valid(), verdict.warnings()[0].code()), (true, "step-order"));
 }
+
+#[test]
+fn a_refusal_names_the_real_cause() {
+    for (text, cause, line) in [
+        (
+            plain("; ready? yes\n(:predicates (ready?))", "(:goal (ready?))"),
+            "a name cannot hold `?`",
+            2,
+        ),
+        (
+            plain("(:predicates (p)) (:action go? :effect (p))", "(:goal)"),
+            "a name cannot hold `?`",
+            1,
+        ),
+        (
+            format!("(:anceff_group (:anceff r {{x}}))\n{}", small("", "(:goal)")),
+            "blocks of rules",
+            1,
+        ),
+    ] {
+        let error = Folder::with(text).run("solve p --format json").json()["diagnostics"][0].take();
+        assert!(
+            error["message"].as_str().unwrap().contains(cause) && error["line"] == line,
+            "{error}"
+        );
+    }
+}
