@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::sections::expected;
 use super::vocabulary::fold;
-use super::{ObjectId, Schema, SchemaId, TypeId, Vocabulary, plan_layout};
+use super::{ObjectId, Schema, SchemaId, TypeId, Vocabulary, is_reserved, plan_layout};
 use crate::error::count;
 use crate::id::IdVec;
 use crate::syntax::{Node, Remark, Remarks};
@@ -40,9 +40,14 @@ pub fn portable(name: &str) -> String {
     text
 }
 
-fn portable_head(name: &str) -> String {
-    let name = portable(name);
-    if name.starts_with(|c: char| c.is_ascii_alphabetic()) { name } else { format!("do-{name}") }
+fn portable_head(schema: &Schema) -> String {
+    let name = portable(&schema.name);
+    let is_keyword = schema.parameters.is_empty() && is_reserved(&name);
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) && !is_keyword {
+        name
+    } else {
+        format!("do-{name}")
+    }
 }
 
 /// Bounds the search for a word's readings, which contrived names could make exponential.
@@ -179,7 +184,7 @@ impl<'m> Steps<'m> {
     /// A portable word that reads back as this step and no other: `move_a_l1_l2`, or where that
     /// has several readings, `move_a_l1_l2--2` for the second.
     pub fn one_word(&self, step: &Step) -> String {
-        let mut word = portable_head(&self.schemas[step.schema].name);
+        let mut word = portable_head(&self.schemas[step.schema]);
         for &object in &step.arguments {
             word.push('_');
             word.push_str(&portable(&self.vocabulary.objects[object].name));
@@ -280,7 +285,7 @@ impl<'m> Steps<'m> {
         }
         let mut all = Spellings::default();
         for (id, schema) in self.schemas.entries() {
-            file(&mut all.schemas, id, &schema.name, portable_head(&schema.name));
+            file(&mut all.schemas, id, &schema.name, portable_head(schema));
         }
         for (id, object) in self.vocabulary.objects.entries() {
             file(&mut all.objects, id, &object.name, portable(&object.name));

@@ -100,3 +100,36 @@ fn an_export_replaces_neither_its_own_input_nor_an_older_export_with_half_of_one
     );
     assert_eq!(folder.path("out").read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn no_name_in_an_export_is_a_keyword() {
+    let words = [
+        "start",
+        "END",
+        "at",
+        "all",
+        "over",
+        "domain",
+        "problem",
+        "always",
+        "within",
+        "minimize",
+        "total-time",
+    ];
+    let each = |text: &dyn Fn(&str) -> String| words.map(text).join(" ");
+    let folder = Folder::with(format!(
+        "(define (domain all) (:predicates {atoms}) {}) (define (problem over) (:goal {atoms}))",
+        each(&|it| format!("(:action {it} :effect ({it}))")),
+        atoms = each(&|it| format!("({it})")),
+    ));
+    for full in ["", "--full"] {
+        assert_eq!(folder.run(&format!("compile p --out out {full}")).status, 0);
+        let text = folder.read("out/domain.pddl") + &folder.read("out/problem.pddl");
+        let code = text.lines().flat_map(|line| line.split(';').take(1));
+        let mut found: Vec<_> = code.flat_map(|line| line.split([' ', '(', ')'])).collect();
+        found.retain(|word| words.iter().any(|it| it.eq_ignore_ascii_case(word)));
+        assert_eq!(found, ["domain", "problem"]);
+        assert_eq!(folder.run("solve out/domain.pddl out/problem.pddl --plan-file plan").status, 0);
+        assert_eq!(folder.run("validate p --plan plan").status, 0);
+    }
+}

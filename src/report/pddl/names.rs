@@ -4,30 +4,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ground::World;
 use crate::logic::{Mode, Rml};
-use crate::model::portable;
+use crate::model::{is_reserved, portable};
 
-const KEYWORDS: [&str; 16] = [
-    "and",
-    "or",
-    "not",
-    "imply",
-    "when",
-    "forall",
-    "exists",
-    "oneof",
-    "either",
-    "object",
-    "number",
-    "define",
-    "increase",
-    "decrease",
-    "assign",
-    "total-cost",
-];
-
-/// PDDL names begin with a letter.
+/// PDDL names begin with a letter, and are no keywords.
 pub fn identifier(name: String) -> String {
-    if name.starts_with(|c: char| c.is_ascii_alphabetic()) { name } else { format!("x{name}") }
+    match name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        true if is_reserved(&name) => format!("{name}-2"),
+        true => name,
+        false => format!("x{name}"),
+    }
 }
 
 pub struct Names {
@@ -38,7 +23,7 @@ pub struct Names {
 impl Names {
     /// Some tools keep actions and predicates in one namespace, so the actions' names are reserved.
     pub fn new(world: &World, rmls: impl Iterator<Item = Rml>, actions: &[String]) -> Self {
-        let taken = KEYWORDS.into_iter().map(String::from).chain(actions.iter().cloned()).collect();
+        let taken = actions.iter().cloned().collect();
         let mut all = Self { taken, names: FxHashMap::default() };
         rmls.for_each(|rml| all.add(world, rml));
         all
