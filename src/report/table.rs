@@ -46,7 +46,8 @@ fn cells(rows: &[Row], missing: &str) -> Vec<[String; 8]> {
 }
 
 pub fn aligned(rows: &[Row]) -> String {
-    let lines = cells(rows, "-");
+    let mut lines = cells(rows, "-");
+    lines.iter_mut().for_each(|line| line[0] = line[0].replace(char::is_control, "\u{fffd}"));
     let widths: [usize; 8] = std::array::from_fn(|column| {
         lines.iter().map(|it| it[column].chars().count()).max().unwrap_or(0)
     });
@@ -62,7 +63,11 @@ pub fn aligned(rows: &[Row]) -> String {
 
 pub fn csv(rows: &[Row]) -> String {
     let quote = |cell: String| {
-        if cell.contains([',', '"', '\n', '\r']) {
+        // A spreadsheet would run these as formulas.
+        let is_formula = cell != "-" && cell.trim_start().starts_with(['=', '+', '-', '@']);
+        let cell =
+            if is_formula || cell.starts_with(['\t', '\r']) { format!("'{cell}") } else { cell };
+        if cell.contains([',', ';', '\t', '"', '\n', '\r']) {
             format!("\"{}\"", cell.replace('"', "\"\""))
         } else {
             cell

@@ -312,3 +312,18 @@ fn completions_know_the_flags() {
         );
     }
 }
+
+#[test]
+fn a_file_name_is_no_formula_in_a_spreadsheet() {
+    for (name, cell) in [
+        ("=1+1", "'=1+1"),
+        ("@a", "'@a"),
+        ("+1,2", "\"'+1,2\""),
+        ("-1", "'-1"),
+        ("a;=1", "\"a;=1\""),
+    ] {
+        let folder = Folder::with("").and(name, shipped("lie"));
+        let out = folder.run(&format!("compare --search bfs --format csv -- {name}")).out;
+        assert!(out.contains(&format!("\n{cell},bfs,")), "{out}");
+    }
+}
