@@ -86,3 +86,13 @@ fn the_manual_names_every_flag() {
         }
     }
 }
+
+#[test]
+fn the_readme_names_the_version_of_rust_that_the_manifest_needs() {
+    let readme = std::fs::read_to_string(project("README.md")).unwrap();
+    assert!(readme.contains(concat!("Rust ", env!("CARGO_PKG_RUST_VERSION"), " or later")));
+    // rustyline needs this much, and does not say so in its own manifest.
+    assert!(
+        env!("CARGO_PKG_RUST_VERSION").strip_prefix("1.").unwrap().parse::<u32>().unwrap() >= 95
+    );
+}
