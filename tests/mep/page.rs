@@ -1,12 +1,12 @@
-//! The HTML trace. The browser tests need `chromium` on the PATH; CI has it, and elsewhere they
-//! pass with a note if it is missing.
+//! The HTML trace. The browser tests need `chromium` on the PATH, so they run only with
+//! `cargo test -- --ignored`, as `.ci/run` does.
 
 use std::process::Command;
 
 use crate::support::{Folder, shipped, with_invalid_plan};
 
 /// Opens the page of a problem, runs a script in it, and gives what that returns.
-fn in_browser(problem: &str, script: &str) -> Option<String> {
+fn in_browser(problem: &str, script: &str) -> String {
     let folder = Folder::with(problem);
     assert!(folder.run("solve p --html page.html").status <= 1);
     let probe = format!(
@@ -33,22 +33,13 @@ fn in_browser(problem: &str, script: &str) -> Option<String> {
     command
         .arg(format!("--user-data-dir={}", folder.path("profile").display()))
         .arg(folder.path("probed.html"));
-    let Ok(output) = command.output() else {
-        assert!(std::env::var_os("CI").is_none(), "CI must have chromium");
-        eprintln!("chromium is not on the PATH, so the page was not opened");
-        return None;
-    };
+    let output = command.output().expect("chromium on the PATH");
     let dom = String::from_utf8_lossy(&output.stdout).into_owned();
-    Some(
-        dom.split("<body>RESULT")
-            .nth(1)
-            .and_then(|rest| rest.split("END").next())
-            .expect(&dom)
-            .into(),
-    )
+    dom.split("<body>RESULT").nth(1).and_then(|rest| rest.split("END").next()).expect(&dom).into()
 }
 
 #[test]
+#[ignore = "needs chromium"]
 fn a_click_explains_a_change_and_an_agents_view_shows_its_world() {
     let script = "const row = (text) => [...document.querySelectorAll('tr')].find((it) => it.querySelector('code')?.textContent === text);
         const marble = row('[sally](marble-in basket)');
@@ -59,12 +50,12 @@ fn a_click_explains_a_change_and_an_agents_view_shows_its_world() {
         viewpoint.selectedIndex = 1;
         viewpoint.dispatchEvent(new Event('change'));
         return [marble.className, classes, why, !!row('(marble-in basket)'), !!row('(marble-in box)')].join('|');";
-    if let Some(result) = in_browser(&shipped("sally-anne"), script) {
-        assert_eq!(result, "goal|,held,held,mistaken,mistaken|true|true|false");
-    }
+    let result = in_browser(&shipped("sally-anne"), script);
+    assert_eq!(result, "goal|,held,held,mistaken,mistaken|true|true|false");
 }
 
 #[test]
+#[ignore = "needs chromium"]
 fn the_page_shows_who_knows_whether_and_which_effect_won() {
     let script = "const row = (text) => [...document.querySelectorAll('tr')].find((it) => it.querySelector('code')?.textContent === text);
         const why = (text) => {
@@ -78,23 +69,20 @@ fn the_page_shows_who_knows_whether_and_which_effect_won() {
         "(:goal (and",
         "(:goal (and (knows-whether ned (shut)) [eve](knows-whether ned (shut))",
     );
-    if let Some(result) = in_browser(&problem, script) {
-        assert_eq!(result, "eve believes ned knows whether shut|true|true");
-    }
+    let result = in_browser(&problem, script);
+    assert_eq!(result, "eve believes ned knows whether shut|true|true");
 }
 
 #[test]
+#[ignore = "needs chromium"]
 fn a_policy_is_drawn_and_names_stay_text() {
     let script = "const text = (it) => it.textContent;
         return [[...document.querySelectorAll('svg .node')].map(text), document.querySelectorAll('svg path.back').length].join('|');";
-    if let Some(result) =
-        in_browser(&shipped("lossy-channel").replace("bob", "b\"&lt'/*DATA*/"), script)
-    {
-        assert_eq!(
-            result,
-            "(send ann b\"&amp;lt'/*DATA*/),(acknowledge b\"&amp;lt'/*DATA*/ ann),goal|2"
-        );
-    }
+    let result = in_browser(&shipped("lossy-channel").replace("bob", "b\"&lt'/*DATA*/"), script);
+    assert_eq!(
+        result,
+        "(send ann b\"&amp;lt'/*DATA*/),(acknowledge b\"&amp;lt'/*DATA*/ ann),goal|2"
+    );
 }
 
 #[test]
