@@ -15,7 +15,7 @@ pub enum PolicyKind {
     Weak,
     /// The goal stays reachable from every state that the policy can reach.
     StrongCyclic,
-    /// Every run reaches the goal, and no state repeats.
+    /// Every run reaches the goal in a bounded number of steps.
     Strong,
 }
 

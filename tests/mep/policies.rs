@@ -138,3 +138,11 @@ fn states_are_not_enumerated() {
     let answer = folder.run("solve p --policy strong --format json").json();
     assert_eq!(answer["policy"]["nodes"].as_array().unwrap().len(), 120);
 }
+
+#[test]
+fn a_strong_policy_may_pass_a_state_twice() {
+    let actions = "(:action wait :derive-condition never :effect (oneof (and) (and))) (:action win :derive-condition never :effect (p))";
+    let nodes = r#"{"nodes": [{"action": "(wait)", "next": [1, 1]}, {"action": "(win)", "next": [2]}, {"action": null}]}"#;
+    let folder = Folder::with(small(actions, "(:goal (p))")).and("policy", nodes);
+    assert_eq!(folder.run("validate p --policy-file policy --policy strong").status, 0);
+}
