@@ -120,6 +120,11 @@ fn each_kind_of_policy_is_found_exactly_where_the_fixpoint_has_one() {
                 else {
                     return vec![];
                 };
+                assert!(
+                    !case.problem.satisfies(state, &case.problem.goal),
+                    "a step after the goal\n{}",
+                    case.text
+                );
                 let after = case.successors(state, action_number(action));
                 assert_eq!(after.len(), node.next.len(), "{}", case.text);
                 vec![node.next.iter().copied().zip(after).collect()]

@@ -300,6 +300,7 @@ fn policies_agree_with_the_fixpoint_before_and_after_pruning() {
                     };
                     let operator = &strips.operators[origins[operator]];
                     assert!(holds(values, &operator.precondition), "seed {seed}, {kind}");
+                    assert!(!holds(values, &strips.goal), "seed {seed}, {kind}: a step too many");
                     let result = |(&next, &outcome)| {
                         after(&strips, values, outcome)
                             .map_or((None, Values::new()), |it| (next, it))

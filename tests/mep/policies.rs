@@ -146,3 +146,20 @@ fn a_strong_policy_may_pass_a_state_twice() {
     let folder = Folder::with(small(actions, "(:goal (p))")).and("policy", nodes);
     assert_eq!(folder.run("validate p --policy-file policy --policy strong").status, 0);
 }
+
+#[test]
+fn no_run_takes_a_step_once_the_goal_holds() {
+    let folder = Folder::with(
+        "(define (domain d) (:predicates (tried) (lit) (warm))
+           (:action try :precondition (not (tried)) :effect (and (tried) (oneof (lit) (and (lit) (warm)))))
+           (:action heat :precondition (lit) :effect (warm)))
+         (define (problem t) (:goal (lit) (warm)))",
+    );
+    for kind in ["strong", "strong-cyclic"] {
+        let nodes = folder.run(&format!("solve p --policy {kind} --format json")).json()["policy"]
+            ["nodes"]
+            .take();
+        let lucky = nodes[0]["next"][1].as_u64().unwrap() as usize;
+        assert!(nodes[lucky]["action"].is_null(), "{nodes}");
+    }
+}

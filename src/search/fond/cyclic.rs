@@ -4,7 +4,7 @@
 //! witness. An outcome that has no node yet is joined to one whose partial state covers the result,
 //! or gets a weak plan of its own. Invariants:
 //!
-//! - A node's witness satisfies its partial state.
+//! - A node's witness satisfies its partial state, and no goal state does.
 //! - Where an outcome has a node, the partial state ensures that node's after the outcome.
 //! - The outcome that the weak plan took has a node, and an older one. So the goal is always
 //!   reachable, and once no outcome is open the policy is strong cyclic.
@@ -226,6 +226,7 @@ impl<'t> Builder<'t> {
                 .nodes
                 .push(policy::Node { action: Some(step.operator), next: vec![None; branches] });
             self.connect((node, branch), next);
+            self.partials.exclude_goal(node, self.task, &self.nodes[node].witness);
             self.open.extend((0..branches).filter(|&it| it != branch).map(|it| (node, it)));
             next = node;
         }

@@ -1,5 +1,6 @@
 //! A growing set of partial states, indexed so that those a state satisfies are found quickly.
 
+use super::regress::blocker;
 use crate::id::{Id, IdVec};
 use crate::task::{Conjunction, FluentId, Masks, State, Task, conjunction, fluents_of};
 
@@ -43,6 +44,17 @@ impl<I: Id> Partials<I> {
             *masks = Masks::new(facts);
         }
         grows
+    }
+
+    /// Makes sure that one covers no goal state, by a fact of `witness`. A node that did would go on
+    /// acting after the goal holds.
+    pub fn exclude_goal(&mut self, id: I, task: &Task, witness: &State) {
+        let excludes = |facts: &Conjunction| {
+            facts.iter().any(|it| task.goal.binary_search(&it.opposite()).is_ok())
+        };
+        if !self.facts(id).is_some_and(excludes) {
+            self.strengthen(id, &blocker(&task.goal, witness).into_iter().collect());
+        }
     }
 
     pub fn remove(&mut self, id: I) {

@@ -151,6 +151,7 @@ impl Solver<'_> {
                 self.partials.facts(next).map(|wanted| regress(task, wanted, outcome, state));
             self.partials.strengthen(node, &needed.unwrap_or_default());
         }
+        self.partials.exclude_goal(node, task, state);
         self.policy.nodes.push(Node { action: Some(operator), next });
         self.won(id);
     }
