@@ -1,6 +1,6 @@
 //! The `define` forms, and the sections in them.
 
-use crate::syntax::{Node, Remark, Remarks, Span};
+use crate::syntax::{Node, Remark, Remarks, Span, code_lines};
 
 const REPEATABLE: [&str; 9] = [
     ":requirements",
@@ -154,8 +154,9 @@ pub fn other_format(text: &str) -> Option<Remark> {
 }
 
 fn rule_block(text: &str) -> Option<Remark> {
-    let is_code = |at: usize| !text[..at].rsplit('\n').next().unwrap_or_default().contains(';');
-    let (start, key) = text.match_indices("(:anceff").find(|it| is_code(it.0))?;
+    let key = "(:anceff";
+    let mut lines = text.contains(key).then(|| code_lines(text))?;
+    let start = lines.find_map(|(offset, line)| Some(offset + line.find(key)?))?;
     let message = "RP-M*P's blocks of rules are not supported";
     let remark = Remark::error("unsupported", Span::new(start, start + key.len()), message);
     Some(remark.hint("mep has one fixed set of rules for belief; remove the block"))

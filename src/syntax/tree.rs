@@ -102,25 +102,31 @@ fn nodes(pairs: Pairs<'_, Rule>) -> Vec<Node<'_>> {
     all
 }
 
+/// Each line less its comment, with where it starts.
+pub fn code_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    text.split('\n').scan(0, |next, line| {
+        let start = std::mem::replace(next, *next + line.len() + 1);
+        Some((start, line.split(';').next().unwrap_or_default()))
+    })
+}
+
 /// A `?` begins a variable, so a name that ends in one would be read as two words. Where a type
 /// follows, a bare `?` is a parameter.
 fn check_question_marks(text: &str) -> Result<(), Remark> {
     let is_letter = |c: char| c.is_alphanumeric() || matches!(c, '-' | '_');
-    for (at, _) in text.match_indices('?') {
-        let (before, after) = (&text[..at], &text[at + '?'.len_utf8()..]);
-        if before.ends_with(is_letter)
-            && after.starts_with([' ', '\t', '\n', ')'])
-            && !after.trim_start().starts_with('-')
-            && !before.rsplit('\n').next().unwrap_or_default().contains(';')
-        {
-            let start = before.trim_end_matches(is_letter).len();
-            let message = format!("a name cannot hold `?`, as `{}?` does", &text[start..at]);
-            return Err(Remark::error(
-                "syntax",
-                Span::new(start, text.len() - after.len()),
-                message,
-            )
-            .hint("`?` begins a variable; rename this"));
+    for (offset, line) in code_lines(text) {
+        for (at, mark) in line.match_indices('?') {
+            let (before, after) = (&line[..at], &line[at + mark.len()..]);
+            if before.ends_with(is_letter)
+                && after.chars().next().is_none_or(|c| matches!(c, ' ' | '\t' | ')'))
+                && !after.trim_start().starts_with('-')
+            {
+                let start = before.trim_end_matches(is_letter).len();
+                let message = format!("a name cannot hold `?`, as `{}?` does", &line[start..at]);
+                let span = Span::new(offset + start, offset + at + mark.len());
+                return Err(Remark::error("syntax", span, message)
+                    .hint("`?` begins a variable; rename this"));
+            }
         }
     }
     Ok(())
