@@ -70,11 +70,11 @@ pub fn run(arguments: &Example, output: &Output) -> Result<u8> {
     };
     if let Some(out) = &arguments.out {
         let path = if out.is_dir() { out.join(format!("{name}.pdkbddl")) } else { out.clone() };
-        if path.is_file() && std::fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
+        let target = files::Target::new(&path, [])?;
+        if target.is_occupied() && std::fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
             return Err(files::cannot_write(&path, "it exists, with other contents"));
         }
-        files::check_target(&path, [])?;
-        files::replace(&path, text)?;
+        target.write(text)?;
         output.aside(&format!("wrote {}\n", path.display()));
     }
     match output.format {

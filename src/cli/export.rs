@@ -3,7 +3,7 @@
 use std::io::BufWriter;
 
 use super::args::Compile;
-use super::files::{self, Draft};
+use super::files::{self, Target};
 use super::output::Output;
 use super::run::{input_files, with_problem};
 use crate::error::{Result, count};
@@ -14,9 +14,12 @@ pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
     with_problem(input, &output.budget(&input.limits), output, |session, watchdog| {
         let paths = ["domain.pddl", "problem.pddl"].map(|name| out.join(name));
         std::fs::create_dir_all(out).map_err(|error| files::cannot_write(out, error))?;
-        paths.iter().try_for_each(|path| files::check_target(path, input_files(session)))?;
-        let mut domain = Draft::new(&paths[0])?;
-        let mut writer = BufWriter::with_capacity(1 << 16, domain.file.as_file_mut());
+        let [domain_file, problem_file] =
+            paths.each_ref().map(|it| Target::new(it, input_files(session)));
+        let (domain_file, problem_file) = (domain_file?, problem_file?);
+        domain_file.check_apart(&problem_file)?;
+        let mut domain = domain_file.draft()?;
+        let mut writer = BufWriter::with_capacity(1 << 16, &mut domain.file);
         let (problem, size) = if *full {
             let started = std::time::Instant::now();
             let (problem, size) = pddl::write_full(&mut session.encoding, *annotate, &mut writer)?;
@@ -32,7 +35,7 @@ pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
         drop(writer);
         watchdog.stand_down();
         // Neither is replaced until both are whole.
-        let problem = Draft::with_text(&paths[1], &problem)?;
+        let problem = problem_file.draft_of(&problem)?;
         domain.commit().and_then(|()| problem.commit())?;
         let files = paths.map(|path| path.display().to_string()).to_vec();
         let message = format!(

@@ -5,6 +5,7 @@ mod compare;
 mod examples;
 mod export;
 mod files;
+mod identity;
 mod output;
 mod prompt;
 mod run;

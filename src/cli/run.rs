@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::args::{Check, Input, Showing, Solve, Tuning, Validate};
-use super::files;
+use super::args::{Check, Input, Solve, Tuning, Validate};
+use super::files::Target;
 use super::output::Output;
 use super::watchdog::Watchdog;
 use crate::budget::Budget;
@@ -21,7 +21,7 @@ pub fn open(input: &Input, budget: &Budget) -> Result<Session> {
 }
 
 pub fn input_files(session: &Session) -> impl Iterator<Item = &Path> {
-    session.world().model.sources.file_names().map(Path::new)
+    session.world().model.sources.paths()
 }
 
 /// Loads a problem, runs a job on it, and prints the answer or the error with the warnings.
@@ -77,24 +77,29 @@ impl Tuning {
     }
 }
 
-fn check_targets(
+/// Checks a place for output against the problem's files, and one more that is `read`.
+fn target(
+    path: Option<&PathBuf>,
     session: &Session,
-    targets: [&Option<PathBuf>; 2],
     read: Option<&PathBuf>,
-) -> Result<()> {
-    if let [Some(first), Some(second)] = targets
-        && (first == second || files::is_among(first, [second.as_path()]))
-    {
-        return Err(files::cannot_write(first, "it is named for two different things"));
-    }
-    let check = |path: &PathBuf| {
-        files::check_target(path, input_files(session).chain(read.map(PathBuf::as_path)))
-    };
-    targets.into_iter().flatten().try_for_each(check)
+) -> Result<Option<Target>> {
+    let inputs = input_files(session).chain(read.map(PathBuf::as_path));
+    path.map(|path| Target::new(path, inputs)).transpose()
 }
 
-fn write_page(showing: &Showing, answer: &Answer) -> Result<()> {
-    showing.html.iter().try_for_each(|path| files::replace(path, &html::write(answer)))
+fn write_page(page: Option<&Target>, answer: &Answer) -> Result<()> {
+    page.map_or(Ok(()), |page| page.write(&html::write(answer)))
+}
+
+/// Saves the plan or the policy, if the answer has one that works.
+fn save(file: Option<&Target>, answer: &Answer) -> Result<()> {
+    match (file, answer.status, &answer.policy, &answer.plan) {
+        (Some(file), Status::Solved, Some(policy), _) => file.write(&policy_file::write(policy)),
+        (Some(file), Status::Solved | Status::Valid, _, Some(plan)) => {
+            file.write(&report::plan_file(plan))
+        }
+        _ => Ok(()),
+    }
 }
 
 pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
@@ -104,8 +109,9 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
     request.config.check()?;
     let budget = output.budget(&input.limits).with_threads(tuning.threads);
     with_problem(input, &budget, output, |session, watchdog| {
-        check_targets(session, [plan_file, &showing.html], None)?;
-        let save = |text: &str| plan_file.iter().try_for_each(|path| files::replace(path, text));
+        let plan_file = target(plan_file.as_ref(), session, None)?;
+        let page = target(showing.html.as_ref(), session, None)?;
+        plan_file.iter().zip(&page).try_for_each(|(plan, page)| plan.check_apart(page))?;
         if arguments.anytime {
             session.set_budget(budget.clone().with_interrupt(interrupt_flag()));
         }
@@ -119,16 +125,12 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
                     count(plan.len(), "step"),
                     report::text::duration(budget.elapsed().as_secs_f64())
                 ));
-                save(&report::plan_file(plan))
+                plan_file.iter().try_for_each(|it| it.write(&report::plan_file(plan)))
             })?
         };
         watchdog.stand_down();
-        match (answer.status, &answer.policy, &answer.plan) {
-            (Status::Solved, Some(policy), _) => save(&policy_file::write(policy))?,
-            (Status::Solved | Status::Valid, _, Some(plan)) => save(&report::plan_file(plan))?,
-            _ => {}
-        }
-        write_page(showing, &answer).map(|()| answer)
+        save(plan_file.as_ref(), &answer)?;
+        write_page(page.as_ref(), &answer).map(|()| answer)
     })
 }
 
@@ -139,7 +141,7 @@ pub fn validate(arguments: &Validate, output: &Output) -> Result<u8> {
         return Err(Error::Usage("only one file can come from standard input".into()));
     }
     with_problem(input, &output.budget(&input.limits), output, |session, watchdog| {
-        check_targets(session, [&None, &showing.html], given)?;
+        let page = target(showing.html.as_ref(), session, given)?;
         let claim = match (plan.clone(), policy_file.clone()) {
             (Some(path), _) => Claim::Plan(Source::File(path)),
             (_, Some(path)) => Claim::Policy(Source::File(path)),
@@ -147,7 +149,7 @@ pub fn validate(arguments: &Validate, output: &Output) -> Result<u8> {
         };
         let answer = session.validate(claim, *policy, showing.show())?;
         watchdog.stand_down();
-        write_page(showing, &answer).map(|()| answer)
+        write_page(page.as_ref(), &answer).map(|()| answer)
     })
 }
 

@@ -200,8 +200,8 @@ impl Stepper<'_> {
         let path = Path::new(name);
         let was_saved =
             path.is_file() && read_text(path).is_ok_and(|text| text.starts_with(saved::MARK));
-        files::check_target(path, input_files(&self.session).filter(|_| !was_saved))?;
-        files::replace(path, &self.session.saved()?)?;
+        let target = files::Target::new(path, input_files(&self.session).filter(|_| !was_saved))?;
+        target.write(&self.session.saved()?)?;
         Ok(Reply::Saved { saved: name.into() })
     }
 }

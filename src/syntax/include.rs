@@ -67,7 +67,7 @@ struct Expander {
 
 impl Expander {
     fn expand(&mut self, name: String, path: Option<&Path>, text: String, at: Option<Span>) {
-        let file = self.map.add_file(name, text.clone(), at);
+        let file = self.map.add_file(name, path, text.clone(), at);
         self.bytes += text.len();
         self.open.extend(path.map(Path::to_path_buf));
         let mut done = 0;

@@ -1,5 +1,7 @@
 //! The expanded text, and the way back from it to the files.
 
+use std::path::{Path, PathBuf};
+
 use crate::error::{Diagnostic, Error, Location};
 use crate::id::{IdVec, id};
 
@@ -37,6 +39,8 @@ id!(
 
 struct File {
     name: String,
+    /// `None` for a text in memory. The name may have lost some of its bytes.
+    path: Option<PathBuf>,
     text: String,
     line_starts: Vec<u32>,
     /// The directive that included it.
@@ -61,10 +65,22 @@ pub struct SourceMap {
 const WINDOW: usize = 400;
 
 impl SourceMap {
-    pub(super) fn add_file(&mut self, name: String, text: String, at: Option<Span>) -> FileId {
+    pub(super) fn add_file(
+        &mut self,
+        name: String,
+        path: Option<&Path>,
+        text: String,
+        at: Option<Span>,
+    ) -> FileId {
         let breaks = text.match_indices('\n').map(|(index, _)| index as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(File { name, text, line_starts, included_at: at })
+        self.files.push(File {
+            name,
+            path: path.map(Path::to_path_buf),
+            text,
+            line_starts,
+            included_at: at,
+        })
     }
 
     /// Appends text that stands at `offset` in `file`.
@@ -75,9 +91,9 @@ impl SourceMap {
         Span::new(start, self.text.len())
     }
 
-    /// The name of every file that was read.
-    pub fn file_names(&self) -> impl Iterator<Item = &str> {
-        self.files.iter().map(|file| file.name.as_str())
+    /// Every file that was read. `-` is standard input.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().filter_map(|file| file.path.as_deref())
     }
 
     /// The text with includes expanded.

@@ -5,6 +5,7 @@ mod diagnostics;
 mod docs;
 mod domains;
 mod exports;
+mod files;
 mod inputs;
 mod language;
 mod library;

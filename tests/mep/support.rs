@@ -101,8 +101,16 @@ impl Folder {
     }
 
     pub fn feed(&self, arguments: &str, input: &str) -> Run {
-        let mut command = assert_cmd::Command::new(MEP);
-        command.current_dir(self.0.path()).env("NO_COLOR", "1").args(arguments.split_whitespace());
+        self.finish(assert_cmd::Command::new(MEP).args(arguments.split_whitespace()), input)
+    }
+
+    /// Runs a script, in which `$MEP` is the binary.
+    pub fn shell(&self, script: &str) -> Run {
+        self.finish(assert_cmd::Command::new("sh").args(["-c", script]).env("MEP", MEP), "")
+    }
+
+    fn finish(&self, command: &mut assert_cmd::Command, input: &str) -> Run {
+        command.current_dir(self.0.path()).env("NO_COLOR", "1");
         let output = command.write_stdin(input).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Run {
