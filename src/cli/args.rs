@@ -49,7 +49,7 @@ pub enum Command {
     /// Report errors, likely mistakes and the problem's size, without solving
     Check(Check),
     /// Take steps one at a time, and ask who believes what and why
-    #[command(after_help = super::step::HELP)]
+    #[command(after_help = super::command::HELP)]
     Step(Step),
     /// Run problems under several engines and heuristics, and tabulate the results
     #[command(

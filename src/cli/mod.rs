@@ -1,6 +1,7 @@
 //! The command line: the only module that prints or exits.
 
 mod args;
+mod command;
 mod compare;
 mod examples;
 mod export;
@@ -10,6 +11,7 @@ mod output;
 mod prompt;
 mod run;
 mod step;
+mod stepper;
 mod watchdog;
 
 use std::process::ExitCode;

@@ -1,15 +1,16 @@
 //! `mep step` on a terminal: line editing, history and completion.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::error::ReadlineError;
 use rustyline::history::MemHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
+use super::command::{self, COMMANDS, Command, trimmed};
 use super::run::interrupt_flag;
-use super::step::{COMMANDS, Stepper, is_quit};
+use super::stepper::Stepper;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::model::Model;
@@ -34,17 +35,18 @@ impl Completer for Completion {
         _: &Context<'_>,
     ) -> rustyline::Result<(usize, Vec<String>)> {
         let (typed, vocabulary) = (&line[..position], &self.model.vocabulary);
-        let command = typed.split_whitespace().next().unwrap_or_default();
-        let word = typed.rfind([' ', '(', '[', '<', '!']).map_or(0, |at| at + 1);
+        let command = trimmed(typed).split([' ', '(']).next().unwrap_or_default();
+        let word = typed.trim_end_matches(|c| !matches!(c, ' ' | '(' | '[' | '<' | '!')).len();
         let (start, names): (_, Vec<&str>) = match (command, typed[..word].chars().last()) {
-            _ if typed[..word].trim().is_empty() => (word, COMMANDS.to_vec()),
+            _ if trimmed(&typed[..word]).is_empty() => (word, COMMANDS.to_vec()),
             ("save", _) => {
                 let (start, files) = FilenameCompleter::new().complete_path(line, position)?;
                 return Ok((start, files.into_iter().map(|it| it.replacement).collect()));
             }
             ("do", _) if !self.applicable.is_empty() => {
-                let start = typed.len() - typed.trim_start()[command.len()..].trim_start().len();
-                let wanted = format!("({}", typed[start..].trim_start_matches('(')).to_lowercase();
+                let step = typed.split_once(command).unwrap_or_default().1.trim_start();
+                let start = typed.len() - step.len();
+                let wanted = format!("({}", step.trim_start_matches('(')).to_lowercase();
                 return Ok((
                     start,
                     self.applicable
@@ -90,38 +92,52 @@ pub fn converse(stepper: &mut Stepper<'_>) -> Result<()> {
         let applicable = stepper.session.applicable().unwrap_or_default();
         editor.set_helper(Some(Completion { model: Arc::clone(&model), applicable }));
         let line = match editor.readline(&format!("{}> ", stepper.session.history.now())) {
-            Ok(line) if !is_quit(&line) => line,
+            Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,
-            Ok(_) | Err(ReadlineError::Eof) => return Ok(()),
+            Err(ReadlineError::Eof) => return Ok(()),
             Err(error) => return Err(failed(error)),
         };
         editor.add_history_entry(&line).map_err(failed)?;
-        let execute = |stepper: &mut Stepper<'_>, line: &str| {
-            interrupt.store(false, Relaxed);
-            stepper.session.set_budget(
-                stepper.output.budget(stepper.limits).with_interrupt(Arc::clone(&interrupt)),
-            );
-            stepper.execute(line).transpose()
+        let mut ask = |question: &str| editor.readline(question).unwrap_or_default();
+        let reply = match Command::parse(&line) {
+            Ok(Some(Command::Quit)) => return Ok(()),
+            Ok(Some(command)) => carry_out(stepper, command, &interrupt, &mut ask),
+            other => other.map(|_| None),
         };
-        let mut reply = execute(stepper, &line);
-        if let Some(Ok(Reply::Refused { outcomes, .. })) = &reply
-            && !outcomes.is_empty()
-        {
-            let listed: String = outcomes
-                .iter()
-                .zip(1..)
-                .map(|(label, number)| format!("  {number}: {label}\n"))
-                .collect();
-            stepper.output.print(&listed)?;
-            let choice = editor.readline("which outcome? ").ok().filter(|it| !it.trim().is_empty());
-            let step = line.trim()[2..]
-                .split([')', ';'])
-                .next()
-                .unwrap_or_default()
-                .trim()
-                .trim_start_matches('(');
-            reply = choice.and_then(|choice| execute(stepper, &format!("do ({step}) {choice}")));
+        reply.transpose().map_or(Ok(()), |reply| stepper.say(reply))?;
+    }
+}
+
+/// Asks for what a command leaves open: an outcome, or leave to replace a file.
+fn carry_out(
+    stepper: &mut Stepper<'_>,
+    command: Command<'_>,
+    interrupt: &Arc<AtomicBool>,
+    ask: &mut dyn FnMut(&str) -> String,
+) -> Result<Option<Reply>> {
+    if let Command::Save(name) = command
+        && stepper.would_lose(name)
+    {
+        let answer = ask(&format!("{name} exists, and is no saved state. Replace it? [y/N] "));
+        if !matches!(trimmed(&answer).to_lowercase().as_str(), "y" | "yes") {
+            return stepper.output.print("Nothing was saved.\n").map(|()| None);
         }
-        reply.map_or(Ok(()), |reply| stepper.say(reply))?;
+    }
+    interrupt.store(false, Relaxed);
+    let budget = stepper.output.budget(stepper.limits).with_interrupt(Arc::clone(interrupt));
+    stepper.session.set_budget(budget);
+    match (stepper.execute(command)?, command) {
+        (Some(Reply::Refused { outcomes, .. }), Command::Do { step, .. })
+            if !outcomes.is_empty() =>
+        {
+            for (label, number) in outcomes.iter().zip(1..) {
+                stepper.output.print(&format!("  {number}: {label}\n"))?;
+            }
+            match command::outcome(&ask("which outcome? "))? {
+                None => Ok(None),
+                outcome => carry_out(stepper, Command::Do { step, outcome }, interrupt, ask),
+            }
+        }
+        (reply, _) => Ok(reply),
     }
 }

@@ -34,6 +34,9 @@ pub enum Reply {
     },
     Saved {
         saved: String,
+        /// Whether a file of that name was there before.
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        replaced: bool,
     },
     Help {
         help: &'static str,
@@ -91,7 +94,10 @@ impl Reply {
                 }
             }
             Self::Why { why, .. } => why.iter().for_each(|line| out.extend([line, "\n"])),
-            Self::Saved { saved } => putln!(out, "Saved {saved}."),
+            Self::Saved { saved, replaced: false } => putln!(out, "Saved {saved}."),
+            Self::Saved { saved, .. } => {
+                putln!(out, "Saved {saved}. It replaced the file that was there.")
+            }
             Self::Help { help } => out.push_str(help),
             Self::Answer(answer) | Self::Refused { answer, .. } => out = text::answer(answer),
         }

@@ -13,6 +13,7 @@ mod limits;
 mod mutation;
 mod page;
 mod policies;
+mod prompt;
 mod scaling;
 mod stepping;
 mod support;

@@ -101,3 +101,11 @@ fn great_depth_costs_nothing_until_it_is_asked_about() {
         run.out
     );
 }
+
+#[test]
+fn through_a_pipe_save_replaces_a_file_and_says_so() {
+    let folder = Folder::with(shipped("lie")).and("notes.txt", "mine");
+    let reply = folder.feed("step p --format json", "save notes.txt").json();
+    assert_eq!(reply, json!({"saved": "notes.txt", "replaced": true}));
+    assert!(folder.read("notes.txt").starts_with("; A state saved"));
+}

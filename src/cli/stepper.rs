@@ -1,0 +1,111 @@
+//! Carries out the commands of `mep step`, wherever they come from.
+
+use std::path::Path;
+
+use super::args::{Format, Limits};
+use super::command::{Command, HELP};
+use super::files::Target;
+use super::output::Output;
+use super::run::input_files;
+use crate::belief::Detail;
+use crate::error::{Error, Result};
+use crate::planner::{Attempt, Request, Session, Show};
+use crate::report::{self, Answer, Reply, Status, saved};
+use crate::search::Config;
+use crate::syntax::read_text;
+
+pub struct Stepper<'a> {
+    pub session: Session,
+    pub output: &'a Output,
+    pub limits: &'a Limits,
+}
+
+fn is_saved_state(path: &Path) -> bool {
+    // With the folder in front, a file called `-` is not standard input.
+    path.is_file()
+        && read_text(&Path::new(".").join(path)).is_ok_and(|it| it.starts_with(saved::MARK))
+}
+
+impl Stepper<'_> {
+    pub fn say(&self, reply: Result<Reply>) -> Result<()> {
+        match (self.output.format, reply) {
+            (Format::Json, reply) => {
+                let reply = reply
+                    .unwrap_or_else(|error| Reply::refused(Answer::of_error(&error), Vec::new()));
+                return self.output.print(&report::json(&reply));
+            }
+            (_, Ok(Reply::Refused { error, .. })) => self.output.error(&Error::Usage(error)),
+            (_, Ok(reply)) => return self.output.print(&reply.text()),
+            (_, Err(error)) => self.output.error(&error),
+        }
+        Ok(())
+    }
+
+    /// `quit` is for the caller, and gets no reply.
+    pub fn execute(&mut self, command: Command<'_>) -> Result<Option<Reply>> {
+        let session = &mut self.session;
+        Ok(Some(match command {
+            Command::Do { step, outcome } => self.take(step, outcome)?,
+            Command::Undo => {
+                let undone = session
+                    .undo()
+                    .ok_or_else(|| Error::Usage("there is no step to take back".into()))?;
+                Reply::Undone { undone, step: session.history.now() }
+            }
+            Command::Actions => Reply::Actions { actions: session.applicable()? },
+            Command::Ask(text) => {
+                Reply::Holds { holds: session.query(text).and_then(|it| session.holds(&it))? }
+            }
+            Command::Beliefs(agents) => Reply::Beliefs {
+                beliefs: session.beliefs(&agents.split_whitespace().collect::<Vec<_>>())?,
+            },
+            Command::Why(text) => {
+                let formula = session.query(text)?;
+                Reply::Why { holds: session.holds(&formula)?, why: session.why(&formula)? }
+            }
+            Command::Solve(goal) => {
+                let goal = goal.map_or(Ok(session.world().goal.clone()), |it| session.query(it))?;
+                let show = Show { detail: Detail::Goal, ..Show::NOTHING };
+                let request =
+                    Request { config: Config::default(), policy: None, consistent: false, show };
+                Reply::Answer(Box::new(session.solve(&goal, &request, &mut |_| Ok(()))?))
+            }
+            Command::Save(name) => {
+                let target = self.target(name)?;
+                let replaced = target.is_occupied();
+                target.write(&self.session.saved()?)?;
+                Reply::Saved { saved: name.into(), replaced }
+            }
+            Command::Help => Reply::Help { help: HELP },
+            Command::Quit => return Ok(None),
+        }))
+    }
+
+    fn take(&mut self, step: &str, outcome: Option<usize>) -> Result<Reply> {
+        match self.session.attempt(step, outcome)? {
+            Attempt::Done => self.session.last_step(),
+            Attempt::Inapplicable(answer) => Ok(Reply::refused(*answer, Vec::new())),
+            Attempt::Branches(outcomes) => {
+                let listed: String = outcomes
+                    .iter()
+                    .zip(1..)
+                    .map(|(label, number)| format!("\n  {number}: {label}"))
+                    .collect();
+                let message =
+                    format!("this step branches; put the number of its outcome after it:{listed}");
+                Ok(Reply::refused(Answer::new(Status::Error, message), outcomes))
+            }
+        }
+    }
+
+    /// A state that was saved before may be saved over; a problem that someone wrote may not.
+    fn target(&self, name: &str) -> Result<Target> {
+        let was_saved = is_saved_state(Path::new(name));
+        Target::new(Path::new(name), input_files(&self.session).filter(|_| !was_saved))
+    }
+
+    /// Whether saving under this name would replace something other than a saved state.
+    pub fn would_lose(&self, name: &str) -> bool {
+        self.target(name).is_ok_and(|it| it.is_occupied()) && !is_saved_state(Path::new(name))
+    }
+}
