@@ -10,6 +10,9 @@ use crate::error::{Error, Result};
 /// How often memory is measured and progress is reported.
 const SLOW_POLL: Duration = Duration::from_millis(5);
 
+/// How far past a limit the check of an answer may go.
+const GRACE: Duration = Duration::from_millis(150);
+
 /// When a run starts to watch the machine's free memory, and how much it leaves.
 const MACHINE_WATCH: Duration = Duration::from_secs(2);
 const RESERVE: usize = 200 << 20;
@@ -19,6 +22,10 @@ fn available_memory() -> Option<usize> {
     let text = std::fs::read_to_string("/proc/meminfo").ok()?;
     let kilobytes = text.split("MemAvailable:").nth(1)?.split_whitespace().next()?;
     kilobytes.parse::<usize>().ok()?.checked_mul(1024)
+}
+
+fn is_set(flag: &Option<Arc<AtomicBool>>) -> bool {
+    flag.as_ref().is_some_and(|flag| flag.load(Relaxed))
 }
 
 /// Told the time spent and the states expanded so far.
@@ -33,6 +40,8 @@ pub struct Budget {
     /// `None` for one a core.
     threads: Option<NonZeroUsize>,
     interrupt: Option<Arc<AtomicBool>>,
+    /// Once set, the time is up.
+    deadline: Option<Arc<AtomicBool>>,
     progress: Option<Progress>,
     shared: Arc<Shared>,
 }
@@ -56,6 +65,7 @@ impl Budget {
             spares_machine: false,
             threads: None,
             interrupt: None,
+            deadline: None,
             progress: None,
             shared,
         }
@@ -89,8 +99,19 @@ impl Budget {
         Self { progress: Some(progress), ..self }
     }
 
-    pub fn is_limited(&self) -> bool {
-        self.time.is_some() || self.memory.is_some()
+    pub fn with_deadline(self, flag: Arc<AtomicBool>) -> Self {
+        Self { deadline: Some(flag), ..self }
+    }
+
+    /// A little more of everything, for checking an answer that is in hand.
+    pub fn with_grace(&self) -> Self {
+        let mut more = Self { shared: Arc::default(), ..self.clone() };
+        more.memory = self.memory.map(|bytes| bytes.saturating_add(bytes / 10));
+        more.time = self.time.map(|limit| limit.saturating_add(GRACE));
+        if [&self.interrupt, &self.deadline].into_iter().any(is_set) {
+            (more.time, more.interrupt, more.deadline) = (Some(self.elapsed() + GRACE), None, None);
+        }
+        more
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -104,10 +125,10 @@ impl Budget {
     /// Costs one reading of the clock, so call it every few microseconds at most.
     pub fn check(&self) -> Result<()> {
         let elapsed = self.elapsed();
-        if self.time.is_some_and(|limit| elapsed >= limit) {
+        if self.time.is_some_and(|limit| elapsed >= limit) || is_set(&self.deadline) {
             return Err(Error::TimeLimit);
         }
-        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+        if is_set(&self.interrupt) {
             return Err(Error::Interrupted);
         }
         if self.shared.out_of_memory.load(Relaxed) {

@@ -33,6 +33,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether the budget ran out, or the run was told to stop.
+    pub(crate) fn is_stop(&self) -> bool {
+        matches!(self, Self::TimeLimit | Self::MemoryLimit | Self::Interrupted)
+    }
+
     pub(crate) fn into_diagnostics(self) -> Vec<Diagnostic> {
         match self {
             Self::Input(all) => all,

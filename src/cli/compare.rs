@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use super::args::{Compare, Format, Limits};
 use super::output::{Output, exit_status};
-
+use super::signals::is_terminated;
+use super::watchdog::Watchdog;
 use crate::error::{Diagnostic, Error, Result};
 use crate::model;
 use crate::planner::{Claim, Request, Session, Show};
@@ -107,12 +108,7 @@ fn measure(
         },
     );
     let (status, length) = match result {
-        Ok(answer) => {
-            let actions = answer
-                .policy
-                .map(|it| it.nodes.iter().filter(|node| node.action.is_some()).count());
-            (answer.status, answer.plan.map(|plan| plan.len()).or(actions))
-        }
+        Ok(answer) => (answer.status, answer.length()),
         Err(error) => {
             let status = Status::of(&error);
             diagnostics
@@ -139,19 +135,23 @@ fn measure(
 pub fn run(arguments: &Compare, output: &Output) -> Result<u8> {
     let requests = requests(arguments)?;
     let (mut results, mut diagnostics) = (Vec::new(), Vec::new());
-    for problem in problems(&arguments.files)? {
-        for request in &requests {
-            let (row, mut found) = measure(arguments, &problem, request, output);
-            found.retain(|it| !diagnostics.contains(it));
-            output.diagnostics(&found);
-            diagnostics.extend(found);
-            results.push(row);
-        }
+    let watchdog =
+        Watchdog::start(&output.budget(&Limits { time_limit: None, memory_limit: None }), output);
+    let problems = problems(&arguments.files);
+    watchdog.stand_down();
+    let problems = problems?;
+    let runs = problems.iter().flat_map(|problem| requests.iter().map(move |it| (problem, it)));
+    for (problem, request) in runs.take_while(|_| !is_terminated()) {
+        let (row, mut found) = measure(arguments, problem, request, output);
+        found.retain(|it| !diagnostics.contains(it));
+        output.diagnostics(&found);
+        diagnostics.extend(found);
+        results.push(row);
     }
-    let status = if results.iter().any(|row| row.status == Status::Error) {
-        Status::Error
-    } else {
-        Status::Valid
+    let status = match results.iter().any(|row| row.status == Status::Error) {
+        _ if is_terminated() => Status::Timeout,
+        true => Status::Error,
+        false => Status::Valid,
     };
     output.print(&match output.format {
         Format::Json => report::json(&Comparison {

@@ -6,11 +6,13 @@ use super::args::Compile;
 use super::files::{self, Target};
 use super::output::Output;
 use super::run::{input_files, with_problem};
+use super::signals::clean_up_on_interrupt;
 use crate::error::{Result, count};
 use crate::report::{Answer, Statistics, Status, pddl};
 
 pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
     let Compile { input, out, full, annotate, .. } = arguments;
+    clean_up_on_interrupt();
     with_problem(input, &output.budget(&input.limits), output, |session, watchdog| {
         let paths = ["domain.pddl", "problem.pddl"].map(|name| out.join(name));
         std::fs::create_dir_all(out).map_err(|error| files::cannot_write(out, error))?;

@@ -10,6 +10,7 @@ mod identity;
 mod output;
 mod prompt;
 mod run;
+mod signals;
 mod step;
 mod stepper;
 mod watchdog;

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::args::{Format, Limits};
+use super::signals::termination_flag;
 use crate::budget::Budget;
 use crate::error::{Diagnostic, Error, Result, Severity, count};
 use crate::report::{self, Answer, Status, diagnostic, dot, text};
@@ -42,7 +43,9 @@ impl Output {
 
     /// Starts the clock, with a progress line where someone is watching.
     pub fn budget(&self, limits: &Limits) -> Budget {
-        let budget = Budget::new(limits.time_limit, limits.memory_limit).sparing_the_machine();
+        let budget = Budget::new(limits.time_limit, limits.memory_limit)
+            .sparing_the_machine()
+            .with_deadline(termination_flag());
         if !std::io::stderr().is_terminal() {
             return budget;
         }

@@ -9,7 +9,7 @@ use rustyline::history::MemHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
 use super::command::{self, COMMANDS, Command, trimmed};
-use super::run::interrupt_flag;
+use super::signals::{idly, interrupt_flag};
 use super::stepper::Stepper;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
@@ -91,14 +91,17 @@ pub fn converse(stepper: &mut Stepper<'_>) -> Result<()> {
         stepper.session.set_budget(Budget::new(Some(COMPLETION_TIME), None));
         let applicable = stepper.session.applicable().unwrap_or_default();
         editor.set_helper(Some(Completion { model: Arc::clone(&model), applicable }));
-        let line = match editor.readline(&format!("{}> ", stepper.session.history.now())) {
+        let line = match idly(|| editor.readline(&format!("{}> ", stepper.session.history.now())))
+            .unwrap_or(Err(ReadlineError::Eof))
+        {
             Ok(line) => line,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
             Err(error) => return Err(failed(error)),
         };
         editor.add_history_entry(&line).map_err(failed)?;
-        let mut ask = |question: &str| editor.readline(question).unwrap_or_default();
+        let mut ask =
+            |question: &str| idly(|| editor.readline(question).ok()).flatten().unwrap_or_default();
         let reply = match Command::parse(&line) {
             Ok(Some(Command::Quit)) => return Ok(()),
             Ok(Some(command)) => carry_out(stepper, command, &interrupt, &mut ask),

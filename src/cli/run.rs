@@ -1,12 +1,11 @@
 //! `mep solve`, `mep validate` and `mep check`, and what all commands share.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use super::args::{Check, Input, Solve, Tuning, Validate};
 use super::files::Target;
 use super::output::Output;
+use super::signals::interrupt_flag;
 use super::watchdog::Watchdog;
 use crate::budget::Budget;
 use crate::error::{Error, Result, count};
@@ -51,14 +50,6 @@ pub fn with_problem(
         None => output.answer(&answer),
         Some(error) => Ok(output.fail(&error, answer)),
     }
-}
-
-/// Sets a flag on Ctrl-C.
-pub fn interrupt_flag() -> Arc<AtomicBool> {
-    let flag = Arc::new(AtomicBool::new(false));
-    // Without a handler Ctrl-C still stops the process, so a failure here is no reason to.
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::clone(&flag));
-    flag
 }
 
 impl Tuning {
@@ -118,14 +109,13 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
         let answer = if session.world().model.settings.assess {
             session.validate(Claim::Own, request.policy, request.show)?
         } else {
-            session.solve(&session.world().goal.clone(), &request, &mut |plan| {
+            session.solve(&session.world().goal.clone(), &request, &mut |better| {
                 watchdog.stand_down();
-                output.aside(&format!(
-                    "found {} after {}\n",
-                    count(plan.len(), "step"),
-                    report::text::duration(budget.elapsed().as_secs_f64())
-                ));
-                plan_file.iter().try_for_each(|it| it.write(&report::plan_file(plan)))
+                save(plan_file.as_ref(), better)?;
+                let steps = count(better.length().unwrap_or(0), "step");
+                let time = report::text::duration(budget.elapsed().as_secs_f64());
+                output.aside(&format!("found {steps} after {time}\n"));
+                Ok(())
             })?
         };
         watchdog.stand_down();

@@ -4,13 +4,15 @@ use std::io::{BufRead, IsTerminal, Read};
 
 use super::args::{Format, Step};
 use super::command::Command;
-use super::output::Output;
+use super::output::{Output, exit_status};
 use super::prompt;
 use super::run::open;
+use super::signals::{idly, is_terminated};
 use super::stepper::Stepper;
 use super::watchdog::Watchdog;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::report::Status;
 
 pub fn run(arguments: &Step, output: &Output) -> Result<u8> {
     let input = &arguments.input;
@@ -32,7 +34,7 @@ pub fn run(arguments: &Step, output: &Output) -> Result<u8> {
     } else {
         serve(&mut stepper)?;
     }
-    Ok(0)
+    Ok(if is_terminated() { exit_status(Status::Timeout) } else { 0 })
 }
 
 fn serve(stepper: &mut Stepper<'_>) -> Result<()> {
@@ -42,7 +44,8 @@ fn serve(stepper: &mut Stepper<'_>) -> Result<()> {
     loop {
         bytes.clear();
         let mut limited = stdin.by_ref().take(limits::FILE_SIZE as u64);
-        let length = limited.read_until(b'\n', &mut bytes).map_err(unreadable)?;
+        let length =
+            idly(|| limited.read_until(b'\n', &mut bytes)).unwrap_or(Ok(0)).map_err(unreadable)?;
         let line = String::from_utf8_lossy(&bytes);
         let command = match length {
             0 => return Ok(()),

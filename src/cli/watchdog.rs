@@ -1,16 +1,19 @@
-//! Holds a run to its limits where the run cannot look up: in the parser, in a read that blocks,
-//! or within one vast step.
+//! Holds a run to its limits where the run cannot look up, as in a read or a write that blocks.
 
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::output::Output;
+use super::files::abandon_drafts;
+use super::output::{Output, exit_status};
+use super::signals::is_terminated;
 use crate::budget::Budget;
-use crate::report::Answer;
+use crate::report::{Answer, Status};
 
-const POLL: Duration = Duration::from_millis(5);
+const POLL: Duration = Duration::from_millis(10);
 /// The run gets this long to stop by itself, which gives a fuller answer.
-const GRACE: Duration = Duration::from_millis(250);
+const GRACE: Duration = Duration::from_millis(200);
+/// Once told to end, the process gets this long to give the answer that it has.
+const LAST_WORDS: Duration = Duration::from_secs(3);
 
 /// Whether it is still on watch. It holds the lock while it ends the process.
 pub struct Watchdog(Arc<Mutex<bool>>);
@@ -18,11 +21,9 @@ pub struct Watchdog(Arc<Mutex<bool>>);
 impl Watchdog {
     pub fn start(budget: &Budget, output: &Output) -> Self {
         let armed = Arc::new(Mutex::new(true));
-        if budget.is_limited() {
-            let (armed, budget, output) = (Arc::clone(&armed), budget.clone(), output.clone());
-            // Without the thread, the limits still hold wherever the run polls them.
-            let _ = std::thread::Builder::new().spawn(move || watch(&armed, &budget, &output));
-        }
+        let (watched, budget, output) = (Arc::clone(&armed), budget.clone(), output.clone());
+        // Without the thread, the limits still hold wherever the run polls them.
+        let _ = std::thread::Builder::new().spawn(move || watch(&watched, &budget, &output));
         Self(armed)
     }
 
@@ -34,11 +35,19 @@ impl Watchdog {
 
 fn watch(armed: &Mutex<bool>, budget: &Budget, output: &Output) {
     let when_armed = || armed.lock().ok().filter(|armed| **armed);
+    std::thread::sleep(POLL);
     // Polling draws the progress line, which must not cross the answer.
     while let Some(checked) = when_armed().map(|_armed| budget.check()) {
         std::thread::sleep(if checked.is_ok() { POLL } else { GRACE });
         if let (Err(error), Some(_armed)) = (checked, when_armed()) {
-            std::process::exit(output.fail(&error, Answer::of_error(&error)).into());
+            abandon_drafts(|| {
+                std::process::exit(output.fail(&error, Answer::of_error(&error)).into())
+            });
         }
     }
+    while !is_terminated() {
+        std::thread::sleep(GRACE);
+    }
+    std::thread::sleep(LAST_WORDS);
+    abandon_drafts(|| std::process::exit(exit_status(Status::Timeout).into()));
 }

@@ -5,11 +5,11 @@ use std::time::Instant;
 use super::Session;
 use super::walk::Show;
 use crate::belief::{Breach, Run, check_policy};
-use crate::budget::Budget;
 use crate::compile::{Compiled, compile};
 use crate::error::{Error, Result, count};
+use crate::ground::ActionId;
 use crate::logic::Formula;
-use crate::policy::PolicyKind;
+use crate::policy::{Controller, PolicyKind};
 use crate::report::{Answer, Status};
 use crate::search::{self, Config, Meter, Plan, PolicyResult, Verdict};
 
@@ -22,8 +22,8 @@ pub struct Request {
     pub show: Show,
 }
 
-/// Told of each plan that `--anytime` finds, once it is checked.
-pub type OnGain<'a> = &'a mut dyn FnMut(&[String]) -> Result<()>;
+/// Told of each answer that `--anytime` finds, once it is checked.
+pub type OnGain<'a> = &'a mut dyn FnMut(&Answer) -> Result<()>;
 
 const NO_POLICY: &str = "the start is a dead end, so there is no policy, not even a weak one";
 
@@ -67,8 +67,10 @@ impl Session {
         self.statistics.seconds.check = 0.0;
         let answer = self.tentatively(|this| match kind {
             _ if !compiled.impossible.is_empty() => this.impossible(&compiled.impossible),
-            None => this.find_plan(goal, &compiled, request, &mut meter, on_gain),
-            Some(kind) => this.find_policy(goal, &compiled, kind, request, &mut meter),
+            Some(kind) if !search::is_plan_enough(&compiled.task, kind) => {
+                this.find_policy(goal, &compiled, kind, request, &mut meter)
+            }
+            _ => this.find_plan(goal, &compiled, kind, request, &mut meter, on_gain),
         });
         self.set_budget(budget);
         let statistics = &mut self.statistics;
@@ -116,50 +118,65 @@ impl Session {
         })
     }
 
-    fn find_plan(
+    /// Checks what search has found: as a plan or, if a kind was asked for, as a policy.
+    fn checked(
         &mut self,
         goal: &Formula,
         compiled: &Compiled,
-        request: &Request,
-        meter: &mut Meter,
-        on_gain: OnGain<'_>,
+        kind: Option<PolicyKind>,
+        (plan, shortest): (&Plan, bool),
+        show: Show,
     ) -> Result<Answer> {
-        // A plan in hand is not given up because a limit passes while it is being checked.
-        let budget = std::mem::replace(&mut self.encoding.world.budget, Budget::unlimited());
-        let mut announce = |plan: &Plan| {
-            on_gain(
-                &self
-                    .checked_plan(goal, &run_of(compiled, plan), Show::NOTHING)?
-                    .plan
-                    .unwrap_or_default(),
-            )
-        };
-        let (plan, shortest) = match search::find_plan(
-            &compiled.task,
-            &request.config,
-            &budget,
-            meter,
-            &mut announce,
-        )? {
-            Verdict::Solved { plan, shortest } => (plan, shortest),
-            Verdict::Unsolvable => {
-                return Ok(Answer::new(
-                    Status::Unsolvable,
-                    "Unsolvable: search has ruled out every reachable state.",
-                ));
-            }
-            Verdict::GaveUp => return Ok(gave_up(&request.config)),
-        };
+        if let Some(kind) = kind {
+            let policy = search::policy_of(&compiled.task, plan).map(|&it| compiled.actions[it]);
+            return self.checked_policy(goal, &policy, kind, show);
+        }
         let message = match (plan.len(), shortest) {
             (0, _) => "Solved: the goal holds already, so the plan is empty.".into(),
             (length, true) => format!("Solved: {}, the shortest possible.", count(length, "step")),
             (length, false) => format!("Solved: {}.", count(length, "step")),
         };
-        Ok(Answer {
-            message,
-            optimal: Some(shortest),
-            ..self.checked_plan(goal, &run_of(compiled, &plan), request.show)?
-        })
+        let answer = self.checked_plan(goal, &run_of(compiled, plan), show)?;
+        Ok(Answer { message, optimal: Some(shortest), ..answer })
+    }
+
+    fn find_plan(
+        &mut self,
+        goal: &Formula,
+        compiled: &Compiled,
+        kind: Option<PolicyKind>,
+        request: &Request,
+        meter: &mut Meter,
+        on_gain: OnGain<'_>,
+    ) -> Result<Answer> {
+        let (budget, mut best) = (self.world().budget.clone(), None);
+        let mut announce = |plan: &Plan| {
+            let answer = self.checked(goal, compiled, kind, (plan, false), Show::NOTHING)?;
+            on_gain(best.insert(answer))
+        };
+        match (
+            search::find_plan(&compiled.task, &request.config, &budget, meter, &mut announce)?,
+            kind,
+        ) {
+            (Verdict::Solved { plan, shortest }, _) => {
+                // A plan in hand is not given up because a limit passes while it is being checked.
+                self.set_budget(budget.with_grace());
+                let answer = self.checked(goal, compiled, kind, (&plan, shortest), request.show);
+                answer.or_else(|error| match (best, error) {
+                    (Some(best), error) if error.is_stop() => Ok(best),
+                    (_, error) if error.is_stop() => budget.check().and(Err(error)),
+                    (_, error) => Err(error),
+                })
+            }
+            (Verdict::Unsolvable, None) => Ok(Answer::new(
+                Status::Unsolvable,
+                "Unsolvable: search has ruled out every reachable state.",
+            )),
+            (Verdict::Unsolvable, Some(kind)) => {
+                Ok(Answer { notes: vec![NO_POLICY.into()], ..no_policy(kind) })
+            }
+            (Verdict::GaveUp, _) => Ok(gave_up(&request.config)),
+        }
     }
 
     fn find_policy(
@@ -170,21 +187,23 @@ impl Session {
         request: &Request,
         meter: &mut Meter,
     ) -> Result<Answer> {
-        let policy = match search::find_policy(
+        match search::find_policy(
             &compiled.task,
             kind,
             &request.config,
             &self.world().budget,
             meter,
         )? {
-            PolicyResult::Found(policy) => policy.map(|&operator| compiled.actions[operator]),
-            PolicyResult::GaveUp => return Ok(gave_up(&request.config)),
+            PolicyResult::Found(policy) => self.checked_policy(
+                goal,
+                &policy.map(|&it| compiled.actions[it]),
+                kind,
+                request.show,
+            ),
+            PolicyResult::GaveUp => Ok(gave_up(&request.config)),
             PolicyResult::Impossible(dead_end) => {
-                let mut answer = Answer::new(
-                    Status::Unsolvable,
-                    format!("Unsolvable: there is no {kind} policy."),
-                );
-                return match self.settle_for_less(
+                let mut answer = no_policy(kind);
+                match self.settle_for_less(
                     goal,
                     compiled,
                     (kind, dead_end),
@@ -200,14 +219,19 @@ impl Session {
                         Ok(answer)
                     }
                     result => result.map(|()| answer),
-                };
+                }
             }
-        };
-        if request.config.anytime {
-            self.set_budget(Budget::unlimited());
         }
-        let mut answer =
-            self.checking(|this| this.judge_policy(goal, &policy, kind, request.show))?;
+    }
+
+    fn checked_policy(
+        &mut self,
+        goal: &Formula,
+        policy: &Controller<ActionId>,
+        kind: PolicyKind,
+        show: Show,
+    ) -> Result<Answer> {
+        let mut answer = self.checking(|this| this.judge_policy(goal, policy, kind, show))?;
         if answer.status != Status::Valid {
             return Err(Error::Internal(answer.message));
         }
@@ -287,6 +311,10 @@ impl Session {
         answer.notes.push(NO_POLICY.into());
         Ok(())
     }
+}
+
+fn no_policy(kind: PolicyKind) -> Answer {
+    Answer::new(Status::Unsolvable, format!("Unsolvable: there is no {kind} policy."))
 }
 
 fn gave_up(config: &Config) -> Answer {

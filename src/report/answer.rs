@@ -106,6 +106,13 @@ impl Answer {
         answer
     }
 
+    /// The steps in the plan, or the actions in the policy.
+    pub fn length(&self) -> Option<usize> {
+        let actions =
+            |it: &PolicyView| it.nodes.iter().filter(|node| node.action.is_some()).count();
+        self.plan.as_ref().map(Vec::len).or(self.policy.as_ref().map(actions))
+    }
+
     pub fn add_diagnostics(&mut self, diagnostics: &[Diagnostic]) {
         self.diagnostics.extend(diagnostics.iter().map(DiagnosticView::new));
     }

@@ -15,11 +15,11 @@ mod space;
 mod tests;
 
 pub use config::{Config, Heuristic, Search};
-pub use fond::{PolicyResult, find_policy};
+pub use fond::{PolicyResult, find_policy, is_plan_enough, policy_of};
 pub use space::{Meter, Move, Plan};
 
 use crate::budget::Budget;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::task::Task;
 use engine::Status;
 use heuristic::Relaxations;
@@ -56,7 +56,7 @@ pub fn find_plan(
     let mut shortener = Shortener::new(space, plan, config.finds_shortest());
     let improved = if config.anytime {
         match shortener.without_end(budget, on_gain) {
-            Err(Error::TimeLimit | Error::MemoryLimit | Error::Interrupted) => Ok(()),
+            Err(error) if error.is_stop() => Ok(()),
             other => other,
         }
     } else if config.optimal {

@@ -1,9 +1,8 @@
 //! Exit statuses, flags, output and files.
 
-use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 
-use crate::support::{Folder, MEP, parity, shipped, small, strings, with_invalid_plan};
+use crate::support::{Folder, MEP, endless, parity, shipped, small, strings, with_invalid_plan};
 
 #[test]
 fn each_outcome_has_its_exit_status_and_json_status() {
@@ -213,45 +212,12 @@ fn the_answer_does_not_depend_on_the_threads() {
     }
 }
 
-/// Easy to solve, and far too large to prove a plan shortest in.
-fn endless() -> String {
-    parity(40).replace("(:init (on s0))", "(:init (on $object$))")
-}
-
 #[test]
 fn anytime_ends_at_the_limit_with_the_best_plan_so_far() {
     let folder = Folder::with(endless());
     let run = folder.run("solve p --anytime --time-limit 3 --plan-file plan --format json");
     assert_eq!((run.status, run.json()["optimal"].as_bool()), (0, Some(false)));
     assert!(folder.read("plan").starts_with(&strings(&run.json()["plan"]).join("\n")));
-}
-
-#[cfg(unix)]
-#[test]
-fn anytime_ends_on_ctrl_c_with_the_best_plan_so_far() {
-    let folder = Folder::with(endless());
-    let mut command = Command::new(MEP);
-    command.current_dir(folder.path("")).args([
-        "solve",
-        "p",
-        "--anytime",
-        "--plan-file",
-        "plan",
-        "--time-limit",
-        "600",
-    ]);
-    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
-    assert!(lines.next().unwrap().unwrap().starts_with("found"));
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -INT {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    assert_eq!(child.wait().unwrap().code(), Some(0));
-    assert_eq!(folder.run("validate p --plan plan").status, 0);
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod page;
 mod policies;
 mod prompt;
 mod scaling;
+mod signals;
 mod stepping;
 mod support;
 mod whether;

@@ -51,6 +51,11 @@ pub fn parity(switches: usize) -> String {
     )
 }
 
+/// Easy to solve, and far too large to prove a plan shortest in.
+pub fn endless() -> String {
+    parity(40).replace("(:init (on s0))", "(:init (on $object$))")
+}
+
 pub struct Folder(tempfile::TempDir);
 
 pub struct Run {

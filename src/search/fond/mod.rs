@@ -33,6 +33,19 @@ impl Move {
     }
 }
 
+/// Whether a plan will do as a policy of this kind. With no branching, it is one of every kind.
+pub fn is_plan_enough(task: &Task, kind: PolicyKind) -> bool {
+    kind == PolicyKind::Weak || task.operators.iter().all(|it| it.outcomes.len() == 1)
+}
+
+/// The policy that follows a plan, and gives up on the other outcomes.
+pub fn policy_of(task: &Task, plan: &Plan) -> Controller<OperatorId> {
+    let step = |it: &Move| {
+        (it.operator, task.operators[it.operator].outcomes.len(), Some(it.branch(task)))
+    };
+    Controller::line(plan.iter().map(step))
+}
+
 pub fn find_policy(
     task: &Task,
     kind: PolicyKind,
@@ -40,15 +53,9 @@ pub fn find_policy(
     budget: &Budget,
     meter: &mut Meter,
 ) -> Result<PolicyResult> {
-    // With no branching, a plan is a policy of every kind.
-    if kind == PolicyKind::Weak || task.operators.iter().all(|it| it.outcomes.len() == 1) {
-        let step = |it: Move| {
-            (it.operator, task.operators[it.operator].outcomes.len(), Some(it.branch(task)))
-        };
+    if is_plan_enough(task, kind) {
         return Ok(match find_plan(task, config, budget, meter, &mut |_| Ok(()))? {
-            Verdict::Solved { plan, .. } => {
-                PolicyResult::Found(Controller::line(plan.into_iter().map(step)))
-            }
+            Verdict::Solved { plan, .. } => PolicyResult::Found(policy_of(task, &plan)),
             Verdict::Unsolvable => PolicyResult::Impossible(None),
             Verdict::GaveUp => PolicyResult::GaveUp,
         });
