@@ -46,6 +46,8 @@
 // A module imports only from those above it. `docs/architecture.md` is the map.
 mod id;
 
+mod sharded;
+
 mod limits;
 
 mod error;

@@ -51,7 +51,8 @@ impl<'e> Demand<'e> {
         let all_actions = encoding.world.all_actions()?;
         let mut writers = FxHashMap::<_, Vec<_>>::default();
         let mut performers = FxHashMap::<_, Vec<_>>::default();
-        for &action in &all_actions {
+        for (turn, &action) in all_actions.iter().enumerate() {
+            encoding.world.budget.check_at(turn)?;
             for &outcome in encoding.world.outcomes(action) {
                 let actions = performers.entry(outcome).or_default();
                 actions.push(action);

@@ -1,10 +1,8 @@
 //! The states of one search: packed end to end, named by id, each stored once.
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-
 use super::{Move, Plan};
 use crate::id::{Id, IdVec, id};
+use crate::sharded::ShardedTable;
 use crate::task::{State, Word};
 
 id!(StateId);
@@ -18,7 +16,7 @@ pub struct Pool {
     states: Vec<Word>,
     parents: IdVec<StateId, Option<(StateId, Move)>>,
     /// Each id with half its hash, so that growing the table does not touch the states.
-    table: HashTable<(StateId, u32)>,
+    table: ShardedTable<(StateId, u32)>,
 }
 
 /// For a few words, a loop beats the call to `memcmp`.
@@ -49,7 +47,7 @@ impl Pool {
             words: start.len(),
             states: Vec::new(),
             parents: IdVec::default(),
-            table: HashTable::new(),
+            table: ShardedTable::default(),
         };
         pool.insert(start, None);
         pool
@@ -87,15 +85,12 @@ impl Pool {
         let matches = |it: &(StateId, u32)| {
             it.1 == hash && same(&states[it.0.index() * words..][..words], state)
         };
-        match self.table.entry(spread(hash), matches, |it| spread(it.1)) {
-            Entry::Occupied(known) => (known.get().0, false),
-            Entry::Vacant(slot) => {
-                let id = self.parents.push(parent);
-                slot.insert((id, hash));
-                self.states.extend_from_slice(state);
-                (id, true)
-            }
+        let make = || (self.parents.push(parent), hash);
+        let ((id, _), is_new) = self.table.insert(spread(hash), matches, |it| spread(it.1), make);
+        if is_new {
+            self.states.extend_from_slice(state);
         }
+        (id, is_new)
     }
 
     /// The id of a successor that was not known.

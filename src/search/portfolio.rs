@@ -28,7 +28,8 @@ impl Lane<'_> {
     fn run(&mut self, until: u64, budget: &Budget) -> Result<Status> {
         loop {
             if self.engine.is_none() {
-                self.engine = self.waiting.next().map(|recipe| recipe.build(self.space));
+                self.engine =
+                    self.waiting.next().map(|it| it.build(self.space, budget)).transpose()?;
             }
             let Some(engine) = &mut self.engine else { return Ok(Status::GaveUp) };
             match engine.run(until, budget, &mut self.meter)? {

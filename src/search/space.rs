@@ -1,6 +1,8 @@
 //! What an engine searches: a task from some state, with all outcomes as moves.
 
 use super::heuristic::Relaxations;
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::id::IdVec;
 use crate::task::{OperatorId, OutcomeId, State, Task};
 
@@ -13,6 +15,9 @@ pub struct Move {
 
 pub type Plan = Vec<Move>;
 
+/// The work between two looks at the clock.
+const POLL_WORK: u64 = 100_000;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Meter {
     pub expanded: u64,
@@ -20,7 +25,9 @@ pub struct Meter {
     /// Simple steps taken, about a nanosecond each. Unlike time, it is the same on every run.
     pub work: u64,
     /// The expansions that the progress line has been told of.
-    pub(super) reported: u64,
+    reported: u64,
+    /// The work at the last look at the budget.
+    polled: u64,
 }
 
 impl Meter {
@@ -29,11 +36,23 @@ impl Meter {
         self.generated += other.generated;
         self.work += other.work;
         self.reported += other.reported;
+        self.polled += other.polled;
     }
 
     #[inline]
     pub fn spend(&mut self, steps: usize) {
         self.work += steps as u64;
+    }
+
+    /// Looks at the budget, if enough work has been done since the last time.
+    #[inline]
+    pub fn poll(&mut self, budget: &Budget) -> Result<()> {
+        if self.work - self.polled < POLL_WORK {
+            return Ok(());
+        }
+        self.polled = self.work;
+        budget.count_expanded(self.expanded - std::mem::replace(&mut self.reported, self.expanded));
+        budget.check()
     }
 }
 
@@ -113,13 +132,14 @@ impl<'a> Expander<'a> {
 
     /// The next listed move that is allowed and changes something. Its result is in `self.next`.
     #[inline]
-    pub fn successor(&mut self, meter: &mut Meter) -> Option<Move> {
+    pub fn successor(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Option<Move>> {
         while let Some(step) = self.moves.pop() {
+            meter.poll(budget)?;
             if self.take(step, meter) {
-                return Some(step);
+                return Ok(Some(step));
             }
         }
-        None
+        Ok(None)
     }
 
     /// Applies a move to `self.state`. Says whether it is allowed and changes something.

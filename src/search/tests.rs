@@ -62,6 +62,10 @@ fn random_strips(seed: u64, branching: bool) -> Strips {
     strips
 }
 
+fn packed(strips: Strips) -> Task {
+    Task::new(strips, &Budget::unlimited()).unwrap()
+}
+
 fn holds(values: &Values, facts: &[Fact]) -> bool {
     facts.iter().all(|fact| values[fact.fluent().index()] == fact.value())
 }
@@ -153,7 +157,7 @@ fn every_engine_agrees_with_exhaustive_search() {
     let (configs, mut tally) = (configs(), [0; 3]);
     for seed in seeds(400) {
         let strips = random_strips(seed, false);
-        let (shortest, task) = (graph(&strips, true).shortest()[0], Task::new(strips.clone()));
+        let (shortest, task) = (graph(&strips, true).shortest()[0], packed(strips.clone()));
         for config in &configs {
             let (context, mut gains) = (format!("seed {seed}, {config:?}"), Vec::new());
             let mut on_gain = |plan: &Plan| {
@@ -202,9 +206,10 @@ fn every_engine_agrees_with_exhaustive_search() {
 fn hmax_is_admissible_and_no_heuristic_invents_a_dead_end() {
     for seed in seeds(300) {
         let strips = random_strips(seed, false);
-        let (graph, task) = (graph(&strips, true), Task::new(strips));
+        let (graph, task) = (graph(&strips, true), packed(strips));
         let relaxations = Relaxations::new(&task);
-        let mut estimators = Heuristic::ALL.map(|it| relaxations.estimator(it));
+        let mut estimators =
+            Heuristic::ALL.map(|it| relaxations.estimator(it, &Budget::unlimited()).unwrap());
         for (values, distance) in graph
             .states
             .iter()
@@ -251,12 +256,15 @@ fn relaxed_costs_are_exact_along_a_chain_longer_than_the_buckets() {
             outcomes: [outcome].into_iter().collect(),
         });
     }
-    let task = Task::new(strips);
+    let task = packed(strips);
     let (relaxations, visit) =
         (Relaxations::new(&task), Visit { state: &task.start, id: StateId::START, parent: None });
     for heuristic in [Heuristic::Hmax, Heuristic::Hff, Heuristic::Landmarks] {
         assert_eq!(
-            relaxations.estimator(heuristic).estimate(visit, &mut Meter::default()),
+            relaxations
+                .estimator(heuristic, &Budget::unlimited())
+                .unwrap()
+                .estimate(visit, &mut Meter::default()),
             Some(300),
             "{heuristic:?}"
         );
@@ -271,10 +279,13 @@ fn policies_agree_with_the_fixpoint_before_and_after_pruning() {
         let exists =
             PolicyKind::ALL.map(|kind| graph(&strips, kind == PolicyKind::Weak).has_policy(kind));
         strongest[exists.iter().filter(|&&it| it).count()] += 1;
-        let pruned = strips.clone().simplify(&strips.reachable(), &Budget::unlimited()).unwrap();
+        let pruned = strips
+            .clone()
+            .simplify(&strips.reachable(&Budget::unlimited()).unwrap(), &Budget::unlimited())
+            .unwrap();
         let whole: IdVec<_, _> = strips.operators.ids().collect();
         for (task, origins) in
-            [(Task::new(strips.clone()), whole), (Task::new(pruned.strips), pruned.operators)]
+            [(packed(strips.clone()), whole), (packed(pruned.strips), pruned.operators)]
         {
             for (kind, exists) in PolicyKind::ALL.into_iter().zip(exists) {
                 let result = find_policy(

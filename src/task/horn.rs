@@ -3,6 +3,8 @@
 use fixedbitset::FixedBitSet;
 
 use super::Fact;
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::id::{Id, IdVec, Lists, id, ids};
 
 id!(
@@ -59,18 +61,19 @@ impl HornBuilder {
         any
     }
 
-    pub fn finish(self) -> Horn {
+    pub fn finish(self, budget: &Budget) -> Result<Horn> {
+        budget.check()?;
         let Self { nodes, bodies, heads } = self;
         let rules = ids::<RuleId>(bodies.len());
         let uses =
             rules.clone().flat_map(|rule| bodies[rule].iter().map(move |&node| (node, rule)));
-        Horn {
+        Ok(Horn {
             triggers: Lists::grouped(nodes, uses),
             unconditional: rules.filter(|&rule| bodies[rule].is_empty()).collect(),
             nodes,
             bodies,
             heads,
-        }
+        })
     }
 }
 

@@ -8,6 +8,8 @@ use super::axioms::AxiomEvaluator;
 use super::{
     Bits, Effect, Fact, FluentId, OperatorId, OutcomeId, State, Strips, Word, clashes, fluents_of,
 };
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::id::{Id, IdVec, Lists};
 
 /// A test of one word.
@@ -105,7 +107,7 @@ impl Deref for Task {
 }
 
 impl Task {
-    pub fn new(strips: Strips) -> Self {
+    pub fn new(strips: Strips, budget: &Budget) -> Result<Self> {
         let words = strips.fluents.div_ceil(64).max(1);
         let watches = watches(&strips);
         let watching = watches.iter().filter_map(|&(watch, operator)| Some((watch?, operator)));
@@ -119,6 +121,7 @@ impl Task {
         let (mut clauses, mut overflow) = (Lists::default(), Vec::new());
         let mut deleted = vec![0; words];
         for effects in strips.outcomes.iter() {
+            budget.check_at(clauses.len())?;
             clauses.push(pack(effects, &mut deleted, &mut overflow));
         }
         let mut task = Self {
@@ -140,7 +143,7 @@ impl Task {
         task.init.iter().for_each(|&fluent| start.set(Fact::of(fluent, true)));
         task.evaluator.iter().for_each(|it| it.evaluate(&mut start));
         task.start = start;
-        task
+        Ok(task)
     }
 
     #[inline]

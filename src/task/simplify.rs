@@ -54,7 +54,7 @@ pub struct Simplified {
 }
 
 impl Strips {
-    pub fn reachable(&self) -> Reachable {
+    pub fn reachable(&self, budget: &Budget) -> Result<Reachable> {
         let mut horn = HornBuilder::new(self.fluents);
         let enabled: IdVec<OutcomeId, NodeId> = self.outcomes.ids().map(|_| horn.node()).collect();
         let never = horn.node();
@@ -65,6 +65,7 @@ impl Strips {
         };
         let rules: Vec<_> = self.operators.iter().map(rule).collect();
         for (outcome, effects) in self.outcomes.entries() {
+            budget.check_at(outcome.index())?;
             for effect in effects {
                 let body = nodes(&effect.condition).chain(possible(&effect.condition));
                 horn.rule(body.chain([enabled[outcome]]), nodes(&effect.changes));
@@ -74,22 +75,21 @@ impl Strips {
         let init: FixedBitSet = self.init.iter().map(|fluent| fluent.index()).collect();
         let basic = ids::<FluentId>(self.fluents).filter(|&it| !self.is_derived(it));
         let facts = basic.map(|it| Fact::of(it, init.contains(it.index())).into());
-        let horn = horn.finish();
+        let horn = horn.finish(budget)?;
+        budget.check()?;
         let closure = horn.closure(facts);
         let operators = (0..rules.len()).filter(|&it| closure.fired(rules[it])).collect();
-        Reachable { operators, nodes: closure.into_nodes(), outcomes: 2 * self.fluents }
+        Ok(Reachable { operators, nodes: closure.into_nodes(), outcomes: 2 * self.fluents })
     }
 
     pub fn simplify(mut self, reachable: &Reachable, budget: &Budget) -> Result<Simplified> {
-        let changes = self.fold(reachable, budget);
-        budget.check()?;
-        let (needed, useful) = self.relevant(&changes, reachable);
-        budget.check()?;
-        Ok(self.renumber(changes, &needed, &useful))
+        let changes = self.fold(reachable, budget)?;
+        let (needed, useful) = self.relevant(&changes, reachable, budget)?;
+        self.renumber(changes, &needed, &useful, budget)
     }
 
     /// Takes constants out of every condition. Gives the effects, one change each.
-    fn fold(&mut self, reachable: &Reachable, budget: &Budget) -> Changes {
+    fn fold(&mut self, reachable: &Reachable, budget: &Budget) -> Result<Changes> {
         // A goal that can never hold stays, so that the task stays unsolvable.
         self.goal.retain(|fact| reachable.fact(fact.opposite()));
         for operator in self.operators.iter_mut() {
@@ -101,6 +101,7 @@ impl Strips {
         let outcomes = std::mem::take(&mut self.outcomes);
         let fold = |outcome: usize| {
             let effects = &outcomes[OutcomeId::new(outcome)];
+            if effects.len() > 256 { budget.check() } else { budget.check_at(outcome) }?;
             let mut changes = Vec::with_capacity(effects.len());
             for effect in effects.iter().filter(|_| reachable.outcome(OutcomeId::new(outcome))) {
                 let Some(condition) = reachable.fold(&effect.condition) else { continue };
@@ -108,7 +109,7 @@ impl Strips {
                 changes.extend(real.map(|&change| (change, condition.clone())));
             }
             tidy::drop_subsumed(&mut changes);
-            changes
+            Ok(changes)
         };
         let size: usize = outcomes.iter().map(Vec::len).sum();
         let all = 0..outcomes.len();
@@ -127,7 +128,13 @@ impl Strips {
     /// The facts that can help, and the operators that can bring one about. An effect that spoils
     /// such a fact makes the opposites of its conditions helpful, if its operator is ever worth
     /// taking.
-    fn relevant(&self, changes: &Changes, reachable: &Reachable) -> (FixedBitSet, FixedBitSet) {
+    fn relevant(
+        &self,
+        changes: &Changes,
+        reachable: &Reachable,
+        budget: &Budget,
+    ) -> Result<(FixedBitSet, FixedBitSet)> {
+        budget.check()?;
         let effects =
             changes.entries().flat_map(|(id, all)| all.iter().map(move |it| (it.0, (id, &it.1))));
         let effects: Vec<_> = effects.collect();
@@ -145,7 +152,10 @@ impl Strips {
         let [mut helpful, mut taken] = [(); 2].map(|()| FixedBitSet::with_capacity(changes.len()));
         let mut pending = self.goal.to_vec();
         pending.extend(self.forbidden.iter().flatten().map(|fact| fact.opposite()));
+        let mut turn = 0;
         while let Some(fact) = pending.pop() {
+            turn += 1;
+            budget.check_at(turn)?;
             if needed.put(fact.index()) {
                 continue;
             }
@@ -179,7 +189,7 @@ impl Strips {
                 }
             }
         }
-        (needed, useful)
+        Ok((needed, useful))
     }
 
     fn renumber(
@@ -187,7 +197,8 @@ impl Strips {
         mut changes: Changes,
         needed: &FixedBitSet,
         useful: &FixedBitSet,
-    ) -> Simplified {
+        budget: &Budget,
+    ) -> Result<Simplified> {
         let mut fluents = IdVec::<FluentId, FluentId>::default();
         let is_needed =
             |it| [false, true].iter().any(|&value| needed.contains(Fact::of(it, value).index()));
@@ -214,6 +225,7 @@ impl Strips {
         let (mut operators, mut origins) = (IdVec::default(), IdVec::default());
         let mut seen = FxHashSet::default();
         for (id, old) in self.operators.entries().filter(|(id, _)| useful.contains(id.index())) {
+            budget.check_at(id.index())?;
             let outcomes = old.outcomes.iter().map(|&it| outcome(it)).collect();
             let operator = Operator { precondition: facts(&old.precondition), outcomes };
             if seen.insert(operator.clone()) {
@@ -231,6 +243,6 @@ impl Strips {
             operators,
             outcomes,
         };
-        Simplified { strips, fluents, operators: origins }
+        Ok(Simplified { strips, fluents, operators: origins })
     }
 }

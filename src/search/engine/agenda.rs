@@ -25,15 +25,15 @@ pub struct Agenda<'a> {
 }
 
 impl<'a> Agenda<'a> {
-    pub fn new(space: Space<'a>) -> Self {
-        let mut guide = space.relaxations.guided();
+    pub fn new(space: Space<'a>, budget: &Budget) -> Result<Self> {
+        let mut guide = space.relaxations.guided(budget)?;
         let within_guards =
             guide.measure(space.start, &mut Meter::default()).is_some_and(|it| it.0 < UNGUARDED);
         let vetting = space
             .relaxations
-            .guarded()
+            .guarded(budget)?
             .filter(|_| within_guards)
-            .unwrap_or(space.relaxations.plain());
+            .unwrap_or(space.relaxations.plain(budget)?);
         let goals = |effects: &Vec<Effect>| {
             effects
                 .iter()
@@ -42,7 +42,7 @@ impl<'a> Agenda<'a> {
                 .count()
         };
         let most_gain = space.task.outcomes.iter().map(|it| goals(it) as u32).collect();
-        Self { progress: Progress::new(space, vetting), guide, most_gain }
+        Ok(Self { progress: Progress::new(space, vetting), guide, most_gain })
     }
 
     /// The goals that one outcome would win together as things stand, and the cost of getting to
@@ -54,8 +54,10 @@ impl<'a> Agenda<'a> {
         nearest: u32,
         meter: &mut Meter,
     ) -> Option<(Vec<Fact>, u32)> {
-        let (Space { task, relaxations, .. }, state) = (self.progress.space, &self.progress.state);
-        relaxations.guarded()?;
+        let (Space { task, .. }, state) = (self.progress.space, &self.progress.state);
+        if !self.guide.has_guards() {
+            return None;
+        }
         let mut costs = IdVec::<OutcomeId, u32>::filled(u32::MAX, task.outcomes.len());
         self.guide
             .explorer()

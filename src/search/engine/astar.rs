@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::{Engine, Status};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::id::{Id, IdVec};
+use crate::id::IdVec;
 use crate::search::heuristic::{Estimator, Visit};
 use crate::search::pool::{Pool, StateId};
 use crate::search::space::{Expander, Space};
@@ -36,8 +36,14 @@ pub struct Astar<'a> {
 
 impl<'a> Astar<'a> {
     /// It passes over states whose estimate does not promise a plan shorter than `bound`.
-    pub fn new(space: Space<'a>, heuristic: Heuristic, weight: f64, bound: usize) -> Self {
-        let mut estimator = space.relaxations.estimator(heuristic);
+    pub fn new(
+        space: Space<'a>,
+        heuristic: Heuristic,
+        weight: f64,
+        bound: usize,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let mut estimator = space.relaxations.estimator(heuristic, budget)?;
         let visit = Visit { state: space.start, id: StateId::START, parent: None };
         let start = Node { cost: 0, estimate: estimator.estimate(visit, &mut Meter::default()) };
         let mut search = Self {
@@ -50,7 +56,7 @@ impl<'a> Astar<'a> {
             open: PriorityQueue::default(),
         };
         search.reopen(StateId::START);
-        search
+        Ok(search)
     }
 
     pub fn states(&self) -> usize {
@@ -86,7 +92,7 @@ impl Engine for Astar<'_> {
         let cost = self.nodes[parent].cost + 1;
         meter.spend(200);
         self.expander.expand(self.pool.state(parent), meter);
-        while let Some(step) = self.expander.successor(meter) {
+        while let Some(step) = self.expander.successor(budget, meter)? {
             let state = &self.expander.next[..];
             // With one step left under the bound, only a target is any use.
             if u64::from(cost) + 1 >= self.bound && !self.expander.space.is_target(state) {
@@ -94,7 +100,6 @@ impl Engine for Astar<'_> {
             }
             let (id, is_new) = self.pool.insert(state, Some((parent, step)));
             if is_new {
-                budget.check_at(id.index())?;
                 let estimate =
                     self.estimator.estimate(Visit { state, id, parent: Some(parent) }, meter);
                 self.nodes.push(Node { cost, estimate });

@@ -51,18 +51,24 @@ pub struct Bfws<'a> {
 }
 
 impl<'a> Bfws<'a> {
-    pub fn new(space: Space<'a>, heuristic: Heuristic, prune: Option<usize>) -> Self {
-        let mut estimator =
-            (heuristic != Heuristic::GoalCount).then(|| space.relaxations.estimator(heuristic));
+    pub fn new(
+        space: Space<'a>,
+        heuristic: Heuristic,
+        prune: Option<usize>,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let mut estimator = (heuristic != Heuristic::GoalCount)
+            .then(|| space.relaxations.estimator(heuristic, budget))
+            .transpose()?;
         let mut novelty = Novelty::new(space.task, prune.unwrap_or(2));
         let (unmet, meter) = (space.task.goal_masks.missing(space.start), &mut Meter::default());
         let visit = Visit { state: space.start, id: StateId::START, parent: None };
         let partition =
             (estimator.as_mut().and_then(|it| it.estimate(visit, meter)).unwrap_or(unmet), 0);
-        novelty.record(space.start, partition, None, meter);
-        Self {
+        novelty.record(space.start, partition, None, budget, meter)?;
+        Ok(Self {
             expander: Expander::new(space),
-            explorer: Explorer::new(space.relaxations.plain()),
+            explorer: Explorer::new(space.relaxations.plain(budget)?),
             estimator,
             novelty,
             prune,
@@ -72,7 +78,7 @@ impl<'a> Bfws<'a> {
             relaxed_plans: Lists::default(),
             awaited: [(); 2].map(|()| vec![0; space.task.words]),
             awaiting: None,
-        }
+        })
     }
 
     /// Sets `awaited` for a state. `None` if the relaxation shows it to be a dead end.
@@ -121,7 +127,7 @@ impl Engine for Bfws<'_> {
         let Some(relaxed) = self.await_facts(parent, meter) else { return Ok(Status::Running) };
         let (from, space) = (self.nodes[parent], self.expander.space);
         self.expander.expand(self.pool.state(parent), meter);
-        while let Some(step) = self.expander.successor(meter) {
+        while let Some(step) = self.expander.successor(budget, meter)? {
             let Expander { state, next, .. } = &self.expander;
             if space.is_target(next) {
                 return Ok(Status::Solved([self.pool.path(parent), vec![step]].concat()));
@@ -136,13 +142,10 @@ impl Engine for Bfws<'_> {
             }
             let estimate = match &mut self.estimator {
                 None => Some(unmet),
-                Some(estimator) => {
-                    budget.check()?;
-                    estimator.estimate(
-                        Visit { state: next, id: self.nodes.next_id(), parent: Some(parent) },
-                        meter,
-                    )
-                }
+                Some(estimator) => estimator.estimate(
+                    Visit { state: next, id: self.nodes.next_id(), parent: Some(parent) },
+                    meter,
+                ),
             };
             let Some(estimate) = estimate else { continue };
             let node =
@@ -151,8 +154,9 @@ impl Engine for Bfws<'_> {
                 next,
                 node.partition,
                 (node.partition == from.partition).then_some(state),
+                budget,
                 meter,
-            );
+            )?;
             if self.prune.is_none_or(|width| novelty <= width)
                 && self.pool.discover(next, parent, step).is_some()
             {

@@ -18,32 +18,37 @@ pub struct Breadth<'a> {
 }
 
 impl<'a> Breadth<'a> {
-    pub fn new(space: Space<'a>, width: Option<usize>) -> Self {
-        let pruning = width.map(|width| {
-            let mut novelty = Novelty::new(space.task, width);
-            novelty.record(space.start, (0, 0), None, &mut Meter::default());
-            (novelty, width)
-        });
-        Self { expander: Expander::new(space), pool: Pool::new(space.start), next: 0, pruning }
+    pub fn new(space: Space<'a>, width: Option<usize>, budget: &Budget) -> Result<Self> {
+        let mut pruning = width.map(|width| (Novelty::new(space.task, width), width));
+        if let Some((novelty, _)) = &mut pruning {
+            novelty.record(space.start, (0, 0), None, budget, &mut Meter::default())?;
+        }
+        Ok(Self { expander: Expander::new(space), pool: Pool::new(space.start), next: 0, pruning })
     }
 }
 
 impl Engine for Breadth<'_> {
-    fn step(&mut self, _: &Budget, meter: &mut Meter) -> Result<Status> {
+    fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
         if self.next == self.pool.len() {
             return Ok(if self.pruning.is_some() { Status::GaveUp } else { Status::Unsolvable });
         }
         let parent = StateId::new(self.next);
         self.next += 1;
         self.expander.expand(self.pool.state(parent), meter);
-        while let Some(step) = self.expander.successor(meter) {
+        while let Some(step) = self.expander.successor(budget, meter)? {
             let Expander { space, state, next, .. } = &self.expander;
             if space.is_target(next) {
                 return Ok(Status::Solved([self.pool.path(parent), vec![step]].concat()));
             }
-            if self.pruning.as_mut().is_none_or(|(novelty, width)| {
-                novelty.record(next, (0, 0), Some(state), meter) <= *width
-            }) {
+            let is_novel = match &mut self.pruning {
+                Some((novelty, width)) => {
+                    novelty.record(next, (0, 0), Some(state), budget, meter)? <= *width
+                }
+                None => true,
+            };
+            // The steering's own test of a state may be dear, and is not on the meter.
+            budget.check_at(meter.generated as usize)?;
+            if is_novel {
                 self.pool.discover(next, parent, step);
             }
         }

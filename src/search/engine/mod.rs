@@ -24,9 +24,6 @@ pub enum Status {
     GaveUp,
 }
 
-/// The work between two looks at the clock.
-const POLL_WORK: u64 = 100_000;
-
 /// An engine starts from a state that is not a target.
 pub trait Engine: Send {
     /// Does a small piece of work, as a rule one expansion.
@@ -34,19 +31,12 @@ pub trait Engine: Send {
 
     /// Steps until there is an answer, or the meter reads `until`.
     fn run(&mut self, until: u64, budget: &Budget, meter: &mut Meter) -> Result<Status> {
-        let mut polled = meter.work;
         while meter.work < until {
             let status = self.step(budget, meter)?;
             if status != Status::Running {
                 return Ok(status);
             }
-            if meter.work - polled >= POLL_WORK {
-                polled = meter.work;
-                budget.count_expanded(
-                    meter.expanded - std::mem::replace(&mut meter.reported, meter.expanded),
-                );
-                budget.check()?;
-            }
+            meter.poll(budget)?;
         }
         Ok(Status::Running)
     }
@@ -78,20 +68,26 @@ pub enum Recipe {
 }
 
 impl Recipe {
-    pub fn build<'a>(self, space: Space<'a>) -> Box<dyn Engine + 'a> {
+    pub fn build<'a>(self, space: Space<'a>, budget: &Budget) -> Result<Box<dyn Engine + 'a>> {
         let relaxations = space.relaxations;
-        match self {
-            Self::Breadth { width } => Box::new(breadth::Breadth::new(space, width)),
-            Self::Serialised { width } => Box::new(serialised::Serialised::new(space, width)),
-            Self::Bfws { heuristic, prune } => Box::new(bfws::Bfws::new(space, heuristic, prune)),
+        Ok(match self {
+            Self::Breadth { width } => Box::new(breadth::Breadth::new(space, width, budget)?),
+            Self::Serialised { width } => {
+                Box::new(serialised::Serialised::new(space, width, budget)?)
+            }
+            Self::Bfws { heuristic, prune } => {
+                Box::new(bfws::Bfws::new(space, heuristic, prune, budget)?)
+            }
             Self::Greedy(heuristic) => {
-                Box::new(greedy::Greedy::new(space, relaxations.estimator(heuristic)))
+                Box::new(greedy::Greedy::new(space, relaxations.estimator(heuristic, budget)?))
             }
-            Self::Guided => Box::new(greedy::Greedy::new(space, Box::new(relaxations.guided()))),
-            Self::Agenda => Box::new(agenda::Agenda::new(space)),
+            Self::Guided => {
+                Box::new(greedy::Greedy::new(space, Box::new(relaxations.guided(budget)?)))
+            }
+            Self::Agenda => Box::new(agenda::Agenda::new(space, budget)?),
             Self::Astar { heuristic, weight } => {
-                Box::new(Astar::new(space, heuristic, weight, usize::MAX))
+                Box::new(Astar::new(space, heuristic, weight, usize::MAX, budget)?)
             }
-        }
+        })
     }
 }

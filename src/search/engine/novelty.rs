@@ -2,11 +2,16 @@
 //!
 //! The features are the true fluents, and the false ones that some condition wants absent.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::id::Id;
 use crate::search::Meter;
+use crate::sharded::ShardedTable;
 use crate::task::{Bits, Fact, FluentId, State, Task, Word, fluents_of};
 
 /// Once the tables of pairs and larger tuples reach this many words, they count as seen. That
@@ -16,12 +21,14 @@ const MOST_WORDS: usize = 48 << 20;
 /// States are compared only with those of the same partition.
 pub type Partition = (u32, u32);
 
+type Tuple = [FluentId; 4];
+
 #[derive(Default)]
 struct Seen {
     singles: Vec<Word>,
     /// For each feature, where its row of partners starts in `Novelty::rows`, or 0.
     pairs: Vec<u32>,
-    tuples: FxHashSet<SmallVec<[FluentId; 4]>>,
+    tuples: ShardedTable<Tuple>,
 }
 
 pub struct Novelty {
@@ -60,8 +67,9 @@ impl Novelty {
         state: &State,
         partition: Partition,
         parent: Option<&State>,
+        budget: &Budget,
         meter: &mut Meter,
-    ) -> usize {
+    ) -> Result<usize> {
         let describe = |state: &State, into: &mut [Word]| {
             let (held, absent) = into.split_at_mut(state.len());
             held.copy_from_slice(state);
@@ -82,7 +90,7 @@ impl Novelty {
         }
         meter.spend(10 + size);
         if self.width == 1 {
-            return if new != 0 { 1 } else { 2 };
+            return Ok(if new != 0 { 1 } else { 2 });
         }
         match parent {
             Some(parent) => describe(parent, &mut self.fresh),
@@ -94,11 +102,11 @@ impl Novelty {
             novelty = novelty.min(2);
         }
         for size in 3..=self.width {
-            if self.record_tuples(partition, size, meter) {
+            if self.record_tuples(partition, size, budget, meter)? {
                 novelty = novelty.min(size);
             }
         }
-        novelty
+        Ok(novelty)
     }
 
     /// A pair is noted in the row of a member that was fresh at the time, so both rows are asked.
@@ -133,14 +141,25 @@ impl Novelty {
         any
     }
 
-    fn record_tuples(&mut self, partition: Partition, size: usize, meter: &mut Meter) -> bool {
+    fn record_tuples(
+        &mut self,
+        partition: Partition,
+        size: usize,
+        budget: &Budget,
+        meter: &mut Meter,
+    ) -> Result<bool> {
         let seen = &mut self.partitions.entry(partition).or_default().tuples;
-        let (all, before): (Vec<_>, _) = (members(&self.features).collect(), seen.len());
+        let (all, before): (Vec<_>, _) = (members(&self.features).collect(), self.stored);
         let mut picks: SmallVec<[usize; 4]> = (0..size).collect();
-        while size <= all.len() && self.stored + 4 * (seen.len() - before) < MOST_WORDS {
+        while size <= all.len() && self.stored < MOST_WORDS {
             meter.spend(size);
+            meter.poll(budget)?;
             if picks.iter().any(|&it| self.fresh.value(all[it])) {
-                seen.insert(picks.iter().map(|&it| all[it]).collect());
+                // A shorter tuple repeats its last feature.
+                let tuple: Tuple = std::array::from_fn(|at| all[picks[at.min(size - 1)]]);
+                let hash = |tuple: &Tuple| FxBuildHasher.hash_one(tuple);
+                self.stored +=
+                    4 * usize::from(seen.insert(hash(&tuple), |it| *it == tuple, hash, || tuple).1);
             }
             let Some(moved) = (0..size).rfind(|&it| picks[it] < all.len() - size + it) else {
                 break;
@@ -148,7 +167,6 @@ impl Novelty {
             let first = picks[moved] + 1;
             picks[moved..].iter_mut().zip(first..).for_each(|(pick, value)| *pick = value);
         }
-        self.stored += 4 * (seen.len() - before);
-        seen.len() > before
+        Ok(self.stored > before)
     }
 }

@@ -78,16 +78,19 @@ pub struct Serialised<'a> {
 }
 
 impl<'a> Serialised<'a> {
-    pub fn new(space: Space<'a>, width: usize) -> Self {
-        Self { progress: Progress::new(space, space.relaxations.plain()), width }
+    pub fn new(space: Space<'a>, width: usize, budget: &Budget) -> Result<Self> {
+        Ok(Self { progress: Progress::new(space, space.relaxations.plain(budget)?), width })
     }
 }
 
 impl Engine for Serialised<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
         for width in 1..=self.width {
-            let status =
-                Breadth::new(self.progress.stage(), Some(width)).run(u64::MAX, budget, meter)?;
+            let status = Breadth::new(self.progress.stage(), Some(width), budget)?.run(
+                u64::MAX,
+                budget,
+                meter,
+            )?;
             if let Status::Solved(stage) = status {
                 return Ok(self.progress.commit(stage, meter));
             }

@@ -83,7 +83,8 @@ pub fn solve(
         };
         let mut status = Status::Unsolvable;
         if dead_ends.reason(&state).is_none()
-            && (builder.best_for(&state).is_some() || dead_ends.reason_if_evident(&state).is_none())
+            && (builder.best_for(&state).is_some()
+                || dead_ends.reason_if_evident(&state, budget)?.is_none())
         {
             let steering = ToAnyNode(&builder.partials, dead_ends);
             let space = Space {

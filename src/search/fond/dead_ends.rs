@@ -48,22 +48,34 @@ impl<'t> DeadEnds<'t> {
     }
 
     /// The same, but first learns the state if the relaxation shows it to be dead.
-    pub fn reason_if_evident(&mut self, state: &State) -> Option<Conjunction> {
+    pub fn reason_if_evident(
+        &mut self,
+        state: &State,
+        budget: &Budget,
+    ) -> Result<Option<Conjunction>> {
         if let Some(reason) = self.reason(state) {
-            return Some(reason.clone());
+            return Ok(Some(reason.clone()));
         }
         let task = self.task;
         let solves =
             |closure: &Closure<'_>| task.goal.iter().all(|&fact| closure.contains(fact.into()));
-        let mut closure = Some(self.relaxations.plain().closure(state)).filter(|it| !solves(it))?;
+        let (mut closure, mut reason) =
+            (self.relaxations.plain(budget)?.closure(state), Conjunction::new());
+        if solves(&closure) {
+            return Ok(None);
+        }
         // A fact is part of the reason only if its opposite would bring the goal within reach.
-        let basic = ids::<FluentId>(task.fluents).filter(|&it| !task.is_derived(it));
-        let reason: Conjunction = basic
+        for fact in ids::<FluentId>(task.fluents)
+            .filter(|&it| !task.is_derived(it))
             .map(|it| state.fact(it))
-            .filter(|fact| !closure.add_unless(fact.opposite().into(), solves))
-            .collect();
+        {
+            if !closure.add_unless(fact.opposite().into(), solves) {
+                budget.check()?;
+                reason.push(fact);
+            }
+        }
         self.known.push(reason.clone());
-        Some(reason)
+        Ok(Some(reason))
     }
 
     /// Learns a state from which search found no plan, and so all the states that it leads to.

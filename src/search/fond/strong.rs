@@ -50,7 +50,7 @@ pub fn solve(dead_ends: &DeadEnds<'_>, budget: &Budget, meter: &mut Meter) -> Re
     let task = dead_ends.task;
     let mut solver = Solver {
         dead_ends,
-        estimator: dead_ends.relaxations.estimator(Heuristic::Hff),
+        estimator: dead_ends.relaxations.estimator(Heuristic::Hff, budget)?,
         meter,
         pool: Pool::new(&task.start),
         entries: [Entry::default()].into_iter().collect(),
@@ -59,14 +59,14 @@ pub fn solve(dead_ends: &DeadEnds<'_>, budget: &Budget, meter: &mut Meter) -> Re
         partials: Partials::new(task),
     };
     solver.partials.push(task.goal.clone());
-    solver.demand(StateId::START);
+    solver.demand(StateId::START, budget)?;
     loop {
         budget.check()?;
         if let Some(start) = solver.won(StateId::START) {
             return Ok(PolicyResult::Found(solver.policy.rooted_at(start)));
         }
         let Some(choice) = solver.queue.pop() else { return Ok(PolicyResult::Impossible(None)) };
-        solver.pursue(choice);
+        solver.pursue(choice, budget)?;
     }
 }
 
@@ -103,10 +103,10 @@ impl Solver<'_> {
     }
 
     /// Queues a state's choices.
-    fn demand(&mut self, id: StateId) {
+    fn demand(&mut self, id: StateId, budget: &Budget) -> Result<()> {
         self.queue.extend(self.entries[id].parked.drain(..));
         if std::mem::replace(&mut self.entries[id].expanded, true) {
-            return;
+            return Ok(());
         }
         self.meter.expanded += 1;
         let (state, mut operators) = (self.pool.state(id), Vec::new());
@@ -114,24 +114,26 @@ impl Solver<'_> {
             operators.extend(self.dead_ends.bar(it, state).is_none().then_some(it))
         });
         for operator in operators {
+            self.meter.poll(budget)?;
             let worst = self
                 .results(id, operator)
                 .iter()
                 .try_fold(0, |worst, &it| Some(self.entries[it].estimate?.max(worst)));
             self.queue.extend(worst.map(|worst| (Reverse(worst), id, operator)));
         }
+        Ok(())
     }
 
-    fn pursue(&mut self, choice: Choice) {
+    fn pursue(&mut self, choice: Choice, budget: &Budget) -> Result<()> {
         let (_, id, operator) = choice;
         if self.won(id).is_some() {
-            return;
+            return Ok(());
         }
         if id != StateId::START
             && self.entries[id].waiting.iter().all(|it| self.entries[it.1].won.is_some())
         {
             self.entries[id].parked.push(choice);
-            return;
+            return Ok(());
         }
         let results = self.results(id, operator);
         let next: Vec<_> = results.iter().map(|&result| self.won(result)).collect();
@@ -140,8 +142,7 @@ impl Solver<'_> {
             results.iter().zip(&next).filter(|(_, node)| node.is_none()).map(|(&result, _)| result);
         if let Some(result) = unwon.max_by_key(|&it| self.entries[it].estimate) {
             self.entries[result].waiting.push(choice);
-            self.demand(result);
-            return;
+            return self.demand(result, budget);
         }
         let (task, state) = (self.dead_ends.task, self.pool.state(id));
         let node = self.partials.push(permission(task, operator, state));
@@ -154,5 +155,6 @@ impl Solver<'_> {
         self.partials.exclude_goal(node, task, state);
         self.policy.nodes.push(Node { action: Some(operator), next });
         self.won(id);
+        Ok(())
     }
 }

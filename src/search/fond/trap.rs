@@ -60,14 +60,15 @@ impl Trap {
             budget.check()?;
             let (id, mut operators) = (trap.reasons.next_id(), Vec::new());
             let state = trap.states.state(id).to_vec();
-            if let Some(reason) = dead_ends.reason_if_evident(&state) {
+            if let Some(reason) = dead_ends.reason_if_evident(&state, budget)? {
                 trap.reasons.push(reason);
                 continue;
             }
             meter.expanded += 1;
             let mut reason = blockers(task, &state);
             task.for_applicable(&state, |operator| operators.push(operator));
-            for operator in operators {
+            for (turn, operator) in operators.into_iter().enumerate() {
+                budget.check_at(turn)?;
                 let outcomes = match dead_ends.bar(operator, &state) {
                     Some((outcome, Bar::Because(facts))) => {
                         reason.extend(regress(task, facts, outcome, &state));

@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use fixedbitset::FixedBitSet;
 
 use super::{Estimator, Relaxation, Visit};
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::id::{Id, IdVec, Lists, id, ids};
 use crate::search::{Meter, Move};
 use crate::task::{Bits, Fact, Horn, NodeId, OutcomeId, RuleId, Task, conjunction};
@@ -25,12 +27,15 @@ pub struct LandmarkCount<'t> {
 
 /// For each node that can be reached, the facts that every relaxed way to it passes through, less
 /// those that hold at the start.
-fn labels(task: &Task, horn: &Horn) -> IdVec<NodeId, Option<Vec<NodeId>>> {
+fn labels(task: &Task, horn: &Horn, budget: &Budget) -> Result<IdVec<NodeId, Option<Vec<NodeId>>>> {
     let mut labels = IdVec::<NodeId, Option<Vec<NodeId>>>::filled(None, horn.nodes);
     ids(task.fluents).for_each(|fluent| labels[task.start.fact(fluent).into()] = Some(Vec::new()));
     let mut queue: VecDeque<RuleId> = ids(horn.bodies.len()).collect();
     let mut queued = IdVec::filled(true, queue.len());
+    let mut turn = 0;
     while let Some(rule) = queue.pop_front() {
+        turn += 1;
+        budget.check_at(turn)?;
         queued[rule] = false;
         let Some(parts) =
             horn.bodies[rule].iter().map(|&it| labels[it].as_deref()).collect::<Option<Vec<_>>>()
@@ -55,13 +60,13 @@ fn labels(task: &Task, horn: &Horn) -> IdVec<NodeId, Option<Vec<NodeId>>> {
             }
         }
     }
-    labels
+    Ok(labels)
 }
 
 impl<'t> LandmarkCount<'t> {
-    pub fn new(task: &'t Task, relaxation: &Relaxation) -> Self {
+    pub fn new(task: &'t Task, relaxation: &Relaxation, budget: &Budget) -> Result<Self> {
         let horn = &relaxation.horn;
-        let labels = labels(task, horn);
+        let labels = labels(task, horn, budget)?;
         let on_the_way =
             task.goal.iter().filter_map(|&goal| labels[goal.into()].as_ref()).flatten();
         let facts = conjunction(
@@ -74,6 +79,7 @@ impl<'t> LandmarkCount<'t> {
         let achievers = Lists::grouped(horn.nodes, made);
         let mut needs = Lists::default();
         for &fact in &facts {
+            budget.check()?;
             needs.push(
                 common_needs(task, horn, &achievers, fact.into()).iter().filter_map(landmark),
             );
@@ -83,14 +89,14 @@ impl<'t> LandmarkCount<'t> {
             achievable.push(effects.iter().flat_map(|it| &it.changes).filter_map(landmark));
         }
         let wanted = FixedBitSet::with_capacity(facts.len());
-        Self {
+        Ok(Self {
             task,
             facts: facts.into_iter().collect(),
             needs,
             achievable,
             reached: Vec::new(),
             wanted,
-        }
+        })
     }
 }
 

@@ -13,6 +13,8 @@ pub use relaxation::Relaxation;
 
 use super::pool::StateId;
 use super::{Heuristic, Meter, Move};
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::task::{Conjunction, OutcomeId, State, Task};
 
 /// A state, and where it stands in a search that evaluates parents before their children.
@@ -59,35 +61,48 @@ impl<'t> Relaxations<'t> {
         }
     }
 
-    pub fn plain(&self) -> &Relaxation {
-        self.plain.get_or_init(|| Relaxation::new(self.task, &self.certain))
+    pub fn plain(&self, budget: &Budget) -> Result<&Relaxation> {
+        built_once(&self.plain, || Relaxation::new(self.task, &self.certain, budget))
     }
 
     /// A better guide, but no proof: it may find no plan where there is one.
-    pub fn guarded(&self) -> Option<&Relaxation> {
-        let build = || Some(Relaxation::new(self.task, &self.certain.protecting_goals(self.task)?));
-        self.guarded.get_or_init(build).as_ref()
+    pub fn guarded(&self, budget: &Budget) -> Result<Option<&Relaxation>> {
+        let relax = |guards| Relaxation::new(self.task, &guards, budget);
+        let build = || self.certain.protecting_goals(self.task).map(relax).transpose();
+        built_once(&self.guarded, build).map(Option::as_ref)
     }
 
-    pub fn estimator(&self, heuristic: Heuristic) -> Box<dyn Estimator + '_> {
+    pub fn estimator(
+        &self,
+        heuristic: Heuristic,
+        budget: &Budget,
+    ) -> Result<Box<dyn Estimator + '_>> {
         let task = self.task;
         let relaxed = |combine, counts_plan| {
-            Box::new(Relaxed { explorer: Explorer::new(self.plain()), task, combine, counts_plan })
+            let explorer = self.plain(budget).map(Explorer::new);
+            explorer.map(|explorer| Box::new(Relaxed { explorer, task, combine, counts_plan }))
         };
-        match heuristic {
+        Ok(match heuristic {
             Heuristic::Blind => Box::new(GoalCount { task, most: 1 }),
             Heuristic::GoalCount => Box::new(GoalCount { task, most: u32::MAX }),
-            Heuristic::Hmax => relaxed(Combine::Max, false),
-            Heuristic::Hadd => relaxed(Combine::Sum, false),
-            Heuristic::Hff => relaxed(Combine::Sum, true),
-            Heuristic::Landmarks => Box::new(landmarks::LandmarkCount::new(task, self.plain())),
-        }
+            Heuristic::Hmax => relaxed(Combine::Max, false)?,
+            Heuristic::Hadd => relaxed(Combine::Sum, false)?,
+            Heuristic::Hff => relaxed(Combine::Sum, true)?,
+            Heuristic::Landmarks => {
+                Box::new(landmarks::LandmarkCount::new(task, self.plain(budget)?, budget)?)
+            }
+        })
     }
 
-    pub fn guided(&self) -> Guided<'_> {
-        let (plain, guarded) = (Explorer::new(self.plain()), self.guarded().map(Explorer::new));
-        Guided { goal: self.task.goal.clone(), plain, guarded, by_guarded: false }
+    pub fn guided(&self, budget: &Budget) -> Result<Guided<'_>> {
+        let (plain, guarded) =
+            (Explorer::new(self.plain(budget)?), self.guarded(budget)?.map(Explorer::new));
+        Ok(Guided { goal: self.task.goal.clone(), plain, guarded, by_guarded: false })
     }
+}
+
+fn built_once<T>(slot: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
+    slot.get().map_or_else(|| build().map(|built| slot.get_or_init(|| built)), Ok)
 }
 
 struct GoalCount<'t> {
@@ -145,6 +160,10 @@ impl<'r> Guided<'r> {
         self.by_guarded = guarded.is_some();
         let penalty = if self.guarded.is_some() { UNGUARDED } else { 0 };
         guarded.or_else(|| plan(&mut self.plain).map(|(steps, cost)| (steps + penalty, cost)))
+    }
+
+    pub fn has_guards(&self) -> bool {
+        self.guarded.is_some()
     }
 
     /// The exploration behind the last estimate.

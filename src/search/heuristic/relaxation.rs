@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Guards;
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::id::{IdVec, Lists, ids};
 use crate::task::{
     Bits, Closure, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word,
@@ -38,7 +40,7 @@ pub struct Relaxation {
 }
 
 impl Relaxation {
-    pub fn new(task: &Task, guards: &Guards) -> Self {
+    pub fn new(task: &Task, guards: &Guards, budget: &Budget) -> Result<Self> {
         let read = facts_read(task, guards);
         let is_read = |fact: &&Fact| read[usize::from(fact.value())].value(fact.fluent());
         let mut horn = HornBuilder::new(task.fluents);
@@ -46,6 +48,7 @@ impl Relaxation {
         // An outcome's unconditional changes are heads of its operators' rules. The rest hang on a node.
         let mut heads = Lists::<OutcomeId, NodeId>::default();
         for effects in task.outcomes.iter() {
+            budget.check_at(heads.len())?;
             let (mut own, mut enabled) = (Vec::new(), None);
             for effect in effects.iter().filter(|it| it.changes.iter().any(|it| is_read(&it))) {
                 let changes = effect.changes.iter().filter(is_read).map(|&fact| NodeId::from(fact));
@@ -60,7 +63,8 @@ impl Relaxation {
         }
         task.relax_axioms(&mut horn, |fact| is_read(&&fact));
         let mut stepping = Vec::new();
-        for operator in task.operators.iter() {
+        for (turn, operator) in task.operators.iter().enumerate() {
+            budget.check_at(turn)?;
             for &outcome in
                 guards.outcomes(task, operator).iter().filter(|&&it| !heads[it].is_empty())
             {
@@ -74,7 +78,7 @@ impl Relaxation {
                 ));
             }
         }
-        let horn = horn.finish();
+        let horn = horn.finish(budget)?;
         let mut steps = IdVec::filled(None, horn.bodies.len());
         stepping.into_iter().for_each(|(rule, outcome)| steps[rule] = Some(outcome));
         let counters = steps
@@ -83,6 +87,7 @@ impl Relaxation {
             .collect();
         let (mut edges, mut triggers) = (Lists::default(), Lists::default());
         for node in ids(horn.nodes) {
+            budget.check_at(edges.len())?;
             let is_edge = |rule: &RuleId| horn.bodies[*rule].len() == 1;
             let rules = horn.triggers[node].iter().copied();
             edges.push(rules.clone().filter(is_edge).flat_map(|rule| {
@@ -91,7 +96,7 @@ impl Relaxation {
             }));
             triggers.push(rules.filter(|rule| !is_edge(rule)));
         }
-        Self {
+        Ok(Self {
             horn,
             steps,
             counters,
@@ -100,7 +105,7 @@ impl Relaxation {
             read,
             fluents: task.fluents,
             outcomes: task.outcomes.len(),
-        }
+        })
     }
 
     /// The facts of a state that anything reads.

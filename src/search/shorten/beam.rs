@@ -33,7 +33,7 @@ impl Beam<'_> {
     ) -> Result<(Option<Plan>, bool)> {
         let (task, mut exhaustive) = (self.space.task, !self.preferred_only);
         let (mut expander, mut kept) = (Expander::new(self.space), Pool::new(self.space.start));
-        let mut guide = self.space.relaxations.guided();
+        let mut guide = self.space.relaxations.guided(budget)?;
         let mut level = vec![StateId::START];
         for _ in 1..self.bound + self.bound / 2 {
             // Only the states that make the cut are kept beyond their level.
@@ -44,7 +44,7 @@ impl Beam<'_> {
                     guide.measure(kept.state(parent), meter);
                     expander.retain(|&step| guide.prefers(step));
                 }
-                while let Some(step) = expander.successor(meter) {
+                while let Some(step) = expander.successor(budget, meter)? {
                     let state = &expander.next[..];
                     if task.is_goal(state) {
                         return Ok((Some([kept.path(parent), vec![step]].concat()), exhaustive));

@@ -99,8 +99,9 @@ impl<'a> Shortener<'a> {
 
     /// Finds a shorter plan, the shortest, or shows that there is none.
     pub fn prove(&mut self, heuristic: Heuristic, budget: &Budget) -> Result<()> {
-        self.proof =
-            (!self.is_shortest).then(|| Astar::new(self.space, heuristic, 1.0, self.best.len()));
+        self.proof = (!self.is_shortest)
+            .then(|| Astar::new(self.space, heuristic, 1.0, self.best.len(), budget))
+            .transpose()?;
         while !self.is_shortest {
             self.advance_proof(self.meter.work + PROOF_TURN, budget)?;
         }
@@ -178,10 +179,11 @@ impl<'a> Shortener<'a> {
                 varied.map_or(Ok(false), |plan| self.offer(plan, budget)).map(|_| true)
             }
             Method::Proof => {
-                let proof = self.proof.get_or_insert_with(|| {
-                    Astar::new(self.space, Heuristic::Hmax, 1.0, self.best.len())
-                });
-                if proof.states() > room {
+                if self.proof.is_none() {
+                    let bound = self.best.len();
+                    self.proof = Some(Astar::new(self.space, Heuristic::Hmax, 1.0, bound, budget)?);
+                }
+                if self.proof.as_ref().is_some_and(|proof| proof.states() > room) {
                     self.proof = None;
                     return Ok(false);
                 }

@@ -31,7 +31,7 @@ pub fn shortcut(
         if !space.task.is_goal(state) {
             expander.expand(state, meter);
         }
-        while let Some(step) = expander.successor(meter) {
+        while let Some(step) = expander.successor(budget, meter)? {
             let has_room = pool.len() < states || space.task.is_goal(&expander.next);
             let id = if has_room {
                 Some(pool.insert(&expander.next, None).0)

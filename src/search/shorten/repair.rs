@@ -45,7 +45,7 @@ pub fn vary(
     if space.task.is_goal(&state) {
         return Ok(Some(varied));
     }
-    let mut engine = Recipe::Agenda.build(Space { start: &state, ..space });
+    let mut engine = Recipe::Agenda.build(Space { start: &state, ..space }, budget)?;
     Ok(
         match engine.run(until.min(meter.work + WORK_A_STEP * plan.len() as u64), budget, meter)? {
             Status::Solved(rest) => Some([varied, rest].concat()),
