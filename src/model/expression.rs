@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::init::uncertain_start;
 use super::sections::{expected, stray, unsupported, without_strays};
 use super::{Effect, Formula, Term, TypeId, Vocabulary, typed_list};
+use crate::budget::Budget;
 use crate::limits;
 use crate::logic::Mode;
 use crate::syntax::{Kind, Node, Prefix, Remark, Remarks, Span};
@@ -42,6 +43,10 @@ pub enum Shape<'t> {
 pub struct Reader<'r, 't> {
     pub vocabulary: &'r mut Vocabulary,
     pub remarks: &'r mut Remarks,
+    /// Once it runs out, the rest is passed over. So check it before using what was read.
+    budget: &'r Budget,
+    turns: usize,
+    is_stopped: bool,
     /// The variables in scope, indexed by `VariableId`.
     pub scope: Vec<(&'t str, TypeId)>,
     /// How many of those are an action's parameters. The rest are quantified.
@@ -53,8 +58,15 @@ pub struct Reader<'r, 't> {
 }
 
 impl<'r, 't> Reader<'r, 't> {
-    pub fn new(vocabulary: &'r mut Vocabulary, remarks: &'r mut Remarks) -> Self {
+    pub fn new(
+        vocabulary: &'r mut Vocabulary,
+        remarks: &'r mut Remarks,
+        budget: &'r Budget,
+    ) -> Self {
         Self {
+            budget,
+            turns: 0,
+            is_stopped: false,
             vocabulary,
             remarks,
             scope: Vec::new(),
@@ -62,6 +74,12 @@ impl<'r, 't> Reader<'r, 't> {
             deepest: 0,
             knows_whether: None,
         }
+    }
+
+    fn goes_on(&mut self) -> Option<()> {
+        self.turns += 1;
+        self.is_stopped |= self.budget.check_at(self.turns).is_err();
+        (!self.is_stopped).then_some(())
     }
 
     pub fn goal(&mut self, nodes: impl IntoIterator<Item = &'t Node<'t>>) -> Formula {
@@ -197,6 +215,7 @@ impl<'r, 't> Reader<'r, 't> {
         held: bool,
     ) -> Formula {
         let parts = without_strays(nodes, self.remarks).into_iter().filter_map(|node| {
+            self.goes_on()?;
             let part = self.formula(node, context.clone(), held);
             self.remarks.keep(part)
         });
@@ -250,15 +269,16 @@ impl<'r, 't> Reader<'r, 't> {
         place: Place,
     ) -> Vec<Effect> {
         let nodes = without_strays(nodes, self.remarks);
-        let read = |node| match self.effect(node, context.clone(), place) {
-            Ok(effect) => Some(effect),
-            Err(remark) => {
-                let codes = ["undeclared-object", "undeclared-predicate", "undeclared-agent"];
-                let forgiven = place == Place::Init && codes.contains(&remark.code());
-                self.remarks.push(if forgiven { remark.ignored() } else { remark });
-                None
-            }
-        };
+        let read =
+            |node| match self.goes_on().map(|()| self.effect(node, context.clone(), place))? {
+                Ok(effect) => Some(effect),
+                Err(remark) => {
+                    let codes = ["undeclared-object", "undeclared-predicate", "undeclared-agent"];
+                    let forgiven = place == Place::Init && codes.contains(&remark.code());
+                    self.remarks.push(if forgiven { remark.ignored() } else { remark });
+                    None
+                }
+            };
         nodes.into_iter().filter_map(read).collect()
     }
 

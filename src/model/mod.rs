@@ -24,10 +24,11 @@ pub use settings::Settings;
 pub use vocabulary::{ObjectId, PredicateId, TypeId, Vocabulary};
 pub use whether::check_semantics;
 
+use crate::budget::Budget;
 use crate::error::{Diagnostic, Error, Result};
 use crate::id::IdVec;
 use crate::logic::Semantics;
-use crate::syntax::{self, Node, Remarks, SourceMap, Span};
+use crate::syntax::{self, Remarks, SourceMap, Span};
 use expression::{Place, Reader};
 use sections::Sections;
 
@@ -57,19 +58,21 @@ pub struct Model {
 
 impl Model {
     /// Reads a domain and a problem. Warnings are left in `remarks`.
-    pub fn read(sources: SourceMap, remarks: &mut Remarks) -> Result<Self> {
-        let tree = syntax::parse(sources.text()).map_err(|remark| {
+    pub fn read(sources: SourceMap, budget: &Budget, remarks: &mut Remarks) -> Result<Self> {
+        let tree = syntax::parse_within(sources.text(), budget).map_err(|remark| {
             sources.error(sections::other_format(sources.text()).unwrap_or(remark))
         })?;
+        budget.check()?;
         let Some(sections) = Sections::gather(&tree, sources.text(), remarks) else {
             return Err(remarks.failure(&sources));
         };
         let mut vocabulary = declarations::read(&sections, remarks);
-        let mut reader = Reader::new(&mut vocabulary, remarks);
+        let mut reader = Reader::new(&mut vocabulary, remarks, budget);
         let schemas = action::read_all(&mut reader, &sections);
         let axioms = derived::read_all(&mut reader, &sections);
         let init = reader.effects(sections.items(":init"), Place::Init);
         let goal = reader.goal(sections.items(":goal"));
+        budget.check()?;
         let (deepest, knows_whether) = (reader.deepest, reader.knows_whether);
         for effect in schemas.iter().map(|it| &it.effect).chain([&init]) {
             derived::check_changes(&vocabulary, &axioms, effect, remarks);
@@ -127,7 +130,8 @@ impl Model {
     ) -> Result<(Formula, Vocabulary)> {
         let (mut vocabulary, mut remarks) = (self.vocabulary.clone(), Remarks::default());
         let tree = syntax::parse(text.text()).map_err(|remark| text.error(remark))?;
-        let mut reader = Reader::new(&mut vocabulary, &mut remarks);
+        let unlimited = Budget::unlimited();
+        let mut reader = Reader::new(&mut vocabulary, &mut remarks, &unlimited);
         let formula = reader.goal(&tree);
         let allowed = check_semantics(reader.knows_whether, semantics);
         remarks.keep(allowed);
@@ -156,7 +160,14 @@ impl Model {
 
 /// Whether a text defines a `domain`, or a `problem`.
 pub fn defines(text: &SourceMap, kind: &str) -> bool {
-    let matches =
-        |node: &Node<'_>| node.form("define").and_then(|it| it.first()?.form(kind)).is_some();
-    syntax::parse(text.text()).is_ok_and(|tree| tree.iter().any(matches))
+    let mut words = syntax::code_lines(text.text())
+        .flat_map(|(_, line)| line.split([' ', '\t', '(', ')']))
+        .filter(|word| !word.is_empty())
+        .peekable();
+    while words.any(|word| word.eq_ignore_ascii_case("define")) {
+        if words.peek().is_some_and(|word| word.eq_ignore_ascii_case(kind)) {
+            return true;
+        }
+    }
+    false
 }

@@ -57,7 +57,7 @@ impl Session {
             ));
         }
         let mut remarks = Remarks::default();
-        let model = Model::read(SourceMap::load(sources)?, &mut remarks)?;
+        let model = Model::read(SourceMap::load(sources)?, &budget, &mut remarks)?;
         let mut settings = model.settings.clone();
         settings.depth = overrides.depth.unwrap_or(settings.depth);
         if let Some(names) = &overrides.projection {

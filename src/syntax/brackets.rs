@@ -1,6 +1,8 @@
 //! Bracket matching, ahead of the parser: it bounds the parser's recursion, and can say more
 //! about a missing bracket than "unexpected end of input".
 
+use std::ops::Range;
+
 use super::{Remark, Span};
 use crate::limits;
 
@@ -52,6 +54,31 @@ pub fn check(text: &str) -> Result<(), Remark> {
         }
     }
     if depth == 0 { Ok(()) } else { Err(unclosed(text)) }
+}
+
+/// Places in a balanced range where an item ends, each with its opening bracket if it is a list.
+pub fn item_ends(text: &str, range: Range<usize>) -> impl Iterator<Item = (Option<usize>, usize)> {
+    let (mut depth, mut opener, mut previous) = (0, 0, b' ');
+    let (mut in_comment, mut in_prefix) = (false, false);
+    text[range.clone()].bytes().zip(range).filter_map(move |(byte, position)| {
+        let after_word = std::mem::replace(&mut previous, byte).is_ascii_alphanumeric();
+        match byte {
+            _ if in_comment => in_comment = byte != b'\n',
+            b';' => in_comment = true,
+            b'(' => (opener, depth) = (if depth == 0 { position } else { opener }, depth + 1),
+            b')' => {
+                (depth, in_prefix) = (depth - 1, false);
+                return (depth == 0).then_some((Some(opener), position + 1));
+            }
+            b'[' | b'<' | b'{' => in_prefix = true,
+            b']' | b'>' | b'}' => in_prefix = false,
+            b' ' | b'\n' if depth == 0 && after_word && !in_prefix => {
+                return Some((None, position));
+            }
+            _ => {}
+        }
+        None
+    })
 }
 
 /// How many brackets are open around a list that begins like this, where the language fixes it.

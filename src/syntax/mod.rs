@@ -11,4 +11,4 @@ pub use decode::read_text;
 pub use include::Source;
 pub use remark::{Remark, Remarks, nearest};
 pub use source_map::{SourceMap, Span};
-pub use tree::{Kind, Node, Prefix, code_lines, parse};
+pub use tree::{Kind, Node, Prefix, code_lines, parse, parse_within};

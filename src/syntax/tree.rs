@@ -1,10 +1,13 @@
 //! The parse tree.
 
+use std::ops::Range;
+
 use pest::Parser;
 use pest::error::InputLocation;
 use pest::iterators::Pairs;
 
 use super::{Remark, Span, brackets};
+use crate::budget::Budget;
 use crate::logic::Mode;
 use grammar::{Grammar, Rule};
 
@@ -65,23 +68,68 @@ impl<'s> Node<'s> {
     }
 }
 
+/// pest is given about this many bytes at a time. It cannot look at the budget, and its tokens take
+/// many times the room of their text.
+const PIECE: usize = 1 << 16;
+
 pub fn parse(text: &str) -> Result<Vec<Node<'_>>, Remark> {
+    parse_within(text, &Budget::unlimited())
+}
+
+/// If the budget runs out, the tree is cut short. So check the budget before using it.
+pub fn parse_within<'t>(text: &'t str, budget: &Budget) -> Result<Vec<Node<'t>>, Remark> {
     brackets::check(text)?;
     check_question_marks(text)?;
-    match Grammar::parse(Rule::file, text) {
-        Ok(file) => Ok(file.flat_map(|pair| nodes(pair.into_inner())).collect()),
+    items(text, 0..text.len(), budget)
+}
+
+/// The items in a range whose brackets are balanced.
+fn items<'t>(text: &'t str, range: Range<usize>, budget: &Budget) -> Result<Vec<Node<'t>>, Remark> {
+    if range.len() <= PIECE {
+        return piece(text, range, "");
+    }
+    let (mut all, mut start) = (Vec::new(), range.start);
+    for (opener, end) in brackets::item_ends(text, range.clone()) {
+        if let Some(opener) = opener.filter(|opener| end - opener > PIECE) {
+            // A long list is parsed empty, with its prefixes, and then filled.
+            let mut found = piece(text, start..opener + 1, ")")?;
+            if let Some(list) = found.last_mut() {
+                list.kind = Kind::List(items(text, opener + 1..end - 1, budget)?);
+                list.span = list.span.to(Span::new(end, end));
+            }
+            all.append(&mut found);
+        } else if end - start > PIECE {
+            all.append(&mut piece(text, start..end, "")?);
+        } else {
+            continue;
+        }
+        start = end;
+        if budget.check().is_err() {
+            return Ok(all);
+        }
+    }
+    all.append(&mut piece(text, start..range.end, "")?);
+    Ok(all)
+}
+
+fn piece<'t>(text: &'t str, range: Range<usize>, closer: &str) -> Result<Vec<Node<'t>>, Remark> {
+    let (offset, whole) = (range.start, [&text[range], closer].concat());
+    match Grammar::parse(Rule::file, &whole) {
+        Ok(file) => Ok(file.flat_map(|pair| nodes(pair.into_inner(), text, offset)).collect()),
         Err(error) => {
             let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
-            Err(unexpected(text, at))
+            Err(unexpected(text, offset + at))
         }
     }
 }
 
-fn nodes(pairs: Pairs<'_, Rule>) -> Vec<Node<'_>> {
+/// The pairs are of a copy of `source` from `offset` on.
+fn nodes<'t>(pairs: Pairs<'_, Rule>, source: &'t str, offset: usize) -> Vec<Node<'t>> {
     let (mut all, mut prefixes) = (Vec::with_capacity(pairs.len()), Vec::new());
     for pair in pairs {
         let place = pair.as_span();
-        let (text, span) = (place.as_str(), Span::new(place.start(), place.end()));
+        let span = Span::new(offset + place.start(), offset + place.end());
+        let text = source.get(span.start()..span.end()).unwrap_or_default();
         let modality = |mode| Prefix::Modality(mode, text[1..text.len() - 1].trim());
         match pair.as_rule() {
             Rule::believes => prefixes.push((modality(Mode::Believes), span)),
@@ -91,7 +139,7 @@ fn nodes(pairs: Pairs<'_, Rule>) -> Vec<Node<'_>> {
             Rule::EOI => {}
             rule => {
                 let kind = match rule {
-                    Rule::list => Kind::List(nodes(pair.into_inner())),
+                    Rule::list => Kind::List(nodes(pair.into_inner(), source, offset)),
                     _ => Kind::Word(text),
                 };
                 let span = prefixes.first().map_or(span, |&(_, first)| first.to(span));
@@ -146,4 +194,17 @@ fn unexpected(text: &str, at: usize) -> Remark {
         Some(c) => (format!("unexpected `{c}`"), "a modality is written `[agent]` or `<agent>`"),
     };
     Remark::error("syntax", span, message).hint(hint)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_text_parsed_in_pieces_gives_the_tree_of_the_whole() {
+        let words = "é1 ! w2 [ a b ] w3 < c >\nw4 <= (x) ; not ( this\n".repeat(4000);
+        let text = format!("a [b] ! (é {words} {{AK}}({words}) ({})) z", "(p x) ".repeat(30_000));
+        let [pieces, whole] = [parse(&text), piece(&text, 0..text.len(), "")].map(Result::unwrap);
+        assert!(format!("{pieces:?}") == format!("{whole:?}"));
+    }
 }
