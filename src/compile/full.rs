@@ -1,10 +1,27 @@
 //! The paper's whole encoding: a fluent for every RML, and every effect of every action.
 
-use crate::error::Result;
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use crate::error::{Error, Result};
 use crate::ground::{ActionId, OutcomeId, too_many};
 use crate::limits;
-use crate::logic::{CellId, Literal};
-use crate::rules::{Effects, Encoding};
+use crate::logic::{CellId, Literal, Rml};
+use crate::rules::{Effect, Effects, Encoding};
+
+/// Less than the line that names an RML takes in an export.
+fn least_bytes(rml: Rml) -> usize {
+    "(p)".len() + "a-allows_".len() * rml.depth()
+}
+
+pub fn too_large_to_export() -> Error {
+    let most = limits::EXPORT_SIZE >> 20;
+    Error::input(
+        "limit",
+        format!("the export is larger than the limit of {most} MiB; lower the depth"),
+    )
+}
 
 /// It is far too large to hold, so its effects are derived one outcome at a time.
 pub struct FullEncoding {
@@ -36,7 +53,41 @@ impl FullEncoding {
         cells.extend(mentioned.iter().flat_map(|it| world.cells.read_from(it.rml.cell())));
         cells.retain(|&cell| world.cells.definition(cell).is_none());
         world.sort_cells(&mut cells);
-        Ok(Self { actions, cells })
+        let full = Self { actions, cells };
+        full.check_size(encoding)?;
+        Ok(full)
+    }
+
+    /// Refuses an encoding that is too large to write. Counting takes a moment; writing until the
+    /// limit would take seconds.
+    fn check_size(&self, encoding: &mut Encoding) -> Result<()> {
+        let world = &encoding.world;
+        let tops = self.cells.iter().map(|&cell| world.cells.top(cell));
+        let mut bytes: usize = tops.map(|top| top.cell_size() * least_bytes(top)).sum();
+        let mut sizes = FxHashMap::default();
+        for &action in &self.actions {
+            for outcome in encoding.world.outcomes(action).to_vec() {
+                bytes += match sizes.entry(outcome) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(slot) => *slot.insert(Self::least_size(encoding, outcome)?),
+                };
+                if bytes > limits::EXPORT_SIZE {
+                    return Err(too_large_to_export());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Changes under one condition may overlap, so only the widest of them counts.
+    fn least_size(encoding: &mut Encoding, outcome: OutcomeId) -> Result<usize> {
+        let mut widest = FxHashMap::default();
+        for id in Self::effects(encoding, outcome)?.into_iter().flat_map(Effects::ids) {
+            let Effect { change, condition, .. } = encoding.effect(id);
+            let size = widest.entry((condition, change.held, change.rml.weakest())).or_insert(0);
+            *size = (change.implied_count() * least_bytes(change.rml)).max(*size);
+        }
+        Ok(widest.values().sum())
     }
 
     /// Every effect of one outcome, cell by cell. The ids are good until the next call.
@@ -49,7 +100,7 @@ impl FullEncoding {
         let spelled_out: usize = all
             .iter()
             .flat_map(|it| it.ids())
-            .map(|id| encoding.effect(id).change.implied().count())
+            .map(|id| encoding.effect(id).change.implied_count())
             .sum();
         if spelled_out > limits::FULL_EFFECTS {
             return Err(too_many(

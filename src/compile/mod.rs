@@ -4,7 +4,7 @@ mod demand;
 mod full;
 mod obstacle;
 
-pub use full::FullEncoding;
+pub use full::{FullEncoding, too_large_to_export};
 pub use obstacle::Impossible;
 
 use crate::belief::History;

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::Rml;
+use super::{Mode, Rml};
 
 /// An RML that must be held, or must be absent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,6 +28,11 @@ impl Literal {
     pub fn implied(self) -> impl Iterator<Item = Self> {
         let turn = move |rml: Rml| if self.held { rml } else { rml.negated() };
         turn(self.rml).up().map(move |rml| Self { rml: turn(rml), ..self })
+    }
+
+    pub fn implied_count(self) -> usize {
+        let weakens = if self.held { Mode::Believes } else { Mode::Possible };
+        1 << self.rml.modes().filter(|&mode| mode == weakens).count()
     }
 
     /// States are closed under entailment, so what is held brings the weaker with it, and what is

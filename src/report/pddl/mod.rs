@@ -10,6 +10,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 pub use full::write_full;
 pub use relevant::write_relevant;
 
+use crate::compile::too_large_to_export;
 use crate::error::{Error, Result};
 use crate::ground::{OutcomeId, Role, World};
 use crate::limits;
@@ -116,11 +117,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
     fn put(&mut self, text: &str) -> Result<()> {
         self.written += text.len();
         if self.written > limits::EXPORT_SIZE {
-            let message = format!(
-                "the export is larger than the limit of {} MiB; lower the depth",
-                limits::EXPORT_SIZE >> 20
-            );
-            return Err(Error::input("limit", message));
+            return Err(too_large_to_export());
         }
         self.domain.write_all(text.as_bytes()).map_err(failed)
     }
