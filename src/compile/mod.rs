@@ -5,7 +5,7 @@ mod full;
 mod obstacle;
 
 pub use full::{FullEncoding, too_large_to_export};
-pub use obstacle::Impossible;
+pub use obstacle::{Impossible, Link};
 
 use crate::belief::History;
 use crate::error::Result;
@@ -50,9 +50,9 @@ pub fn compile(
 /// What forward reachability says of an action.
 pub enum Prospect {
     Possible,
-    /// With the first conjunct of its precondition that can never hold, unless it is their
-    /// combination that cannot.
-    Never(Option<Formula>),
+    /// With the conjuncts of its precondition that can never hold: none, if it is their combination
+    /// that cannot.
+    Never(Vec<Formula>),
 }
 
 /// Judges every action whose fixed preconditions hold, whether or not it bears on the goal.
@@ -63,13 +63,13 @@ pub fn survey(encoding: &mut Encoding) -> Result<Vec<(ActionId, Prospect)>> {
     let reachable = draft.strips.reachable(&encoding.world.budget)?;
     let judge = |((operator, &action), conjuncts): ((OperatorId, &ActionId), demand::Conjuncts)| {
         let blocking =
-            conjuncts.into_iter().find(|(_, facts)| !facts.iter().all(|&it| reachable.fact(it)));
+            conjuncts.into_iter().filter(|(_, facts)| !facts.iter().all(|&it| reachable.fact(it)));
         (
             action,
             if reachable.operator(operator) {
                 Prospect::Possible
             } else {
-                Prospect::Never(blocking.map(|it| it.0))
+                Prospect::Never(blocking.map(|it| it.0).collect())
             },
         )
     };

@@ -9,10 +9,18 @@ use crate::task::{Conjunction, Fact, Reachable};
 const EXPLAINED: usize = 20;
 const LINKS: usize = 4;
 
+pub struct Link {
+    pub action: ActionId,
+    pub gives: Option<Literal>,
+    pub needs: Literal,
+    /// How many things it needs that can never hold.
+    pub lacks: usize,
+}
+
 pub struct Impossible {
     pub goal: Formula,
-    /// Each action would give what the one before it needs, or the goal, but needs this in turn.
-    pub chain: Vec<(ActionId, Literal)>,
+    /// Each action would give what the one before it needs, or the goal, and is the nearest to applying.
+    pub chain: Vec<Link>,
     /// The end of the chain, if no action that can apply has an effect that gives it.
     pub unprovided: Option<Literal>,
     /// The end of the chain, if the actions that give it lead nowhere new.
@@ -71,18 +79,20 @@ impl Draft {
                 found.unprovided = self.literal(fact);
                 return;
             }
-            let link = ways.find_map(|(id, operator, effect)| {
+            let links = ways.filter_map(|(id, operator, effect)| {
                 let needs = operator.precondition.iter().chain(&effect.condition);
-                let mut needs = needs
-                    .map(|&it| if reachable.fact(it) { it } else { self.stored(reachable, it) });
-                let need = needs.find(|&it| !reachable.fact(it) && !wanted.contains(&it))?;
-                Some((self.actions[id], need, self.literal(need)?))
+                let mut lacking =
+                    needs.filter(|&&it| !reachable.fact(it)).map(|&it| self.stored(reachable, it));
+                let lacks = lacking.clone().count();
+                let need = lacking.find(|it| !wanted.contains(it))?;
+                let (action, gives) = (self.actions[id], self.literal(fact));
+                Some((need, Link { action, gives, needs: self.literal(need)?, lacks }))
             });
-            let Some((action, need, literal)) = link else {
+            let Some((need, link)) = links.min_by_key(|it| it.1.lacks) else {
                 found.circular = self.literal(fact);
                 return;
             };
-            found.chain.push((action, literal));
+            found.chain.push(link);
             wanted.push(need);
         }
     }

@@ -31,7 +31,7 @@ impl Session {
                 instances.iter().filter(|it| matches!(it.1, Prospect::Possible)).peekable();
             if possible.peek().is_none() {
                 let message = format!("action `{}` can never apply", model.schemas[schema].name);
-                let reason = self.why_never(schema, instances.first().copied())?;
+                let reason = self.why_never(schema, instances)?;
                 remarks.push(
                     Remark::warning("never-applies", model.schemas[schema].span, message)
                         .hint(reason),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Session;
-use crate::compile::{Impossible, Prospect};
+use crate::compile::{Impossible, Link, Prospect};
 use crate::error::Result;
 use crate::ground::{ActionId, Tuples};
 use crate::logic::{Formula, Literal};
@@ -24,15 +24,20 @@ impl Session {
     }
 
     pub(super) fn reasons(&mut self, impossible: &Impossible) -> Result<Vec<String>> {
+        let mut lines = Vec::new();
+        for link in &impossible.chain {
+            let nearer = self.nearer(link)?;
+            let world = self.world();
+            let ground = (world.step(link.action).clone(), Formula::Literal(link.needs));
+            let (step, need) = nearer.as_ref().unwrap_or(&ground);
+            let (step, need) = (world.show_step(step), world.show_formula(need));
+            lines.push(format!("{step} could give it, but needs {need}"));
+            if nearer.is_some() {
+                lines.push(format!("{need} does not hold at the start, and no action changes it"));
+                return Ok(lines);
+            }
+        }
         let world = self.world();
-        let link = |&(action, need): &(_, Literal)| {
-            format!(
-                "{} could give it, but needs {}",
-                world.show_step(world.step(action)),
-                world.show_literal(need)
-            )
-        };
-        let mut lines: Vec<_> = impossible.chain.iter().map(link).collect();
         lines.extend(impossible.circular.map(|it| {
             format!(
                 "no action that gives {} can be taken before that holds",
@@ -51,6 +56,17 @@ impl Session {
         Ok(lines)
     }
 
+    /// An instance that lacks less than a link's, and that grounding left out for this conjunct.
+    fn nearer(&mut self, link: &Link) -> Result<Option<(Step, Formula)>> {
+        if link.lacks < 2 || link.gives.is_none() {
+            return Ok(None);
+        }
+        let step = self.world().step(link.action).clone();
+        let nearest = self.nearest_instance(step.schema, Some(step), link.gives)?;
+        let nearer = nearest.filter(|(_, unmet)| unmet.len() < link.lacks);
+        Ok(nearer.and_then(|(step, unmet)| Some((step, self.first_fixed(unmet)?))))
+    }
+
     /// An action that changes this literal's predicate, but that grounding found no instance of.
     fn unground_provider(&mut self, literal: Literal) -> Result<Option<String>> {
         let (model, predicate) =
@@ -60,45 +76,41 @@ impl Session {
             schema
                 .effect
                 .visit_changes(&mut |belief, _| changes_it |= belief.predicate == predicate);
-            if changes_it && self.world().instances(id)?.is_empty() {
+            let namer = model.steps();
+            if changes_it && self.world().instances(id)?.iter().all(|it| namer.is_shadowed(it)) {
                 return Ok(Some(format!(
                     "action `{}` can never apply: {}",
                     schema.name,
-                    self.why_never(id, None)?
+                    self.why_never(id, &[])?
                 )));
             }
         }
         Ok(None)
     }
 
-    /// The obstacle of one instance, as an example.
+    /// What the instance that is nearest to applying lacks. `ground` are those that were ground.
     pub(super) fn why_never(
         &mut self,
         schema: SchemaId,
-        instance: Option<&(ActionId, Prospect)>,
+        ground: &[&(ActionId, Prospect)],
     ) -> Result<String> {
         let model = Arc::clone(&self.world().model);
-        let (step, obstacle) = match instance {
-            Some((action, Prospect::Never(obstacle))) => {
-                (self.world().step(*action).clone(), obstacle.clone())
+        let lacking = ground.iter().filter_map(|(action, prospect)| match prospect {
+            Prospect::Never(lacking) => Some((self.world().step(*action).clone(), lacking)),
+            Prospect::Possible => None,
+        });
+        let best = lacking.min_by_key(|(_, lacking)| (lacking.is_empty(), lacking.len()));
+        let nearest = self.nearest_instance(schema, best.as_ref().map(|it| it.0.clone()), None)?;
+        let nearer =
+            nearest.filter(|(_, unmet)| best.as_ref().is_none_or(|it| unmet.len() < it.1.len()));
+        let nearer = nearer.map(|(step, unmet)| (step, self.first_fixed(unmet)));
+        let (step, obstacle) = match (nearer, best) {
+            (Some(nearer @ (_, Some(_))), _) => nearer,
+            (_, Some((step, lacking))) => (step, lacking.first().cloned()),
+            _ if Tuples::new(&model.vocabulary, &model.schemas[schema].parameters).total() == 0 => {
+                return Ok("the type of one of its parameters has no objects".into());
             }
-            _ => {
-                let Some(arguments) =
-                    Tuples::new(&model.vocabulary, &model.schemas[schema].parameters).next()
-                else {
-                    return Ok("the type of one of its parameters has no objects".into());
-                };
-                let step = Step { schema, arguments };
-                let precondition = self.encoding.world.precondition(&step)?;
-                let unmet = self.history.unmet(&mut self.encoding, &precondition)?;
-                let world = self.world();
-                let is_fixed = |it: &Formula| {
-                    it.literals().iter().all(|it| {
-                        it.rml.depth() == 0 && world.is_fixed(world.predicate(it.rml.cell()))
-                    })
-                };
-                (step, unmet.into_iter().find(is_fixed))
-            }
+            _ => return Ok("an earlier action of the same name takes all its arguments".into()),
         };
         let (world, step) = (self.world(), self.world().show_step(&step));
         Ok(match obstacle {

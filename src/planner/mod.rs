@@ -5,6 +5,7 @@ mod check;
 mod differences;
 mod hopeless;
 mod lint;
+mod nearest;
 mod solve;
 mod stepping;
 mod validate;

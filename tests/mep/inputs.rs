@@ -118,3 +118,38 @@ fn a_refusal_names_the_real_cause() {
         );
     }
 }
+
+#[test]
+fn the_instance_that_is_blamed_is_the_nearest_to_applying() {
+    let domain = "(:predicates (ford ?a ?b) (cart ?a) (mill ?a) (flour))
+        (:action haul :parameters (?a ?b) :precondition (and (ford ?a ?b) (cart ?a) (mill ?b)) :effect (flour))
+        (:action burn :parameters (?a) :effect (and (not (cart ?a)) (not (mill ?a))))";
+    for (more, fords) in [(0, "(ford n s)"), (0, ""), (80, "(ford n s)")] {
+        let others: String = (0..more).map(|number| format!("o{number} ")).collect();
+        let problem = format!(
+            "(:objects n s {others} e w) (:init {fords} (cart e) (mill w)) (:goal (flour))"
+        );
+        let folder = Folder::with(plain(domain, &problem));
+        for text in [folder.run("solve p").out, folder.run("check p").err] {
+            assert!(
+                text.contains("(haul e w)")
+                    && text.contains("needs (ford e w)")
+                    && !text.contains("(haul n"),
+                "{text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_shadowed_action_is_not_told_of_preconditions() {
+    let domain = "(:types cat - pet) (:predicates (fed ?x) (stroked ?x))
+        (:action tend :parameters (?x - pet) :effect (fed ?x)) (:action tend :parameters (?x - cat) :effect (stroked ?x))";
+    let folder = Folder::with(plain(domain, "(:objects tom - cat) (:goal (stroked tom))"));
+    for text in [folder.run("solve p").out, folder.run("check p").err] {
+        assert!(
+            text.contains("an earlier action of the same name") && !text.contains("precondition"),
+            "{text}"
+        );
+    }
+}

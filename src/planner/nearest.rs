@@ -1,0 +1,76 @@
+//! Finds the instance of an action that is nearest to applying, whether or not it was ground.
+
+use std::sync::Arc;
+
+use super::Session;
+use crate::error::Result;
+use crate::ground::Tuples;
+use crate::logic::{Formula, Literal};
+use crate::model::{SchemaId, Step};
+
+/// With no more instances than this, all are tried. With more, one argument is varied at a time.
+const TRIED: usize = 2000;
+
+/// An instance, with the conjuncts of its precondition that do not hold now.
+pub type Shortfall = (Step, Vec<Formula>);
+
+impl Session {
+    /// Among the instances that would `give` a literal, or among all. `from` is where to start.
+    pub(super) fn nearest_instance(
+        &mut self,
+        schema: SchemaId,
+        from: Option<Step>,
+        give: Option<Literal>,
+    ) -> Result<Option<Shortfall>> {
+        let model = Arc::clone(&self.world().model);
+        let (types, namer) = (&model.schemas[schema].parameters, model.steps());
+        let mut best = None::<Shortfall>;
+        let mut consider = |step: Step, best: &mut Option<Shortfall>| {
+            self.world().budget.check()?;
+            let precondition = self.encoding.world.precondition(&step)?;
+            let unmet = self.history.unmet(&mut self.encoding, &precondition)?;
+            if best.as_ref().is_none_or(|it| unmet.len() < it.1.len())
+                && !namer.is_shadowed(&step)
+                && give.map_or(Ok(true), |literal| self.would_give(&step, literal))?
+            {
+                *best = Some((step, unmet));
+            }
+            Result::<()>::Ok(())
+        };
+        let tuples = Tuples::new(&model.vocabulary, types);
+        let is_exhaustive = tuples.total() <= TRIED;
+        for step in
+            from.into_iter().chain(tuples.take(TRIED).map(|arguments| Step { schema, arguments }))
+        {
+            consider(step, &mut best)?;
+        }
+        let positions = (0..2 * types.len()).map(|it| it % types.len()).filter(|_| !is_exhaustive);
+        for position in positions {
+            for &object in model.vocabulary.types[types[position]].members.iter().take(TRIED) {
+                let Some((mut step, _)) = best.clone() else { break };
+                step.arguments[position] = object;
+                consider(step, &mut best)?;
+            }
+        }
+        Ok(best)
+    }
+
+    fn would_give(&mut self, step: &Step, literal: Literal) -> Result<bool> {
+        let action = self.encoding.world.action(step)?;
+        for outcome in self.world().outcomes(action).to_vec() {
+            let mut effects = self.encoding.effects(outcome, literal.rml.cell())?.ids();
+            if effects.any(|id| self.encoding.effect(id).change.implies(literal)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Of some conjuncts, the first whose value no action changes.
+    pub(super) fn first_fixed(&self, conjuncts: Vec<Formula>) -> Option<Formula> {
+        let world = self.world();
+        let is_fixed =
+            |it: &Literal| it.rml.depth() == 0 && world.is_fixed(world.predicate(it.rml.cell()));
+        conjuncts.into_iter().find(|it| it.literals().iter().all(is_fixed))
+    }
+}
