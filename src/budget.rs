@@ -36,6 +36,7 @@ pub struct Budget {
     started: Instant,
     time: Option<Duration>,
     memory: Option<usize>,
+    expansions: Option<u64>,
     spares_machine: bool,
     /// `None` for one a core.
     threads: Option<NonZeroUsize>,
@@ -62,6 +63,7 @@ impl Budget {
             started,
             time,
             memory,
+            expansions: None,
             spares_machine: false,
             threads: None,
             interrupt: None,
@@ -103,6 +105,16 @@ impl Budget {
         Self { deadline: Some(flag), ..self }
     }
 
+    /// The same limits, and one on states expanded. That cuts in at the same place on every run.
+    pub fn with_expansions(&self, most: u64) -> Self {
+        Self {
+            expansions: Some(most),
+            threads: Some(NonZeroUsize::MIN),
+            shared: Arc::default(),
+            ..self.clone()
+        }
+    }
+
     /// A little more of everything, for checking an answer that is in hand.
     pub fn with_grace(&self) -> Self {
         let mut more = Self { shared: Arc::default(), ..self.clone() };
@@ -118,8 +130,13 @@ impl Budget {
         self.started.elapsed()
     }
 
-    pub fn count_expanded(&self, states: u64) {
-        self.shared.expanded.fetch_add(states, Relaxed);
+    pub fn count_expanded(&self, states: u64) -> Result<()> {
+        let before = self.shared.expanded.fetch_add(states, Relaxed);
+        if self.expansions.is_some_and(|most| before > most) {
+            Err(Error::TimeLimit)
+        } else {
+            Ok(())
+        }
     }
 
     /// Costs one reading of the clock, so call it every few microseconds at most.

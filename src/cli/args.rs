@@ -218,7 +218,13 @@ impl Showing {
             Trace::Goal => Detail::Goal,
             Trace::All => Detail::All,
         };
-        Show { detail, states: self.states, purposes: self.explain, timeline: self.html.is_some() }
+        Show {
+            detail,
+            states: self.states,
+            purposes: self.explain,
+            timeline: self.html.is_some(),
+            second_opinion: true,
+        }
     }
 }
 

@@ -48,7 +48,7 @@ pub struct World {
 impl World {
     /// Grounds the initial state and the goal, and checks that nothing is deeper than the depth.
     pub fn new(
-        model: Model,
+        model: Arc<Model>,
         settings: &model::Settings,
         semantics: Semantics,
         budget: Budget,
@@ -71,7 +71,6 @@ impl World {
                 fixed[belief.predicate] &= belief.depth() > 0;
             });
         }
-        let model = Arc::new(model);
         let mut world = Self {
             model: Arc::clone(&model),
             semantics,

@@ -11,6 +11,7 @@ mod stepping;
 mod validate;
 mod walk;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 pub use solve::Request;
@@ -24,7 +25,7 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::ground::World;
 use crate::limits;
 use crate::logic::{AgentId, Semantics};
-use crate::model::{Model, Vocabulary};
+use crate::model::{Model, Settings, Vocabulary};
 use crate::report::Statistics;
 use crate::rules::Encoding;
 use crate::syntax::{Remarks, Source, SourceMap, nearest};
@@ -65,15 +66,25 @@ impl Session {
             settings.projection =
                 names.iter().map(|name| agent(&model.vocabulary, name)).collect::<Result<_>>()?;
         }
-        let world = World::new(model, &settings, overrides.semantics, budget, &mut remarks)?;
-        let warnings = remarks.diagnostics(&world.model.sources);
-        let mut statistics = Statistics::default();
-        statistics.seconds.parse = started.elapsed().as_secs_f64();
+        let mut session =
+            Self::start(Arc::new(model), &settings, overrides.semantics, budget, remarks)?;
+        session.statistics.seconds.parse = started.elapsed().as_secs_f64();
+        Ok(session)
+    }
+
+    fn start(
+        model: Arc<Model>,
+        settings: &Settings,
+        semantics: Semantics,
+        budget: Budget,
+        mut remarks: Remarks,
+    ) -> Result<Self> {
+        let world = World::new(model, settings, semantics, budget, &mut remarks)?;
         Ok(Self {
+            warnings: remarks.diagnostics(&world.model.sources),
             encoding: Encoding::new(world),
             history: History::default(),
-            warnings,
-            statistics,
+            statistics: Statistics::default(),
         })
     }
 

@@ -89,7 +89,14 @@ impl Session {
                     .consistent
                     .then(|| "`--consistent` barred the steps that leave a contradiction".into()),
             );
-            answer.notes.extend(self.semantics_note());
+            let quiet =
+                Request { show: Show::NOTHING, config: Config::default(), ..request.clone() };
+            let again = |other: &mut Self| {
+                other.solve(&other.world().goal.clone(), &quiet, &mut |_| Ok(()))
+            };
+            answer
+                .notes
+                .extend(request.show.second_opinion.then(|| self.semantics_note(again)).flatten());
         }
         Ok(answer)
     }

@@ -27,23 +27,25 @@ impl Session {
         kind: Option<PolicyKind>,
         show: Show,
     ) -> Result<Answer> {
-        let (model, goal) = (std::sync::Arc::clone(&self.world().model), self.world().goal.clone());
-        let mut answer = self.tentatively(|this| match claim {
-            Claim::Own => this.validate_plan(&goal, model.plan.clone()?, kind, show),
-            Claim::Plan(source) => this.validate_plan(
-                &goal,
-                model.read_plan(&SourceMap::load(&[source])?)?,
-                kind,
-                show,
-            ),
-            Claim::Policy(source) => {
-                this.validate_policy(&goal, &SourceMap::load(&[source])?, kind, show)
+        let text = match &claim {
+            Claim::Own => SourceMap::default(),
+            Claim::Plan(source) | Claim::Policy(source) => {
+                SourceMap::load(std::slice::from_ref(source))?
             }
-        })?;
-        answer.problem = Some(model.name.clone());
-        answer
-            .notes
-            .extend((answer.status == Status::Invalid).then(|| self.semantics_note()).flatten());
+        };
+        let model = std::sync::Arc::clone(&self.world().model);
+        let judge = |session: &mut Self, show| {
+            let goal = session.world().goal.clone();
+            session.tentatively(|this| match claim {
+                Claim::Own => this.validate_plan(&goal, model.plan.clone()?, kind, show),
+                Claim::Plan(_) => this.validate_plan(&goal, model.read_plan(&text)?, kind, show),
+                Claim::Policy(_) => this.validate_policy(&goal, &text, kind, show),
+            })
+        };
+        let mut answer = Answer { problem: Some(model.name.clone()), ..judge(self, show)? };
+        if answer.status == Status::Invalid && show.second_opinion {
+            answer.notes.extend(self.semantics_note(|other| judge(other, Show::NOTHING)));
+        }
         Ok(answer)
     }
 

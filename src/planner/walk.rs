@@ -20,11 +20,18 @@ pub struct Show {
     pub states: bool,
     pub purposes: bool,
     pub timeline: bool,
+    /// Whether a failure may be tried again under the other semantics.
+    pub second_opinion: bool,
 }
 
 impl Show {
-    pub const NOTHING: Self =
-        Self { detail: Detail::None, states: false, purposes: false, timeline: false };
+    pub const NOTHING: Self = Self {
+        detail: Detail::None,
+        states: false,
+        purposes: false,
+        timeline: false,
+        second_opinion: false,
+    };
 }
 
 impl Session {

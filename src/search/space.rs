@@ -51,7 +51,8 @@ impl Meter {
             return Ok(());
         }
         self.polled = self.work;
-        budget.count_expanded(self.expanded - std::mem::replace(&mut self.reported, self.expanded));
+        budget
+            .count_expanded(self.expanded - std::mem::replace(&mut self.reported, self.expanded))?;
         budget.check()
     }
 }

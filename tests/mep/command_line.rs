@@ -136,14 +136,22 @@ fn an_unsolvable_problem_names_the_goals_that_can_never_hold() {
 }
 
 #[test]
-fn the_other_semantics_is_mentioned_only_where_it_could_matter() {
-    let note = |goal| {
-        Folder::with(small("", &format!("(:goal {goal})")))
-            .run("solve p")
-            .out
-            .contains("--semantics rpmep")
-    };
-    assert!(note("(q) (not [a](p))") && note("(q) (!k)") && !note("(q)"));
+fn the_other_semantics_is_mentioned_only_where_it_gives_another_verdict() {
+    // Under `rpmep` the root forgets what b thinks possible, although the effect cannot fire.
+    let hint = "(:action hint :derive-condition never :effect (when (k) [b](p)))";
+    for (sections, points) in [
+        ("(:goal (not <b>(!p)))", true),
+        ("(:goal (not <b>(!p))) (:plan (hint))", true),
+        ("(:goal (q) (not [a](p)))", false),
+        ("(:goal (q)) (:plan (hint))", false),
+    ] {
+        let run = Folder::with(small(hint, sections)).run("solve p");
+        assert_eq!(
+            (run.status != 0, run.out.contains("--semantics rpmep")),
+            (true, points),
+            "{sections}"
+        );
+    }
 }
 
 #[test]
