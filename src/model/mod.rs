@@ -28,9 +28,10 @@ use crate::budget::Budget;
 use crate::error::{Diagnostic, Error, Result};
 use crate::id::IdVec;
 use crate::logic::Semantics;
-use crate::syntax::{self, Remarks, SourceMap, Span};
+use crate::syntax::{self, Node, Remarks, SourceMap, Span};
 use expression::{Place, Reader};
 use sections::Sections;
+use vocabulary::fold;
 
 /// Steps, with the warnings on how they are written.
 pub type WrittenPlan = (Vec<Step>, Vec<Diagnostic>);
@@ -39,6 +40,8 @@ pub struct Model {
     pub sources: SourceMap,
     pub name: String,
     pub domain_name: String,
+    /// The problem's `:domain`, where it is not the domain's name.
+    pub other_domain: Option<Span>,
     pub vocabulary: Vocabulary,
     pub schemas: IdVec<SchemaId, Schema>,
     pub axioms: Axioms,
@@ -96,9 +99,13 @@ impl Model {
         let spans = |keys: &[&str]| -> Vec<Span> {
             keys.iter().flat_map(|key| sections.all(key)).map(|section| section.span).collect()
         };
+        let is_other =
+            |name: &&Node<'_>| name.word().is_none_or(|it| fold(it) != fold(sections.domain_name));
+        let other_domain = sections.items(":domain").find(is_other).map(|name| name.span);
         Ok(Self {
             name: sections.problem_name.into(),
             domain_name: sections.domain_name.into(),
+            other_domain,
             goal_span: spans(&[":goal"]).first().copied().unwrap_or_default(),
             domain_sections: spans(&[
                 ":agents",

@@ -18,6 +18,7 @@ impl Session {
         let (model, goal) = (Arc::clone(&self.world().model), self.world().goal.clone());
         let mut remarks = Remarks::default();
         lint::unestablished_negations(self.world(), &mut remarks);
+        lint::other_domain(&model).into_iter().for_each(|it| remarks.push(it));
         lint::forgetting(&model, &mut remarks);
         if self.world().semantics.has_ranks() {
             lint::sensing_by_cases(&model, &mut remarks);

@@ -56,6 +56,16 @@ pub fn unestablished_negations(world: &World, remarks: &mut Remarks) {
     model.goal.visit(&mut inspect);
 }
 
+pub fn other_domain(model: &Model) -> Option<Remark> {
+    let span = model.other_domain?;
+    let (asked, given) = (model.sources.quote(span), &model.domain_name);
+    let message = format!("the problem is for the domain `{asked}`, but this domain is `{given}`");
+    Some(
+        Remark::warning("other-domain", span, message)
+            .hint("check that the two files belong together"),
+    )
+}
+
 /// An effect `(not (p))` in an action that does not also say `(!p)`.
 pub fn forgetting(model: &Model, remarks: &mut Remarks) {
     for schema in model.schemas.iter() {

@@ -299,6 +299,7 @@ fn mistakes_that_check_finds() {
                     ":parameters (?x - agent)\n    :effect (and (when (p) [?x](p))\n      (when (!p) [?x](!p)))",
                 ),
             ),
+            ("other_domain", "other-domain", problem("(:domain e) (:goal)")),
             ("forgets", "forgets", act(":effect (not (p))")),
             (
                 "adds_contradiction",
