@@ -173,6 +173,12 @@ impl Budget {
         Ok(())
     }
 
+    /// [`Self::check_at`] for `more` turns at once, after `done`.
+    #[inline]
+    pub fn check_after(&self, done: usize, more: usize) -> Result<()> {
+        if done % 256 + more >= 256 { self.check() } else { Ok(()) }
+    }
+
     /// [`Self::check`] for a loop of very short turns.
     #[inline]
     pub fn check_at(&self, turn: usize) -> Result<()> {

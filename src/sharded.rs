@@ -20,10 +20,13 @@ impl<T> Default for ShardedTable<T> {
     }
 }
 
-/// It mixes all the bits, so that those which a table uses stay evenly spread within a shard.
+/// It mixes all the bits, so that those which a table uses stay evenly spread within a shard. The
+/// last shard gets twice as much as the first, so that they do not all grow at one moment.
 #[inline]
 fn shard(hash: u64) -> usize {
-    (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (u64::BITS - SHARD_BITS)) as usize
+    let even = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48;
+    let skewed = even + even * (0xffff - even) / (3 << 16);
+    (skewed >> (16 - SHARD_BITS)) as usize
 }
 
 impl<T: Copy> ShardedTable<T> {

@@ -91,7 +91,10 @@ fn measure(
     (name, sources): &(String, Vec<Source>),
     request: &Request,
     output: &Output,
+    kept: &mut Option<Session>,
 ) -> (Row, Vec<Diagnostic>) {
+    // The last run's session is freed only here: off its clock, and not at all before the exit.
+    *kept = None;
     let time_limit = arguments.limits.time_limit.or(Some(TIME_LIMIT));
     let budget = output
         .budget(&Limits { time_limit, ..arguments.limits })
@@ -103,7 +106,8 @@ fn measure(
                 true => session.validate(Claim::Own, request.policy, request.show),
                 false => session.solve(&session.world().goal.clone(), request, &mut |_| Ok(())),
             };
-            (statistics, diagnostics) = (session.statistics, session.warnings);
+            (statistics, diagnostics) = (session.statistics, std::mem::take(&mut session.warnings));
+            *kept = Some(session);
             answer
         },
     );
@@ -140,9 +144,10 @@ pub fn run(arguments: &Compare, output: &Output) -> Result<u8> {
     let problems = problems(&arguments.files);
     watchdog.stand_down();
     let problems = problems?;
+    let mut kept = std::mem::ManuallyDrop::new(None);
     let runs = problems.iter().flat_map(|problem| requests.iter().map(move |it| (problem, it)));
     for (problem, request) in runs.take_while(|_| !is_terminated()) {
-        let (row, mut found) = measure(arguments, problem, request, output);
+        let (row, mut found) = measure(arguments, problem, request, output, &mut kept);
         found.retain(|it| !diagnostics.contains(it));
         output.diagnostics(&found);
         diagnostics.extend(found);

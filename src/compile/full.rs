@@ -5,14 +5,18 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result};
-use crate::ground::{ActionId, OutcomeId, too_many};
+use crate::ground::{ActionId, OutcomeId, World, too_many};
 use crate::limits;
 use crate::logic::{CellId, Literal, Rml};
 use crate::rules::{Effect, Effects, Encoding};
 
-/// Less than the line that names an RML takes in an export.
-fn least_bytes(rml: Rml) -> usize {
-    "(p)".len() + "a-allows_".len() * rml.depth()
+/// No more than the line that names an RML takes in an export.
+fn least_bytes(world: &World, rml: Rml) -> usize {
+    let modality = |(_, agent): (_, &str)| agent.chars().count() + "-allows_".len();
+    let predicate = &world.model.vocabulary.predicates[world.predicate(rml.cell())];
+    "\n    ()".len()
+        + predicate.name.chars().count()
+        + world.modalities(rml).map(modality).sum::<usize>()
 }
 
 pub fn too_large_to_export() -> Error {
@@ -63,7 +67,7 @@ impl FullEncoding {
     fn check_size(&self, encoding: &mut Encoding) -> Result<()> {
         let world = &encoding.world;
         let tops = self.cells.iter().map(|&cell| world.cells.top(cell));
-        let mut bytes: usize = tops.map(|top| top.cell_size() * least_bytes(top)).sum();
+        let mut bytes: usize = tops.map(|top| top.cell_size() * least_bytes(world, top)).sum();
         let mut sizes = FxHashMap::default();
         for &action in &self.actions {
             for outcome in encoding.world.outcomes(action).to_vec() {
@@ -85,7 +89,7 @@ impl FullEncoding {
         for id in Self::effects(encoding, outcome)?.into_iter().flat_map(Effects::ids) {
             let Effect { change, condition, .. } = encoding.effect(id);
             let size = widest.entry((condition, change.held, change.rml.weakest())).or_insert(0);
-            *size = (change.implied_count() * least_bytes(change.rml)).max(*size);
+            *size = (change.implied_count() * least_bytes(&encoding.world, change.rml)).max(*size);
         }
         Ok(widest.values().sum())
     }

@@ -156,7 +156,9 @@ impl World {
         for effects in &mut outcomes {
             self.add_whether_effects(effects, &noticing, self.depth)?;
         }
-        self.actions.effects += outcomes.iter().map(Vec::len).sum::<usize>();
+        let size = outcomes.iter().map(Vec::len).sum::<usize>();
+        self.budget.check_after(self.actions.effects, size)?;
+        self.actions.effects += size;
         if self.actions.effects > limits::LITERALS {
             return Err(self.refuse(Remark::limit(
                 schema.span,

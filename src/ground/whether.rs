@@ -163,7 +163,7 @@ impl World {
             let first = expansion.effects.len();
             expansion.spell_out(written);
             for position in first..expansion.effects.len() {
-                expansion.world.budget.check_at(position)?;
+                expansion.world.budget.check()?;
                 let effect = expansion.effects[position].clone();
                 let rml = effect.change.rml;
                 if !rml.is_known() && !rml.is_whether() {

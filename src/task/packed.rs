@@ -121,7 +121,7 @@ impl Task {
         let (mut clauses, mut overflow) = (Lists::default(), Vec::new());
         let mut deleted = vec![0; words];
         for effects in strips.outcomes.iter() {
-            budget.check_at(clauses.len())?;
+            budget.check_after(clauses.len(), 1 + effects.len())?;
             clauses.push(pack(effects, &mut deleted, &mut overflow));
         }
         let mut task = Self {

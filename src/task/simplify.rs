@@ -65,7 +65,7 @@ impl Strips {
         };
         let rules: Vec<_> = self.operators.iter().map(rule).collect();
         for (outcome, effects) in self.outcomes.entries() {
-            budget.check_at(outcome.index())?;
+            budget.check_after(outcome.index(), 1 + effects.len())?;
             for effect in effects {
                 let body = nodes(&effect.condition).chain(possible(&effect.condition));
                 horn.rule(body.chain([enabled[outcome]]), nodes(&effect.changes));
@@ -101,7 +101,7 @@ impl Strips {
         let outcomes = std::mem::take(&mut self.outcomes);
         let fold = |outcome: usize| {
             let effects = &outcomes[OutcomeId::new(outcome)];
-            if effects.len() > 256 { budget.check() } else { budget.check_at(outcome) }?;
+            budget.check_after(outcome, 1 + effects.len())?;
             let mut changes = Vec::with_capacity(effects.len());
             for effect in effects.iter().filter(|_| reachable.outcome(OutcomeId::new(outcome))) {
                 let Some(condition) = reachable.fold(&effect.condition) else { continue };

@@ -48,7 +48,7 @@ impl Relaxation {
         // An outcome's unconditional changes are heads of its operators' rules. The rest hang on a node.
         let mut heads = Lists::<OutcomeId, NodeId>::default();
         for effects in task.outcomes.iter() {
-            budget.check_at(heads.len())?;
+            budget.check_after(heads.len(), 1 + effects.len())?;
             let (mut own, mut enabled) = (Vec::new(), None);
             for effect in effects.iter().filter(|it| it.changes.iter().any(|it| is_read(&it))) {
                 let changes = effect.changes.iter().filter(is_read).map(|&fact| NodeId::from(fact));
