@@ -1,6 +1,6 @@
 //! Past a stated limit there is a clear refusal, and up to it there is an answer.
 
-use crate::support::{Folder, shipped, small};
+use crate::support::{Folder, parity, shipped, small};
 
 fn refused(folder: &Folder, arguments: &str, what: &str) {
     let run = folder.run(&format!("{arguments} --format json"));
@@ -88,4 +88,52 @@ fn a_flood_of_mistakes_is_cut_short() {
         .run("solve p --format json");
     assert_eq!((run.status, run.codes().len()), (33, 51));
     assert!(run.err.contains("4950 more diagnostics are not shown"));
+}
+
+/// One step of IW(4) has thousands of millions of tuples to look at.
+fn switches() -> String {
+    let names: String = (0..500).map(|number| format!(" s{number}")).collect();
+    format!(
+        "(define (domain d) (:predicates (on ?s)) (:action clear :parameters (?s) :precondition (on ?s) :effect (not (on ?s))))
+         (define (problem p) (:objects{names}) (:init (on $object$))
+           (:goal (forall (?s) (not (on ?s)))))"
+    )
+}
+
+/// A run that did not poll would get through its first state's tuples, and so expand a state.
+#[test]
+fn limits_cut_into_one_vast_step_without_ending_the_process() {
+    let folder = Folder::with(switches()).and("easy", shipped("lie"));
+    for (limit, status) in
+        [("--time-limit 0.2", "timeout"), ("--memory-limit 60M", "out-of-memory")]
+    {
+        let run =
+            folder.run(&format!("compare p easy --search iw --width 4 {limit} --format json"));
+        let results = run.json()["results"].take();
+        assert_eq!((&results[0]["status"], &results[0]["expanded"]), (&status.into(), &0.into()));
+        assert_eq!(results[1]["status"], "solved");
+    }
+}
+
+#[test]
+fn a_limit_cuts_into_reading_a_long_file() {
+    // The mistake at the end is never reached.
+    let text = small("", &format!("(:init {}) (:goal [a])", "(at a hall)\n".repeat(1_000_000)));
+    let run = Folder::with(text).run("compare p --search bfs --memory-limit 100M --format json");
+    assert_eq!(run.json()["results"][0]["status"], "out-of-memory");
+}
+
+#[test]
+fn step_goes_on_after_a_command_meets_its_limit() {
+    let out = Folder::with(parity(40))
+        .feed("step p --time-limit 1 --format json", "solve\nask (on s0)")
+        .out;
+    assert!(out.contains(r#""status":"timeout""#) && out.ends_with("{\"holds\":true}\n"), "{out}");
+}
+
+/// Writing until the limit would take far more memory than this.
+#[test]
+fn a_full_encoding_that_is_too_large_is_refused_before_it_is_built() {
+    let arguments = "compile p --full --depth 16 --out out --memory-limit 100M";
+    refused(&Folder::with(shipped("sally-anne")), arguments, "the export is larger");
 }
