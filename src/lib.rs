@@ -99,3 +99,7 @@ pub use search::{Heuristic, Search};
 /// The `mep` binary's entry point. It is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as __main;
+
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use cli::fuzz_commands as __fuzz_commands;

@@ -61,3 +61,39 @@ fn usage(error: &clap::Error) -> ExitCode {
     }
     ExitCode::from(if error.use_stderr() { output::USAGE } else { 0 })
 }
+
+/// Carries out lines of `mep step` on a problem. Gives the first internal error.
+#[cfg(fuzzing)]
+pub fn fuzz_commands(problem: &str, lines: &str) -> Result<(), Error> {
+    use crate::{budget::Budget, planner::Session, syntax::Source};
+
+    let session = Session::load(
+        &[Source::text("problem", problem)],
+        &Default::default(),
+        Budget::unlimited(),
+    )?;
+    let limits = args::Limits { time_limit: None, memory_limit: None };
+    let mut stepper =
+        stepper::Stepper { session, output: &Output::new(Format::Text), limits: &limits };
+    for line in lines.lines() {
+        stepper.session.set_budget(Budget::new(Some(std::time::Duration::from_millis(20)), None));
+        let reply = match command::Command::parse(line) {
+            // No file is to be written.
+            Ok(Some(command::Command::Save(_))) => stepper.session.saved().map(|_| None),
+            Ok(Some(command)) => stepper.execute(command),
+            other => other.map(|_| None),
+        };
+        match reply {
+            Ok(reply) => reply.iter().for_each(|it| drop((it.text(), json(it)))),
+            Err(error @ Error::Internal(_)) => return Err(error),
+            Err(error) => drop(
+                error
+                    .into_diagnostics()
+                    .iter()
+                    .map(crate::report::diagnostic::render)
+                    .collect::<String>(),
+            ),
+        }
+    }
+    Ok(())
+}
