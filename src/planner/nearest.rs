@@ -25,31 +25,39 @@ impl Session {
         let model = Arc::clone(&self.world().model);
         let (types, namer) = (&model.schemas[schema].parameters, model.steps());
         let mut best = None::<Shortfall>;
-        let mut consider = |step: Step, best: &mut Option<Shortfall>| {
+        // Gives a rank for the climb, which gives up a fixed conjunct to gain any other.
+        let mut consider = |step: Step| {
             self.world().budget.check()?;
             let precondition = self.encoding.world.precondition(&step)?;
             let unmet = self.history.unmet(&mut self.encoding, &precondition)?;
+            let rank = (unmet.iter().filter(|it| !self.is_fixed(it)).count(), unmet.len());
             if best.as_ref().is_none_or(|it| unmet.len() < it.1.len())
                 && !namer.is_shadowed(&step)
                 && give.map_or(Ok(true), |literal| self.would_give(&step, literal))?
             {
-                *best = Some((step, unmet));
+                best = Some((step, unmet));
             }
-            Result::<()>::Ok(())
+            Result::<_>::Ok(rank)
         };
-        let tuples = Tuples::new(&model.vocabulary, types);
+        let mut tuples = Tuples::new(&model.vocabulary, types);
         let is_exhaustive = tuples.total() <= TRIED;
-        for step in
-            from.into_iter().chain(tuples.take(TRIED).map(|arguments| Step { schema, arguments }))
-        {
-            consider(step, &mut best)?;
+        let first = tuples.next().map(|arguments| Step { schema, arguments });
+        let Some(mut step) = from.or(first.clone()) else { return Ok(None) };
+        let mut rank = consider(step.clone())?;
+        if is_exhaustive {
+            for other in first.into_iter().chain(tuples.map(|arguments| Step { schema, arguments }))
+            {
+                consider(other)?;
+            }
         }
-        let positions = (0..2 * types.len()).map(|it| it % types.len()).filter(|_| !is_exhaustive);
-        for position in positions {
+        for position in (0..2 * types.len()).map(|it| it % types.len()).filter(|_| !is_exhaustive) {
             for &object in model.vocabulary.types[types[position]].members.iter().take(TRIED) {
-                let Some((mut step, _)) = best.clone() else { break };
-                step.arguments[position] = object;
-                consider(step, &mut best)?;
+                let mut other = step.clone();
+                other.arguments[position] = object;
+                let theirs = consider(other.clone())?;
+                if theirs < rank {
+                    (step, rank) = (other, theirs);
+                }
             }
         }
         Ok(best)
@@ -66,11 +74,16 @@ impl Session {
         Ok(false)
     }
 
-    /// Of some conjuncts, the first whose value no action changes.
-    pub(super) fn first_fixed(&self, conjuncts: Vec<Formula>) -> Option<Formula> {
+    /// Whether no action changes a formula's value.
+    fn is_fixed(&self, formula: &Formula) -> bool {
         let world = self.world();
-        let is_fixed =
-            |it: &Literal| it.rml.depth() == 0 && world.is_fixed(world.predicate(it.rml.cell()));
-        conjuncts.into_iter().find(|it| it.literals().iter().all(is_fixed))
+        formula
+            .literals()
+            .iter()
+            .all(|it| it.rml.depth() == 0 && world.is_fixed(world.predicate(it.rml.cell())))
+    }
+
+    pub(super) fn first_fixed(&self, conjuncts: Vec<Formula>) -> Option<Formula> {
+        conjuncts.into_iter().find(|it| self.is_fixed(it))
     }
 }
