@@ -10,13 +10,11 @@ use crate::limits;
 use crate::logic::{CellId, Literal, Rml};
 use crate::rules::{Effect, Effects, Encoding};
 
-/// No more than the line that names an RML takes in an export.
-fn least_bytes(world: &World, rml: Rml) -> usize {
-    let modality = |(_, agent): (_, &str)| agent.chars().count() + "-allows_".len();
-    let predicate = &world.model.vocabulary.predicates[world.predicate(rml.cell())];
-    "\n    ()".len()
-        + predicate.name.chars().count()
-        + world.modalities(rml).map(modality).sum::<usize>()
+/// The mean length of the line that names an RML of this cell in an export, or a little less.
+fn line_bytes(world: &World, rml: Rml) -> usize {
+    let modality = ("-believes_".len() + "-allows_".len()) / 2;
+    let agents: usize = world.modalities(rml).map(|(_, agent)| agent.len() + modality).sum();
+    "\n      ()".len() + agents + world.atom_words(rml.cell()).len()
 }
 
 pub fn too_large_to_export() -> Error {
@@ -67,7 +65,9 @@ impl FullEncoding {
     fn check_size(&self, encoding: &mut Encoding) -> Result<()> {
         let world = &encoding.world;
         let tops = self.cells.iter().map(|&cell| world.cells.top(cell));
-        let mut bytes: usize = tops.map(|top| top.cell_size() * least_bytes(world, top)).sum();
+        let mut bytes: usize = tops
+            .map(|top| top.cell_size() * (line_bytes(world, top) + world.show(top).len()))
+            .sum();
         let mut sizes = FxHashMap::default();
         for &action in &self.actions {
             for outcome in encoding.world.outcomes(action).to_vec() {
@@ -89,7 +89,7 @@ impl FullEncoding {
         for id in Self::effects(encoding, outcome)?.into_iter().flat_map(Effects::ids) {
             let Effect { change, condition, .. } = encoding.effect(id);
             let size = widest.entry((condition, change.held, change.rml.weakest())).or_insert(0);
-            *size = (change.implied_count() * least_bytes(&encoding.world, change.rml)).max(*size);
+            *size = (change.implied_count() * line_bytes(&encoding.world, change.rml)).max(*size);
         }
         Ok(widest.values().sum())
     }

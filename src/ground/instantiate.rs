@@ -74,6 +74,7 @@ impl<'a> Instantiator<'a> {
     }
 
     fn count_literals(&mut self, more: usize, span: Span) -> Result<()> {
+        self.world.budget.check_after(self.literals, more.min(256))?;
         self.literals = self.literals.saturating_add(more);
         if self.literals > limits::LITERALS {
             return Err(self.limit(span, "ground literals", limits::LITERALS));

@@ -70,6 +70,7 @@ impl Model {
             return Err(remarks.failure(&sources));
         };
         let mut vocabulary = declarations::read(&sections, remarks);
+        budget.check()?;
         let mut reader = Reader::new(&mut vocabulary, remarks, budget);
         let schemas = action::read_all(&mut reader, &sections);
         let axioms = derived::read_all(&mut reader, &sections);
