@@ -44,39 +44,19 @@
 //! ```
 
 // A module imports only from those above it. `docs/architecture.md` is the map.
-mod id;
-
-mod sharded;
-
-mod limits;
-
-mod error;
-
-mod budget;
-
-mod logic;
-
-mod policy;
+mod support;
 
 mod syntax;
 
-mod model;
-
-mod ground;
-
-mod rules;
-
-mod belief;
-
 mod task;
-
-mod compile;
 
 mod search;
 
+mod pdkb;
+
 mod report;
 
-mod planner;
+mod session;
 
 mod api;
 
@@ -91,10 +71,10 @@ mod properties;
 pub use api::{
     BeliefState, LoadOptions, Plan, Policy, Problem, Solution, SolveOptions, Statistics, Validation,
 };
-pub use error::{Diagnostic, Error, Location};
-pub use logic::Semantics;
-pub use policy::PolicyKind;
+pub use pdkb::logic::Semantics;
 pub use search::{Heuristic, Search};
+pub use support::error::{Diagnostic, Error, Location};
+pub use task::policy::PolicyKind;
 
 /// The `mep` binary's entry point. It is no part of the library's interface.
 #[doc(hidden)]

@@ -4,12 +4,12 @@ use std::fmt;
 use std::path::Path;
 
 use super::{BeliefState, Solution, SolveOptions, Validation};
-use crate::budget::Budget;
-use crate::error::{Diagnostic, Error};
-use crate::logic::Semantics;
-use crate::planner::{Claim, Overrides, Session, Show};
-use crate::policy::PolicyKind;
+use crate::pdkb::logic::Semantics;
+use crate::session::{Claim, Overrides, Session, Show};
+use crate::support::budget::Budget;
+use crate::support::error::{Diagnostic, Error};
 use crate::syntax::Source;
+use crate::task::policy::PolicyKind;
 
 /// How to read a problem.
 ///

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::error::Diagnostic;
 use crate::report::{self, Answer, PolicyView, Status, policy_file, text};
+use crate::support::error::Diagnostic;
 
 /// The result of solving. Every plan and policy has been checked apart from the search.
 #[derive(Clone, Debug)]

@@ -3,10 +3,10 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use crate::budget::Budget;
-use crate::planner::{Request, Show};
-use crate::policy::PolicyKind;
 use crate::search::{Config, Heuristic, Search};
+use crate::session::{Request, Show};
+use crate::support::budget::Budget;
+use crate::task::policy::PolicyKind;
 
 /// How to solve. The defaults are those of `mep solve`.
 #[derive(Clone, Debug, Default)]

@@ -4,11 +4,11 @@ use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Solution, SolveOptions};
-use crate::budget::Budget;
-use crate::error::Error;
-use crate::logic::Formula;
-use crate::planner::{Attempt, Session};
+use crate::pdkb::logic::Formula;
 use crate::report::text;
+use crate::session::{Attempt, Session};
+use crate::support::budget::Budget;
+use crate::support::error::Error;
 
 /// What the root agent believes, about the world and about everyone's beliefs.
 ///

@@ -1,6 +1,6 @@
 //! The commands of `mep step`, each parsed once.
 
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 use crate::syntax::nearest;
 
 pub const COMMANDS: [&str; 10] =

@@ -7,13 +7,13 @@ use super::args::{Compare, Format, Limits};
 use super::output::{Output, exit_status};
 use super::signals::is_terminated;
 use super::watchdog::Watchdog;
-use crate::error::{Diagnostic, Error, Result};
-use crate::model;
-use crate::planner::{Claim, Request, Session, Show};
+use crate::pdkb::model;
 use crate::report::diagnostic::DiagnosticView;
 use crate::report::table::{self, Comparison, Row};
 use crate::report::{self, Status};
 use crate::search::{Config, Search};
+use crate::session::{Claim, Request, Session, Show};
+use crate::support::error::{Diagnostic, Error, Result};
 use crate::syntax::{Source, SourceMap, read_text};
 
 /// For each run, so that one hopeless configuration cannot hold up the table.

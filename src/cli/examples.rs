@@ -3,9 +3,9 @@
 use super::args::{Example, Format};
 use super::files;
 use super::output::Output;
-use crate::error::{Error, Result};
 use crate::report::table::{self, Catalogue, Entry};
 use crate::report::{self, Status};
+use crate::support::error::{Error, Result};
 use crate::syntax::nearest;
 
 macro_rules! shipped {

@@ -7,8 +7,8 @@ use super::files::{self, Target};
 use super::output::Output;
 use super::run::{input_files, with_problem};
 use super::signals::clean_up_on_interrupt;
-use crate::error::{Result, count};
 use crate::report::{Answer, Statistics, Status, pddl};
+use crate::support::error::{Result, count};
 
 pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
     let Compile { input, out, full, annotate, .. } = arguments;

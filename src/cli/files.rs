@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::TempPath;
 
 use super::identity::{Identity, Standard, folder, is_descriptor, links};
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// The drafts that exist, so that a sudden end can remove them.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());

@@ -19,8 +19,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::error::Error;
 use crate::report::{Answer, json};
+use crate::support::error::Error;
 use args::{Arguments, Command, Format};
 use output::Output;
 
@@ -65,7 +65,7 @@ fn usage(error: &clap::Error) -> ExitCode {
 /// Carries out lines of `mep step` on a problem. Gives the first internal error.
 #[cfg(fuzzing)]
 pub fn fuzz_commands(problem: &str, lines: &str) -> Result<(), Error> {
-    use crate::{budget::Budget, planner::Session, syntax::Source};
+    use crate::{session::Session, support::budget::Budget, syntax::Source};
 
     let session = Session::load(
         &[Source::text("problem", problem)],

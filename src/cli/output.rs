@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use super::args::{Format, Limits};
 use super::signals::termination_flag;
-use crate::budget::Budget;
-use crate::error::{Diagnostic, Error, Result, Severity, count};
 use crate::report::{self, Answer, Status, diagnostic, dot, text};
+use crate::support::budget::Budget;
+use crate::support::error::{Diagnostic, Error, Result, Severity, count};
 
 pub const USAGE: u8 = 2;
 

@@ -11,10 +11,10 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use super::command::{self, COMMANDS, Command, trimmed};
 use super::signals::{idly, interrupt_flag};
 use super::stepper::Stepper;
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::pdkb::model::Model;
 use crate::report::Reply;
+use crate::support::budget::Budget;
+use crate::support::error::{Error, Result};
 
 /// Finding the applicable steps must not hold up the prompt.
 const COMPLETION_TIME: std::time::Duration = std::time::Duration::from_millis(100);

@@ -7,11 +7,11 @@ use super::files::Target;
 use super::output::Output;
 use super::signals::interrupt_flag;
 use super::watchdog::Watchdog;
-use crate::budget::Budget;
-use crate::error::{Error, Result, count};
-use crate::planner::{Claim, Request, Session, Show};
 use crate::report::{self, Answer, Status, html, policy_file};
 use crate::search::{Config, Heuristic, Search};
+use crate::session::{Claim, Request, Session, Show};
+use crate::support::budget::Budget;
+use crate::support::error::{Error, Result, count};
 use crate::syntax::Source;
 
 pub fn open(input: &Input, budget: &Budget) -> Result<Session> {

@@ -10,9 +10,9 @@ use super::run::open;
 use super::signals::{idly, is_terminated};
 use super::stepper::Stepper;
 use super::watchdog::Watchdog;
-use crate::error::{Error, Result};
-use crate::limits;
 use crate::report::Status;
+use crate::support::error::{Error, Result};
+use crate::support::limits;
 
 pub fn run(arguments: &Step, output: &Output) -> Result<u8> {
     let input = &arguments.input;

@@ -7,11 +7,11 @@ use super::command::{Command, HELP};
 use super::files::Target;
 use super::output::Output;
 use super::run::input_files;
-use crate::belief::Detail;
-use crate::error::{Error, Result};
-use crate::planner::{Attempt, Request, Session, Show};
+use crate::pdkb::progression::Detail;
 use crate::report::{self, Answer, Reply, Status, saved};
 use crate::search::Config;
+use crate::session::{Attempt, Request, Session, Show};
+use crate::support::error::{Error, Result};
 use crate::syntax::read_text;
 
 pub struct Stepper<'a> {

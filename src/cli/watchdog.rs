@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::files::abandon_drafts;
 use super::output::{Output, exit_status};
 use super::signals::is_terminated;
-use crate::budget::Budget;
 use crate::report::{Answer, Status};
+use crate::support::budget::Budget;
 
 const POLL: Duration = Duration::from_millis(10);
 /// The run gets this long to stop by itself, which gives a fuller answer.

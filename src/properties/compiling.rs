@@ -73,13 +73,13 @@ fn both_exports_have_the_problems_shortest_plans_and_those_validate_as_they_are(
                 case.text
             );
             if let Some(plan) = exported.plan {
-                let claim = crate::planner::Claim::Plan(crate::syntax::Source::text(
+                let claim = crate::session::Claim::Plan(crate::syntax::Source::text(
                     "plan",
                     &plan.join("\n"),
                 ));
                 assert_eq!(
                     case.load()
-                        .validate(claim, None, crate::planner::Show::NOTHING)
+                        .validate(claim, None, crate::session::Show::NOTHING)
                         .unwrap()
                         .status,
                     Status::Valid

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::ground::Tuples;
-use crate::model::Step;
+use crate::pdkb::ground::Tuples;
+use crate::pdkb::model::Step;
 use crate::syntax::{Source, SourceMap};
 use crate::testing::{load, seeds};
 

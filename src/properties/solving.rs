@@ -1,9 +1,9 @@
 //! Plans and policies against exhaustive search over whole belief states.
 
-use crate::planner::{Request, Session, Show};
-use crate::policy::PolicyKind;
 use crate::report::{Answer, Status};
 use crate::search::Config;
+use crate::session::{Request, Session, Show};
+use crate::task::policy::PolicyKind;
 use crate::testing::exhaustive::Graph;
 use crate::testing::naive::State;
 use crate::testing::random::{Case, action_number};

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use crate::logic::Rml;
-use crate::planner::{Attempt, Claim, Session, Show};
+use crate::pdkb::logic::Rml;
+use crate::session::{Attempt, Claim, Session, Show};
 use crate::syntax::Source;
 use crate::testing::naive::{State, project_state};
 use crate::testing::random::Case;

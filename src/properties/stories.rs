@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::planner::Attempt;
+use crate::session::Attempt;
 use crate::testing::naive::Rml;
 use crate::testing::{load, seeds};
 

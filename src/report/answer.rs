@@ -5,9 +5,9 @@ use serde::Serialize;
 use super::StepView;
 use super::diagnostic::DiagnosticView;
 use super::html::Timeline;
-use crate::error::{Diagnostic, Error};
-use crate::id::Id;
-use crate::policy::{Controller, Node, PolicyKind};
+use crate::support::error::{Diagnostic, Error};
+use crate::support::id::Id;
+use crate::task::policy::{Controller, Node, PolicyKind};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Status {

@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::Serialize;
 
-use crate::error::{Diagnostic, Location};
+use crate::support::error::{Diagnostic, Location};
 
 #[derive(Serialize)]
 pub struct DiagnosticView {

@@ -1,7 +1,7 @@
 //! A policy, or a plan, as a Graphviz graph.
 
 use super::{Answer, PolicyView};
-use crate::policy::{Controller, PolicyKind};
+use crate::task::policy::{Controller, PolicyKind};
 
 fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"))

@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::PolicyView;
 use super::answer::NodeView;
-use crate::error::{Error, Result};
-use crate::id::Id;
-use crate::policy::{Controller, Node, NodeId, PolicyKind};
+use crate::support::error::{Error, Result};
+use crate::support::id::Id;
 use crate::syntax::{Remark, SourceMap, Span};
+use crate::task::policy::{Controller, Node, NodeId, PolicyKind};
 
 const VERSION: u64 = 1;
 

@@ -1,8 +1,8 @@
 //! A state as a problem that starts in it. The file stands alone: it repeats the domain.
 
-use crate::belief::Init;
-use crate::ground::World;
-use crate::logic::Semantics;
+use crate::pdkb::ground::World;
+use crate::pdkb::logic::Semantics;
+use crate::pdkb::progression::Init;
 
 /// How a saved state begins.
 pub const MARK: &str = "; A state saved by mep, format version";

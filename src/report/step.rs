@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use crate::belief::{Change, Purpose, StepTrace};
-use crate::ground::{ActionId, OutcomeId, Role, World};
-use crate::logic::{Formula, Literal};
+use crate::pdkb::ground::{ActionId, OutcomeId, Role, World};
+use crate::pdkb::logic::{Formula, Literal};
+use crate::pdkb::progression::{Change, Purpose, StepTrace};
 
 #[derive(Clone, Serialize)]
 pub struct StepView {

@@ -5,7 +5,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::step::ChangeView;
 use super::{Answer, Failure, Statistics, StepView, policy_text};
-use crate::error::count;
+use crate::support::error::count;
 
 pub(super) const STRONG: Style = Style::new().bold();
 const GAIN: Style = AnsiColor::Green.on_default();

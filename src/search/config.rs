@@ -1,7 +1,7 @@
 //! The user's choice of engine and heuristic, and which pairings make sense.
 
 use super::engine::Recipe;
-use crate::error::{Error, Result};
+use crate::support::error::{Error, Result};
 
 /// A search engine. `docs/search.md` describes each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -18,8 +18,8 @@ pub use config::{Config, Heuristic, Search};
 pub use fond::{PolicyResult, find_policy, is_plan_enough, policy_of};
 pub use space::{Meter, Move, Plan};
 
-use crate::budget::Budget;
-use crate::error::Result;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 use crate::task::Task;
 use engine::Status;
 use heuristic::Relaxations;

@@ -1,8 +1,8 @@
 //! The states of one search: packed end to end, named by id, each stored once.
 
 use super::{Move, Plan};
-use crate::id::{Id, IdVec, id};
-use crate::sharded::ShardedTable;
+use crate::support::id::{Id, IdVec, id};
+use crate::support::sharded::ShardedTable;
 use crate::task::{State, Word};
 
 id!(StateId);

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::engine::{Engine, Recipe, Status};
 use super::space::Space;
 use super::{Meter, Plan};
-use crate::budget::Budget;
-use crate::error::Result;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 
 /// The work of each lane in the first round, and the most in any.
 const FIRST_ROUND: u64 = 500_000;

@@ -1,9 +1,9 @@
 //! What an engine searches: a task from some state, with all outcomes as moves.
 
 use super::heuristic::Relaxations;
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::IdVec;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::IdVec;
 use crate::task::{OperatorId, OutcomeId, State, Task};
 
 /// An operator with one of its outcomes.

@@ -5,8 +5,8 @@ use fastrand::Rng;
 use super::heuristic::{Relaxations, Visit};
 use super::pool::StateId;
 use super::*;
-use crate::id::{Id, IdVec, ids};
-use crate::policy::{NodeId, PolicyKind};
+use crate::support::id::{Id, IdVec, ids};
+use crate::task::policy::{NodeId, PolicyKind};
 use crate::task::{
     Axiom, Bits, Conjunction, Effect, Fact, FluentId, Operator, OutcomeId, Strips, conjunction,
 };

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::{Remark, Span};
-use crate::limits;
+use crate::support::limits;
 
 #[derive(Clone, Copy)]
 struct Opener {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use crate::limits;
+use crate::support::limits;
 
 /// Reads and decodes a file, or standard input for `-`. The error is a cause, for a message.
 pub fn read_text(path: &Path) -> Result<String, String> {

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::decode::{normalise, read_text};
 use super::{Remark, Remarks, SourceMap, Span, nearest};
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::support::error::{Error, Result};
+use crate::support::limits;
 
 /// Where a text comes from.
 #[derive(Clone, Debug)]

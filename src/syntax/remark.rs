@@ -1,8 +1,8 @@
 //! Diagnostics while they still point into the expanded text.
 
 use super::{SourceMap, Span};
-use crate::error::{Diagnostic, Error, Result, Severity};
-use crate::limits;
+use crate::support::error::{Diagnostic, Error, Result, Severity};
+use crate::support::limits;
 
 #[derive(Clone, Debug)]
 pub struct Remark {

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Diagnostic, Error, Location};
-use crate::id::{IdVec, id};
+use crate::support::error::{Diagnostic, Error, Location};
+use crate::support::id::{IdVec, id};
 
 use super::Remark;
 

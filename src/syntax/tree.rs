@@ -7,8 +7,8 @@ use pest::error::InputLocation;
 use pest::iterators::Pairs;
 
 use super::{Remark, Span, brackets};
-use crate::budget::Budget;
-use crate::logic::Mode;
+use crate::support::budget::Budget;
+use crate::support::modality::Mode;
 use grammar::{Grammar, Rule};
 
 mod grammar {

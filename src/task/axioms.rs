@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::horn::{HornBuilder, nodes};
 use super::state::{Bits, Fact, FluentId, State, Word, fluents_of};
 use super::strips::{Axiom, Conjunction, Strips};
-use crate::id::{Id, Lists};
+use crate::support::id::{Id, Lists};
 
 impl Strips {
     pub fn is_derived(&self, fluent: FluentId) -> bool {
@@ -62,7 +62,7 @@ impl AxiomEvaluator {
         let mut read = vec![0; words];
         uses.clone().for_each(|(fluent, _)| read.set(Fact::of(fluent, true)));
         let mut bodies = Lists::default();
-        for fluent in crate::id::ids(strips.fluents) {
+        for fluent in crate::support::id::ids(strips.fluents) {
             bodies.push(strips.axioms_of(fluent).cloned());
         }
         Some(Self { bodies, readers: Lists::grouped(strips.fluents, uses), read })

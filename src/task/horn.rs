@@ -3,9 +3,9 @@
 use fixedbitset::FixedBitSet;
 
 use super::Fact;
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{Id, IdVec, Lists, id, ids};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, Lists, id, ids};
 
 id!(
     /// A fact, under the fact's own index, or something that stands between facts.

@@ -8,6 +8,7 @@
 mod axioms;
 mod horn;
 mod packed;
+pub mod policy;
 mod simplify;
 mod state;
 mod strips;

@@ -8,9 +8,9 @@ use super::axioms::AxiomEvaluator;
 use super::{
     Bits, Effect, Fact, FluentId, OperatorId, OutcomeId, State, Strips, Word, clashes, fluents_of,
 };
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{Id, IdVec, Lists};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, Lists};
 
 /// A test of one word.
 #[derive(Clone, Copy, Debug, Default)]

@@ -9,9 +9,9 @@ use super::{
     Axiom, Conjunction, Fact, FluentId, HornBuilder, NodeId, Operator, OperatorId, OutcomeId,
     Strips, clashes, nodes, tidy,
 };
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{Id, IdVec, Lists, ids};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, Lists, ids};
 
 /// With fewer effects than this to tidy, a thread costs more than it saves.
 const EFFECTS_A_THREAD: usize = 100_000;

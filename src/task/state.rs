@@ -1,6 +1,6 @@
 //! Fluents, facts, and states as words of bits.
 
-use crate::id::{Id, id};
+use crate::support::id::{Id, id};
 
 id!(FluentId);
 id!(

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::state::{Fact, FluentId};
-use crate::id::{IdVec, id};
+use crate::support::id::{IdVec, id};
 
 id!(OperatorId);
 id!(

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use crate::policy::PolicyKind;
+use crate::task::policy::PolicyKind;
 
 pub struct Graph<S> {
     /// Breadth first from the start.

@@ -7,9 +7,9 @@ pub mod random;
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::budget::Budget;
-use crate::logic::Semantics;
-use crate::planner::{Overrides, Session};
+use crate::pdkb::logic::Semantics;
+use crate::session::{Overrides, Session};
+use crate::support::budget::Budget;
 use crate::syntax::Source;
 
 /// The same cases on every run.

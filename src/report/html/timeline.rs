@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use crate::belief::{Event, Explainer, History};
-use crate::error::Result;
-use crate::logic::{Formula, Literal, Mode, Rml};
-use crate::rules::Encoding;
+use crate::pdkb::logic::{Formula, Literal, Mode, Rml};
+use crate::pdkb::progression::{Event, Explainer, History};
+use crate::pdkb::rules::Encoding;
+use crate::support::error::Result;
 
 /// A page with more rows than this cannot be read, and is slow to open.
 const MOST_ROWS: usize = 2000;

@@ -9,13 +9,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::derived::DerivedPredicates;
 use super::names::Names;
 use super::{Change, Group, Writer, declaring_derived, joined, literal, provenance};
-use crate::compile::FullEncoding;
-use crate::error::Result;
-use crate::ground::{OutcomeId, World};
-use crate::id::Id;
-use crate::logic::{Condition, Formula, Literal, Rml};
+use crate::pdkb::compile::FullEncoding;
+use crate::pdkb::ground::{OutcomeId, World};
+use crate::pdkb::logic::{Condition, Formula, Literal, Rml};
+use crate::pdkb::rules::Encoding;
 use crate::report::Statistics;
-use crate::rules::Encoding;
+use crate::support::error::Result;
+use crate::support::id::Id;
 
 /// The text of outcomes that several actions share is kept, up to this many bytes.
 const KEPT_TEXT: usize = 64 << 20;

@@ -10,13 +10,13 @@ use std::io::{self, Seek, SeekFrom, Write};
 pub use full::write_full;
 pub use relevant::write_relevant;
 
-use crate::compile::too_large_to_export;
-use crate::error::{Error, Result};
-use crate::ground::{OutcomeId, Role, World};
-use crate::limits;
-use crate::logic::Literal;
-use crate::model::portable;
-use crate::rules::{EffectId, Encoding, Origin};
+use crate::pdkb::compile::too_large_to_export;
+use crate::pdkb::ground::{OutcomeId, Role, World};
+use crate::pdkb::logic::Literal;
+use crate::pdkb::model::portable;
+use crate::pdkb::rules::{EffectId, Encoding, Origin};
+use crate::support::error::{Error, Result};
+use crate::support::limits;
 use derived::DerivedPredicates;
 use names::Names;
 

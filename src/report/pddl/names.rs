@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ground::World;
-use crate::logic::{Mode, Rml};
-use crate::model::{is_reserved, portable};
+use crate::pdkb::ground::World;
+use crate::pdkb::logic::{Mode, Rml};
+use crate::pdkb::model::{is_reserved, portable};
 
 /// PDDL names begin with a letter, and are no keywords.
 pub fn identifier(name: String) -> String {

@@ -6,12 +6,12 @@ use std::io::{Seek, Write};
 
 use super::names::Names;
 use super::{Change, Group, Writer, declaring_derived, joined, literal, provenance};
-use crate::compile::Compiled;
-use crate::error::Result;
-use crate::ground;
-use crate::id::IdVec;
-use crate::logic::Literal;
-use crate::rules::Encoding;
+use crate::pdkb::compile::Compiled;
+use crate::pdkb::ground;
+use crate::pdkb::logic::Literal;
+use crate::pdkb::rules::Encoding;
+use crate::support::error::Result;
+use crate::support::id::IdVec;
 use crate::task::{Axiom, Conjunction, Effect, Fact, FluentId, Strips};
 
 /// Other planners multiply a condition out, so none may have more disjuncts than this.

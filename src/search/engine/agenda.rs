@@ -4,12 +4,12 @@
 use super::greedy::Greedy;
 use super::serialised::Progress;
 use super::{Engine, Status};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::IdVec;
 use crate::search::Meter;
 use crate::search::heuristic::{Guided, UNGUARDED};
 use crate::search::space::Space;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::IdVec;
 use crate::task::{Bits, Effect, Fact, OutcomeId, conjunction};
 
 /// How many of the nearest goals a stage tries.

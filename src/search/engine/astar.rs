@@ -6,13 +6,13 @@ use priority_queue::PriorityQueue;
 use rustc_hash::FxBuildHasher;
 
 use super::{Engine, Status};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::IdVec;
 use crate::search::heuristic::{Estimator, Visit};
 use crate::search::pool::{Pool, StateId};
 use crate::search::space::{Expander, Space};
 use crate::search::{Heuristic, Meter};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::IdVec;
 
 /// Priorities are whole numbers of this fraction of a step.
 const SCALE: f64 = 1024.0;

@@ -9,13 +9,13 @@ use std::collections::BinaryHeap;
 
 use super::novelty::{Novelty, Partition};
 use super::{Engine, Status};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{IdVec, Lists, id};
 use crate::search::heuristic::{Combine, Estimator, Explorer, Visit};
 use crate::search::pool::{Pool, StateId};
 use crate::search::space::{Expander, Space};
 use crate::search::{Heuristic, Meter};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{IdVec, Lists, id};
 use crate::task::{Bits, Fact, State, Word};
 
 id!(RelaxedPlanId);

@@ -2,12 +2,12 @@
 
 use super::novelty::Novelty;
 use super::{Engine, Status};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::Id;
 use crate::search::Meter;
 use crate::search::pool::{Pool, StateId};
 use crate::search::space::{Expander, Space};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::Id;
 
 pub struct Breadth<'a> {
     expander: Expander<'a>,

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::{Engine, Status};
-use crate::budget::Budget;
-use crate::error::Result;
 use crate::search::heuristic::{Estimator, Visit};
 use crate::search::pool::{Pool, StateId};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Move};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 
 /// The extra turns that preferred moves get each time the best estimate falls.
 const BOOST: u32 = 1000;

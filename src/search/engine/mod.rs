@@ -12,8 +12,8 @@ pub use astar::Astar;
 
 use super::space::Space;
 use super::{Heuristic, Meter, Plan};
-use crate::budget::Budget;
-use crate::error::Result;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Status {

@@ -7,11 +7,11 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::Id;
 use crate::search::Meter;
-use crate::sharded::ShardedTable;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::Id;
+use crate::support::sharded::ShardedTable;
 use crate::task::{Bits, Fact, FluentId, State, Task, Word, fluents_of};
 
 /// Once the tables of pairs and larger tuples reach this many words, they count as seen. That

@@ -4,11 +4,11 @@ use std::sync::Mutex;
 
 use super::breadth::Breadth;
 use super::{Engine, Status};
-use crate::budget::Budget;
-use crate::error::Result;
 use crate::search::heuristic::{Combine, Explorer, Relaxation};
 use crate::search::space::{Space, Steering};
 use crate::search::{Meter, Plan};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 use crate::task::{OperatorId, State, Word};
 
 /// A plan that grows by committed stages.

@@ -16,13 +16,13 @@ use super::PolicyResult;
 use super::dead_ends::DeadEnds;
 use super::partial::Partials;
 use super::regress::{permission, regress};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{Id, IdVec};
-use crate::policy::{self, Controller, NodeId};
 use crate::search::engine::Status;
 use crate::search::space::{Space, Steering};
 use crate::search::{Config, Meter, Move, Plan, portfolio};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec};
+use crate::task::policy::{self, Controller, NodeId};
 use crate::task::{OperatorId, State, Task, Word};
 
 /// The one node for the goal is the first.

@@ -6,12 +6,12 @@ use super::mutex::Mutexes;
 use super::partial::Partials;
 use super::regress::regress;
 use super::trap::Trap;
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{id, ids};
 use crate::search::Meter;
 use crate::search::heuristic::{Guards, Relaxations};
 use crate::search::pool::same;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{id, ids};
 use crate::task::{Bits, Closure, Conjunction, FluentId, OperatorId, OutcomeId, State, Task, Word};
 
 id!(DeadEndId);

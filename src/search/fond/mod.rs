@@ -13,9 +13,9 @@ mod strong;
 mod trap;
 
 use super::{Config, Meter, Move, Plan, Verdict, find_plan};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::policy::{Controller, PolicyKind};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::task::policy::{Controller, PolicyKind};
 use crate::task::{OperatorId, Task};
 
 pub enum PolicyResult {

@@ -3,9 +3,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{Id, IdVec, ids};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, ids};
 use crate::task::{Bits, Fact, FluentId, Task};
 
 /// The table is quadratic in the fluents, so past this many no pair is claimed.

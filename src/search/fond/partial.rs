@@ -1,7 +1,7 @@
 //! A growing set of partial states, indexed so that those a state satisfies are found quickly.
 
 use super::regress::blocker;
-use crate::id::{Id, IdVec};
+use crate::support::id::{Id, IdVec};
 use crate::task::{Conjunction, FluentId, Masks, State, Task, conjunction, fluents_of};
 
 pub struct Partials<I> {

@@ -12,13 +12,13 @@ use super::PolicyResult;
 use super::dead_ends::DeadEnds;
 use super::partial::Partials;
 use super::regress::{permission, regress};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{Id, IdVec};
-use crate::policy::{Controller, Node, NodeId};
 use crate::search::heuristic::{Estimator, Visit};
 use crate::search::pool::{Pool, StateId};
 use crate::search::{Heuristic, Meter};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec};
+use crate::task::policy::{Controller, Node, NodeId};
 use crate::task::{OperatorId, Word};
 
 /// An operator in a state, with the estimate of its worst outcome. The newest of equals goes first.

@@ -6,11 +6,11 @@
 
 use super::dead_ends::{Bar, DeadEnds};
 use super::regress::{blocker, regress};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{Id, IdVec, ids};
 use crate::search::Meter;
 use crate::search::pool::{Pool, StateId};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, ids};
 use crate::task::{Bits, Conjunction, Fact, OutcomeId, State, Task, conjunction};
 
 pub struct Trap {

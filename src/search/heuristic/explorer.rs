@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::relaxation::{Counter, Relaxation};
-use crate::id::{Id, IdVec};
 use crate::search::{Meter, Move};
+use crate::support::id::{Id, IdVec};
 use crate::task::{Fact, NodeId, OutcomeId, RuleId, State};
 
 /// How the costs of a rule's body make up its own.

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use fixedbitset::FixedBitSet;
 
 use super::{Estimator, Relaxation, Visit};
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{Id, IdVec, Lists, id, ids};
 use crate::search::{Meter, Move};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, Lists, id, ids};
 use crate::task::{Bits, Fact, Horn, NodeId, OutcomeId, RuleId, Task, conjunction};
 
 id!(LandmarkId);

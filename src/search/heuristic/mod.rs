@@ -13,8 +13,8 @@ pub use relaxation::Relaxation;
 
 use super::pool::StateId;
 use super::{Heuristic, Meter, Move};
-use crate::budget::Budget;
-use crate::error::Result;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 use crate::task::{Conjunction, OutcomeId, State, Task};
 
 /// A state, and where it stands in a search that evaluates parents before their children.

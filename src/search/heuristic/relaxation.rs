@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Guards;
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{IdVec, Lists, ids};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{IdVec, Lists, ids};
 use crate::task::{
     Bits, Closure, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word,
     fluents_of, nodes,

@@ -5,12 +5,12 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::budget::Budget;
-use crate::error::Result;
 use crate::search::heuristic::Estimator;
 use crate::search::pool::{Pool, StateId};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Plan};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 
 pub struct Beam<'a> {
     pub space: Space<'a>,

@@ -3,11 +3,11 @@
 
 use smallvec::SmallVec;
 
-use crate::budget::Budget;
-use crate::error::Result;
 use crate::search::pool::same;
 use crate::search::space::Space;
 use crate::search::{Meter, Move, Plan};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 use crate::task::{State, Task, Word};
 
 /// The move itself if it applies, or else another operator's with the same outcome.

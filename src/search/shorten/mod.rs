@@ -9,8 +9,8 @@ mod repair;
 use super::engine::{Astar, Engine, Status};
 use super::space::Space;
 use super::{Heuristic, Meter, Plan};
-use crate::budget::Budget;
-use crate::error::Result;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 use beam::Beam;
 
 /// Action elimination is quadratic, but nearly always worth it, so it has an allowance of its own.

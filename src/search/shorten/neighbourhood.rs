@@ -1,12 +1,12 @@
 //! Plan neighbourhood graph search (Nakhost and Müller, 2010): gather the states near a plan's
 //! own, and take the shortest way through them.
 
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::id::{Id, IdVec, Lists};
 use crate::search::pool::{Pool, StateId};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Move, Plan};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, Lists};
 
 /// Gathers up to `states` states, breadth first from all of the plan's at once. The result is never longer.
 pub fn shortcut(

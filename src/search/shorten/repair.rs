@@ -6,11 +6,11 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use super::eliminate::replay;
-use crate::budget::Budget;
-use crate::error::Result;
 use crate::search::engine::{Recipe, Status};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Plan};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
 
 /// A repair that takes more work than this for each step of the plan is dropped.
 const WORK_A_STEP: u64 = 100_000;

@@ -1,0 +1,266 @@
+//! Works back from the goal: an RML that is needed brings in the effects on it, and those bring in
+//! their conditions and their actions' preconditions.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smallvec::smallvec;
+
+use crate::pdkb::ground::{self, ActionId};
+use crate::pdkb::logic::{CellId, Condition, Formula, Literal, Rml};
+use crate::pdkb::progression::History;
+use crate::pdkb::rules::{Effects, Encoding};
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec};
+use crate::task::{
+    self, Axiom, Conjunction, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
+};
+
+/// A task before pruning.
+#[derive(Default)]
+pub struct Draft {
+    pub strips: Strips,
+    pub fluents: IdVec<FluentId, Option<Rml>>,
+    pub actions: IdVec<OperatorId, ActionId>,
+    /// For the fact that an RML over `knows-whether` holds, the fact that it is stored.
+    pub stored: FxHashMap<Fact, Fact>,
+}
+
+/// A formula's conjuncts, each with the facts that stand for it.
+pub type Conjuncts = Vec<(Formula, Conjunction)>;
+
+pub struct Demand<'e> {
+    encoding: &'e mut Encoding,
+    consistent: bool,
+    draft: Draft,
+    all_actions: Vec<ActionId>,
+    /// The outcomes with an effect written on each cell.
+    writers: FxHashMap<CellId, Vec<ground::OutcomeId>>,
+    /// The actions of each outcome, until they become operators.
+    performers: FxHashMap<ground::OutcomeId, Vec<ActionId>>,
+    outcomes: FxHashMap<ground::OutcomeId, task::OutcomeId>,
+    fluents: FxHashMap<Rml, FluentId>,
+    readings: FxHashMap<Rml, Fact>,
+    /// The derived fluent for each list of bodies.
+    derived: FxHashMap<Vec<Conjunction>, FluentId>,
+    effects: FxHashMap<CellId, Rc<[(ground::OutcomeId, Effects)]>>,
+}
+
+impl<'e> Demand<'e> {
+    pub fn new(encoding: &'e mut Encoding, consistent: bool) -> Result<Self> {
+        let all_actions = encoding.world.all_actions()?;
+        let mut writers = FxHashMap::<_, Vec<_>>::default();
+        let mut performers = FxHashMap::<_, Vec<_>>::default();
+        for (turn, &action) in all_actions.iter().enumerate() {
+            encoding.world.budget.check_at(turn)?;
+            for &outcome in encoding.world.outcomes(action) {
+                let actions = performers.entry(outcome).or_default();
+                actions.push(action);
+                for effect in encoding
+                    .world
+                    .outcome(outcome)
+                    .effects
+                    .iter()
+                    .take_while(|_| actions.len() == 1)
+                {
+                    writers.entry(effect.change.rml.cell()).or_default().push(outcome);
+                }
+            }
+        }
+        Ok(Self {
+            consistent: consistent && !encoding.world.stays_consistent(),
+            encoding,
+            draft: Draft::default(),
+            all_actions,
+            writers,
+            performers,
+            outcomes: FxHashMap::default(),
+            fluents: FxHashMap::default(),
+            readings: FxHashMap::default(),
+            derived: FxHashMap::default(),
+            effects: FxHashMap::default(),
+        })
+    }
+
+    /// Gives the facts of each conjunct.
+    pub fn require_goal(&mut self, goal: &Formula) -> Vec<Conjunction> {
+        let conjuncts: Vec<_> = goal.conjuncts().iter().map(|it| self.formula(it)).collect();
+        self.draft.strips.goal = conjunction(conjuncts.iter().flatten().copied());
+        conjuncts
+    }
+
+    /// Makes an operator of every action, and gives their preconditions.
+    pub fn require_every_action(&mut self) -> Result<IdVec<OperatorId, Conjuncts>> {
+        self.performers.clear();
+        let actions = std::mem::take(&mut self.all_actions).into_iter();
+        let each = actions.map(|action| {
+            let precondition = self.add_operator(action)?;
+            Ok(precondition.conjuncts().iter().map(|it| (it.clone(), self.formula(it))).collect())
+        });
+        each.collect()
+    }
+
+    /// Follows every demand, and reads the initial state of what is needed.
+    pub fn finish(mut self, history: &mut History) -> Result<Draft> {
+        // Following one demand adds others at the end.
+        let mut next = 0;
+        while let Some(&meaning) = self.draft.fluents.get(next) {
+            self.encoding.world.budget.check()?;
+            let fluent = FluentId::new(next);
+            next += 1;
+            let Some(rml) = meaning else { continue };
+            self.add_effects(fluent, rml)?;
+            if history.is_stored_at(self.encoding, rml, history.now())? {
+                self.draft.strips.init.push(fluent);
+            }
+        }
+        let mut draft = self.draft;
+        draft.strips.fluents = draft.fluents.len();
+        Ok(draft)
+    }
+
+    fn fluent(&mut self, rml: Rml) -> FluentId {
+        *self.fluents.entry(rml).or_insert_with(|| self.draft.fluents.push(Some(rml)))
+    }
+
+    fn stored(&mut self, rml: Rml) -> Fact {
+        Fact::of(self.fluent(rml), true)
+    }
+
+    fn fact(&mut self, Literal { rml, held }: Literal) -> Fact {
+        let holds = if rml.is_basic() { self.stored(rml) } else { self.reading(rml) };
+        if held { holds } else { holds.opposite() }
+    }
+
+    /// An RML over `knows-whether` holds if it follows, or is stored and its negation does not.
+    fn reading(&mut self, rml: Rml) -> Fact {
+        if let Some(&fact) = self.readings.get(&rml) {
+            return fact;
+        }
+        if let Some(definition) = self.encoding.world.cells.definition(rml.cell()).cloned() {
+            let body = self.formula(&definition);
+            let fact = self.any(vec![body]);
+            self.readings.insert(rml, fact);
+            return fact;
+        }
+        let [mut bodies, against] = [rml, rml.negated()].map(|rml| {
+            let pairs: Vec<_> = self.encoding.world.cells.premises(rml).collect();
+            pairs.iter().map(|pair| conjunction(pair.map(|it| self.stored(it)))).collect::<Vec<_>>()
+        });
+        let stored = self.stored(rml);
+        bodies.push(conjunction([stored, self.any(against).opposite()]));
+        let fact = self.any(bodies);
+        self.readings.insert(rml, fact);
+        self.draft.stored.insert(fact, stored);
+        fact
+    }
+
+    fn formula(&mut self, formula: &Formula) -> Conjunction {
+        match formula {
+            Formula::Literal(literal) => smallvec![self.fact(*literal)],
+            Formula::And(parts) => conjunction(parts.iter().flat_map(|part| self.formula(part))),
+            Formula::Or(parts) => {
+                let bodies = parts.iter().map(|part| self.formula(part)).collect();
+                smallvec![self.any(bodies)]
+            }
+        }
+    }
+
+    fn condition(&mut self, condition: &Condition) -> Conjunction {
+        conjunction(condition.essentials().map(|literal| self.fact(literal)))
+    }
+
+    /// A fact that holds just where one of some conjunctions does.
+    fn any(&mut self, bodies: Vec<Conjunction>) -> Fact {
+        if let [only] = &bodies[..]
+            && let [fact] = only[..]
+        {
+            return fact;
+        }
+        let Draft { strips, fluents, .. } = &mut self.draft;
+        let head = *self.derived.entry(bodies).or_insert_with_key(|bodies| {
+            let head = fluents.push(None);
+            strips.axioms.extend(bodies.iter().map(|body| Axiom { head, body: body.clone() }));
+            head
+        });
+        Fact::of(head, true)
+    }
+
+    fn add_effects(&mut self, fluent: FluentId, rml: Rml) -> Result<()> {
+        for &(outcome, all) in self.effects_on(rml.cell())?.iter() {
+            for id in all.ids() {
+                let effect = self.encoding.effect(id);
+                let adds = effect.change.held;
+                if !effect.change.implies(Literal { rml, held: adds }) {
+                    continue;
+                }
+                let rivals =
+                    if adds { self.encoding.rivals(all, id, rml) } else { Some(Vec::new()) };
+                let Some(rivals) = rivals else { continue };
+                let mut condition = self.condition(&effect.condition.clone());
+                for rival in &rivals {
+                    let fires = self.condition(rival);
+                    condition.push(self.any(vec![fires]).opposite());
+                }
+                let condition = if rivals.is_empty() { condition } else { conjunction(condition) };
+                let target = self.outcome(outcome)?;
+                let effect = task::Effect { condition, changes: smallvec![Fact::of(fluent, adds)] };
+                self.draft.strips.outcomes[target].push(effect);
+            }
+        }
+        Ok(())
+    }
+
+    /// The effects of all outcomes on a cell.
+    fn effects_on(&mut self, cell: CellId) -> Result<Rc<[(ground::OutcomeId, Effects)]>> {
+        if let Some(effects) = self.effects.get(&cell) {
+            return Ok(Rc::clone(effects));
+        }
+        let full = self.encoding.world.unprojected(cell);
+        let suffixes = full.into_iter().flat_map(|full| self.encoding.world.cells.suffixes(full));
+        let mut outcomes: Vec<_> =
+            suffixes.filter_map(|it| self.writers.get(&it)).flatten().copied().collect();
+        outcomes.sort_unstable();
+        outcomes.dedup();
+        let mut effects = Vec::new();
+        for outcome in outcomes {
+            let all = self.encoding.effects(outcome, cell)?;
+            effects.extend((!all.is_empty()).then_some((outcome, all)));
+        }
+        let top = self.encoding.world.cells.top(cell);
+        if self.consistent && !top.is_known() {
+            for rml in top.cell_mates().filter(|rml| rml.is_positive()) {
+                let pair = conjunction([rml, rml.negated()].map(|it| self.stored(it)));
+                self.draft.strips.forbidden.push(pair);
+            }
+        }
+        Ok(Rc::clone(self.effects.entry(cell).or_insert(effects.into())))
+    }
+
+    /// The task's id for an outcome. The first request brings in the actions that have it.
+    fn outcome(&mut self, outcome: ground::OutcomeId) -> Result<task::OutcomeId> {
+        if let Some(&id) = self.outcomes.get(&outcome) {
+            return Ok(id);
+        }
+        for action in self.performers.remove(&outcome).unwrap_or_default() {
+            self.add_operator(action)?;
+        }
+        Ok(self.outcome_id(outcome))
+    }
+
+    fn outcome_id(&mut self, outcome: ground::OutcomeId) -> task::OutcomeId {
+        *self.outcomes.entry(outcome).or_insert_with(|| self.draft.strips.outcomes.push(Vec::new()))
+    }
+
+    fn add_operator(&mut self, action: ActionId) -> Result<Formula> {
+        let world = &mut self.encoding.world;
+        world.budget.check_at(self.draft.actions.len())?;
+        let (step, outcomes) = (world.step(action).clone(), world.outcomes(action).to_vec());
+        let formula = world.changing_precondition(&step)?;
+        let precondition = self.formula(&formula);
+        let outcomes = outcomes.into_iter().map(|outcome| self.outcome_id(outcome)).collect();
+        self.draft.strips.operators.push(Operator { precondition, outcomes });
+        self.draft.actions.push(action);
+        Ok(formula)
+    }
+}

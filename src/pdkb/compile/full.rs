@@ -1,0 +1,117 @@
+//! The paper's whole encoding: a fluent for every RML, and every effect of every action.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use crate::pdkb::ground::{ActionId, OutcomeId, World, too_many};
+use crate::pdkb::logic::{CellId, Literal, Rml};
+use crate::pdkb::rules::{Effect, Effects, Encoding};
+use crate::support::error::{Error, Result};
+use crate::support::limits;
+
+/// The mean length of the line that names an RML of this cell in an export, or a little less.
+fn line_bytes(world: &World, rml: Rml) -> usize {
+    let modality = ("-believes_".len() + "-allows_".len()) / 2;
+    let agents: usize = world.modalities(rml).map(|(_, agent)| agent.len() + modality).sum();
+    "\n      ()".len() + agents + world.atom_words(rml.cell()).len()
+}
+
+pub fn too_large_to_export() -> Error {
+    let most = limits::EXPORT_SIZE >> 20;
+    Error::input(
+        "limit",
+        format!("the export is larger than the limit of {most} MiB; lower the depth"),
+    )
+}
+
+/// It is far too large to hold, so its effects are derived one outcome at a time.
+pub struct FullEncoding {
+    pub actions: Vec<ActionId>,
+    /// Every cell that is not always known, and each always-known one that the problem mentions.
+    pub cells: Vec<CellId>,
+}
+
+impl FullEncoding {
+    pub fn new(encoding: &mut Encoding) -> Result<Self> {
+        let world = &mut encoding.world;
+        let mut cells = world.belief_cells("the full encoding")?;
+        let actions = world.all_actions()?;
+        let mut mentioned = world.goal.literals();
+        mentioned.extend(world.start.listed().map(|(rml, _)| Literal::held(rml)));
+        for &action in &actions {
+            mentioned.extend(world.changing_precondition(&world.step(action).clone())?.literals());
+            for &outcome in world.outcomes(action) {
+                let outcome = world.outcome(outcome);
+                let agents = world.model.vocabulary.agents.ids();
+                let noticing = agents.flat_map(|agent| outcome.noticing.conditions(agent));
+                let conditions = outcome.effects.iter().map(|it| &it.condition).chain(noticing);
+                let literals = conditions
+                    .flat_map(|it| it.iter())
+                    .chain(outcome.effects.iter().map(|it| it.change));
+                mentioned.extend(literals.filter(|it| it.rml.is_known()));
+            }
+        }
+        cells.extend(mentioned.iter().flat_map(|it| world.cells.read_from(it.rml.cell())));
+        cells.retain(|&cell| world.cells.definition(cell).is_none());
+        world.sort_cells(&mut cells);
+        let full = Self { actions, cells };
+        full.check_size(encoding)?;
+        Ok(full)
+    }
+
+    /// Refuses an encoding that is too large to write. Counting takes a moment; writing until the
+    /// limit would take seconds.
+    fn check_size(&self, encoding: &mut Encoding) -> Result<()> {
+        let world = &encoding.world;
+        let tops = self.cells.iter().map(|&cell| world.cells.top(cell));
+        let mut bytes: usize = tops
+            .map(|top| top.cell_size() * (line_bytes(world, top) + world.show(top).len()))
+            .sum();
+        let mut sizes = FxHashMap::default();
+        for &action in &self.actions {
+            for outcome in encoding.world.outcomes(action).to_vec() {
+                bytes += match sizes.entry(outcome) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(slot) => *slot.insert(Self::least_size(encoding, outcome)?),
+                };
+                if bytes > limits::EXPORT_SIZE {
+                    return Err(too_large_to_export());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Changes under one condition may overlap, so only the widest of them counts.
+    fn least_size(encoding: &mut Encoding, outcome: OutcomeId) -> Result<usize> {
+        let mut widest = FxHashMap::default();
+        for id in Self::effects(encoding, outcome)?.into_iter().flat_map(Effects::ids) {
+            let Effect { change, condition, .. } = encoding.effect(id);
+            let size = widest.entry((condition, change.held, change.rml.weakest())).or_insert(0);
+            *size = (change.implied_count() * line_bytes(&encoding.world, change.rml)).max(*size);
+        }
+        Ok(widest.values().sum())
+    }
+
+    /// Every effect of one outcome, cell by cell. The ids are good until the next call.
+    pub fn effects(encoding: &mut Encoding, outcome: OutcomeId) -> Result<Vec<Effects>> {
+        encoding.forget();
+        let mut all = Vec::new();
+        for cell in encoding.cells_changed(outcome)? {
+            all.push(encoding.effects(outcome, cell)?);
+        }
+        let spelled_out: usize = all
+            .iter()
+            .flat_map(|it| it.ids())
+            .map(|id| encoding.effect(id).change.implied_count())
+            .sum();
+        if spelled_out > limits::FULL_EFFECTS {
+            return Err(too_many(
+                "effects of one action in the full encoding",
+                limits::FULL_EFFECTS,
+            ));
+        }
+        Ok(all)
+    }
+}

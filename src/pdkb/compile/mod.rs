@@ -1,0 +1,77 @@
+//! From ground actions to the task that search sees, deriving only what the goal needs.
+
+mod demand;
+mod full;
+mod obstacle;
+
+pub use full::{FullEncoding, too_large_to_export};
+pub use obstacle::{Impossible, Link};
+
+use crate::pdkb::ground::ActionId;
+use crate::pdkb::logic::{Formula, Rml};
+use crate::pdkb::progression::History;
+use crate::pdkb::rules::Encoding;
+use crate::support::error::Result;
+use crate::support::id::IdVec;
+use crate::task::{FluentId, OperatorId, Task};
+use demand::Demand;
+
+pub struct Compiled {
+    pub task: Task,
+    /// The RML of each fluent that is not derived.
+    pub fluents: IdVec<FluentId, Option<Rml>>,
+    pub actions: IdVec<OperatorId, ActionId>,
+    /// The goal's conjuncts that can never hold.
+    pub impossible: Vec<Impossible>,
+}
+
+/// Compiles the task of reaching `goal` from where `history` stands. With `consistent`, no step
+/// may leave a contradiction among the beliefs that bear on the goal.
+pub fn compile(
+    encoding: &mut Encoding,
+    history: &mut History,
+    goal: &Formula,
+    consistent: bool,
+) -> Result<Compiled> {
+    let mut demand = Demand::new(encoding, consistent)?;
+    let conjuncts = demand.require_goal(goal);
+    let draft = demand.finish(history)?;
+    let reachable = draft.strips.reachable(&encoding.world.budget)?;
+    let impossible = draft.impossible(&reachable, goal.conjuncts().iter().zip(&conjuncts));
+    let pruned = draft.strips.simplify(&reachable, &encoding.world.budget)?;
+    Ok(Compiled {
+        fluents: pruned.fluents.iter().map(|&old| draft.fluents[old]).collect(),
+        actions: pruned.operators.iter().map(|&old| draft.actions[old]).collect(),
+        task: Task::new(pruned.strips, &encoding.world.budget)?,
+        impossible,
+    })
+}
+
+/// What forward reachability says of an action.
+pub enum Prospect {
+    Possible,
+    /// With the conjuncts of its precondition that can never hold: none, if it is their combination
+    /// that cannot.
+    Never(Vec<Formula>),
+}
+
+/// Judges every action whose fixed preconditions hold, whether or not it bears on the goal.
+pub fn survey(encoding: &mut Encoding) -> Result<Vec<(ActionId, Prospect)>> {
+    let mut demand = Demand::new(encoding, false)?;
+    let preconditions = demand.require_every_action()?;
+    let draft = demand.finish(&mut History::default())?;
+    let reachable = draft.strips.reachable(&encoding.world.budget)?;
+    let judge = |((operator, &action), conjuncts): ((OperatorId, &ActionId), demand::Conjuncts)| {
+        let blocking =
+            conjuncts.into_iter().filter(|(_, facts)| !facts.iter().all(|&it| reachable.fact(it)));
+        (
+            action,
+            if reachable.operator(operator) {
+                Prospect::Possible
+            } else {
+                Prospect::Never(blocking.map(|it| it.0).collect())
+            },
+        )
+    };
+    Ok(draft.actions.entries().zip(preconditions).map(judge).collect())
+}

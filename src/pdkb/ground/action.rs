@@ -1,0 +1,241 @@
+//! Ground actions and their written effects.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::World;
+use super::instantiate::Instantiator;
+use crate::pdkb::logic::{AgentId, AtomId, CellId, Condition, Literal, Rank};
+use crate::pdkb::model::{ObjectId, SchemaId, Step, Term};
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, id};
+use crate::support::limits;
+use crate::syntax::{Remark, Span};
+
+id!(ActionId);
+id!(
+    /// Actions that differ only in parameters that their effects ignore share their outcomes.
+    OutcomeId
+);
+
+/// What an effect is to the one that stands at its span.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Written,
+    /// An agent that senses an atom comes to believe what is so.
+    Sensed,
+    /// One of the two possibilities that not knowing whether stands for.
+    Ignorance,
+    /// Whoever knew whether an atom holds may no longer.
+    Doubt,
+    /// Whoever learns a fact learns that those who know whether believe it.
+    Inference,
+}
+
+/// An effect as the modeller wrote it, or one that `knows-whether` adds to it.
+#[derive(Clone, Debug)]
+pub struct Written {
+    /// Held means added, absent means deleted.
+    pub change: Literal,
+    pub condition: Condition,
+    pub rank: Rank,
+    pub role: Role,
+    pub span: Span,
+    /// Whether it stands in a branch of a `oneof`.
+    pub chosen: bool,
+}
+
+/// The ground awareness condition.
+#[derive(Clone, Debug)]
+pub enum Noticing {
+    Never,
+    Always,
+    /// Each agent notices under any one of its conditions.
+    When(Arc<IdVec<AgentId, Vec<Condition>>>),
+}
+
+impl Noticing {
+    pub fn conditions(&self, agent: AgentId) -> &[Condition] {
+        match self {
+            Self::Never => &[],
+            Self::Always => Condition::always(),
+            Self::When(by_agent) => &by_agent[agent],
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// Sorted by cell.
+    pub effects: Vec<Written>,
+    /// The atoms of the effects, sorted. No rule leads from one atom to another.
+    pub atoms: Vec<AtomId>,
+    pub noticing: Noticing,
+    /// `None` for an update or erasure, which acts on the state as it is, without projection.
+    pub schema: Option<SchemaId>,
+}
+
+impl Outcome {
+    /// The effects written on a cell, each with its position in `effects`.
+    pub fn written_on(&self, cell: CellId) -> impl Iterator<Item = (usize, &Written)> {
+        let first = self.effects.partition_point(|it| it.change.rml.cell() < cell);
+        let rest = self.effects.iter().enumerate().skip(first);
+        rest.take_while(move |(_, it)| it.change.rml.cell() == cell)
+    }
+}
+
+pub type Outcomes = SmallVec<[OutcomeId; 2]>;
+
+#[derive(Clone, Default)]
+pub struct Actions {
+    all: IdVec<ActionId, (Step, Outcomes)>,
+    ids: FxHashMap<Step, ActionId>,
+    outcomes: IdVec<OutcomeId, Outcome>,
+    /// Keyed by a step whose ignored arguments are blanked.
+    shared: FxHashMap<Step, Outcomes>,
+    /// For each schema, a bit for each parameter that its effects or awareness mention.
+    mentioned: FxHashMap<SchemaId, u64>,
+    effects: usize,
+}
+
+impl Actions {
+    /// Makes later requests ground afresh. Ids already given out stay good.
+    pub fn forget(&mut self) {
+        self.ids.clear();
+        self.shared.clear();
+    }
+}
+
+impl World {
+    pub fn action(&mut self, step: &Step) -> Result<ActionId> {
+        if let Some(&action) = self.actions.ids.get(step) {
+            return Ok(action);
+        }
+        let key = self.sharing_key(step);
+        let outcomes = match self.actions.shared.get(&key) {
+            Some(outcomes) => outcomes.clone(),
+            None => {
+                let outcomes = self.instantiate(step)?;
+                self.actions.shared.insert(key, outcomes.clone());
+                outcomes
+            }
+        };
+        let action = self.actions.all.push((step.clone(), outcomes));
+        self.actions.ids.insert(step.clone(), action);
+        Ok(action)
+    }
+
+    fn sharing_key(&mut self, step: &Step) -> Step {
+        let mentioned = *self.actions.mentioned.entry(step.schema).or_insert_with(|| {
+            let mut bits = 0;
+            self.model.schemas[step.schema].visit_behaviour(&mut |belief, _| {
+                for term in belief.terms() {
+                    if let Term::Variable(variable) = term {
+                        bits |= 1u64.checked_shl(variable.index() as u32).unwrap_or(0);
+                    }
+                }
+            });
+            bits
+        });
+        let blank = |(position, &object)| {
+            if mentioned >> position & 1 == 1 { object } else { ObjectId::new(0) }
+        };
+        Step {
+            schema: step.schema,
+            arguments: step.arguments.iter().enumerate().map(blank).collect(),
+        }
+    }
+
+    fn instantiate(&mut self, step: &Step) -> Result<Outcomes> {
+        let model = Arc::clone(&self.model);
+        let schema = &model.schemas[step.schema];
+        let mut instance = Instantiator::new(self, &model, &step.arguments);
+        let (noticing, mut outcomes) = instance.behaviour(schema)?;
+        for effects in &mut outcomes {
+            self.add_whether_effects(effects, &noticing, self.depth)?;
+        }
+        let size = outcomes.iter().map(Vec::len).sum::<usize>();
+        self.budget.check_after(self.actions.effects, size)?;
+        self.actions.effects += size;
+        if self.actions.effects > limits::LITERALS {
+            return Err(self.refuse(Remark::limit(
+                schema.span,
+                "ground effects",
+                limits::LITERALS,
+            )));
+        }
+        let add = |effects| self.add_outcome(effects, noticing.clone(), Some(step.schema));
+        Ok(outcomes.into_iter().map(add).collect())
+    }
+
+    fn add_outcome(
+        &mut self,
+        mut effects: Vec<Written>,
+        noticing: Noticing,
+        schema: Option<SchemaId>,
+    ) -> OutcomeId {
+        effects.sort_by_key(|effect| effect.change.rml.cell());
+        let mut atoms: Vec<_> =
+            effects.iter().map(|it| self.cells.atom(it.change.rml.cell())).collect();
+        atoms.sort_unstable();
+        atoms.dedup();
+        self.actions.outcomes.push(Outcome { effects, atoms, noticing, schema })
+    }
+
+    /// An outcome that makes these changes, unconditionally and unnoticed.
+    pub fn direct_outcome(&mut self, changes: &[Literal]) -> Result<OutcomeId> {
+        changes.iter().try_for_each(|change| self.unfix(change.rml))?;
+        let written = |&change| Written {
+            change,
+            condition: Condition::default(),
+            rank: Rank::written(change),
+            role: Role::Written,
+            span: Span::default(),
+            chosen: false,
+        };
+        let mut effects = changes.iter().map(written).collect();
+        self.add_whether_effects(&mut effects, &Noticing::Never, self.visible_depth())?;
+        Ok(self.add_outcome(effects, Noticing::Never, None))
+    }
+
+    pub fn step(&self, action: ActionId) -> &Step {
+        &self.actions.all[action].0
+    }
+
+    pub fn outcomes(&self, action: ActionId) -> &[OutcomeId] {
+        &self.actions.all[action].1
+    }
+
+    pub fn outcome(&self, outcome: OutcomeId) -> &Outcome {
+        &self.actions.outcomes[outcome]
+    }
+
+    /// Every action whose fixed preconditions hold.
+    pub fn all_actions(&mut self) -> Result<Vec<ActionId>> {
+        let mut all = Vec::new();
+        for step in self.all_steps()? {
+            self.budget.check_at(all.len())?;
+            all.push(self.action(&step)?);
+        }
+        Ok(all)
+    }
+
+    pub fn all_steps(&self) -> Result<Vec<Step>> {
+        let (mut all, namer) = (Vec::new(), self.model.steps());
+        for (id, schema) in self.model.schemas.entries() {
+            let instances = self.instances(id)?.into_iter();
+            let has_namesake = namer.has_earlier_namesake(id);
+            all.extend(instances.filter(|step| !(has_namesake && namer.is_shadowed(step))));
+            if all.len() > limits::ACTIONS {
+                return Err(self.refuse(Remark::limit(
+                    schema.span,
+                    "ground actions",
+                    limits::ACTIONS,
+                )));
+            }
+        }
+        Ok(all)
+    }
+}

@@ -1,0 +1,352 @@
+//! Binds variables: turns lifted beliefs, formulas and effects into ground ones.
+
+use smallvec::SmallVec;
+
+use super::atoms::{Arguments, Tuples};
+use super::{Noticing, Role, World, Written};
+use crate::pdkb::logic::{AgentId, Condition, Formula, Literal, Rank, Rml};
+use crate::pdkb::model::{
+    self, Awareness, Belief, Effect, Model, ObjectId, PredicateId, Schema, Term, TypeId, Vocabulary,
+};
+use crate::support::error::{Error, Result};
+use crate::support::id::Id;
+use crate::support::limits;
+use crate::syntax::{Remark, SourceMap, Span};
+
+/// A condition with more disjuncts than this gets derived atoms, where it can.
+const MULTIPLIED_OUT: usize = 3;
+
+/// Which tests are replaced by their answers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Decide {
+    Nothing,
+    /// In the condition of an effect, a belief that never holds still derives effects.
+    KnownFixed,
+    AllFixed,
+}
+
+pub struct Instantiator<'a> {
+    world: &'a mut World,
+    vocabulary: &'a Vocabulary,
+    sources: &'a SourceMap,
+    bound: SmallVec<[ObjectId; 8]>,
+    deepest: Option<(Rml, Span)>,
+    bindings: usize,
+    literals: usize,
+    within_oneof: bool,
+}
+
+impl<'a> Instantiator<'a> {
+    pub fn new(world: &'a mut World, model: &'a Model, arguments: &[ObjectId]) -> Self {
+        Self { bound: arguments.into(), ..Self::apart(world, &model.vocabulary, &model.sources) }
+    }
+
+    /// For a formula that was read from a text of its own.
+    pub fn apart(world: &'a mut World, vocabulary: &'a Vocabulary, sources: &'a SourceMap) -> Self {
+        let bound = SmallVec::new();
+        Self {
+            world,
+            vocabulary,
+            sources,
+            bound,
+            deepest: None,
+            bindings: 0,
+            literals: 0,
+            within_oneof: false,
+        }
+    }
+
+    pub fn deepest(&self) -> usize {
+        self.deepest.map_or(0, |(rml, _)| rml.depth())
+    }
+
+    pub fn too_deep(&self) -> Option<Remark> {
+        let depth = self.world.depth;
+        let (rml, span) = self.deepest.filter(|(rml, _)| rml.depth() > depth)?;
+        let (shown, needed) = (self.world.show(rml), rml.depth());
+        let message = format!("`{shown}` needs depth {needed}, but the depth is {depth}");
+        let hint = format!("write `(:depth {needed})`, or pass `--depth {needed}`");
+        Some(Remark::error("too-deep", span, message).hint(hint))
+    }
+
+    fn limit(&self, span: Span, what: &str, limit: usize) -> Error {
+        self.sources.error(Remark::limit(span, what, limit))
+    }
+
+    fn count_literals(&mut self, more: usize, span: Span) -> Result<()> {
+        self.world.budget.check_after(self.literals, more.min(256))?;
+        self.literals = self.literals.saturating_add(more);
+        if self.literals > limits::LITERALS {
+            return Err(self.limit(span, "ground literals", limits::LITERALS));
+        }
+        Ok(())
+    }
+
+    fn object(&self, term: Term) -> ObjectId {
+        match term {
+            Term::Object(object) => object,
+            Term::Variable(variable) => self.bound[variable.index()],
+        }
+    }
+
+    fn agent(&self, term: Term) -> AgentId {
+        self.vocabulary.objects[self.object(term)].agent.expect("the model admits only agents here")
+    }
+
+    fn arguments(&self, belief: &Belief) -> Arguments {
+        belief.arguments.iter().map(|&term| self.object(term)).collect()
+    }
+
+    /// `held` reads as "added" in an effect.
+    fn literal(&mut self, belief: &Belief, held: bool) -> Literal {
+        let (positive, held) = self.world.signs(belief, held);
+        let atom = self.world.atom(belief.predicate, self.arguments(belief));
+        let knower = belief.knower.map(|term| self.agent(term));
+        let cells = &mut self.world.cells;
+        let atom = knower.map_or(atom, |it| cells.knows_whether(it, cells.atom(atom.cell())));
+        let mut rml = if positive { atom } else { atom.negated() };
+        for &(mode, term) in belief.modalities.iter().rev() {
+            let agent = self.agent(term);
+            rml = self.world.cells.wrap(agent, mode, rml);
+        }
+        if rml.depth() > self.deepest() {
+            self.deepest = Some((rml, belief.span));
+        }
+        Literal { rml, held }
+    }
+
+    /// Runs `body` for each binding of some variables, until it gives false.
+    fn each(
+        &mut self,
+        types: &[TypeId],
+        span: Span,
+        mut body: impl FnMut(&mut Self) -> Result<bool>,
+    ) -> Result<()> {
+        let (tuples, outer) = (Tuples::new(self.vocabulary, types), self.bound.len());
+        if tuples.total().saturating_add(self.bindings) > limits::BINDINGS {
+            return Err(self.limit(span, "bindings of quantified variables", limits::BINDINGS));
+        }
+        for tuple in tuples {
+            self.bindings += 1;
+            self.world.budget.check_at(self.bindings)?;
+            self.bound.extend(tuple);
+            let go_on = body(self)?;
+            self.bound.truncate(outer);
+            if !go_on {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn formula(&mut self, lifted: &model::Formula, decide: Decide) -> Result<Formula> {
+        let mut parts = Vec::new();
+        let mut add = |this: &mut Self, all: bool, part| {
+            let part = this.formula(part, decide)?;
+            let settled = part.is_constant(!all);
+            parts.extend((!part.is_constant(all)).then_some(part));
+            Ok::<_, Error>(!settled)
+        };
+        match lifted {
+            model::Formula::Test(belief, held) => self.test(belief, *held, decide),
+            model::Formula::Junction { all, parts: lifted } => {
+                for part in lifted {
+                    if !add(self, *all, part)? {
+                        break;
+                    }
+                }
+                Ok(Formula::join(*all, parts))
+            }
+            model::Formula::Quantified { all, types, body, span } => {
+                self.each(types, *span, |this| add(this, *all, body))?;
+                Ok(Formula::join(*all, parts))
+            }
+        }
+    }
+
+    fn test(&mut self, belief: &Belief, held: bool, decide: Decide) -> Result<Formula> {
+        let decidable = match decide {
+            Decide::Nothing => false,
+            Decide::KnownFixed => self.vocabulary.predicates[belief.predicate].known,
+            Decide::AllFixed => belief.depth() == 0,
+        };
+        if decidable && self.world.is_fixed(belief.predicate) {
+            return Ok(Formula::constant(self.world.fixed_answer(
+                belief,
+                held,
+                self.arguments(belief),
+            )));
+        }
+        self.count_literals(1, belief.span)?;
+        if !self.world.model.axioms[belief.predicate].is_empty() {
+            self.define(belief.predicate, self.arguments(belief))?;
+        }
+        Ok(Formula::Literal(self.literal(belief, held)))
+    }
+
+    /// Makes sure that an atom of a derived predicate has its definition.
+    fn define(&mut self, predicate: PredicateId, arguments: Arguments) -> Result<()> {
+        if self.world.atoms.find(predicate, arguments.clone()).is_some() {
+            return Ok(());
+        }
+        let (model, mut bodies) = (std::sync::Arc::clone(&self.world.model), Vec::new());
+        for axiom in &model.axioms[predicate] {
+            let mut typed = axiom.parameters.iter().zip(&arguments);
+            if typed.all(|(&kind, &object)| model.vocabulary.types[kind].contains(object)) {
+                let mut instance = Instantiator::new(self.world, &model, &arguments);
+                bodies.push(instance.formula(&axiom.body, Decide::KnownFixed)?);
+            }
+        }
+        self.world.define(predicate, arguments, Formula::join(false, bodies));
+        Ok(())
+    }
+
+    /// The normal form of a condition that stands `within` so many disjuncts of others.
+    fn disjuncts(
+        &mut self,
+        lifted: &model::Formula,
+        decide: Decide,
+        within: usize,
+        span: Span,
+    ) -> Result<Vec<Condition>> {
+        let semantics = self.world.semantics;
+        // Uncertain firing negates always-known conditions too where they have twins.
+        let decide = if semantics.has_twins() { Decide::Nothing } else { decide };
+        let mut formula = self.formula(lifted, decide)?;
+        if formula.width().saturating_mul(within) > MULTIPLIED_OUT && !semantics.has_twins() {
+            formula = self.world.abbreviate(formula);
+        }
+        let mut all = formula.disjuncts().ok_or_else(|| self.too_many_disjuncts(span))?;
+        for condition in all.iter_mut().filter(|_| semantics.closes_conditions()) {
+            *condition = condition.iter().map(|literal| semantics.close(literal)).collect();
+        }
+        Ok(all)
+    }
+
+    fn too_many_disjuncts(&self, span: Span) -> Error {
+        self.limit(span, "disjuncts in this condition's normal form", limits::DISJUNCTS)
+    }
+
+    /// Who notices an action, and the effects of each of its outcomes.
+    pub fn behaviour(&mut self, schema: &Schema) -> Result<(Noticing, Vec<Vec<Written>>)> {
+        let noticing = match &schema.awareness {
+            Awareness::Never => Noticing::Never,
+            Awareness::Always => Noticing::Always,
+            Awareness::When(condition, span) => {
+                // Explanations quote the condition, so it stays whole unless that could blow up.
+                let decide =
+                    if condition.has_disjunction() { Decide::KnownFixed } else { Decide::Nothing };
+                let mut by_agent = Vec::new();
+                self.each(&[TypeId::AGENT], *span, |this| {
+                    by_agent.push(this.disjuncts(condition, decide, 1, *span)?);
+                    Ok(true)
+                })?;
+                Noticing::When(std::sync::Arc::new(by_agent.into_iter().collect()))
+            }
+        };
+        Ok((noticing, self.outcomes(&schema.effect)?))
+    }
+
+    pub fn outcomes(&mut self, effect: &Effect) -> Result<Vec<Vec<Written>>> {
+        let mut outcomes = vec![Vec::new()];
+        self.effect(effect, Condition::always(), &mut outcomes)?;
+        Ok(outcomes)
+    }
+
+    /// Adds an effect, under any one of `conditions`, to every outcome so far.
+    fn effect(
+        &mut self,
+        effect: &Effect,
+        conditions: &[Condition],
+        outcomes: &mut Vec<Vec<Written>>,
+    ) -> Result<()> {
+        match effect {
+            Effect::Change(..) if conditions.is_empty() => Ok(()),
+            Effect::Change(belief, adds) => {
+                let size: usize = conditions.iter().map(|it| 1 + it.len()).sum();
+                self.count_literals(size * outcomes.len(), belief.span)?;
+                let (change, span, chosen) =
+                    (self.literal(belief, *adds), belief.span, self.within_oneof);
+                for outcome in outcomes {
+                    outcome.extend(conditions.iter().map(|it| Written {
+                        change,
+                        condition: it.clone(),
+                        rank: Rank::written(change),
+                        role: Role::Written,
+                        span,
+                        chosen,
+                    }));
+                }
+                Ok(())
+            }
+            Effect::All(parts) => {
+                parts.iter().try_for_each(|it| self.effect(it, conditions, outcomes))
+            }
+            Effect::Forall { types, body, span } => self
+                .each(types, *span, |this| this.effect(body, conditions, outcomes).map(|()| true)),
+            Effect::When { condition, body, span } => {
+                let mut inner =
+                    self.disjuncts(condition, Decide::KnownFixed, conditions.len(), *span)?;
+                if conditions != Condition::always() {
+                    inner = Formula::distribute(conditions, &inner)
+                        .ok_or_else(|| self.too_many_disjuncts(*span))?;
+                }
+                // Even where it can never fire, a `oneof` inside still counts its outcomes.
+                self.effect(body, &inner, outcomes)
+            }
+            Effect::OneOf(branches, span) => self.branch(branches, *span, conditions, outcomes),
+        }
+    }
+
+    fn branch(
+        &mut self,
+        branches: &[Effect],
+        span: Span,
+        conditions: &[Condition],
+        outcomes: &mut Vec<Vec<Written>>,
+    ) -> Result<()> {
+        let (mut choices, outer) = (Vec::new(), std::mem::replace(&mut self.within_oneof, true));
+        for branch in branches {
+            let mut own = vec![Vec::new()];
+            self.effect(branch, conditions, &mut own)?;
+            choices.append(&mut own);
+            if choices.len() * outcomes.len() > limits::OUTCOMES {
+                return Err(self.limit(span, "outcomes of one action", limits::OUTCOMES));
+            }
+        }
+        self.within_oneof = outer;
+        let size = |side: &[Vec<Written>]| side.iter().map(Vec::len).sum::<usize>();
+        self.count_literals(
+            size(outcomes) * choices.len() + size(&choices) * outcomes.len(),
+            span,
+        )?;
+        let product =
+            outcomes.iter().flat_map(|before| choices.iter().map(|it| [&before[..], it].concat()));
+        *outcomes = product.collect();
+        Ok(())
+    }
+}
+
+impl World {
+    /// The sign of a belief's atom, and whether it is held or added. Without a twin, `(!k)` is
+    /// `(not (k))`.
+    pub(super) fn signs(&self, belief: &Belief, held: bool) -> (bool, bool) {
+        let has_twin = self.semantics.has_twins() && belief.predicate != PredicateId::EQUALS;
+        let two_valued = self.model.vocabulary.predicates[belief.predicate].known && !has_twin;
+        if two_valued { (true, held == belief.positive) } else { (belief.positive, held) }
+    }
+
+    /// The answer to a test, without modalities, of a fixed predicate.
+    pub(super) fn fixed_answer(&self, belief: &Belief, held: bool, arguments: Arguments) -> bool {
+        let (positive, held) = self.signs(belief, held);
+        if belief.predicate == PredicateId::EQUALS {
+            return held == (arguments[0] == arguments[1]);
+        }
+        let atom = self
+            .atoms
+            .find(belief.predicate, arguments)
+            .map(|it| self.cells.top(self.cells.root(it)));
+        held == atom
+            .is_some_and(|atom| self.start.holds(if positive { atom } else { atom.negated() }))
+    }
+}

@@ -1,0 +1,238 @@
+//! From the lifted problem to ground atoms, formulas and actions, each made when first asked for.
+
+mod action;
+mod atoms;
+mod instantiate;
+mod join;
+mod names;
+mod start;
+mod viewpoint;
+mod whether;
+
+use std::sync::Arc;
+
+pub use action::{ActionId, Noticing, OutcomeId, Role, Written};
+pub use atoms::Tuples;
+pub use start::Start;
+
+use crate::pdkb::logic::{AgentId, CellId, Cells, Formula, Rml, Semantics};
+use crate::pdkb::model::{self, Model, PredicateId, Step};
+use crate::support::budget::Budget;
+use crate::support::error::{Error, Result};
+use crate::support::id::IdVec;
+use crate::support::limits;
+use crate::syntax::{Remark, Remarks, SourceMap};
+use action::Actions;
+use atoms::Atoms;
+use instantiate::{Decide, Instantiator};
+
+/// A problem under one semantics, depth and projection, with all that has been ground so far.
+#[derive(Clone)]
+pub struct World {
+    pub model: Arc<Model>,
+    pub semantics: Semantics,
+    pub depth: usize,
+    /// The agents projected on, outermost first: the reverse of `:projection`.
+    pub viewpoint: Vec<AgentId>,
+    pub cells: Cells,
+    pub start: Start,
+    pub budget: Budget,
+    /// As the root reads it, after projection.
+    pub goal: Formula,
+    atoms: Atoms,
+    /// Predicates on which the root's own belief never changes.
+    fixed: IdVec<PredicateId, bool>,
+    actions: Actions,
+}
+
+impl World {
+    /// Grounds the initial state and the goal, and checks that nothing is deeper than the depth.
+    pub fn new(
+        model: Arc<Model>,
+        settings: &model::Settings,
+        semantics: Semantics,
+        budget: Budget,
+        remarks: &mut Remarks,
+    ) -> Result<Self> {
+        remarks.keep(model::check_semantics(model.knows_whether, semantics));
+        if let Some(axiom) = model.axioms.iter().flatten().next().filter(|_| semantics.has_twins())
+        {
+            let remark = Remark::error(
+                "unsupported",
+                axiom.span,
+                "derived predicates have no meaning under `rpmep`",
+            );
+            remarks.push(remark.hint("RP-MEP lacks them; use the standard semantics"));
+            return Err(remarks.failure(&model.sources));
+        }
+        let mut fixed: IdVec<PredicateId, _> = model.axioms.iter().map(Vec::is_empty).collect();
+        for schema in model.schemas.iter() {
+            schema.effect.visit_changes(&mut |belief, _| {
+                fixed[belief.predicate] &= belief.depth() > 0;
+            });
+        }
+        let mut world = Self {
+            model: Arc::clone(&model),
+            semantics,
+            depth: settings.depth,
+            viewpoint: Vec::new(),
+            cells: Cells::default(),
+            start: Start::default(),
+            budget,
+            goal: Formula::constant(true),
+            atoms: Atoms::default(),
+            fixed,
+            actions: Actions::default(),
+        };
+        world.start = start::read(&mut world, settings, remarks)?;
+        world.check_depth(remarks)?;
+        remarks.checkpoint(&model.sources)?;
+        world.project(settings.projection.iter().rev().copied())?;
+        Ok(world)
+    }
+
+    fn check_depth(&mut self, remarks: &mut Remarks) -> Result<()> {
+        let model = Arc::clone(&self.model);
+        let mut goal = Instantiator::new(self, &model, &[]);
+        goal.formula(&model.goal, Decide::Nothing)?;
+        goal.too_deep().into_iter().for_each(|remark| remarks.push(remark));
+        for (id, schema) in model.schemas.entries() {
+            let mut written = 0;
+            let mut note = |belief: &model::Belief, _| written = written.max(belief.depth());
+            schema.precondition.visit(&mut note);
+            schema.visit_behaviour(&mut note);
+            if written <= self.depth {
+                continue;
+            }
+            // Merging may yet bring every instance within the depth.
+            let mut worst = None;
+            for step in self.instances(id)? {
+                let mut instance = Instantiator::new(self, &model, &step.arguments);
+                instance.formula(&schema.precondition, Decide::Nothing)?;
+                instance.behaviour(schema)?;
+                if instance.deepest() > worst.as_ref().map_or(0, |&(depth, _)| depth) {
+                    worst = Some((instance.deepest(), instance.too_deep()));
+                }
+                if instance.deepest() == written {
+                    break;
+                }
+            }
+            worst
+                .and_then(|(_, remark)| remark)
+                .into_iter()
+                .for_each(|remark| remarks.push(remark));
+        }
+        Ok(())
+    }
+
+    /// An action's precondition as written, for checking a step and saying why it fails.
+    pub fn precondition(&mut self, step: &Step) -> Result<Formula> {
+        self.precondition_with(step, Decide::Nothing)
+    }
+
+    /// An action's precondition less the tests whose answer never changes.
+    pub fn changing_precondition(&mut self, step: &Step) -> Result<Formula> {
+        self.precondition_with(step, Decide::AllFixed)
+    }
+
+    fn precondition_with(&mut self, step: &Step, decide: Decide) -> Result<Formula> {
+        let model = Arc::clone(&self.model);
+        let lifted = &model.schemas[step.schema].precondition;
+        let formula = Instantiator::new(self, &model, &step.arguments).formula(lifted, decide)?;
+        Ok(self.as_query(formula))
+    }
+
+    /// Reads a formula from a text of its own, taking every belief as written.
+    pub fn read_beliefs(&mut self, text: &SourceMap) -> Result<Formula> {
+        let (lifted, vocabulary) = self.model.read_formula(text, self.semantics)?;
+        let mut instance = Instantiator::apart(self, &vocabulary, text);
+        let formula = instance.formula(&lifted, Decide::Nothing)?;
+        instance.too_deep().map_or(Ok(formula), |remark| Err(text.error(remark)))
+    }
+
+    /// Reads a formula from a text of its own, as a goal is read.
+    pub fn read_query(&mut self, text: &SourceMap) -> Result<Formula> {
+        let formula = self.read_beliefs(text)?;
+        Ok(self.as_query(formula))
+    }
+
+    /// Notes that something other than an action is about to change this belief.
+    pub fn unfix(&mut self, rml: Rml) -> Result<()> {
+        let predicate = self.atoms.predicate(self.cells.atom(rml.cell()));
+        if predicate == PredicateId::EQUALS {
+            return Err(Error::input("misplaced", "`=` cannot be set"));
+        }
+        if !self.model.axioms[predicate].is_empty() {
+            return Err(Error::input(
+                "misplaced",
+                format!("{} is derived, so it cannot be set", self.show(rml)),
+            ));
+        }
+        if rml.depth() == 0 && std::mem::take(&mut self.fixed[predicate]) {
+            self.actions.forget();
+            self.atoms.forget_derived(&self.model.axioms);
+        }
+        Ok(())
+    }
+
+    /// Whether the root's test of this predicate, without modalities, always has its first answer.
+    pub fn is_fixed(&self, predicate: PredicateId) -> bool {
+        let known = self.model.vocabulary.predicates[predicate].known;
+        self.fixed[predicate] && (known || self.viewpoint.is_empty())
+    }
+
+    /// The RMLs of a cell that a state can hold.
+    pub fn fluents(&self, cell: CellId) -> impl Iterator<Item = Rml> {
+        self.cells
+            .top(cell)
+            .cell_mates()
+            .filter(|it| it.is_positive() || !it.is_known() || self.semantics.has_twins())
+    }
+
+    /// The deepest that the root's beliefs can be, after projection.
+    pub fn visible_depth(&self) -> usize {
+        self.depth.saturating_sub(self.viewpoint.len())
+    }
+
+    /// Whether the problem writes `knows-whether`, and so has its rules.
+    pub fn has_whether(&self) -> bool {
+        self.model.knows_whether.is_some()
+    }
+
+    /// Every cell of every declared atom that is not always known. `purpose` is for the refusal.
+    pub fn belief_cells(&mut self, purpose: &str) -> Result<Vec<CellId>> {
+        let agents = self.model.vocabulary.agents.len();
+        let (mut chains, mut per_atom) = (1usize, 2usize);
+        for depth in 1..=self.visible_depth() {
+            chains = chains.saturating_mul(agents - usize::from(depth > 1).min(agents));
+            let rmls = if self.has_whether() { 3 << depth } else { 2 << depth };
+            per_atom = per_atom.saturating_add(chains.saturating_mul(rmls));
+        }
+        let atoms = self.declared_atoms(limits::ENUMERATED_RMLS / per_atom);
+        let mut cells = atoms.ok_or_else(|| too_many_rmls(purpose))?;
+        let mut next = 0;
+        while let Some(&cell) = cells.get(next) {
+            self.budget.check_at(next)?;
+            next += 1;
+            if self.cells.top(cell).depth() < self.visible_depth() {
+                let agents = self.model.vocabulary.agents.ids();
+                cells.extend(agents.filter_map(|agent| self.cells.extend(agent, cell)));
+            }
+        }
+        self.add_settled_cells(&mut cells)?;
+        Ok(cells)
+    }
+
+    fn refuse(&self, remark: Remark) -> Error {
+        self.model.sources.error(remark)
+    }
+}
+
+/// The refusal of something that grows with the depth.
+pub fn too_many(what: &str, limit: usize) -> Error {
+    Error::input("limit", format!("too many {what}: the limit is {limit}; lower the depth"))
+}
+
+pub fn too_many_rmls(purpose: &str) -> Error {
+    too_many(&format!("RMLs for {purpose}"), limits::ENUMERATED_RMLS)
+}

@@ -1,0 +1,172 @@
+//! Formulas, effects and actions that still have variables.
+
+use smallvec::SmallVec;
+
+use super::{ObjectId, PredicateId, TypeId};
+use crate::pdkb::logic::Mode;
+use crate::support::id::id;
+use crate::syntax::Span;
+
+id!(SchemaId);
+id!(
+    /// A place on the stack of bound variables: parameters, then `$agent$` in an awareness
+    /// condition, then each enclosing quantifier's variables.
+    VariableId
+);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Term {
+    Object(ObjectId),
+    Variable(VariableId),
+}
+
+/// An RML with variables. Any `!` has been pushed through the modalities to the atom.
+#[derive(Clone, Debug)]
+pub struct Belief {
+    /// Outermost first. Every term stands for an agent.
+    pub modalities: SmallVec<[(Mode, Term); 2]>,
+    pub positive: bool,
+    /// With one, this is about that agent's knowing whether the atom holds.
+    pub knower: Option<Term>,
+    pub predicate: PredicateId,
+    pub arguments: SmallVec<[Term; 4]>,
+    pub span: Span,
+}
+
+impl Belief {
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        let agents = self.modalities.iter().map(|&(_, agent)| agent).chain(self.knower);
+        agents.chain(self.arguments.iter().copied())
+    }
+
+    /// As written: merging may lower it in an instance.
+    pub fn depth(&self) -> usize {
+        self.modalities.len() + usize::from(self.knower.is_some())
+    }
+}
+
+/// A condition in negation normal form.
+#[derive(Clone, Debug)]
+pub enum Formula {
+    /// A belief, and whether it must be held rather than absent.
+    Test(Belief, bool),
+    /// `and` where `all`, else `or`.
+    Junction { all: bool, parts: Vec<Formula> },
+    /// `forall` where `all`, else `exists`.
+    Quantified { all: bool, types: Vec<TypeId>, body: Box<Formula>, span: Span },
+}
+
+impl Formula {
+    pub const TRUE: Self = Self::Junction { all: true, parts: Vec::new() };
+
+    pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Belief, bool)) {
+        match self {
+            Self::Test(belief, held) => visitor(belief, *held),
+            Self::Junction { parts, .. } => parts.iter().for_each(|part| part.visit(visitor)),
+            Self::Quantified { body, .. } => body.visit(visitor),
+        }
+    }
+
+    pub fn has_disjunction(&self) -> bool {
+        match self {
+            Self::Test(..) => false,
+            Self::Junction { all, parts } => !all || parts.iter().any(Self::has_disjunction),
+            Self::Quantified { all, body, .. } => !all || body.has_disjunction(),
+        }
+    }
+
+    /// The parts that are joined by `and` alone.
+    pub fn conjuncts(&self) -> Vec<&Self> {
+        match self {
+            Self::Junction { all: true, parts } => parts.iter().flat_map(Self::conjuncts).collect(),
+            _ => vec![self],
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Effect {
+    /// A belief, and whether it is added rather than deleted.
+    Change(Belief, bool),
+    All(Vec<Effect>),
+    Forall {
+        types: Vec<TypeId>,
+        body: Box<Effect>,
+        span: Span,
+    },
+    When {
+        condition: Formula,
+        body: Box<Effect>,
+        span: Span,
+    },
+    OneOf(Vec<Effect>, Span),
+}
+
+impl Effect {
+    /// Calls the visitor on this effect and on all within it.
+    pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
+        visitor(self);
+        match self {
+            Self::Change(..) => {}
+            Self::All(parts) | Self::OneOf(parts, _) => {
+                parts.iter().for_each(|it| it.visit(visitor))
+            }
+            Self::Forall { body, .. } | Self::When { body, .. } => body.visit(visitor),
+        }
+    }
+
+    pub fn visit_changes<'a>(&'a self, visitor: &mut impl FnMut(&'a Belief, bool)) {
+        self.visit(&mut |effect| {
+            if let Self::Change(belief, adds) = effect {
+                visitor(belief, *adds);
+            }
+        });
+    }
+
+    pub fn branches(&self) -> bool {
+        let mut found = false;
+        self.visit(&mut |effect| {
+            found |= matches!(effect, Self::OneOf(parts, _) if parts.len() > 1)
+        });
+        found
+    }
+}
+
+/// Who notices an action: its `:derive-condition`.
+#[derive(Clone, Debug)]
+pub enum Awareness {
+    Never,
+    Always,
+    When(Formula, Span),
+}
+
+#[derive(Clone, Debug)]
+pub struct Schema {
+    pub name: String,
+    pub parameters: Vec<TypeId>,
+    pub precondition: Formula,
+    pub awareness: Awareness,
+    pub effect: Effect,
+    /// The span of the name.
+    pub span: Span,
+}
+
+impl Schema {
+    /// Visits the beliefs in the conditions of effects and of awareness.
+    pub fn visit_effect_conditions<'a>(&'a self, visitor: &mut impl FnMut(&'a Belief, bool)) {
+        if let Awareness::When(condition, _) = &self.awareness {
+            condition.visit(visitor);
+        }
+        self.effect.visit(&mut |effect| {
+            if let Effect::When { condition, .. } = effect {
+                condition.visit(visitor);
+            }
+        });
+    }
+
+    /// Visits every belief outside the precondition.
+    pub fn visit_behaviour<'a>(&'a self, visitor: &mut impl FnMut(&'a Belief, bool)) {
+        self.visit_effect_conditions(visitor);
+        self.effect.visit_changes(visitor);
+    }
+}

@@ -1,0 +1,181 @@
+//! From the tree to a checked, lifted problem in which every name is a typed id.
+
+mod action;
+mod atom;
+mod declarations;
+mod derived;
+mod expression;
+mod init;
+mod lifted;
+mod plan;
+mod plan_layout;
+mod reserved;
+mod sections;
+mod settings;
+mod typed_list;
+mod vocabulary;
+mod whether;
+
+pub use derived::Axioms;
+pub use lifted::{Awareness, Belief, Effect, Formula, Schema, SchemaId, Term};
+pub use plan::{Step, Steps, portable};
+pub use reserved::is_reserved;
+pub use settings::Settings;
+pub use vocabulary::{ObjectId, PredicateId, TypeId, Vocabulary};
+pub use whether::check_semantics;
+
+use crate::pdkb::logic::Semantics;
+use crate::support::budget::Budget;
+use crate::support::error::{Diagnostic, Error, Result};
+use crate::support::id::IdVec;
+use crate::syntax::{self, Node, Remarks, SourceMap, Span};
+use expression::{Place, Reader};
+use sections::Sections;
+use vocabulary::fold;
+
+/// Steps, with the warnings on how they are written.
+pub type WrittenPlan = (Vec<Step>, Vec<Diagnostic>);
+
+pub struct Model {
+    pub sources: SourceMap,
+    pub name: String,
+    pub domain_name: String,
+    /// The problem's `:domain`, where it is not the domain's name.
+    pub other_domain: Option<Span>,
+    pub vocabulary: Vocabulary,
+    pub schemas: IdVec<SchemaId, Schema>,
+    pub axioms: Axioms,
+    /// Only adds, deletes, conjunctions and quantifiers.
+    pub init: Effect,
+    pub goal: Formula,
+    pub goal_span: Span,
+    pub settings: Settings,
+    /// Where `knows-whether` first stands. A problem without it gets none of its rules.
+    pub knows_whether: Option<Span>,
+    /// Its faults count only once it is used.
+    pub plan: Result<WrittenPlan>,
+    /// The domain's sections and the problem's `:objects`, for writing the problem out again.
+    pub domain_sections: Vec<Span>,
+    pub object_sections: Vec<Span>,
+}
+
+impl Model {
+    /// Reads a domain and a problem. Warnings are left in `remarks`.
+    pub fn read(sources: SourceMap, budget: &Budget, remarks: &mut Remarks) -> Result<Self> {
+        let tree = syntax::parse_within(sources.text(), budget).map_err(|remark| {
+            sources.error(sections::other_format(sources.text()).unwrap_or(remark))
+        })?;
+        budget.check()?;
+        let Some(sections) = Sections::gather(&tree, sources.text(), remarks) else {
+            return Err(remarks.failure(&sources));
+        };
+        let mut vocabulary = declarations::read(&sections, remarks);
+        budget.check()?;
+        let mut reader = Reader::new(&mut vocabulary, remarks, budget);
+        let schemas = action::read_all(&mut reader, &sections);
+        let axioms = derived::read_all(&mut reader, &sections);
+        let init = reader.effects(sections.items(":init"), Place::Init);
+        let goal = reader.goal(sections.items(":goal"));
+        budget.check()?;
+        let (deepest, knows_whether) = (reader.deepest, reader.knows_whether);
+        for effect in schemas.iter().map(|it| &it.effect).chain([&init]) {
+            derived::check_changes(&vocabulary, &axioms, effect, remarks);
+        }
+        let settings = Settings::read(&sections, &vocabulary, deepest, remarks);
+        // A step that names a broken action would only echo that action's error.
+        remarks.checkpoint(&sources)?;
+        let mut faults = Remarks::default();
+        let written = sections.first(":plan").map_or(&[][..], |section| section.items);
+        let steps =
+            Steps::new(&vocabulary, &schemas).read_all(written, sources.text(), &mut faults);
+        let plan = match sections.first(":plan") {
+            None if !settings.assess => Err(Error::Usage(
+                "the problem has no `:plan`; pass `--plan` or `--policy-file`".into(),
+            )),
+            _ => faults.checkpoint(&sources).map(|()| (steps, faults.diagnostics(&sources))),
+        };
+        if settings.assess {
+            plan.clone()?;
+        }
+        let spans = |keys: &[&str]| -> Vec<Span> {
+            keys.iter().flat_map(|key| sections.all(key)).map(|section| section.span).collect()
+        };
+        let is_other =
+            |name: &&Node<'_>| name.word().is_none_or(|it| fold(it) != fold(sections.domain_name));
+        let other_domain = sections.items(":domain").find(is_other).map(|name| name.span);
+        Ok(Self {
+            name: sections.problem_name.into(),
+            domain_name: sections.domain_name.into(),
+            other_domain,
+            goal_span: spans(&[":goal"]).first().copied().unwrap_or_default(),
+            domain_sections: spans(&[
+                ":agents",
+                ":types",
+                ":constants",
+                ":predicates",
+                ":derived",
+                ":action",
+            ]),
+            object_sections: spans(&[":objects"]),
+            knows_whether: knows_whether.or(spans(&[":knows-whether"]).first().copied()),
+            vocabulary,
+            schemas,
+            axioms,
+            init,
+            goal,
+            settings,
+            plan,
+            sources,
+        })
+    }
+
+    /// Reads a formula that stands apart from the problem, such as a question. Its spans belong
+    /// to `text`. The vocabulary comes back with any types that its quantifiers made up.
+    pub fn read_formula(
+        &self,
+        text: &SourceMap,
+        semantics: Semantics,
+    ) -> Result<(Formula, Vocabulary)> {
+        let (mut vocabulary, mut remarks) = (self.vocabulary.clone(), Remarks::default());
+        let tree = syntax::parse(text.text()).map_err(|remark| text.error(remark))?;
+        let unlimited = Budget::unlimited();
+        let mut reader = Reader::new(&mut vocabulary, &mut remarks, &unlimited);
+        let formula = reader.goal(&tree);
+        let allowed = check_semantics(reader.knows_whether, semantics);
+        remarks.keep(allowed);
+        remarks.checkpoint(text)?;
+        Ok((formula, vocabulary))
+    }
+
+    /// Reads a plan file.
+    pub fn read_plan(&self, source: &SourceMap) -> Result<WrittenPlan> {
+        let (text, mut remarks) =
+            (plan_layout::without_durations(source.text()), Remarks::default());
+        let tree = syntax::parse(&text).map_err(|remark| source.error(remark))?;
+        let steps = self.steps().read_all(&tree, &text, &mut remarks);
+        remarks.checkpoint(source)?;
+        Ok((steps, remarks.diagnostics(source)))
+    }
+
+    pub fn branches(&self) -> bool {
+        self.schemas.iter().any(|schema| schema.effect.branches())
+    }
+
+    pub fn steps(&self) -> Steps<'_> {
+        Steps::new(&self.vocabulary, &self.schemas)
+    }
+}
+
+/// Whether a text defines a `domain`, or a `problem`.
+pub fn defines(text: &SourceMap, kind: &str) -> bool {
+    let mut words = syntax::code_lines(text.text())
+        .flat_map(|(_, line)| line.split([' ', '\t', '(', ')']))
+        .filter(|word| !word.is_empty())
+        .peekable();
+    while words.any(|word| word.eq_ignore_ascii_case("define")) {
+        if words.peek().is_some_and(|word| word.eq_ignore_ascii_case(kind)) {
+            return true;
+        }
+    }
+    false
+}

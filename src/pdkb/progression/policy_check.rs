@@ -1,0 +1,337 @@
+//! Checks a policy over all its runs.
+//!
+//! A *situation* is a node with the values of the cells that can still matter from that node on.
+//! Forgetting the others keeps the situations few where the states are many.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::convert::Infallible;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::History;
+use super::history::progress;
+use crate::pdkb::ground::{ActionId, OutcomeId};
+use crate::pdkb::logic::{CellId, CellSet, Formula, Literal, Rml};
+use crate::pdkb::rules::{Effect, Effects, Encoding};
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, Lists, id};
+use crate::task::policy::{Controller, NodeId, PolicyKind};
+
+id!(SituationId);
+id!(
+    /// A position among the cells that bear on the policy.
+    Slot
+);
+
+/// Actions, each with the position of the outcome that it had.
+pub type Run = Vec<(ActionId, usize)>;
+
+/// What is wrong at the end of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Breach {
+    Inapplicable(ActionId),
+    GoalMissing,
+    /// The policy has no node for the last outcome.
+    Unhandled,
+    /// No run from here reaches the goal.
+    Trapped,
+    /// The run is back where it was after this many steps.
+    Loop(usize),
+}
+
+/// The cells whose values differ from those at the start, in order.
+type Values = Vec<(Slot, CellSet)>;
+
+struct Situation {
+    node: NodeId,
+    parent: Option<(SituationId, usize)>,
+    next: Vec<Option<SituationId>>,
+    breach: Option<Breach>,
+}
+
+struct Checker<'a> {
+    encoding: &'a mut Encoding,
+    policy: &'a Controller<ActionId>,
+    /// The precondition of each node, or the goal.
+    tests: IdVec<NodeId, Formula>,
+    cells: IdVec<Slot, CellId>,
+    slots: FxHashMap<CellId, Slot>,
+    initial: IdVec<Slot, CellSet>,
+    effects: FxHashMap<OutcomeId, Vec<(Slot, Effects)>>,
+    live: IdVec<NodeId, FixedBitSet>,
+}
+
+/// Gives a shortest run to the goal or, if the policy is not of this kind, a run that shows it.
+pub fn check_policy(
+    encoding: &mut Encoding,
+    history: &mut History,
+    goal: &Formula,
+    policy: &Controller<ActionId>,
+    kind: PolicyKind,
+) -> Result<Result<Run, (Run, Breach)>> {
+    let graph =
+        Graph { situations: Checker::new(encoding, history, goal, policy)?.explore()?, policy };
+    let winning =
+        || graph.situations.ids().find(|&id| graph.is_goal(id)).map(|id| graph.run_to(id));
+    Ok(graph.breach(kind).map_or_else(|| Ok(winning().unwrap_or_default()), Err))
+}
+
+impl<'a> Checker<'a> {
+    fn new(
+        encoding: &'a mut Encoding,
+        history: &mut History,
+        goal: &Formula,
+        policy: &'a Controller<ActionId>,
+    ) -> Result<Self> {
+        let world = &mut encoding.world;
+        let test = |action: Option<ActionId>| {
+            action.map_or(Ok(goal.clone()), |it| world.precondition(&world.step(it).clone()))
+        };
+        let tests: IdVec<NodeId, Formula> =
+            policy.nodes.iter().map(|node| node.action).map(test).collect::<Result<_>>()?;
+        let outcomes: BTreeSet<_> =
+            policy.actions().flat_map(|&it| world.outcomes(it)).copied().collect();
+        let tested = tests.iter().flat_map(Formula::literals).map(|literal| literal.rml.cell());
+        let cells: IdVec<Slot, CellId> =
+            encoding.cells_bearing_on(tested, outcomes.clone())?.into_iter().collect();
+        let mut by_atom = FxHashMap::<_, Vec<_>>::default();
+        let mut initial = IdVec::default();
+        for (slot, &cell) in cells.entries() {
+            by_atom.entry(encoding.world.cells.atom(cell)).or_default().push(slot);
+            initial.push(history.stored_at(encoding, cell, history.now())?.clone());
+        }
+        let mut effects = FxHashMap::default();
+        for outcome in outcomes {
+            let atoms = encoding.world.outcome(outcome).atoms.clone();
+            let slots = atoms.iter().filter_map(|atom| by_atom.get(atom)).flatten();
+            let each = slots.map(|&slot| Ok((slot, encoding.effects(outcome, cells[slot])?)));
+            effects.insert(outcome, each.collect::<Result<Vec<_>>>()?);
+        }
+        let slots = cells.entries().map(|(slot, &cell)| (cell, slot)).collect();
+        let mut checker = Self {
+            encoding,
+            policy,
+            tests,
+            cells,
+            slots,
+            initial,
+            effects,
+            live: IdVec::default(),
+        };
+        checker.live = checker.liveness()?;
+        Ok(checker)
+    }
+
+    fn outcomes(&self, node: NodeId) -> &[OutcomeId] {
+        self.policy.nodes[node].action.map_or(&[], |action| self.encoding.world.outcomes(action))
+    }
+
+    /// Whether effects leave nothing of a cell's old value.
+    fn overwrites(&self, slot: Slot, effects: Effects) -> bool {
+        let certain =
+            effects.ids().map(|id| self.encoding.effect(id)).filter(|it| it.condition.is_empty());
+        let is_set = |rml| {
+            certain.clone().any(|it| it.change.implies(Literal { rml, held: it.change.held }))
+        };
+        self.encoding.world.fluents(self.cells[slot]).all(is_set)
+    }
+
+    /// The cells that may be read at each node, or after it before they are overwritten.
+    fn liveness(&self) -> Result<IdVec<NodeId, FixedBitSet>> {
+        let nodes = &self.policy.nodes;
+        let read = |node| {
+            let effects = self
+                .outcomes(node)
+                .iter()
+                .flat_map(|it| &self.effects[it])
+                .flat_map(|it| it.1.ids());
+            let conditions = effects.flat_map(|id| self.encoding.effect(id).condition.iter());
+            let tests = conditions.chain(self.tests[node].literals());
+            let cells = tests.flat_map(|it| self.encoding.world.cells.read_from(it.rml.cell()));
+            cells.map(|cell| self.slots[&cell].index()).collect()
+        };
+        let mut live: IdVec<NodeId, FixedBitSet> = nodes.ids().map(read).collect();
+        let edges = nodes.entries().flat_map(|(id, node)| {
+            node.next
+                .iter()
+                .zip(self.outcomes(id))
+                .filter_map(move |(&to, &outcome)| Some((to?, (id, outcome))))
+        });
+        let before = Lists::grouped(nodes.len(), edges.collect::<Vec<_>>().iter().copied());
+        let mut pending: Vec<_> = nodes.ids().collect();
+        while let Some(node) = pending.pop() {
+            self.encoding.world.budget.check()?;
+            for &(earlier, outcome) in &before[node] {
+                let mut later = live[node].clone();
+                for &(slot, effects) in &self.effects[&outcome] {
+                    if later.contains(slot.index()) && self.overwrites(slot, effects) {
+                        later.remove(slot.index());
+                    }
+                }
+                if !later.is_subset(&live[earlier]) {
+                    live[earlier].union_with(&later);
+                    pending.push(earlier);
+                }
+            }
+        }
+        Ok(live)
+    }
+
+    fn value<'v>(&'v self, values: &'v Values, slot: Slot) -> &'v CellSet {
+        values
+            .binary_search_by_key(&slot, |it| it.0)
+            .map_or(&self.initial[slot], |found| &values[found].1)
+    }
+
+    fn holds(&self, values: &Values, literal: Literal) -> bool {
+        let stored = |rml: Rml| self.value(values, self.slots[&rml.cell()]).contains(rml);
+        self.encoding.world.cells.read(literal.rml, stored) == literal.held
+    }
+
+    fn after(&self, values: &Values, outcome: OutcomeId, next: NodeId) -> Values {
+        let fires = |effect: &Effect| effect.condition.iter().all(|it| self.holds(values, it));
+        let changed = self.effects[&outcome].iter();
+        let changed = changed.map(|&(slot, it)| {
+            (slot, progress(self.value(values, slot), self.encoding, it, fires))
+        });
+        let mut after: Values = changed.chain(values.iter().cloned()).collect();
+        after.sort_by_key(|it| it.0);
+        after.dedup_by_key(|it| it.0);
+        after.retain(|(slot, value)| {
+            self.live[next].contains(slot.index()) && *value != self.initial[*slot]
+        });
+        after
+    }
+
+    /// Every situation that the policy can reach, breadth first.
+    fn explore(&self) -> Result<IdVec<SituationId, Situation>> {
+        let mut situations = IdVec::<SituationId, Situation>::default();
+        let start = situations.push(Situation {
+            node: NodeId::START,
+            parent: None,
+            next: Vec::new(),
+            breach: None,
+        });
+        let mut ids = FxHashMap::from_iter([((NodeId::START, Values::new()), start)]);
+        let mut queue = VecDeque::from([(start, Values::new())]);
+        while let Some((id, values)) = queue.pop_front() {
+            self.encoding.world.budget.check()?;
+            let node = situations[id].node;
+            let Ok(passes) =
+                self.tests[node].evaluate(&mut |it| Ok::<_, Infallible>(self.holds(&values, it)));
+            if !passes {
+                situations[id].breach = Some(
+                    self.policy.nodes[node]
+                        .action
+                        .map_or(Breach::GoalMissing, Breach::Inapplicable),
+                );
+                continue;
+            }
+            for (position, (&outcome, &next)) in
+                self.outcomes(node).iter().zip(&self.policy.nodes[node].next).enumerate()
+            {
+                let next = next.map(|node| {
+                    *ids.entry((node, self.after(&values, outcome, node))).or_insert_with_key(
+                        |(_, values)| {
+                            queue.push_back((situations.next_id(), values.clone()));
+                            situations.push(Situation {
+                                node,
+                                parent: Some((id, position)),
+                                next: Vec::new(),
+                                breach: None,
+                            })
+                        },
+                    )
+                });
+                situations[id].next.push(next);
+            }
+        }
+        Ok(situations)
+    }
+}
+
+struct Graph<'a> {
+    situations: IdVec<SituationId, Situation>,
+    policy: &'a Controller<ActionId>,
+}
+
+impl Graph<'_> {
+    fn action(&self, id: SituationId) -> Option<ActionId> {
+        self.policy.nodes[self.situations[id].node].action
+    }
+
+    fn is_goal(&self, id: SituationId) -> bool {
+        self.situations[id].breach.is_none() && self.action(id).is_none()
+    }
+
+    fn run_to(&self, id: SituationId) -> Run {
+        let back = std::iter::successors(self.situations[id].parent, |&(parent, _)| {
+            self.situations[parent].parent
+        });
+        let mut run: Run =
+            back.filter_map(|(parent, position)| Some((self.action(parent)?, position))).collect();
+        run.reverse();
+        run
+    }
+
+    /// The situations from which the goal is reached by some run or, with `always`, by every run.
+    fn winning(&self, always: bool) -> IdVec<SituationId, bool> {
+        let all = &self.situations;
+        let edges: Vec<_> = all
+            .entries()
+            .flat_map(|(id, it)| it.next.iter().flatten().map(move |&to| (to, id)))
+            .collect();
+        let before = Lists::grouped(all.len(), edges.iter().copied());
+        let mut waiting: IdVec<SituationId, usize> =
+            all.iter().map(|it| if always { it.next.len() } else { 1 }).collect();
+        let mut won: Vec<_> = all.ids().filter(|&id| self.is_goal(id)).collect();
+        let mut winning = IdVec::filled(false, all.len());
+        while let Some(id) = won.pop() {
+            winning[id] = true;
+            for &earlier in &before[id] {
+                won.extend((waiting[earlier] == 1).then_some(earlier));
+                waiting[earlier] = waiting[earlier].saturating_sub(1);
+            }
+        }
+        winning
+    }
+
+    fn breach(&self, kind: PolicyKind) -> Option<(Run, Breach)> {
+        let (all, start) = (&self.situations, SituationId::new(0));
+        let hopeful = self.winning(false);
+        if kind == PolicyKind::Weak && hopeful[start] {
+            return None;
+        }
+        if let Some((id, breach)) = all.entries().find_map(|(id, it)| Some((id, it.breach?))) {
+            return Some((self.run_to(id), breach));
+        }
+        if let Some((id, position)) =
+            all.entries().find_map(|(id, it)| Some((id, it.next.iter().position(Option::is_none)?)))
+        {
+            let last = self.action(id).map(|action| (action, position));
+            return Some((self.run_to(id).into_iter().chain(last).collect(), Breach::Unhandled));
+        }
+        if let Some(id) = all.ids().find(|&id| !hopeful[id]) {
+            return Some((self.run_to(id), Breach::Trapped));
+        }
+        (kind == PolicyKind::Strong).then(|| self.find_loop()).flatten()
+    }
+
+    /// A situation that is not sure to win has a successor that is not, so following those loops.
+    fn find_loop(&self) -> Option<(Run, Breach)> {
+        let sure = self.winning(true);
+        let (mut id, mut run, mut visited) =
+            (SituationId::new(0), Run::new(), FxHashMap::default());
+        loop {
+            if let Some(steps) = visited.insert(id, run.len()) {
+                return Some((run, Breach::Loop(steps)));
+            }
+            let next = self.situations[id].next.iter().enumerate();
+            let (position, next) =
+                next.filter_map(|(position, &it)| Some((position, it?))).find(|it| !sure[it.1])?;
+            run.push((self.action(id)?, position));
+            id = next;
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! What each step of a valid plan is for: its causal links to later steps and to the goal.
+
+use rustc_hash::FxHashSet;
+
+use super::History;
+use crate::pdkb::logic::{Formula, Literal};
+use crate::pdkb::rules::Encoding;
+use crate::support::error::Result;
+
+/// A literal that a step brings about, and what needs it. Steps and goals count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Purpose {
+    Goal(usize, Literal),
+    Precondition(usize, Literal),
+    /// The condition of a later step's effect, which gives the second literal.
+    Condition(usize, Literal, Literal),
+    /// Keeps a later step's effect from undoing the second literal.
+    Protection(usize, Literal, Literal),
+}
+
+impl Purpose {
+    /// The literal, and the time at which it must hold.
+    fn need(self, end: usize) -> (Literal, usize) {
+        match self {
+            Self::Goal(_, literal) => (literal, end),
+            Self::Precondition(step, literal)
+            | Self::Condition(step, literal, _)
+            | Self::Protection(step, literal, _) => (literal, step),
+        }
+    }
+}
+
+/// The purposes of each event in the history.
+pub fn purposes(
+    encoding: &mut Encoding,
+    history: &mut History,
+    goal: &Formula,
+) -> Result<Vec<Vec<Purpose>>> {
+    let end = history.now();
+    let mut pending = Vec::new();
+    for (position, conjunct) in goal.conjuncts().iter().enumerate() {
+        let literals = support(encoding, history, conjunct, end)?;
+        pending.extend(literals.into_iter().map(|literal| Purpose::Goal(position, literal)));
+    }
+    for step in 0..end {
+        let Some(action) = history.events()[step].action else { continue };
+        let precondition = encoding.world.precondition(&encoding.world.step(action).clone())?;
+        let literals = support(encoding, history, &precondition, step)?;
+        pending.extend(literals.into_iter().map(|literal| Purpose::Precondition(step, literal)));
+    }
+    let (mut all, mut followed) = (vec![Vec::new(); end], FxHashSet::default());
+    while let Some(purpose) = pending.pop() {
+        let (literal, time) = purpose.need(end);
+        let since = history.since(encoding, literal, time)?;
+        if let Some(step) = since.checked_sub(1) {
+            all[step].push(purpose);
+            if followed.insert((literal, step))
+                && let Some(cause) = history.cause(encoding, literal, step)?
+            {
+                for test in encoding.effect(cause).condition.clone().essentials() {
+                    let needed = stored_support(encoding, history, test, step)?;
+                    pending.extend(needed.iter().map(|&it| Purpose::Condition(step, it, literal)));
+                }
+            }
+        }
+        let touching = history.touching(encoding.world.cells.atom(literal.rml.cell())).to_vec();
+        for step in touching
+            .into_iter()
+            .filter(|&it| (since..time).contains(&it) && followed.insert((literal, it)))
+        {
+            for id in encoding.effects(history.events()[step].outcome, literal.rml.cell())?.ids() {
+                let threat = encoding.effect(id).clone();
+                if threat.change.implies(literal.opposite()) {
+                    let blocker = history.blocker(encoding, &threat, step)?;
+                    // That a belief shields itself is no news.
+                    let blocker = blocker.filter(|it| it.rml.cell() != literal.rml.cell());
+                    if let Some(blocker) = blocker {
+                        let needed = stored_support(encoding, history, blocker.opposite(), step)?;
+                        pending.extend(
+                            needed.iter().map(|&it| Purpose::Protection(step, it, literal)),
+                        );
+                    }
+                }
+            }
+        }
+    }
+    for purposes in &mut all {
+        purposes.sort_unstable();
+        purposes.dedup_by_key(|purpose| (std::mem::discriminant(purpose), purpose.need(end)));
+    }
+    Ok(all)
+}
+
+/// Tests of what is stored at `time` that make a literal hold.
+fn stored_support(
+    encoding: &mut Encoding,
+    history: &mut History,
+    literal: Literal,
+    time: usize,
+) -> Result<Vec<Literal>> {
+    if literal.rml.is_basic() {
+        return Ok(vec![literal]);
+    }
+    if !literal.rml.is_whether() {
+        return support(encoding, history, &encoding.world.cells.reading(literal), time);
+    }
+    let side = if literal.held { literal.rml } else { literal.rml.negated() };
+    if let Some(premises) = history.premises_at(encoding, side, time)? {
+        return Ok(premises.map(Literal::held).to_vec());
+    }
+    let mut literals = vec![literal];
+    for [first, second] in encoding.world.cells.premises(side.negated()).collect::<Vec<_>>() {
+        let lacking = if history.is_stored_at(encoding, first, time)? { second } else { first };
+        literals.push(Literal::absent(lacking));
+    }
+    Ok(literals)
+}
+
+/// Tests of what is stored at `time` that make the formula hold.
+fn support(
+    encoding: &mut Encoding,
+    history: &mut History,
+    formula: &Formula,
+    time: usize,
+) -> Result<Vec<Literal>> {
+    let mut literals = Vec::new();
+    match formula {
+        Formula::Literal(literal) => return stored_support(encoding, history, *literal, time),
+        Formula::And(parts) => {
+            for part in parts {
+                literals.extend(support(encoding, history, part, time)?);
+            }
+        }
+        Formula::Or(parts) => {
+            for part in parts {
+                if history.satisfies_at(encoding, part, time)? {
+                    return support(encoding, history, part, time);
+                }
+            }
+        }
+    }
+    Ok(literals)
+}

@@ -1,0 +1,197 @@
+//! Negation removal, uncertain firing and awareness.
+
+use rustc_hash::FxHashSet;
+
+use super::{Effect, EffectId, Effects, Encoding, Origin};
+use crate::pdkb::ground::{Noticing, OutcomeId, World, too_many};
+use crate::pdkb::logic::{AgentId, CellId, Condition, Literal, Mode, Rank, Semantics};
+use crate::support::error::Result;
+use crate::support::id::Id;
+use crate::support::limits;
+
+/// A new effect is compared for subsumption with this many before it; past that, for equality.
+const COMPARED: usize = 64;
+
+/// Whoever comes to believe something stops believing its negation.
+pub(super) fn negation_removal(effect: &Effect, id: EffectId) -> Effect {
+    let change = Literal::absent(effect.change.rml.negated());
+    Effect { change, origin: Origin::NegationRemoval(id), ..effect.clone() }
+}
+
+/// If the root cannot rule out that an add fires, it can no longer believe the negation.
+fn uncertain_firing(semantics: Semantics, effect: &Effect, id: EffectId) -> Option<Effect> {
+    let in_doubt =
+        |literal: Literal| literal.held && (semantics.has_twins() || !literal.rml.is_known());
+    let with_twins = |literal: Literal| match literal.held {
+        true => semantics.close(Literal::absent(literal.rml.negated())),
+        false => literal,
+    };
+    let change = Literal::absent(effect.change.rml.negated());
+    effect.condition.iter().any(in_doubt).then(|| Effect {
+        change,
+        rank: effect.rank.doubtful().making(change),
+        condition: match semantics.has_twins() {
+            true => effect.condition.iter().map(with_twins).collect(),
+            false => effect.condition.possibly(),
+        },
+        origin: Origin::UncertainFiring(id),
+    })
+}
+
+/// What it takes for an agent to believe that a test passes, or that a change was made.
+fn believed(world: &mut World, agent: AgentId, literal: Literal) -> Literal {
+    if literal.rml.is_known() && !world.semantics.has_twins() {
+        return literal;
+    }
+    let belief = world.cells.wrap(agent, Mode::Believes, literal.rml);
+    Literal::held(if literal.held { belief } else { belief.negated() })
+}
+
+/// An agent that believes it noticed the action, and that the effect fired, believes the result.
+fn awareness(
+    world: &mut World,
+    agent: AgentId,
+    noticed: &Condition,
+    effect: &Effect,
+) -> Option<(Literal, Condition, Rank)> {
+    let rml = effect.change.rml;
+    let is_own = world.cells.owner(rml.cell()) == Some(agent);
+    if (is_own && (!effect.change.held || rml.is_whether()))
+        || rml.depth().max(effect.condition.depth()) >= world.depth
+    {
+        return None;
+    }
+    let seen: Condition = effect
+        .condition
+        .iter()
+        .chain(noticed.iter())
+        .map(|it| believed(world, agent, it))
+        .collect();
+    let change = believed(world, agent, effect.change);
+    let rank = if is_own { effect.rank.expected() } else { effect.rank };
+    (seen.depth() <= world.depth).then(|| (change, seen, rank.making(change)))
+}
+
+/// The derivation of one outcome's effects on one cell.
+struct Derivation {
+    start: EffectId,
+    noticing: Noticing,
+    room: usize,
+    /// Effects past the first [`COMPARED`].
+    overflow: FxHashSet<(Literal, Condition, Rank)>,
+}
+
+impl Encoding {
+    /// The effects on a cell, before projection.
+    pub(super) fn derive(&mut self, outcome: OutcomeId, cell: CellId) -> Result<Effects> {
+        let split = self.world.cells.split(cell);
+        let source = self.world.outcome(outcome);
+        let noticed = split.filter(|&(agent, _)| !source.noticing.conditions(agent).is_empty());
+        if noticed.is_none() && source.written_on(cell).next().is_none() {
+            return Ok(Effects::default());
+        }
+        if let Some(&effects) = self.derived.get(&(outcome, cell)) {
+            return Ok(effects);
+        }
+        let inherited =
+            noticed.map_or(Ok(Effects::default()), |(_, inner)| self.derive(outcome, inner))?;
+        let source = self.world.outcome(outcome);
+        let mut positions = source.written_on(cell).map(|(position, _)| position);
+        let first = positions.next();
+        let written = first.map_or(0..0, |first| first..positions.last().unwrap_or(first) + 1);
+        if inherited.is_empty() && written.is_empty() {
+            return Ok(Effects::default());
+        }
+        let (start, noticing) = (self.effects.next_id(), source.noticing.clone());
+        let room = limits::EFFECTS_ON_A_CELL + 16 * source.effects.len();
+        let mut derivation = Derivation { start, noticing, room, overflow: FxHashSet::default() };
+        for position in written {
+            let effect = &self.world.outcome(outcome).effects[position];
+            let (change, condition, rank) = (effect.change, effect.condition.clone(), effect.rank);
+            self.keep(
+                &mut derivation,
+                Effect { change, condition, rank, origin: Origin::Written(position as u32) },
+            )?;
+        }
+        if let Some((agent, _)) = noticed {
+            // The agent's awareness of its own written beliefs merges into this same cell.
+            for id in self.since(start).ids().chain(inherited.ids()) {
+                self.notice(&mut derivation, agent, id)?;
+            }
+        }
+        self.close(&mut derivation, cell)?;
+        self.derived.insert((outcome, cell), self.since(start));
+        Ok(self.since(start))
+    }
+
+    /// Applies the rules that stay within the cell, to their own results too.
+    fn close(&mut self, derivation: &mut Derivation, cell: CellId) -> Result<()> {
+        let (semantics, known) = (self.world.semantics, self.world.cells.top(cell).is_known());
+        if known && !semantics.has_twins() {
+            return Ok(());
+        }
+        let mut id = derivation.start;
+        while id < self.effects.next_id() {
+            let effect = &self.effects[id];
+            if effect.change.held {
+                let (certain, uncertain) =
+                    (negation_removal(effect, id), uncertain_firing(semantics, effect, id));
+                self.keep(derivation, certain)?;
+                uncertain.map_or(Ok(()), |effect| self.keep(derivation, effect))?;
+            }
+            if known {
+                for agent in self.world.model.vocabulary.agents.ids() {
+                    self.notice(derivation, agent, id)?;
+                }
+            }
+            id = EffectId::new(id.index() + 1);
+        }
+        Ok(())
+    }
+
+    fn notice(&mut self, derivation: &mut Derivation, agent: AgentId, id: EffectId) -> Result<()> {
+        // Noticing that delete gives `<i>φ`, where noticing its add has given `[i]φ`.
+        if matches!(self.effects[id].origin, Origin::NegationRemoval(_)) {
+            return Ok(());
+        }
+        for position in 0..derivation.noticing.conditions(agent).len() {
+            let noticed = &derivation.noticing.conditions(agent)[position];
+            if let Some((change, condition, rank)) =
+                awareness(&mut self.world, agent, noticed, &self.effects[id])
+            {
+                let origin = Origin::Awareness(id, agent, position as u16);
+                self.keep(derivation, Effect { change, condition, rank, origin })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps an effect unless an earlier one does as much whenever it fires. Every rule preserves
+    /// that relation, so nothing that would have derived from the dropped effect is lost.
+    fn keep(&mut self, derivation: &mut Derivation, effect: Effect) -> Result<()> {
+        let effect = self.ranked(effect);
+        let earlier = &(*self.effects)[derivation.start.index()..];
+        if earlier.len() > derivation.room {
+            return Err(too_many("effects derived on one belief", limits::EFFECTS_ON_A_CELL));
+        }
+        // Projection takes `[g]φ` and `<g>φ` to tests of which neither implies the other.
+        let projecting = !self.world.viewpoint.is_empty();
+        let subsumes = |other: &Effect| {
+            other.change.implies(effect.change)
+                && other.rank.dominates(effect.rank)
+                && if projecting {
+                    effect.condition.includes(&other.condition)
+                } else {
+                    effect.condition.implies(&other.condition)
+                }
+        };
+        let redundant = earlier.iter().take(COMPARED).any(subsumes)
+            || (earlier.len() >= COMPARED
+                && !derivation.overflow.insert((
+                    effect.change,
+                    effect.condition.clone(),
+                    effect.rank,
+                )));
+        if redundant { Ok(()) } else { self.push(effect) }
+    }
+}

@@ -1,0 +1,151 @@
+//! The paper's encoding of effects, derived one outcome and one cell at a time.
+//!
+//! Every rule keeps an effect in its cell or moves it to the cell with one more agent in front.
+//! So the effects on a cell follow from those on its suffixes, and nothing else need be derived.
+//!
+//! Closure and inverted closure are never spelled out. An [`Effect`] that adds an RML stands for
+//! adding all that it entails, and one that deletes it for deleting all that entails it; what the
+//! other rules would derive from those is entailed by what they derive from the one.
+//!
+//! An add removes what contradicts it. That removal is kept as a delete of the add's own rank.
+
+mod derive;
+mod project;
+mod reach;
+mod rivals;
+
+use rustc_hash::FxHashMap;
+
+use crate::pdkb::ground::{OutcomeId, World, Written, too_many};
+use crate::pdkb::logic::{AgentId, CellId, Condition, Literal, Rank};
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec, id};
+use crate::support::limits;
+
+id!(EffectId);
+
+#[derive(Clone, Debug)]
+pub struct Effect {
+    /// Held means added, absent means deleted.
+    pub change: Literal,
+    pub condition: Condition,
+    pub rank: Rank,
+    pub origin: Origin,
+}
+
+/// The rule that gave an effect, and the effect it was applied to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The position among the outcome's written effects.
+    Written(u32),
+    NegationRemoval(EffectId),
+    UncertainFiring(EffectId),
+    /// With the position of the agent's awareness condition that was used.
+    Awareness(EffectId, AgentId, u16),
+    Projection(EffectId),
+}
+
+impl Origin {
+    pub fn parent(self) -> Option<EffectId> {
+        match self {
+            Self::Written(_) => None,
+            Self::NegationRemoval(parent)
+            | Self::UncertainFiring(parent)
+            | Self::Awareness(parent, ..)
+            | Self::Projection(parent) => Some(parent),
+        }
+    }
+}
+
+/// A run of consecutive effects.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effects {
+    start: u32,
+    end: u32,
+}
+
+impl Effects {
+    pub fn ids(self) -> impl Iterator<Item = EffectId> + Clone {
+        (self.start as usize..self.end as usize).map(EffectId::new)
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.start == self.end
+    }
+}
+
+/// A world, with the effects derived in it so far.
+#[derive(Clone)]
+pub struct Encoding {
+    pub world: World,
+    effects: IdVec<EffectId, Effect>,
+    derived: FxHashMap<(OutcomeId, CellId), Effects>,
+    projected: FxHashMap<(OutcomeId, CellId), Effects>,
+}
+
+impl Encoding {
+    pub fn new(world: World) -> Self {
+        let (derived, projected) = (FxHashMap::default(), FxHashMap::default());
+        Self { world, effects: IdVec::default(), derived, projected }
+    }
+
+    /// All that an outcome does to a cell, after projection.
+    pub fn effects(&mut self, outcome: OutcomeId, cell: CellId) -> Result<Effects> {
+        if self.is_projected(outcome) {
+            self.project(outcome, cell)
+        } else {
+            self.derive(outcome, cell)
+        }
+    }
+
+    fn is_projected(&self, outcome: OutcomeId) -> bool {
+        !self.world.viewpoint.is_empty() && self.world.outcome(outcome).schema.is_some()
+    }
+
+    pub fn effect(&self, id: EffectId) -> &Effect {
+        &self.effects[id]
+    }
+
+    /// The effect and each that it was derived from, ending with the written one.
+    pub fn lineage(&self, id: EffectId) -> impl Iterator<Item = &Effect> {
+        std::iter::successors(Some(&self.effects[id]), |it| {
+            Some(&self.effects[it.origin.parent()?])
+        })
+    }
+
+    /// The written effect that this one comes from.
+    pub fn source(&self, outcome: OutcomeId, id: EffectId) -> &Written {
+        let position = self.lineage(id).find_map(|effect| match effect.origin {
+            Origin::Written(position) => Some(position as usize),
+            _ => None,
+        });
+        &self.world.outcome(outcome).effects
+            [position.expect("every lineage ends in a written effect")]
+    }
+
+    /// Frees the derived effects. Their ids become void.
+    pub fn forget(&mut self) {
+        self.effects.clear();
+        self.derived.clear();
+        self.projected.clear();
+    }
+
+    fn since(&self, start: EffectId) -> Effects {
+        Effects { start: start.index() as u32, end: self.effects.len() as u32 }
+    }
+
+    /// An effect with the rank that the semantics gives it.
+    fn ranked(&self, effect: Effect) -> Effect {
+        match self.world.semantics.has_ranks() {
+            true => effect,
+            false => Effect { rank: Rank::unranked(effect.change), ..effect },
+        }
+    }
+
+    fn push(&mut self, effect: Effect) -> Result<()> {
+        if self.effects.len() >= limits::DERIVED_EFFECTS {
+            return Err(too_many("derived effects", limits::DERIVED_EFFECTS));
+        }
+        self.world.budget.check_at(self.effects.push(effect).index())
+    }
+}

@@ -1,0 +1,101 @@
+//! `mep check`: the problem's size, and what reachability shows to be useless or hopeless.
+
+use std::sync::Arc;
+
+use super::{Session, lint};
+use crate::pdkb::compile::{Prospect, survey};
+use crate::pdkb::ground::World;
+use crate::pdkb::logic::Formula;
+use crate::pdkb::model::SchemaId;
+use crate::report::{Answer, Size, Status};
+use crate::support::error::{Result, count};
+use crate::support::id::IdVec;
+use crate::syntax::{Remark, Remarks, Span};
+
+impl Session {
+    /// Adds what it finds to the warnings.
+    pub fn check(&mut self) -> Result<Answer> {
+        let (model, goal) = (Arc::clone(&self.world().model), self.world().goal.clone());
+        let mut remarks = Remarks::default();
+        lint::unestablished_negations(self.world(), &mut remarks);
+        lint::other_domain(&model).into_iter().for_each(|it| remarks.push(it));
+        lint::forgetting(&model, &mut remarks);
+        if self.world().semantics.has_ranks() {
+            lint::sensing_by_cases(&model, &mut remarks);
+        }
+
+        let prospects = survey(&mut self.encoding)?;
+        let mut by_schema = IdVec::<SchemaId, Vec<_>>::filled(Vec::new(), model.schemas.len());
+        prospects.iter().for_each(|it| by_schema[self.world().step(it.0).schema].push(it));
+        for (schema, instances) in by_schema.entries() {
+            let mut possible =
+                instances.iter().filter(|it| matches!(it.1, Prospect::Possible)).peekable();
+            if possible.peek().is_none() {
+                let message = format!("action `{}` can never apply", model.schemas[schema].name);
+                let reason = self.why_never(schema, instances)?;
+                remarks.push(
+                    Remark::warning("never-applies", model.schemas[schema].span, message)
+                        .hint(reason),
+                );
+            }
+            possible
+                .find_map(|it| lint::self_contradiction(self.world(), it.0))
+                .into_iter()
+                .for_each(|it| remarks.push(it));
+        }
+        for impossible in self.compile(&goal, false)?.impossible {
+            let message = format!(
+                "the goal `{}` can never hold",
+                self.world().show_formula(&impossible.goal)
+            );
+            let remark = Remark::warning(
+                "impossible-goal",
+                goal_span(self.world(), &impossible.goal),
+                message,
+            );
+            let reasons = self.reasons(&impossible)?;
+            remarks.push(remark.hint(if reasons.is_empty() {
+                "nothing leads to it from the initial state".into()
+            } else {
+                reasons.join("; ")
+            }));
+        }
+
+        self.warnings.extend(remarks.diagnostics(&model.sources));
+        let vocabulary = &model.vocabulary;
+        let size = Size {
+            agents: vocabulary.agents.len(),
+            objects: vocabulary.objects.len() - vocabulary.agents.len(),
+            // `=` is built in.
+            predicates: vocabulary.predicates.len() - 1,
+            schemas: model.schemas.len(),
+            ground_actions: prospects.len(),
+            depth: self.world().depth,
+        };
+        let answer = Answer::new(
+            Status::Valid,
+            format!("No errors, {}.", count(self.warnings.len(), "warning")),
+        );
+        Ok(Answer {
+            problem: Some(model.name.clone()),
+            size: Some(size),
+            statistics: Some(self.statistics),
+            ..answer
+        })
+    }
+}
+
+/// Where a ground goal was written: the belief that reads the same, or else one of its predicate.
+fn goal_span(world: &World, goal: &Formula) -> Span {
+    let model = &world.model;
+    let Some(literal) = goal.literals().first().copied() else { return model.goal_span };
+    let (shown, mut candidates) = (world.show(literal.rml), Vec::new());
+    model.goal.visit(&mut |belief, _| {
+        candidates.extend(
+            (belief.predicate == world.predicate(literal.rml.cell())).then_some(belief.span),
+        )
+    });
+    let same =
+        candidates.iter().find(|&&span| model.sources.quote(span).eq_ignore_ascii_case(&shown));
+    same.or(candidates.first()).copied().unwrap_or(model.goal_span)
+}

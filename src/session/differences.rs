@@ -1,0 +1,69 @@
+//! Points to the other semantics, where that gives another verdict.
+
+use std::sync::Arc;
+
+use super::Session;
+use crate::pdkb::logic::{Mode, Semantics};
+use crate::pdkb::model::{Belief, Settings};
+use crate::report::{Answer, Status};
+use crate::support::error::Result;
+use crate::syntax::Span;
+
+/// The second opinion may expand this many states, beyond as many as the first did.
+const EXPANSIONS: u64 = 20_000;
+
+impl Session {
+    /// For a failure from the initial state: does the `job` again under `rpmep`, and says so if it
+    /// succeeds there.
+    pub(super) fn semantics_note(
+        &self,
+        job: impl FnOnce(&mut Self) -> Result<Answer>,
+    ) -> Option<String> {
+        let (world, span) =
+            (self.world(), self.differing_form().filter(|_| self.history.now() == 0)?);
+        let projection = world.viewpoint.iter().rev().copied().collect();
+        let settings = Settings { depth: world.depth, projection, ..world.model.settings.clone() };
+        let budget = world.budget.with_expansions(self.statistics.expanded + EXPANSIONS);
+        let model = Arc::clone(&world.model);
+        let mut other =
+            Self::start(model, &settings, Semantics::Rpmep, budget, Default::default()).ok()?;
+        let verdict = match job(&mut other).ok()?.status {
+            Status::Solved => "solves it",
+            Status::Valid => "finds it valid",
+            _ => return None,
+        };
+        let (quoted, place) = (world.model.sources.quote(span), world.model.sources.cite(span));
+        Some(format!(
+            "`--semantics rpmep` {verdict}: RP-MEP reads conditions such as {quoted} at {place} differently"
+        ))
+    }
+
+    /// The first condition that the two semantics read differently.
+    fn differing_form(&self) -> Option<Span> {
+        let model = &self.world().model;
+        if self.world().semantics != Semantics::Standard
+            || model.vocabulary.is_plain()
+            || self.world().has_whether()
+        {
+            return None;
+        }
+        let is_known = |belief: &Belief| model.vocabulary.predicates[belief.predicate].known;
+        let has = |belief: &Belief, mode| belief.modalities.iter().any(|it| it.0 == mode);
+        let mut first = None::<Span>;
+        let mut note = |belief: &Belief, held: bool, in_effect: bool| {
+            let twin = is_known(belief) && (in_effect || !belief.positive);
+            let closed = if held {
+                in_effect && has(belief, Mode::Possible)
+            } else {
+                has(belief, Mode::Believes)
+            };
+            first = first.or((twin || closed).then_some(belief.span));
+        };
+        for schema in model.schemas.iter() {
+            schema.precondition.visit(&mut |belief, held| note(belief, held, false));
+            schema.visit_effect_conditions(&mut |belief, held| note(belief, held, true));
+        }
+        model.goal.visit(&mut |belief, held| note(belief, held, false));
+        first
+    }
+}

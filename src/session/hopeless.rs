@@ -1,0 +1,126 @@
+//! Why a goal can never hold, or an action never apply.
+
+use std::sync::Arc;
+
+use super::Session;
+use crate::pdkb::compile::{Impossible, Link, Prospect};
+use crate::pdkb::ground::{ActionId, Tuples};
+use crate::pdkb::logic::{Formula, Literal};
+use crate::pdkb::model::{SchemaId, Step};
+use crate::report::{Answer, Failure, Status, Unmet};
+use crate::support::error::Result;
+
+impl Session {
+    pub(super) fn impossible(&mut self, goals: &[Impossible]) -> Result<Answer> {
+        let unmet = goals.iter().map(|it| {
+            Ok(Unmet { condition: self.world().show_formula(&it.goal), why: self.reasons(it)? })
+        });
+        let failure = Failure { unmet: unmet.collect::<Result<_>>()?, ..Failure::default() };
+        let message = format!(
+            "Unsolvable: {} can never hold.",
+            if goals.len() == 1 { "this goal" } else { "these goals" }
+        );
+        Ok(Answer { failure: Some(failure), ..Answer::new(Status::Unsolvable, message) })
+    }
+
+    pub(super) fn reasons(&mut self, impossible: &Impossible) -> Result<Vec<String>> {
+        let mut lines = Vec::new();
+        for link in &impossible.chain {
+            let nearer = self.nearer(link)?;
+            let world = self.world();
+            let ground = (world.step(link.action).clone(), Formula::Literal(link.needs));
+            let (step, need) = nearer.as_ref().unwrap_or(&ground);
+            let (step, need) = (world.show_step(step), world.show_formula(need));
+            lines.push(format!("{step} could give it, but needs {need}"));
+            if nearer.is_some() {
+                lines.push(format!("{need} does not hold at the start, and no action changes it"));
+                return Ok(lines);
+            }
+        }
+        let world = self.world();
+        lines.extend(impossible.circular.map(|it| {
+            format!(
+                "no action that gives {} can be taken before that holds",
+                world.show_literal(it)
+            )
+        }));
+        if let Some(literal @ Literal { rml, held }) = impossible.unprovided {
+            let unknown = held && rml.depth() == 0 && !rml.is_positive() && !rml.is_known();
+            let aside = if unknown { "; an unlisted fact is unknown, not false" } else { "" };
+            lines.push(format!(
+                "{} does not hold at the start, and no action that can apply gives it{aside}",
+                world.show_literal(literal)
+            ));
+            lines.extend(self.unground_provider(literal)?);
+        }
+        Ok(lines)
+    }
+
+    /// An instance that lacks less than a link's, and that grounding left out for this conjunct.
+    fn nearer(&mut self, link: &Link) -> Result<Option<(Step, Formula)>> {
+        if link.lacks < 2 || link.gives.is_none() {
+            return Ok(None);
+        }
+        let step = self.world().step(link.action).clone();
+        let nearest = self.nearest_instance(step.schema, Some(step), link.gives)?;
+        let nearer = nearest.filter(|(_, unmet)| unmet.len() < link.lacks);
+        Ok(nearer.and_then(|(step, unmet)| Some((step, self.first_fixed(unmet)?))))
+    }
+
+    /// An action that changes this literal's predicate, but that grounding found no instance of.
+    fn unground_provider(&mut self, literal: Literal) -> Result<Option<String>> {
+        let (model, predicate) =
+            (Arc::clone(&self.world().model), self.world().predicate(literal.rml.cell()));
+        for (id, schema) in model.schemas.entries() {
+            let mut changes_it = false;
+            schema
+                .effect
+                .visit_changes(&mut |belief, _| changes_it |= belief.predicate == predicate);
+            let namer = model.steps();
+            if changes_it && self.world().instances(id)?.iter().all(|it| namer.is_shadowed(it)) {
+                return Ok(Some(format!(
+                    "action `{}` can never apply: {}",
+                    schema.name,
+                    self.why_never(id, &[])?
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    /// What the instance that is nearest to applying lacks. `ground` are those that were ground.
+    pub(super) fn why_never(
+        &mut self,
+        schema: SchemaId,
+        ground: &[&(ActionId, Prospect)],
+    ) -> Result<String> {
+        let model = Arc::clone(&self.world().model);
+        let lacking = ground.iter().filter_map(|(action, prospect)| match prospect {
+            Prospect::Never(lacking) => Some((self.world().step(*action).clone(), lacking)),
+            Prospect::Possible => None,
+        });
+        let best = lacking.min_by_key(|(_, lacking)| (lacking.is_empty(), lacking.len()));
+        let nearest = self.nearest_instance(schema, best.as_ref().map(|it| it.0.clone()), None)?;
+        let nearer =
+            nearest.filter(|(_, unmet)| best.as_ref().is_none_or(|it| unmet.len() < it.1.len()));
+        let nearer = nearer.map(|(step, unmet)| (step, self.first_fixed(unmet)));
+        let (step, obstacle) = match (nearer, best) {
+            (Some(nearer @ (_, Some(_))), _) => nearer,
+            (_, Some((step, lacking))) => (step, lacking.first().cloned()),
+            _ if Tuples::new(&model.vocabulary, &model.schemas[schema].parameters).total() == 0 => {
+                return Ok("the type of one of its parameters has no objects".into());
+            }
+            _ => return Ok("an earlier action of the same name takes all its arguments".into()),
+        };
+        let (world, step) = (self.world(), self.world().show_step(&step));
+        Ok(match obstacle {
+            Some(it) if it.is_constant(false) => {
+                format!("the precondition of {step}, for one, is false whatever happens")
+            }
+            Some(it) => {
+                format!("{step}, for one, needs {}, which can never hold", world.show_formula(&it))
+            }
+            None => format!("the preconditions of {step}, for one, exclude each other"),
+        })
+    }
+}

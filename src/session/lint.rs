@@ -1,0 +1,163 @@
+//! Forms that are legal, but seldom what the modeller meant.
+
+use crate::pdkb::ground::{ActionId, Role, World};
+use crate::pdkb::logic::Mode;
+use crate::pdkb::model::{Belief, Effect, Formula, Model, PredicateId, Term};
+use crate::support::id::IdVec;
+use crate::syntax::{Remark, Remarks, Span};
+
+/// A belief of the root's own about an atom that is not always known.
+fn is_bare(model: &Model, belief: &Belief) -> bool {
+    belief.depth() == 0 && !model.vocabulary.predicates[belief.predicate].known
+}
+
+fn is_same_atom(a: &Belief, b: &Belief) -> bool {
+    a.predicate == b.predicate && a.arguments == b.arguments
+}
+
+/// Whether two atoms could have an instance in common.
+fn may_match(a: &Belief, b: &Belief) -> bool {
+    a.arguments
+        .iter()
+        .zip(&b.arguments)
+        .all(|pair| !matches!(pair, (Term::Object(a), Term::Object(b)) if a != b))
+}
+
+/// A condition on `(!p)` that neither `:init` nor any effect provides.
+pub fn unestablished_negations(world: &World, remarks: &mut Remarks) {
+    let model = &world.model;
+    // Under projection, the root's beliefs come from those under a modality.
+    let provides = |belief: &Belief, adds| {
+        // In `:init`, what an agent that knows whether believes is so.
+        let reaches =
+            belief.modalities.is_empty() || !world.viewpoint.is_empty() || world.has_whether();
+        adds && !belief.positive && belief.knower.is_none() && reaches
+    };
+    let mut providers =
+        IdVec::<PredicateId, Vec<&Belief>>::filled(Vec::new(), model.vocabulary.predicates.len());
+    for effect in model.schemas.iter().map(|it| &it.effect).chain([&model.init]) {
+        effect.visit_changes(&mut |belief, adds| {
+            providers[belief.predicate].extend(provides(belief, adds).then_some(belief))
+        });
+    }
+    let mut inspect = |belief: &Belief, held: bool| {
+        if held
+            && !belief.positive
+            && is_bare(model, belief)
+            && !providers[belief.predicate].iter().any(|it| may_match(it, belief))
+        {
+            let message =
+                format!("nothing ever establishes `{}`", model.sources.quote(belief.span));
+            let hint = "an unlisted fact is unknown, not false: list its negation in `:init`, test it with `(not ...)`, or declare it `{AK}`";
+            remarks.push(Remark::warning("never-established", belief.span, message).hint(hint));
+        }
+    };
+    model.schemas.iter().for_each(|schema| schema.precondition.visit(&mut inspect));
+    model.goal.visit(&mut inspect);
+}
+
+pub fn other_domain(model: &Model) -> Option<Remark> {
+    let span = model.other_domain?;
+    let (asked, given) = (model.sources.quote(span), &model.domain_name);
+    let message = format!("the problem is for the domain `{asked}`, but this domain is `{given}`");
+    Some(
+        Remark::warning("other-domain", span, message)
+            .hint("check that the two files belong together"),
+    )
+}
+
+/// An effect `(not (p))` in an action that does not also say `(!p)`.
+pub fn forgetting(model: &Model, remarks: &mut Remarks) {
+    for schema in model.schemas.iter() {
+        let (mut deleted, mut denied) = (Vec::new(), Vec::new());
+        schema.effect.visit_changes(&mut |belief, adds| match (
+            is_bare(model, belief),
+            adds,
+            belief.positive,
+        ) {
+            (true, false, true) => deleted.push(belief),
+            // Deleting both signs is forgetting on purpose.
+            (true, _, false) => denied.push(belief),
+            _ => {}
+        });
+        deleted.retain(|it| !denied.iter().any(|other| is_same_atom(it, other)));
+        for belief in deleted {
+            let name = &model.vocabulary.predicates[belief.predicate].name;
+            let message = format!("this makes the root forget `{name}`, not believe it false");
+            let hint =
+                format!("to make it false, write `(!{name} ...)`, or declare `{name}` as `{{AK}}`");
+            remarks.push(Remark::warning("forgets", belief.span, message).hint(hint));
+        }
+    }
+}
+
+/// A pair of `when`s by which an agent comes to believe an atom if it holds, and its negation if not.
+pub fn sensing_by_cases(model: &Model, remarks: &mut Remarks) {
+    for schema in model.schemas.iter() {
+        let mut cases = Vec::<(&Belief, Span)>::new();
+        schema.effect.visit(&mut |effect| {
+            let Effect::When { condition, body, span } = effect else { return };
+            body.visit_changes(&mut |belief, adds| {
+                let copies = |test: &&Formula| {
+                    matches!(test, Formula::Test(fact, true) if is_bare(model, fact)
+                        && is_same_atom(fact, belief) && fact.positive == belief.positive)
+                };
+                let is_opinion = matches!(belief.modalities[..], [(Mode::Believes, _)]);
+                if adds
+                    && is_opinion
+                    && belief.knower.is_none()
+                    && condition.conjuncts().iter().any(copies)
+                {
+                    cases.push((belief, *span));
+                }
+            });
+        });
+        for &(first, span) in cases.iter().filter(|it| it.0.positive) {
+            let opposite = cases.iter().find(|(other, _)| {
+                !other.positive
+                    && other.modalities == first.modalities
+                    && is_same_atom(first, other)
+            });
+            let Some(&(_, other)) = opposite else { continue };
+            let quoted = model.sources.quote(first.span);
+            let parts = quoted.strip_prefix('[').and_then(|rest| rest.split_once(']'));
+            let (agent, atom) = parts.unwrap_or(("AGENT", "ATOM"));
+            let hint = format!(
+                "write `(knows-whether {} {})`, so that those who watch learn that it knows, though not what",
+                agent.trim(),
+                atom.trim()
+            );
+            let remark =
+                Remark::warning("sensing-by-cases", span, "this pair of `when`s is sensing");
+            remarks.push(remark.related(other, "the other case is here").hint(hint));
+        }
+    }
+}
+
+/// Two adds that contradict each other, of which one fires whenever the other does.
+pub fn self_contradiction(world: &World, action: ActionId) -> Option<Remark> {
+    let outcomes = world.outcomes(action).iter().map(|&outcome| &world.outcome(outcome).effects);
+    let cells = outcomes
+        .flat_map(|effects| effects.chunk_by(|a, b| a.change.rml.cell() == b.change.rml.cell()));
+    let (a, b) = cells
+        .flat_map(|cell| cell.iter().flat_map(move |a| cell.iter().map(move |b| (a, b))))
+        .find(|(a, b)| {
+            let adds = a.change.held
+                && b.change.held
+                && !a.change.rml.is_known()
+                && [a.role, b.role] == [Role::Written; 2];
+            adds && a.change.rml.contradicts(b.change.rml) && a.condition.implies(&b.condition)
+        })?;
+    let (step, first, second) =
+        (world.show_step(world.step(action)), world.show(a.change.rml), world.show(b.change.rml));
+    let remark = Remark::warning(
+        "adds-contradiction",
+        a.span,
+        format!("{step} adds both `{first}` and `{second}`"),
+    );
+    Some(
+        remark
+            .related(b.span, "the other effect is here")
+            .hint("rule this case out in the precondition, or with `when`"),
+    )
+}

@@ -1,0 +1,119 @@
+//! The jobs that mep does, each from a loaded problem to an answer. The library's API and the
+//! command line are both thin layers on a [`Session`].
+
+mod check;
+mod differences;
+mod hopeless;
+mod lint;
+mod nearest;
+mod solve;
+mod stepping;
+mod validate;
+mod walk;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+pub use solve::Request;
+pub use stepping::Attempt;
+pub use validate::Claim;
+pub use walk::Show;
+
+use crate::pdkb::ground::World;
+use crate::pdkb::logic::{AgentId, Semantics};
+use crate::pdkb::model::{Model, Settings, Vocabulary};
+use crate::pdkb::progression::History;
+use crate::pdkb::rules::Encoding;
+use crate::report::Statistics;
+use crate::support::budget::Budget;
+use crate::support::error::{Diagnostic, Error, Result};
+use crate::support::limits;
+use crate::syntax::{Remarks, Source, SourceMap, nearest};
+
+/// What overrides the problem file.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    pub semantics: Semantics,
+    pub depth: Option<usize>,
+    /// In the order of `:projection`.
+    pub projection: Option<Vec<String>>,
+}
+
+/// A problem, and a state in it: at first the initial one.
+#[derive(Clone)]
+pub struct Session {
+    pub encoding: Encoding,
+    pub history: History,
+    pub warnings: Vec<Diagnostic>,
+    /// Of the latest job, as far as it got.
+    pub statistics: Statistics,
+}
+
+impl Session {
+    pub fn load(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Self> {
+        let started = Instant::now();
+        if overrides.depth.is_some_and(|depth| depth > limits::DEPTH) {
+            return Err(Error::input(
+                "limit",
+                format!("too many levels of depth: the limit is {}", limits::DEPTH),
+            ));
+        }
+        let mut remarks = Remarks::default();
+        let model = Model::read(SourceMap::load(sources)?, &budget, &mut remarks)?;
+        let mut settings = model.settings.clone();
+        settings.depth = overrides.depth.unwrap_or(settings.depth);
+        if let Some(names) = &overrides.projection {
+            settings.projection =
+                names.iter().map(|name| agent(&model.vocabulary, name)).collect::<Result<_>>()?;
+        }
+        let mut session =
+            Self::start(Arc::new(model), &settings, overrides.semantics, budget, remarks)?;
+        session.statistics.seconds.parse = started.elapsed().as_secs_f64();
+        Ok(session)
+    }
+
+    fn start(
+        model: Arc<Model>,
+        settings: &Settings,
+        semantics: Semantics,
+        budget: Budget,
+        mut remarks: Remarks,
+    ) -> Result<Self> {
+        let world = World::new(model, settings, semantics, budget, &mut remarks)?;
+        Ok(Self {
+            warnings: remarks.diagnostics(&world.model.sources),
+            encoding: Encoding::new(world),
+            history: History::default(),
+            statistics: Statistics::default(),
+        })
+    }
+
+    pub fn world(&self) -> &World {
+        &self.encoding.world
+    }
+
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.encoding.world.budget = budget;
+    }
+
+    /// Runs a job that may take steps, and then takes them back.
+    fn tentatively<T>(&mut self, job: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let now = self.history.now();
+        let result = job(self);
+        self.history.rewind(now);
+        result
+    }
+}
+
+fn agent(vocabulary: &Vocabulary, name: &str) -> Result<AgentId> {
+    vocabulary.agent_named(name.trim()).ok_or_else(|| {
+        let hint = match nearest(name, vocabulary.agent_names()) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => format!(
+                "the agents are: {}",
+                vocabulary.agent_names().collect::<Vec<_>>().join(", ")
+            ),
+        };
+        Error::Usage(format!("there is no agent `{name}`; {hint}"))
+    })
+}

@@ -1,0 +1,218 @@
+//! Moving and questioning the present state. Whatever fails leaves the state as it was.
+
+use super::{Session, agent};
+use crate::pdkb::ground::World;
+use crate::pdkb::logic::{Formula, Literal, Rml};
+use crate::pdkb::progression::{Detail, Event, Explainer, History, Tracer};
+use crate::report::{Answer, BeliefView, Reply, Status, StepView, outcome_label, saved};
+use crate::support::error::{Error, Result, count};
+use crate::support::limits;
+use crate::syntax::{Source, SourceMap};
+
+/// What came of an attempt to take a step.
+pub enum Attempt {
+    Done,
+    /// With the unmet preconditions.
+    Inapplicable(Box<Answer>),
+    /// The action has these outcomes, and none was chosen.
+    Branches(Vec<String>),
+}
+
+fn formula_text(text: &str) -> Result<SourceMap> {
+    if text.trim().is_empty() {
+        return Err(Error::input("malformed", "expected a formula, such as `[a](p)`"));
+    }
+    SourceMap::load(&[Source::text("<formula>", text)])
+}
+
+/// Who knows whether can be set just as an effect can set it.
+fn check_whether_revision(world: &World, rml: Rml, erase: bool) -> Result<()> {
+    let is_effect = !erase && (rml.modalities() == 0 || rml == world.cells.top(rml.cell()));
+    let reason = if !world.has_whether() {
+        "the problem never writes `knows-whether`, so its steps would not keep that up to date"
+    } else if !is_effect {
+        "update with `(knows-whether b (p))`, behind `[]` modalities only, or with `(!knows-whether b (p))`"
+    } else {
+        return Ok(());
+    };
+    let verb = if erase { "erased" } else { "set" };
+    Err(Error::Usage(format!("{} cannot be {verb}: {reason}", world.show(rml))))
+}
+
+impl Session {
+    /// `outcome` counts from 0.
+    pub fn attempt(&mut self, step: &str, outcome: Option<usize>) -> Result<Attempt> {
+        let step = self.read_step(step)?;
+        let action = self.encoding.world.action(&step)?;
+        if let Some(failure) = self.obstacle(action)? {
+            let message = format!(
+                "{} is not applicable. Unmet preconditions:",
+                self.world().show_step(&step)
+            );
+            return Ok(Attempt::Inapplicable(Box::new(Answer {
+                failure: Some(failure),
+                ..Answer::new(Status::Error, message)
+            })));
+        }
+        let (world, outcomes) = (self.world(), self.world().outcomes(action));
+        let branch = match outcome {
+            None if outcomes.len() > 1 => {
+                return Ok(Attempt::Branches(
+                    outcomes.iter().map(|&it| outcome_label(world, it)).collect(),
+                ));
+            }
+            Some(branch) if branch >= outcomes.len() => {
+                return Err(Error::Usage(format!(
+                    "{} has only {}",
+                    world.show_step(&step),
+                    count(outcomes.len(), "outcome")
+                )));
+            }
+            _ => outcome.unwrap_or(0),
+        };
+        self.take((action, branch));
+        Ok(Attempt::Done)
+    }
+
+    /// What the last step changed. If that cannot be worked out, the step is taken back.
+    pub fn last_step(&mut self) -> Result<Reply> {
+        let now = self.history.now();
+        self.describe_last_step().inspect_err(|_| self.history.rewind(now - 1))
+    }
+
+    fn describe_last_step(&mut self) -> Result<Reply> {
+        let (step, goal) = (self.history.now(), self.world().goal.clone());
+        let Event { action, outcome } = self.history.events()[step - 1];
+        let action = action.ok_or_else(|| Error::Internal("the last event is no step".into()))?;
+        let branch = self.world().outcomes(action).iter().take_while(|&&it| it != outcome).count();
+        let mut tracer = Tracer::new(&mut self.encoding, &goal, &[action], Detail::Nearby)?;
+        let trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
+        let view = Box::new(StepView::new(self.world(), &goal, (action, branch), &trace));
+        Ok(Reply::Did { step, view, goal_holds: self.holds(&goal)?, goals: self.goal_texts(&goal) })
+    }
+
+    /// Takes back the last event, and names it.
+    pub fn undo(&mut self) -> Option<String> {
+        let (event, world) = (*self.history.events().last()?, &self.encoding.world);
+        self.history.rewind(self.history.now() - 1);
+        Some(event.action.map_or("a direct change".into(), |it| world.show_step(world.step(it))))
+    }
+
+    pub fn applicable(&mut self) -> Result<Vec<String>> {
+        let mut all = Vec::new();
+        for (turn, step) in self.world().all_steps()?.into_iter().enumerate() {
+            self.world().budget.check_at(turn)?;
+            let precondition = self.encoding.world.changing_precondition(&step)?;
+            if self.history.satisfies(&mut self.encoding, &precondition)? {
+                all.push(self.world().show_step(&step));
+            }
+        }
+        Ok(all)
+    }
+
+    /// Reads a formula as the goal is read.
+    pub fn query(&mut self, text: &str) -> Result<Formula> {
+        self.encoding.world.read_query(&formula_text(text)?)
+    }
+
+    pub fn holds(&mut self, formula: &Formula) -> Result<bool> {
+        self.history.satisfies(&mut self.encoding, formula)
+    }
+
+    pub fn why(&mut self, formula: &Formula) -> Result<Vec<String>> {
+        let now = self.history.now();
+        Explainer { encoding: &mut self.encoding, history: &mut self.history }.formula(formula, now)
+    }
+
+    /// The strongest beliefs of these agents or, if none is named, all.
+    pub fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>> {
+        let agents: Vec<_> = agents
+            .iter()
+            .map(|name| agent(&self.world().model.vocabulary, name))
+            .collect::<Result<_>>()?;
+        let (now, mut views) = (self.history.now(), Vec::new());
+        for rml in self.history.notable(&mut self.encoding)? {
+            if agents.is_empty()
+                || self.world().cells.owner(rml.cell()).is_some_and(|it| agents.contains(&it))
+            {
+                let mistaken = self.history.is_mistaken(&mut self.encoding, rml, now)?;
+                views.push(BeliefView {
+                    belief: self.world().show(rml),
+                    words: self.world().say(rml),
+                    mistaken,
+                });
+            }
+        }
+        Ok(views)
+    }
+
+    /// Updates with a conjunction of beliefs or, with `erase`, erases each.
+    pub fn revise(&mut self, text: &str, erase: bool) -> Result<()> {
+        let formula = self.encoding.world.read_beliefs(&formula_text(text)?)?;
+        let world = &mut self.encoding.world;
+        let mut changes = Vec::<Literal>::new();
+        for conjunct in formula.conjuncts() {
+            let literal = match *conjunct {
+                Formula::Literal(literal) if literal.held || (literal.rml.is_known() && !erase) => {
+                    literal
+                }
+                _ => {
+                    return Err(Error::Usage(format!(
+                        "{} is not a belief that can be held",
+                        world.show_formula(conjunct)
+                    )));
+                }
+            };
+            if literal.rml.depth() > world.visible_depth() {
+                return Err(Error::Usage(format!(
+                    "{} is deeper than this projection reaches",
+                    world.show(literal.rml)
+                )));
+            }
+            if literal.rml.is_whether() {
+                check_whether_revision(world, literal.rml, erase)?;
+            }
+            let clashes = |other: &&Literal| {
+                **other == literal.opposite()
+                    || (other.held && literal.held && other.rml.contradicts(literal.rml))
+            };
+            if let Some(&other) = changes.iter().find(clashes).filter(|_| !erase) {
+                return Err(Error::Usage(format!(
+                    "{} contradicts {}",
+                    world.show_literal(literal),
+                    world.show_literal(other)
+                )));
+            }
+            changes.push(if erase { literal.opposite() } else { literal });
+        }
+        let outcome = world.direct_outcome(&changes)?;
+        self.history.push(&self.encoding, None, outcome);
+        Ok(())
+    }
+
+    /// The present state as `name` is believed to see it.
+    pub fn projected(&mut self, name: &str) -> Result<Self> {
+        let agent = agent(&self.world().model.vocabulary, name)?;
+        let encoding = self.history.projected(&mut self.encoding, agent)?;
+        Ok(Self {
+            encoding,
+            history: History::default(),
+            warnings: Vec::new(),
+            statistics: self.statistics,
+        })
+    }
+
+    /// The text of a problem that starts in the present state.
+    pub fn saved(&mut self) -> Result<String> {
+        let init = self.history.as_init(&mut self.encoding)?;
+        let text = saved::write(self.world(), &init);
+        if text.len() > limits::FILE_SIZE {
+            let message = format!(
+                "this state would not load again: it needs more than the limit of {} MiB",
+                limits::FILE_SIZE >> 20
+            );
+            return Err(Error::input("limit", message));
+        }
+        Ok(text)
+    }
+}

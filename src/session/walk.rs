@@ -1,0 +1,166 @@
+//! Takes the steps of a run or a policy by direct progression, and describes them.
+
+use super::Session;
+use crate::pdkb::ground::ActionId;
+use crate::pdkb::logic::{Formula, Rml};
+use crate::pdkb::progression::{Detail, Explainer, Run, Tracer, purposes};
+use crate::report::html::Timeline;
+use crate::report::{Answer, Failure, StepView, Unmet};
+use crate::support::error::Result;
+use crate::support::id::IdVec;
+use crate::task::policy::{Controller, NodeId};
+
+/// How many unmet conditions are explained.
+const EXPLAINED: usize = 20;
+
+/// What an answer shows beside its verdict.
+#[derive(Clone, Copy, Debug)]
+pub struct Show {
+    pub detail: Detail,
+    pub states: bool,
+    pub purposes: bool,
+    pub timeline: bool,
+    /// Whether a failure may be tried again under the other semantics.
+    pub second_opinion: bool,
+}
+
+impl Show {
+    pub const NOTHING: Self = Self {
+        detail: Detail::None,
+        states: false,
+        purposes: false,
+        timeline: false,
+        second_opinion: false,
+    };
+}
+
+impl Session {
+    /// The unmet conjuncts of a formula, with the reasons.
+    pub(super) fn unmet(&mut self, formula: &Formula) -> Result<Vec<Unmet>> {
+        let (now, mut all) = (self.history.now(), Vec::new());
+        for conjunct in self.history.unmet(&mut self.encoding, formula)? {
+            let mut explainer =
+                Explainer { encoding: &mut self.encoding, history: &mut self.history };
+            let why =
+                if all.len() < EXPLAINED { explainer.formula(&conjunct, now)? } else { Vec::new() };
+            all.push(Unmet { condition: self.world().show_formula(&conjunct), why });
+        }
+        Ok(all)
+    }
+
+    /// Why an action cannot be taken now, if it cannot.
+    pub(super) fn obstacle(&mut self, action: ActionId) -> Result<Option<Failure>> {
+        let step = self.world().step(action).clone();
+        let precondition = self.encoding.world.precondition(&step)?;
+        let unmet = self.unmet(&precondition)?;
+        let (number, action) = (self.history.now() + 1, || self.world().show_step(&step));
+        Ok((!unmet.is_empty()).then(|| Failure {
+            step: Some(number),
+            action: Some(action()),
+            unmet,
+        }))
+    }
+
+    pub(super) fn take(&mut self, (action, branch): (ActionId, usize)) {
+        self.history.push(
+            &self.encoding,
+            Some(action),
+            self.encoding.world.outcomes(action)[branch],
+        );
+    }
+
+    pub(super) fn goal_texts(&self, goal: &Formula) -> Vec<String> {
+        goal.conjuncts().iter().map(|it| self.world().show_formula(it)).collect()
+    }
+
+    /// Takes a run as far as it is applicable, and describes it in `answer`. Gives what stopped
+    /// it, or else what the goal still lacks.
+    pub(super) fn walk(
+        &mut self,
+        goal: &Formula,
+        run: &Run,
+        show: Show,
+        answer: &mut Answer,
+    ) -> Result<Option<Failure>> {
+        let actions: Vec<_> = run.iter().map(|it| it.0).collect();
+        let detail =
+            if show.timeline && show.detail == Detail::None { Detail::Goal } else { show.detail };
+        let mut tracer = Tracer::new(&mut self.encoding, goal, &actions, detail)?;
+        let (mut failure, mut changed) = (None, Vec::<Rml>::new());
+        answer.trace.clear();
+        for &step in run {
+            self.world().budget.check()?;
+            failure = self.obstacle(step.0)?;
+            if failure.is_some() {
+                break;
+            }
+            self.take(step);
+            let mut trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
+            let telling =
+                trace.changes.iter().filter(|it| it.gained || !it.rml.is_lack_of_belief());
+            changed.extend(
+                telling
+                    .map(|it| it.rml)
+                    .chain(trace.contradictions.iter().copied())
+                    .filter(|_| show.timeline),
+            );
+            if show.detail == Detail::None {
+                (trace.changes, trace.goals) = (Vec::new(), Vec::new());
+            }
+            answer.trace.push(StepView::new(self.world(), goal, step, &trace));
+        }
+        if failure.is_none() {
+            let unmet = self.unmet(goal)?;
+            failure = (!unmet.is_empty()).then(|| Failure { unmet, ..Failure::default() });
+        }
+        answer.goals = self.goal_texts(goal);
+        let Self { encoding, history, .. } = self;
+        if show.purposes && failure.is_none() {
+            let purposes = purposes(encoding, history, goal)?;
+            StepView::explain(&mut answer.trace, &encoding.world, &purposes);
+        }
+        if show.states {
+            let states = history.states(encoding)?;
+            answer.states = Some(
+                states
+                    .iter()
+                    .map(|it| it.iter().map(|&rml| encoding.world.show(rml)).collect())
+                    .collect(),
+            );
+        }
+        if show.timeline {
+            answer.timeline = Some(Timeline::new(encoding, history, goal, &changed)?);
+        }
+        Ok(failure)
+    }
+
+    /// Each outcome of each node, on the first run that gets there, depth first.
+    pub(super) fn policy_trace(
+        &mut self,
+        goal: &Formula,
+        policy: &Controller<ActionId>,
+        detail: Detail,
+    ) -> Result<Vec<Vec<StepView>>> {
+        let actions: Vec<_> = policy.actions().copied().collect();
+        let mut tracer = Tracer::new(&mut self.encoding, goal, &actions, detail)?;
+        let mut views = IdVec::<NodeId, Vec<StepView>>::filled(Vec::new(), policy.nodes.len());
+        let mut path = vec![(NodeId::START, self.history.now())];
+        while let Some(&(node, time)) = path.last() {
+            self.world().budget.check()?;
+            let branch = views[node].len();
+            let (Some(action), Some(&next)) =
+                (policy.nodes[node].action, policy.nodes[node].next.get(branch))
+            else {
+                path.pop();
+                continue;
+            };
+            self.history.rewind(time);
+            self.take((action, branch));
+            let mut trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
+            trace.goals.retain(|_| detail != Detail::None);
+            views[node].push(StepView::new(self.world(), goal, (action, branch), &trace));
+            path.extend(next.filter(|&it| views[it].is_empty()).map(|it| (it, time + 1)));
+        }
+        Ok(views.into_iter().collect())
+    }
+}

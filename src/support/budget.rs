@@ -1,0 +1,187 @@
+//! Limits on time, memory and threads. Every long loop polls them.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use crate::support::error::{Error, Result};
+
+/// How often memory is measured and progress is reported.
+const SLOW_POLL: Duration = Duration::from_millis(5);
+
+/// How far past a limit the check of an answer may go.
+const GRACE: Duration = Duration::from_millis(150);
+
+/// When a run starts to watch the machine's free memory, and how much it leaves.
+const MACHINE_WATCH: Duration = Duration::from_secs(2);
+const RESERVE: usize = 200 << 20;
+
+/// In bytes, where the system says.
+fn available_memory() -> Option<usize> {
+    let text = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kilobytes = text.split("MemAvailable:").nth(1)?.split_whitespace().next()?;
+    kilobytes.parse::<usize>().ok()?.checked_mul(1024)
+}
+
+fn is_set(flag: &Option<Arc<AtomicBool>>) -> bool {
+    flag.as_ref().is_some_and(|flag| flag.load(Relaxed))
+}
+
+/// Told the time spent and the states expanded so far.
+pub type Progress = Arc<dyn Fn(Duration, u64) + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Budget {
+    started: Instant,
+    time: Option<Duration>,
+    memory: Option<usize>,
+    expansions: Option<u64>,
+    spares_machine: bool,
+    /// `None` for one a core.
+    threads: Option<NonZeroUsize>,
+    interrupt: Option<Arc<AtomicBool>>,
+    /// Once set, the time is up.
+    deadline: Option<Arc<AtomicBool>>,
+    progress: Option<Progress>,
+    shared: Arc<Shared>,
+}
+
+#[derive(Default)]
+struct Shared {
+    last_slow_poll: AtomicU64,
+    expanded: AtomicU64,
+    /// Set for good, since only one thread in each tick measures.
+    out_of_memory: AtomicBool,
+}
+
+impl Budget {
+    /// Starts the clock. `memory` is in bytes, and bounds the whole process's resident set.
+    pub fn new(time: Option<Duration>, memory: Option<usize>) -> Self {
+        let (started, shared) = (Instant::now(), Arc::default());
+        Self {
+            started,
+            time,
+            memory,
+            expansions: None,
+            spares_machine: false,
+            threads: None,
+            interrupt: None,
+            deadline: None,
+            progress: None,
+            shared,
+        }
+    }
+
+    pub fn unlimited() -> Self {
+        Self::new(None, None)
+    }
+
+    /// With no memory limit, stops before the system would have to kill something.
+    pub fn sparing_the_machine(self) -> Self {
+        Self { spares_machine: true, ..self }
+    }
+
+    pub fn with_threads(self, threads: Option<NonZeroUsize>) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Up to `most` threads. `None` where one would do as well, or no more can be had.
+    pub fn thread_pool(&self, most: usize) -> Option<rayon::ThreadPool> {
+        let threads =
+            self.threads.or_else(|| std::thread::available_parallelism().ok())?.get().min(most);
+        (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())?
+    }
+
+    pub fn with_interrupt(self, flag: Arc<AtomicBool>) -> Self {
+        Self { interrupt: Some(flag), ..self }
+    }
+
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress: Some(progress), ..self }
+    }
+
+    pub fn with_deadline(self, flag: Arc<AtomicBool>) -> Self {
+        Self { deadline: Some(flag), ..self }
+    }
+
+    /// The same limits, and one on states expanded. That cuts in at the same place on every run.
+    pub fn with_expansions(&self, most: u64) -> Self {
+        Self {
+            expansions: Some(most),
+            threads: Some(NonZeroUsize::MIN),
+            shared: Arc::default(),
+            ..self.clone()
+        }
+    }
+
+    /// A little more of everything, for checking an answer that is in hand.
+    pub fn with_grace(&self) -> Self {
+        let mut more = Self { shared: Arc::default(), ..self.clone() };
+        more.memory = self.memory.map(|bytes| bytes.saturating_add(bytes / 10));
+        more.time = self.time.map(|limit| limit.saturating_add(GRACE));
+        if [&self.interrupt, &self.deadline].into_iter().any(is_set) {
+            (more.time, more.interrupt, more.deadline) = (Some(self.elapsed() + GRACE), None, None);
+        }
+        more
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    pub fn count_expanded(&self, states: u64) -> Result<()> {
+        let before = self.shared.expanded.fetch_add(states, Relaxed);
+        if self.expansions.is_some_and(|most| before > most) {
+            Err(Error::TimeLimit)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Costs one reading of the clock, so call it every few microseconds at most.
+    pub fn check(&self) -> Result<()> {
+        let elapsed = self.elapsed();
+        if self.time.is_some_and(|limit| elapsed >= limit) || is_set(&self.deadline) {
+            return Err(Error::TimeLimit);
+        }
+        if is_set(&self.interrupt) {
+            return Err(Error::Interrupted);
+        }
+        if self.shared.out_of_memory.load(Relaxed) {
+            return Err(Error::MemoryLimit);
+        }
+        let tick = (elapsed.as_micros() / SLOW_POLL.as_micros()) as u64 + 1;
+        if self.shared.last_slow_poll.load(Relaxed) == tick {
+            return Ok(());
+        }
+        self.shared.last_slow_poll.store(tick, Relaxed);
+        if let Some(progress) = &self.progress {
+            progress(elapsed, self.shared.expanded.load(Relaxed));
+        }
+        let exceeds =
+            |limit| memory_stats::memory_stats().is_some_and(|it| it.physical_mem > limit);
+        let starved = || {
+            self.spares_machine
+                && elapsed > MACHINE_WATCH
+                && available_memory().is_some_and(|it| it < RESERVE)
+        };
+        if self.memory.map_or_else(starved, exceeds) {
+            self.shared.out_of_memory.store(true, Relaxed);
+            return Err(Error::MemoryLimit);
+        }
+        Ok(())
+    }
+
+    /// [`Self::check_at`] for `more` turns at once, after `done`.
+    #[inline]
+    pub fn check_after(&self, done: usize, more: usize) -> Result<()> {
+        if done % 256 + more >= 256 { self.check() } else { Ok(()) }
+    }
+
+    /// [`Self::check`] for a loop of very short turns.
+    #[inline]
+    pub fn check_at(&self, turn: usize) -> Result<()> {
+        if turn % 256 == 255 { self.check() } else { Ok(()) }
+    }
+}
