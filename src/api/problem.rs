@@ -122,6 +122,6 @@ impl Problem {
 
 impl fmt::Debug for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Problem").field(&self.0.world().model.name).finish()
+        f.debug_tuple("Problem").field(&self.0.grounding().model.name).finish()
     }
 }

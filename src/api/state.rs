@@ -87,7 +87,7 @@ impl BeliefState {
     /// Whether the problem's goal holds.
     pub fn goal_holds(&self) -> Result<bool, Error> {
         let mut session = self.session();
-        let goal = session.world().goal.clone();
+        let goal = session.grounding().goal.clone();
         session.holds(&goal)
     }
 
@@ -117,7 +117,7 @@ impl BeliefState {
 
     /// Plans from here to the problem's goal.
     pub fn solve(&self, options: &SolveOptions) -> Result<Solution, Error> {
-        let goal = self.session().world().goal.clone();
+        let goal = self.session().grounding().goal.clone();
         self.solve_to(&goal, options)
     }
 

@@ -102,9 +102,9 @@ fn measure(
     let (mut statistics, mut diagnostics) = (report::Statistics::default(), Vec::new());
     let result = Session::load(sources, &arguments.reading.overrides(), budget.clone()).and_then(
         |mut session| {
-            let answer = match session.world().model.settings.assess {
+            let answer = match session.grounding().model.settings.assess {
                 true => session.validate(Claim::Own, request.policy, request.show),
-                false => session.solve(&session.world().goal.clone(), request, &mut |_| Ok(())),
+                false => session.solve(&session.grounding().goal.clone(), request, &mut |_| Ok(())),
             };
             (statistics, diagnostics) = (session.statistics, std::mem::take(&mut session.warnings));
             *kept = Some(session);

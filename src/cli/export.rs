@@ -28,7 +28,7 @@ pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
             session.statistics.seconds.compile = started.elapsed().as_secs_f64();
             (problem, Statistics { seconds: session.statistics.seconds, ..size })
         } else {
-            let compiled = session.compile(&session.world().goal.clone(), false)?;
+            let compiled = session.compile(&session.grounding().goal.clone(), false)?;
             (
                 pddl::write_relevant(&mut session.encoding, &compiled, *annotate, &mut writer)?,
                 session.statistics,
@@ -46,7 +46,7 @@ pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
             count(size.fluents, "fluent"),
             count(size.actions, "action")
         );
-        let problem = Some(session.world().model.name.clone());
+        let problem = Some(session.grounding().model.name.clone());
         Ok(Answer { files, problem, statistics: Some(size), ..Answer::new(Status::Valid, message) })
     })
 }

@@ -82,7 +82,7 @@ pub fn converse(stepper: &mut Stepper<'_>) -> Result<()> {
     let failed = |error: ReadlineError| Error::Usage(format!("cannot use the terminal: {error}"));
     let config = Config::builder().completion_type(CompletionType::List).build();
     let mut editor = Editor::with_history(config, MemHistory::new()).map_err(failed)?;
-    let (model, interrupt) = (Arc::clone(&stepper.session.world().model), interrupt_flag());
+    let (model, interrupt) = (Arc::clone(&stepper.session.grounding().model), interrupt_flag());
     stepper.output.print(&format!(
         "Stepping through {}. `help` lists the commands, and Tab completes.\n",
         model.name

@@ -20,7 +20,7 @@ pub fn open(input: &Input, budget: &Budget) -> Result<Session> {
 }
 
 pub fn input_files(session: &Session) -> impl Iterator<Item = &Path> {
-    session.world().model.sources.paths()
+    session.grounding().model.sources.paths()
 }
 
 /// Loads a problem, runs a job on it, and prints the answer or the error with the warnings.
@@ -106,10 +106,10 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
         if arguments.anytime {
             session.set_budget(budget.clone().with_interrupt(interrupt_flag()));
         }
-        let answer = if session.world().model.settings.assess {
+        let answer = if session.grounding().model.settings.assess {
             session.validate(Claim::Own, request.policy, request.show)?
         } else {
-            session.solve(&session.world().goal.clone(), &request, &mut |better| {
+            session.solve(&session.grounding().goal.clone(), &request, &mut |better| {
                 watchdog.stand_down();
                 save(plan_file.as_ref(), better)?;
                 let steps = count(better.length().unwrap_or(0), "step");

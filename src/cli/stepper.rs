@@ -64,7 +64,8 @@ impl Stepper<'_> {
                 Reply::Why { holds: session.holds(&formula)?, why: session.why(&formula)? }
             }
             Command::Solve(goal) => {
-                let goal = goal.map_or(Ok(session.world().goal.clone()), |it| session.query(it))?;
+                let goal =
+                    goal.map_or(Ok(session.grounding().goal.clone()), |it| session.query(it))?;
                 let show = Show { detail: Detail::Goal, ..Show::NOTHING };
                 let request =
                     Request { config: Config::default(), policy: None, consistent: false, show };

@@ -15,14 +15,16 @@ fn the_pruned_task_agrees_with_naive_progression_on_every_kept_fluent() {
     for seed in seeds(500) {
         let case = Case::new(seed, seed % 2 == 0);
         let mut session = case.load();
-        let compiled = session.compile(&session.world().goal.clone(), false).unwrap();
-        let (task, world, mut rng) =
-            (&compiled.task, session.world(), fastrand::Rng::with_seed(seed));
+        let compiled = session.compile(&session.grounding().goal.clone(), false).unwrap();
+        let (task, grounding, mut rng) =
+            (&compiled.task, session.grounding(), fastrand::Rng::with_seed(seed));
         let (mut naive, mut packed) = (case.problem.start(), task.start.clone());
         for _ in 0..10 {
             let held: HashSet<_> = naive.iter().map(|rml| rml.text()).collect();
-            for (fluent, rml) in
-                compiled.fluents.entries().filter_map(|(id, rml)| Some((id, world.show((*rml)?))))
+            for (fluent, rml) in compiled
+                .fluents
+                .entries()
+                .filter_map(|(id, rml)| Some((id, grounding.show((*rml)?))))
             {
                 assert_eq!(packed.value(fluent), held.contains(&rml), "{rml} in\n{}", case.text);
                 compared += 1;
@@ -38,7 +40,7 @@ fn the_pruned_task_agrees_with_naive_progression_on_every_kept_fluent() {
             };
             let after = case.successors(
                 &naive,
-                action_number(&world.show_step(world.step(compiled.actions[operator]))),
+                action_number(&grounding.show_step(grounding.step(compiled.actions[operator]))),
             );
             assert_eq!(task.is_applicable(operator, &packed), !after.is_empty(), "{}", case.text);
             if let Some((branch, next)) = rng.choice(after.into_iter().enumerate()) {
@@ -60,7 +62,7 @@ fn both_exports_have_the_problems_shortest_plans_and_those_validate_as_they_are(
             let problem = if full {
                 pddl::write_full(&mut session.encoding, seed % 2 == 0, &mut domain).unwrap().0
             } else {
-                let compiled = session.compile(&session.world().goal.clone(), false).unwrap();
+                let compiled = session.compile(&session.grounding().goal.clone(), false).unwrap();
                 pddl::write_relevant(&mut session.encoding, &compiled, seed % 2 == 0, &mut domain)
                     .unwrap()
             };

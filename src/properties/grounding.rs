@@ -36,15 +36,15 @@ fn joins_find_exactly_the_instances_whose_fixed_preconditions_hold() {
              (define (problem p) (:objects o1 o2 - t o3) (:init {init}) (:goal))"
         );
         let mut session = load(&text, seed % 3 == 0);
-        let model = std::sync::Arc::clone(&session.world().model);
+        let model = std::sync::Arc::clone(&session.grounding().model);
         let (schema, declared) = model.schemas.entries().next().unwrap();
         let product = Tuples::new(&model.vocabulary, &declared.parameters)
             .map(|arguments| Step { schema, arguments });
         let applies = |step: &Step| {
-            session.encoding.world.precondition(step).and_then(|it| session.holds(&it)).unwrap()
+            session.encoding.grounding.precondition(step).and_then(|it| session.holds(&it)).unwrap()
         };
         let expected: Vec<_> = product.filter(applies).collect();
-        assert_eq!(session.world().all_steps().unwrap(), expected, "{text}");
+        assert_eq!(session.grounding().all_steps().unwrap(), expected, "{text}");
         total += expected.len();
     }
     assert!(total > 1000);
@@ -59,8 +59,8 @@ fn every_step_has_a_word_of_its_own_that_reads_back_as_that_step() {
          (define (problem p) (:objects a b a_b b_a a_b_a b--1 b--2 b---2 é ue9) (:goal))",
         false,
     );
-    let (model, mut words) = (&session.world().model, std::collections::HashSet::new());
-    for step in session.world().all_steps().unwrap() {
+    let (model, mut words) = (&session.grounding().model, std::collections::HashSet::new());
+    for step in session.grounding().all_steps().unwrap() {
         let word = model.steps().one_word(&step);
         assert!(word.starts_with(|c: char| c.is_ascii_lowercase()) && word.is_ascii(), "{word}");
         let text = SourceMap::load(&[Source::text("plan", &format!("({} )", word.to_uppercase()))])

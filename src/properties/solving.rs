@@ -13,7 +13,7 @@ pub fn solve(session: &mut Session, adjust: impl FnOnce(&mut Request)) -> Answer
     let mut request =
         Request { config: Config::default(), policy: None, consistent: false, show: Show::NOTHING };
     adjust(&mut request);
-    session.solve(&session.world().goal.clone(), &request, &mut |_| Ok(())).unwrap()
+    session.solve(&session.grounding().goal.clone(), &request, &mut |_| Ok(())).unwrap()
 }
 
 /// The states along a plan, which must be applicable and reach the goal.

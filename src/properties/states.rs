@@ -18,7 +18,7 @@ fn texts(case: &Case, state: &State) -> BTreeSet<String> {
 
 fn whole(session: &mut Session) -> BTreeSet<String> {
     let now = session.history.states(&mut session.encoding).unwrap().pop().unwrap();
-    now.into_iter().map(|rml| session.world().show(rml)).collect()
+    now.into_iter().map(|rml| session.grounding().show(rml)).collect()
 }
 
 /// A session after some random steps, and the naive state that it should be in.
@@ -65,7 +65,7 @@ fn stepping_and_undoing_agree_with_whole_states_and_with_naive_progression() {
             // One belief at a time, so that each timeline is at a different point.
             let rml = rmls[rng.usize(..rmls.len())].text();
             let text = crate::syntax::SourceMap::load(&[Source::text("question", &rml)]).unwrap();
-            let formula = session.encoding.world.read_beliefs(&text).unwrap();
+            let formula = session.encoding.grounding.read_beliefs(&text).unwrap();
             assert_eq!(
                 session.holds(&formula).unwrap(),
                 states[session.history.now()].contains(&rml),
@@ -94,7 +94,7 @@ fn a_saved_state_loads_as_the_same_state() {
         assert_eq!(whole(&mut loaded), texts(&case, &expected), "{saved}");
         assert_eq!(loaded.applicable().unwrap(), session.applicable().unwrap(), "{saved}");
         assert_eq!(
-            loaded.holds(&loaded.world().goal.clone()).unwrap(),
+            loaded.holds(&loaded.grounding().goal.clone()).unwrap(),
             case.problem.satisfies(&expected, &case.problem.goal)
         );
         kinds.insert((
@@ -130,7 +130,7 @@ fn updates_and_erasures_keep_the_postulates() {
         let (mut session, all) = (case.load(), case.problem.all_rmls());
         let visible: Vec<_> = all
             .iter()
-            .filter(|it| it.modalities.len() <= session.world().visible_depth())
+            .filter(|it| it.modalities.len() <= session.grounding().visible_depth())
             .collect();
         for _ in 0..6 {
             let (rml, erase, before) =

@@ -1,17 +1,17 @@
 //! A state as a problem that starts in it. The file stands alone: it repeats the domain.
 
-use crate::pdkb::ground::World;
+use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::Semantics;
 use crate::pdkb::progression::Init;
 
 /// How a saved state begins.
 pub const MARK: &str = "; A state saved by mep, format version";
 
-pub fn write(world: &World, init: &Init) -> String {
-    let model = &world.model;
+pub fn write(grounding: &Grounding, init: &Init) -> String {
+    let model = &grounding.model;
     // Version 2 adds `:knows-whether`. A state that needs none still opens in older releases.
-    let mut out = format!("{MARK} {}.\n", if world.has_whether() { 2 } else { 1 });
-    if world.semantics == Semantics::Rpmep {
+    let mut out = format!("{MARK} {}.\n", if grounding.has_whether() { 2 } else { 1 });
+    if grounding.semantics == Semantics::Rpmep {
         out.push_str("; Load it with --semantics rpmep.\n");
     }
     let section = |out: &mut String, span| putln!(out, "  {}", model.sources.slice(span));
@@ -19,27 +19,27 @@ pub fn write(world: &World, init: &Init) -> String {
     model.domain_sections.iter().for_each(|&span| section(&mut out, span));
     putln!(out, ")\n\n(define (problem {})\n  (:domain {})", model.name, model.domain_name);
     model.object_sections.iter().for_each(|&span| section(&mut out, span));
-    let agents = world.viewpoint.iter().map(|&agent| model.vocabulary.agent_name(agent));
+    let agents = grounding.viewpoint.iter().map(|&agent| model.vocabulary.agent_name(agent));
     if !model.vocabulary.is_plain() {
         let projection: String = agents.clone().rev().flat_map(|name| [" ", name]).collect();
         let init_type = if init.complete { "complete" } else { "partial" };
         putln!(
             out,
             "  (:projection{projection})\n  (:depth {})\n  (:init-type {init_type})",
-            world.depth
+            grounding.depth
         );
     }
     if init.contradictory {
         out.push_str("  (:contradictions allowed)\n");
     }
-    if world.has_whether() {
+    if grounding.has_whether() {
         out.push_str("  (:knows-whether stored)\n");
     }
     // Loading projects again, so the beliefs go back under the agents that hold them.
     let prefix: String = agents.flat_map(|name| ["[", name, "]"]).collect();
     out.push_str("  (:init");
     for &rml in &init.facts {
-        put!(out, "\n    {}{}", if rml.is_known() { "" } else { &prefix }, world.show(rml));
+        put!(out, "\n    {}{}", if rml.is_known() { "" } else { &prefix }, grounding.show(rml));
     }
     out.push_str(")\n");
     section(&mut out, model.goal_span);

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::pdkb::ground::{ActionId, OutcomeId, Role, World};
+use crate::pdkb::ground::{ActionId, Grounding, OutcomeId, Role};
 use crate::pdkb::logic::{Formula, Literal};
 use crate::pdkb::progression::{Change, Purpose, StepTrace};
 
@@ -47,12 +47,12 @@ pub struct ChangeView {
 
 impl StepView {
     pub fn new(
-        world: &World,
+        grounding: &Grounding,
         goal: &Formula,
         (action, branch): (ActionId, usize),
         trace: &StepTrace,
     ) -> Self {
-        let outcomes = world.outcomes(action);
+        let outcomes = grounding.outcomes(action);
         let branches = outcomes.len() > 1;
         let tested = |&(position, _): &(usize, bool)| match goal.conjuncts()[position] {
             Formula::Literal(literal) => Some((literal.rml, position + 1)),
@@ -66,9 +66,9 @@ impl StepView {
                 let ruled_out = cell.iter().any(|it| it.gained && it.rml.contradicts(rml));
                 let implied = !gained && goal.is_none() && rml.is_lack_of_belief() && ruled_out;
                 ChangeView {
-                    belief: world.show(rml),
+                    belief: grounding.show(rml),
                     gained,
-                    words: world.say(rml),
+                    words: grounding.say(rml),
                     mistaken,
                     goal,
                     implied,
@@ -77,16 +77,16 @@ impl StepView {
         }
         let goals = |won| trace.goals.iter().filter(|it| it.1 == won).map(|it| it.0 + 1).collect();
         Self {
-            action: world.show_step(world.step(action)),
+            action: grounding.show_step(grounding.step(action)),
             outcome: branches.then_some(branch + 1),
-            learned: branches.then(|| outcome_label(world, outcomes[branch])),
+            learned: branches.then(|| outcome_label(grounding, outcomes[branch])),
             changes,
             won: goals(true),
             undone: goals(false),
             contradictions: trace
                 .contradictions
                 .iter()
-                .map(|&it| [world.show(it), world.show(it.negated())])
+                .map(|&it| [grounding.show(it), grounding.show(it.negated())])
                 .collect(),
             contradictions_partial: trace.contradictions_partial,
             abridged: trace.abridged,
@@ -95,8 +95,8 @@ impl StepView {
     }
 
     /// Says what each step of a plan serves.
-    pub fn explain(steps: &mut [Self], world: &World, purposes: &[Vec<Purpose>]) {
-        let show = |literal: Literal| world.show_literal(literal);
+    pub fn explain(steps: &mut [Self], grounding: &Grounding, purposes: &[Vec<Purpose>]) {
+        let show = |literal: Literal| grounding.show_literal(literal);
         let names: Vec<_> = steps
             .iter()
             .enumerate()
@@ -129,8 +129,8 @@ impl StepView {
 const LABEL_EFFECTS: usize = 4;
 
 /// The effects written in the `oneof` branches that make up an outcome.
-pub fn outcome_label(world: &World, outcome: OutcomeId) -> String {
-    let mut chosen: Vec<_> = world
+pub fn outcome_label(grounding: &Grounding, outcome: OutcomeId) -> String {
+    let mut chosen: Vec<_> = grounding
         .outcome(outcome)
         .effects
         .iter()
@@ -139,7 +139,7 @@ pub fn outcome_label(world: &World, outcome: OutcomeId) -> String {
     chosen.sort_by_key(|effect| effect.span);
     chosen.dedup_by_key(|effect| effect.change);
     let mut parts: Vec<_> =
-        chosen.iter().take(LABEL_EFFECTS).map(|it| world.show_literal(it.change)).collect();
+        chosen.iter().take(LABEL_EFFECTS).map(|it| grounding.show_literal(it.change)).collect();
     parts.extend((chosen.len() > LABEL_EFFECTS).then(|| "...".into()));
     if parts.is_empty() { "nothing more".into() } else { parts.join(" ") }
 }

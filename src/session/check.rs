@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Session, lint};
 use crate::pdkb::compile::{Prospect, survey};
-use crate::pdkb::ground::World;
+use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::Formula;
 use crate::pdkb::model::SchemaId;
 use crate::report::{Answer, Size, Status};
@@ -15,18 +15,18 @@ use crate::syntax::{Remark, Remarks, Span};
 impl Session {
     /// Adds what it finds to the warnings.
     pub fn check(&mut self) -> Result<Answer> {
-        let (model, goal) = (Arc::clone(&self.world().model), self.world().goal.clone());
+        let (model, goal) = (Arc::clone(&self.grounding().model), self.grounding().goal.clone());
         let mut remarks = Remarks::default();
-        lint::unestablished_negations(self.world(), &mut remarks);
+        lint::unestablished_negations(self.grounding(), &mut remarks);
         lint::other_domain(&model).into_iter().for_each(|it| remarks.push(it));
         lint::forgetting(&model, &mut remarks);
-        if self.world().semantics.has_ranks() {
+        if self.grounding().semantics.has_ranks() {
             lint::sensing_by_cases(&model, &mut remarks);
         }
 
         let prospects = survey(&mut self.encoding)?;
         let mut by_schema = IdVec::<SchemaId, Vec<_>>::filled(Vec::new(), model.schemas.len());
-        prospects.iter().for_each(|it| by_schema[self.world().step(it.0).schema].push(it));
+        prospects.iter().for_each(|it| by_schema[self.grounding().step(it.0).schema].push(it));
         for (schema, instances) in by_schema.entries() {
             let mut possible =
                 instances.iter().filter(|it| matches!(it.1, Prospect::Possible)).peekable();
@@ -39,18 +39,18 @@ impl Session {
                 );
             }
             possible
-                .find_map(|it| lint::self_contradiction(self.world(), it.0))
+                .find_map(|it| lint::self_contradiction(self.grounding(), it.0))
                 .into_iter()
                 .for_each(|it| remarks.push(it));
         }
         for impossible in self.compile(&goal, false)?.impossible {
             let message = format!(
                 "the goal `{}` can never hold",
-                self.world().show_formula(&impossible.goal)
+                self.grounding().show_formula(&impossible.goal)
             );
             let remark = Remark::warning(
                 "impossible-goal",
-                goal_span(self.world(), &impossible.goal),
+                goal_span(self.grounding(), &impossible.goal),
                 message,
             );
             let reasons = self.reasons(&impossible)?;
@@ -70,7 +70,7 @@ impl Session {
             predicates: vocabulary.predicates.len() - 1,
             schemas: model.schemas.len(),
             ground_actions: prospects.len(),
-            depth: self.world().depth,
+            depth: self.grounding().depth,
         };
         let answer = Answer::new(
             Status::Valid,
@@ -86,13 +86,13 @@ impl Session {
 }
 
 /// Where a ground goal was written: the belief that reads the same, or else one of its predicate.
-fn goal_span(world: &World, goal: &Formula) -> Span {
-    let model = &world.model;
+fn goal_span(grounding: &Grounding, goal: &Formula) -> Span {
+    let model = &grounding.model;
     let Some(literal) = goal.literals().first().copied() else { return model.goal_span };
-    let (shown, mut candidates) = (world.show(literal.rml), Vec::new());
+    let (shown, mut candidates) = (grounding.show(literal.rml), Vec::new());
     model.goal.visit(&mut |belief, _| {
         candidates.extend(
-            (belief.predicate == world.predicate(literal.rml.cell())).then_some(belief.span),
+            (belief.predicate == grounding.predicate(literal.rml.cell())).then_some(belief.span),
         )
     });
     let same =

@@ -19,12 +19,13 @@ impl Session {
         &self,
         job: impl FnOnce(&mut Self) -> Result<Answer>,
     ) -> Option<String> {
-        let (world, span) =
-            (self.world(), self.differing_form().filter(|_| self.history.now() == 0)?);
-        let projection = world.viewpoint.iter().rev().copied().collect();
-        let settings = Settings { depth: world.depth, projection, ..world.model.settings.clone() };
-        let budget = world.budget.with_expansions(self.statistics.expanded + EXPANSIONS);
-        let model = Arc::clone(&world.model);
+        let (grounding, span) =
+            (self.grounding(), self.differing_form().filter(|_| self.history.now() == 0)?);
+        let projection = grounding.viewpoint.iter().rev().copied().collect();
+        let settings =
+            Settings { depth: grounding.depth, projection, ..grounding.model.settings.clone() };
+        let budget = grounding.budget.with_expansions(self.statistics.expanded + EXPANSIONS);
+        let model = Arc::clone(&grounding.model);
         let mut other =
             Self::start(model, &settings, Semantics::Rpmep, budget, Default::default()).ok()?;
         let verdict = match job(&mut other).ok()?.status {
@@ -32,7 +33,8 @@ impl Session {
             Status::Valid => "finds it valid",
             _ => return None,
         };
-        let (quoted, place) = (world.model.sources.quote(span), world.model.sources.cite(span));
+        let (quoted, place) =
+            (grounding.model.sources.quote(span), grounding.model.sources.cite(span));
         Some(format!(
             "`--semantics rpmep` {verdict}: RP-MEP reads conditions such as {quoted} at {place} differently"
         ))
@@ -40,10 +42,10 @@ impl Session {
 
     /// The first condition that the two semantics read differently.
     fn differing_form(&self) -> Option<Span> {
-        let model = &self.world().model;
-        if self.world().semantics != Semantics::Standard
+        let model = &self.grounding().model;
+        if self.grounding().semantics != Semantics::Standard
             || model.vocabulary.is_plain()
-            || self.world().has_whether()
+            || self.grounding().has_whether()
         {
             return None;
         }

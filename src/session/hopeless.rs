@@ -13,7 +13,7 @@ use crate::support::error::Result;
 impl Session {
     pub(super) fn impossible(&mut self, goals: &[Impossible]) -> Result<Answer> {
         let unmet = goals.iter().map(|it| {
-            Ok(Unmet { condition: self.world().show_formula(&it.goal), why: self.reasons(it)? })
+            Ok(Unmet { condition: self.grounding().show_formula(&it.goal), why: self.reasons(it)? })
         });
         let failure = Failure { unmet: unmet.collect::<Result<_>>()?, ..Failure::default() };
         let message = format!(
@@ -27,21 +27,21 @@ impl Session {
         let mut lines = Vec::new();
         for link in &impossible.chain {
             let nearer = self.nearer(link)?;
-            let world = self.world();
-            let ground = (world.step(link.action).clone(), Formula::Literal(link.needs));
+            let grounding = self.grounding();
+            let ground = (grounding.step(link.action).clone(), Formula::Literal(link.needs));
             let (step, need) = nearer.as_ref().unwrap_or(&ground);
-            let (step, need) = (world.show_step(step), world.show_formula(need));
+            let (step, need) = (grounding.show_step(step), grounding.show_formula(need));
             lines.push(format!("{step} could give it, but needs {need}"));
             if nearer.is_some() {
                 lines.push(format!("{need} does not hold at the start, and no action changes it"));
                 return Ok(lines);
             }
         }
-        let world = self.world();
+        let grounding = self.grounding();
         lines.extend(impossible.circular.map(|it| {
             format!(
                 "no action that gives {} can be taken before that holds",
-                world.show_literal(it)
+                grounding.show_literal(it)
             )
         }));
         if let Some(literal @ Literal { rml, held }) = impossible.unprovided {
@@ -49,7 +49,7 @@ impl Session {
             let aside = if unknown { "; an unlisted fact is unknown, not false" } else { "" };
             lines.push(format!(
                 "{} does not hold at the start, and no action that can apply gives it{aside}",
-                world.show_literal(literal)
+                grounding.show_literal(literal)
             ));
             lines.extend(self.unground_provider(literal)?);
         }
@@ -61,7 +61,7 @@ impl Session {
         if link.lacks < 2 || link.gives.is_none() {
             return Ok(None);
         }
-        let step = self.world().step(link.action).clone();
+        let step = self.grounding().step(link.action).clone();
         let nearest = self.nearest_instance(step.schema, Some(step), link.gives)?;
         let nearer = nearest.filter(|(_, unmet)| unmet.len() < link.lacks);
         Ok(nearer.and_then(|(step, unmet)| Some((step, self.first_fixed(unmet)?))))
@@ -70,14 +70,15 @@ impl Session {
     /// An action that changes this literal's predicate, but that grounding found no instance of.
     fn unground_provider(&mut self, literal: Literal) -> Result<Option<String>> {
         let (model, predicate) =
-            (Arc::clone(&self.world().model), self.world().predicate(literal.rml.cell()));
+            (Arc::clone(&self.grounding().model), self.grounding().predicate(literal.rml.cell()));
         for (id, schema) in model.schemas.entries() {
             let mut changes_it = false;
             schema
                 .effect
                 .visit_changes(&mut |belief, _| changes_it |= belief.predicate == predicate);
             let namer = model.steps();
-            if changes_it && self.world().instances(id)?.iter().all(|it| namer.is_shadowed(it)) {
+            if changes_it && self.grounding().instances(id)?.iter().all(|it| namer.is_shadowed(it))
+            {
                 return Ok(Some(format!(
                     "action `{}` can never apply: {}",
                     schema.name,
@@ -94,9 +95,9 @@ impl Session {
         schema: SchemaId,
         ground: &[&(ActionId, Prospect)],
     ) -> Result<String> {
-        let model = Arc::clone(&self.world().model);
+        let model = Arc::clone(&self.grounding().model);
         let lacking = ground.iter().filter_map(|(action, prospect)| match prospect {
-            Prospect::Never(lacking) => Some((self.world().step(*action).clone(), lacking)),
+            Prospect::Never(lacking) => Some((self.grounding().step(*action).clone(), lacking)),
             Prospect::Possible => None,
         });
         let best = lacking.min_by_key(|(_, lacking)| (lacking.is_empty(), lacking.len()));
@@ -112,13 +113,16 @@ impl Session {
             }
             _ => return Ok("an earlier action of the same name takes all its arguments".into()),
         };
-        let (world, step) = (self.world(), self.world().show_step(&step));
+        let (grounding, step) = (self.grounding(), self.grounding().show_step(&step));
         Ok(match obstacle {
             Some(it) if it.is_constant(false) => {
                 format!("the precondition of {step}, for one, is false whatever happens")
             }
             Some(it) => {
-                format!("{step}, for one, needs {}, which can never hold", world.show_formula(&it))
+                format!(
+                    "{step}, for one, needs {}, which can never hold",
+                    grounding.show_formula(&it)
+                )
             }
             None => format!("the preconditions of {step}, for one, exclude each other"),
         })

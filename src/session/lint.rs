@@ -1,6 +1,6 @@
 //! Forms that are legal, but seldom what the modeller meant.
 
-use crate::pdkb::ground::{ActionId, Role, World};
+use crate::pdkb::ground::{ActionId, Grounding, Role};
 use crate::pdkb::logic::Mode;
 use crate::pdkb::model::{Belief, Effect, Formula, Model, PredicateId, Term};
 use crate::support::id::IdVec;
@@ -24,13 +24,14 @@ fn may_match(a: &Belief, b: &Belief) -> bool {
 }
 
 /// A condition on `(!p)` that neither `:init` nor any effect provides.
-pub fn unestablished_negations(world: &World, remarks: &mut Remarks) {
-    let model = &world.model;
+pub fn unestablished_negations(grounding: &Grounding, remarks: &mut Remarks) {
+    let model = &grounding.model;
     // Under projection, the root's beliefs come from those under a modality.
     let provides = |belief: &Belief, adds| {
         // In `:init`, what an agent that knows whether believes is so.
-        let reaches =
-            belief.modalities.is_empty() || !world.viewpoint.is_empty() || world.has_whether();
+        let reaches = belief.modalities.is_empty()
+            || !grounding.viewpoint.is_empty()
+            || grounding.has_whether();
         adds && !belief.positive && belief.knower.is_none() && reaches
     };
     let mut providers =
@@ -135,8 +136,9 @@ pub fn sensing_by_cases(model: &Model, remarks: &mut Remarks) {
 }
 
 /// Two adds that contradict each other, of which one fires whenever the other does.
-pub fn self_contradiction(world: &World, action: ActionId) -> Option<Remark> {
-    let outcomes = world.outcomes(action).iter().map(|&outcome| &world.outcome(outcome).effects);
+pub fn self_contradiction(grounding: &Grounding, action: ActionId) -> Option<Remark> {
+    let outcomes =
+        grounding.outcomes(action).iter().map(|&outcome| &grounding.outcome(outcome).effects);
     let cells = outcomes
         .flat_map(|effects| effects.chunk_by(|a, b| a.change.rml.cell() == b.change.rml.cell()));
     let (a, b) = cells
@@ -148,8 +150,11 @@ pub fn self_contradiction(world: &World, action: ActionId) -> Option<Remark> {
                 && [a.role, b.role] == [Role::Written; 2];
             adds && a.change.rml.contradicts(b.change.rml) && a.condition.implies(&b.condition)
         })?;
-    let (step, first, second) =
-        (world.show_step(world.step(action)), world.show(a.change.rml), world.show(b.change.rml));
+    let (step, first, second) = (
+        grounding.show_step(grounding.step(action)),
+        grounding.show(a.change.rml),
+        grounding.show(b.change.rml),
+    );
     let remark = Remark::warning(
         "adds-contradiction",
         a.span,

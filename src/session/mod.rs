@@ -19,7 +19,7 @@ pub use stepping::Attempt;
 pub use validate::Claim;
 pub use walk::Show;
 
-use crate::pdkb::ground::World;
+use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::{AgentId, Semantics};
 use crate::pdkb::model::{Model, Settings, Vocabulary};
 use crate::pdkb::progression::History;
@@ -79,21 +79,21 @@ impl Session {
         budget: Budget,
         mut remarks: Remarks,
     ) -> Result<Self> {
-        let world = World::new(model, settings, semantics, budget, &mut remarks)?;
+        let grounding = Grounding::new(model, settings, semantics, budget, &mut remarks)?;
         Ok(Self {
-            warnings: remarks.diagnostics(&world.model.sources),
-            encoding: Encoding::new(world),
+            warnings: remarks.diagnostics(&grounding.model.sources),
+            encoding: Encoding::new(grounding),
             history: History::default(),
             statistics: Statistics::default(),
         })
     }
 
-    pub fn world(&self) -> &World {
-        &self.encoding.world
+    pub fn grounding(&self) -> &Grounding {
+        &self.encoding.grounding
     }
 
     pub fn set_budget(&mut self, budget: Budget) {
-        self.encoding.world.budget = budget;
+        self.encoding.grounding.budget = budget;
     }
 
     /// Runs a job that may take steps, and then takes them back.

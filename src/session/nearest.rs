@@ -22,13 +22,13 @@ impl Session {
         from: Option<Step>,
         give: Option<Literal>,
     ) -> Result<Option<Shortfall>> {
-        let model = Arc::clone(&self.world().model);
+        let model = Arc::clone(&self.grounding().model);
         let (types, namer) = (&model.schemas[schema].parameters, model.steps());
         let mut best = None::<Shortfall>;
         // Gives a rank for the climb, which gives up a fixed conjunct to gain any other.
         let mut consider = |step: Step| {
-            self.world().budget.check()?;
-            let precondition = self.encoding.world.precondition(&step)?;
+            self.grounding().budget.check()?;
+            let precondition = self.encoding.grounding.precondition(&step)?;
             let unmet = self.history.unmet(&mut self.encoding, &precondition)?;
             let rank = (unmet.iter().filter(|it| !self.is_fixed(it)).count(), unmet.len());
             if best.as_ref().is_none_or(|it| unmet.len() < it.1.len())
@@ -64,8 +64,8 @@ impl Session {
     }
 
     fn would_give(&mut self, step: &Step, literal: Literal) -> Result<bool> {
-        let action = self.encoding.world.action(step)?;
-        for outcome in self.world().outcomes(action).to_vec() {
+        let action = self.encoding.grounding.action(step)?;
+        for outcome in self.grounding().outcomes(action).to_vec() {
             let mut effects = self.encoding.effects(outcome, literal.rml.cell())?.ids();
             if effects.any(|id| self.encoding.effect(id).change.implies(literal)) {
                 return Ok(true);
@@ -76,11 +76,11 @@ impl Session {
 
     /// Whether no action changes a formula's value.
     fn is_fixed(&self, formula: &Formula) -> bool {
-        let world = self.world();
+        let grounding = self.grounding();
         formula
             .literals()
             .iter()
-            .all(|it| it.rml.depth() == 0 && world.is_fixed(world.predicate(it.rml.cell())))
+            .all(|it| it.rml.depth() == 0 && grounding.is_fixed(grounding.predicate(it.rml.cell())))
     }
 
     pub(super) fn first_fixed(&self, conjuncts: Vec<Formula>) -> Option<Formula> {

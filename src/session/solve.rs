@@ -51,7 +51,7 @@ impl Session {
         on_gain: OnGain<'_>,
     ) -> Result<Answer> {
         request.config.check()?;
-        let branches = self.world().model.branches();
+        let branches = self.grounding().model.branches();
         let kind = request.policy.or(branches.then_some(PolicyKind::StrongCyclic));
         if branches
             && kind != Some(PolicyKind::Weak)
@@ -63,7 +63,7 @@ impl Session {
         }
         let compiled = self.compile(goal, request.consistent)?;
         let (started, mut meter, budget) =
-            (Instant::now(), Meter::default(), self.world().budget.clone());
+            (Instant::now(), Meter::default(), self.grounding().budget.clone());
         self.statistics.seconds.check = 0.0;
         let answer = self.tentatively(|this| match kind {
             _ if !compiled.impossible.is_empty() => this.impossible(&compiled.impossible),
@@ -77,7 +77,7 @@ impl Session {
         statistics.seconds.search = started.elapsed().as_secs_f64() - statistics.seconds.check;
         (statistics.expanded, statistics.generated) = (meter.expanded, meter.generated);
         let mut answer = Answer {
-            problem: Some(self.world().model.name.clone()),
+            problem: Some(self.grounding().model.name.clone()),
             statistics: Some(self.statistics),
             ..answer?
         };
@@ -92,7 +92,7 @@ impl Session {
             let quiet =
                 Request { show: Show::NOTHING, config: Config::default(), ..request.clone() };
             let again = |other: &mut Self| {
-                other.solve(&other.world().goal.clone(), &quiet, &mut |_| Ok(()))
+                other.solve(&other.grounding().goal.clone(), &quiet, &mut |_| Ok(()))
             };
             answer
                 .notes
@@ -156,7 +156,7 @@ impl Session {
         meter: &mut Meter,
         on_gain: OnGain<'_>,
     ) -> Result<Answer> {
-        let (budget, mut best) = (self.world().budget.clone(), None);
+        let (budget, mut best) = (self.grounding().budget.clone(), None);
         let mut announce = |plan: &Plan| {
             let answer = self.checked(goal, compiled, kind, (plan, false), Show::NOTHING)?;
             on_gain(best.insert(answer))
@@ -198,7 +198,7 @@ impl Session {
             &compiled.task,
             kind,
             &request.config,
-            &self.world().budget,
+            &self.grounding().budget,
             meter,
         )? {
             PolicyResult::Found(policy) => self.checked_policy(
@@ -250,9 +250,12 @@ impl Session {
         };
         (answer.status, answer.message) =
             (Status::Solved, format!("Solved: a {kind} policy with {size}.{bonus}"));
-        if !self.world().model.branches() {
+        if !self.grounding().model.branches() {
             answer.plan = Some(
-                policy.actions().map(|&it| self.world().show_step(self.world().step(it))).collect(),
+                policy
+                    .actions()
+                    .map(|&it| self.grounding().show_step(self.grounding().step(it)))
+                    .collect(),
             );
         }
         Ok(answer)
@@ -274,7 +277,7 @@ impl Session {
                 &compiled.task,
                 weaker,
                 &config,
-                &self.world().budget,
+                &self.grounding().budget,
                 meter,
             )? {
                 PolicyResult::Found(policy) => policy.map(|&operator| compiled.actions[operator]),

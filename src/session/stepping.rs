@@ -1,7 +1,7 @@
 //! Moving and questioning the present state. Whatever fails leaves the state as it was.
 
 use super::{Session, agent};
-use crate::pdkb::ground::World;
+use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::{Formula, Literal, Rml};
 use crate::pdkb::progression::{Detail, Event, Explainer, History, Tracer};
 use crate::report::{Answer, BeliefView, Reply, Status, StepView, outcome_label, saved};
@@ -26,9 +26,9 @@ fn formula_text(text: &str) -> Result<SourceMap> {
 }
 
 /// Who knows whether can be set just as an effect can set it.
-fn check_whether_revision(world: &World, rml: Rml, erase: bool) -> Result<()> {
-    let is_effect = !erase && (rml.modalities() == 0 || rml == world.cells.top(rml.cell()));
-    let reason = if !world.has_whether() {
+fn check_whether_revision(grounding: &Grounding, rml: Rml, erase: bool) -> Result<()> {
+    let is_effect = !erase && (rml.modalities() == 0 || rml == grounding.cells.top(rml.cell()));
+    let reason = if !grounding.has_whether() {
         "the problem never writes `knows-whether`, so its steps would not keep that up to date"
     } else if !is_effect {
         "update with `(knows-whether b (p))`, behind `[]` modalities only, or with `(!knows-whether b (p))`"
@@ -36,35 +36,35 @@ fn check_whether_revision(world: &World, rml: Rml, erase: bool) -> Result<()> {
         return Ok(());
     };
     let verb = if erase { "erased" } else { "set" };
-    Err(Error::Usage(format!("{} cannot be {verb}: {reason}", world.show(rml))))
+    Err(Error::Usage(format!("{} cannot be {verb}: {reason}", grounding.show(rml))))
 }
 
 impl Session {
     /// `outcome` counts from 0.
     pub fn attempt(&mut self, step: &str, outcome: Option<usize>) -> Result<Attempt> {
         let step = self.read_step(step)?;
-        let action = self.encoding.world.action(&step)?;
+        let action = self.encoding.grounding.action(&step)?;
         if let Some(failure) = self.obstacle(action)? {
             let message = format!(
                 "{} is not applicable. Unmet preconditions:",
-                self.world().show_step(&step)
+                self.grounding().show_step(&step)
             );
             return Ok(Attempt::Inapplicable(Box::new(Answer {
                 failure: Some(failure),
                 ..Answer::new(Status::Error, message)
             })));
         }
-        let (world, outcomes) = (self.world(), self.world().outcomes(action));
+        let (grounding, outcomes) = (self.grounding(), self.grounding().outcomes(action));
         let branch = match outcome {
             None if outcomes.len() > 1 => {
                 return Ok(Attempt::Branches(
-                    outcomes.iter().map(|&it| outcome_label(world, it)).collect(),
+                    outcomes.iter().map(|&it| outcome_label(grounding, it)).collect(),
                 ));
             }
             Some(branch) if branch >= outcomes.len() => {
                 return Err(Error::Usage(format!(
                     "{} has only {}",
-                    world.show_step(&step),
+                    grounding.show_step(&step),
                     count(outcomes.len(), "outcome")
                 )));
             }
@@ -81,30 +81,35 @@ impl Session {
     }
 
     fn describe_last_step(&mut self) -> Result<Reply> {
-        let (step, goal) = (self.history.now(), self.world().goal.clone());
+        let (step, goal) = (self.history.now(), self.grounding().goal.clone());
         let Event { action, outcome } = self.history.events()[step - 1];
         let action = action.ok_or_else(|| Error::Internal("the last event is no step".into()))?;
-        let branch = self.world().outcomes(action).iter().take_while(|&&it| it != outcome).count();
+        let branch =
+            self.grounding().outcomes(action).iter().take_while(|&&it| it != outcome).count();
         let mut tracer = Tracer::new(&mut self.encoding, &goal, &[action], Detail::Nearby)?;
         let trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
-        let view = Box::new(StepView::new(self.world(), &goal, (action, branch), &trace));
+        let view = Box::new(StepView::new(self.grounding(), &goal, (action, branch), &trace));
         Ok(Reply::Did { step, view, goal_holds: self.holds(&goal)?, goals: self.goal_texts(&goal) })
     }
 
     /// Takes back the last event, and names it.
     pub fn undo(&mut self) -> Option<String> {
-        let (event, world) = (*self.history.events().last()?, &self.encoding.world);
+        let (event, grounding) = (*self.history.events().last()?, &self.encoding.grounding);
         self.history.rewind(self.history.now() - 1);
-        Some(event.action.map_or("a direct change".into(), |it| world.show_step(world.step(it))))
+        Some(
+            event
+                .action
+                .map_or("a direct change".into(), |it| grounding.show_step(grounding.step(it))),
+        )
     }
 
     pub fn applicable(&mut self) -> Result<Vec<String>> {
         let mut all = Vec::new();
-        for (turn, step) in self.world().all_steps()?.into_iter().enumerate() {
-            self.world().budget.check_at(turn)?;
-            let precondition = self.encoding.world.changing_precondition(&step)?;
+        for (turn, step) in self.grounding().all_steps()?.into_iter().enumerate() {
+            self.grounding().budget.check_at(turn)?;
+            let precondition = self.encoding.grounding.changing_precondition(&step)?;
             if self.history.satisfies(&mut self.encoding, &precondition)? {
-                all.push(self.world().show_step(&step));
+                all.push(self.grounding().show_step(&step));
             }
         }
         Ok(all)
@@ -112,7 +117,7 @@ impl Session {
 
     /// Reads a formula as the goal is read.
     pub fn query(&mut self, text: &str) -> Result<Formula> {
-        self.encoding.world.read_query(&formula_text(text)?)
+        self.encoding.grounding.read_query(&formula_text(text)?)
     }
 
     pub fn holds(&mut self, formula: &Formula) -> Result<bool> {
@@ -128,17 +133,17 @@ impl Session {
     pub fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>> {
         let agents: Vec<_> = agents
             .iter()
-            .map(|name| agent(&self.world().model.vocabulary, name))
+            .map(|name| agent(&self.grounding().model.vocabulary, name))
             .collect::<Result<_>>()?;
         let (now, mut views) = (self.history.now(), Vec::new());
         for rml in self.history.notable(&mut self.encoding)? {
             if agents.is_empty()
-                || self.world().cells.owner(rml.cell()).is_some_and(|it| agents.contains(&it))
+                || self.grounding().cells.owner(rml.cell()).is_some_and(|it| agents.contains(&it))
             {
                 let mistaken = self.history.is_mistaken(&mut self.encoding, rml, now)?;
                 views.push(BeliefView {
-                    belief: self.world().show(rml),
-                    words: self.world().say(rml),
+                    belief: self.grounding().show(rml),
+                    words: self.grounding().say(rml),
                     mistaken,
                 });
             }
@@ -148,8 +153,8 @@ impl Session {
 
     /// Updates with a conjunction of beliefs or, with `erase`, erases each.
     pub fn revise(&mut self, text: &str, erase: bool) -> Result<()> {
-        let formula = self.encoding.world.read_beliefs(&formula_text(text)?)?;
-        let world = &mut self.encoding.world;
+        let formula = self.encoding.grounding.read_beliefs(&formula_text(text)?)?;
+        let grounding = &mut self.encoding.grounding;
         let mut changes = Vec::<Literal>::new();
         for conjunct in formula.conjuncts() {
             let literal = match *conjunct {
@@ -159,18 +164,18 @@ impl Session {
                 _ => {
                     return Err(Error::Usage(format!(
                         "{} is not a belief that can be held",
-                        world.show_formula(conjunct)
+                        grounding.show_formula(conjunct)
                     )));
                 }
             };
-            if literal.rml.depth() > world.visible_depth() {
+            if literal.rml.depth() > grounding.visible_depth() {
                 return Err(Error::Usage(format!(
                     "{} is deeper than this projection reaches",
-                    world.show(literal.rml)
+                    grounding.show(literal.rml)
                 )));
             }
             if literal.rml.is_whether() {
-                check_whether_revision(world, literal.rml, erase)?;
+                check_whether_revision(grounding, literal.rml, erase)?;
             }
             let clashes = |other: &&Literal| {
                 **other == literal.opposite()
@@ -179,20 +184,20 @@ impl Session {
             if let Some(&other) = changes.iter().find(clashes).filter(|_| !erase) {
                 return Err(Error::Usage(format!(
                     "{} contradicts {}",
-                    world.show_literal(literal),
-                    world.show_literal(other)
+                    grounding.show_literal(literal),
+                    grounding.show_literal(other)
                 )));
             }
             changes.push(if erase { literal.opposite() } else { literal });
         }
-        let outcome = world.direct_outcome(&changes)?;
+        let outcome = grounding.direct_outcome(&changes)?;
         self.history.push(&self.encoding, None, outcome);
         Ok(())
     }
 
     /// The present state as `name` is believed to see it.
     pub fn projected(&mut self, name: &str) -> Result<Self> {
-        let agent = agent(&self.world().model.vocabulary, name)?;
+        let agent = agent(&self.grounding().model.vocabulary, name)?;
         let encoding = self.history.projected(&mut self.encoding, agent)?;
         Ok(Self {
             encoding,
@@ -205,7 +210,7 @@ impl Session {
     /// The text of a problem that starts in the present state.
     pub fn saved(&mut self) -> Result<String> {
         let init = self.history.as_init(&mut self.encoding)?;
-        let text = saved::write(self.world(), &init);
+        let text = saved::write(self.grounding(), &init);
         if text.len() > limits::FILE_SIZE {
             let message = format!(
                 "this state would not load again: it needs more than the limit of {} MiB",

@@ -33,9 +33,9 @@ impl Session {
                 SourceMap::load(std::slice::from_ref(source))?
             }
         };
-        let model = std::sync::Arc::clone(&self.world().model);
+        let model = std::sync::Arc::clone(&self.grounding().model);
         let judge = |session: &mut Self, show| {
-            let goal = session.world().goal.clone();
+            let goal = session.grounding().goal.clone();
             session.tentatively(|this| match claim {
                 Claim::Own => this.validate_plan(&goal, model.plan.clone()?, kind, show),
                 Claim::Plan(_) => this.validate_plan(&goal, model.read_plan(&text)?, kind, show),
@@ -58,13 +58,13 @@ impl Session {
     ) -> Result<Answer> {
         self.warnings.extend(warnings);
         let actions: Vec<_> =
-            steps.iter().map(|step| self.encoding.world.action(step)).collect::<Result<_>>()?;
-        let outcomes = |&action: &ActionId| self.world().outcomes(action).len();
+            steps.iter().map(|step| self.encoding.grounding.action(step)).collect::<Result<_>>()?;
+        let outcomes = |&action: &ActionId| self.grounding().outcomes(action).len();
         let branches = actions.iter().any(|action| outcomes(action) > 1);
         let line = Controller::line(actions.iter().map(|action| (*action, outcomes(action), None)));
         let mut run: Run = actions.iter().map(|&action| (action, 0)).collect();
         let mut answer = Answer {
-            plan: Some(steps.iter().map(|it| self.world().show_step(it)).collect()),
+            plan: Some(steps.iter().map(|it| self.grounding().show_step(it)).collect()),
             ..Answer::default()
         };
         let kind = kind.unwrap_or(PolicyKind::Strong);
@@ -108,10 +108,10 @@ impl Session {
         let policy = named.try_map(|text| {
             let step =
                 self.read_step(text).map_err(|error| policy_file::relocate(source, text, error))?;
-            self.encoding.world.action(&step)
+            self.encoding.grounding.action(&step)
         })?;
         for (number, (node, named)) in policy.nodes.iter().zip(named.nodes.iter()).enumerate() {
-            let outcomes = node.action.map_or(0, |action| self.world().outcomes(action).len());
+            let outcomes = node.action.map_or(0, |action| self.grounding().outcomes(action).len());
             if outcomes != node.next.len() {
                 let (name, has) =
                     (named.action.as_deref().unwrap_or("the goal"), count(outcomes, "outcome"));
@@ -135,9 +135,9 @@ impl Session {
         let size = count(policy.actions().count(), "action");
         let mut answer =
             Answer::new(Status::Valid, format!("The policy is valid: {kind}, with {size}."));
-        let world = self.world();
+        let grounding = self.grounding();
         answer.policy =
-            Some(PolicyView::new(kind, policy.map(|&it| world.show_step(world.step(it)))));
+            Some(PolicyView::new(kind, policy.map(|&it| grounding.show_step(grounding.step(it)))));
         match check_policy(&mut self.encoding, &mut self.history, goal, policy, kind)? {
             Ok(run) => {
                 answer.policy_trace =
@@ -165,7 +165,7 @@ impl Session {
     /// Reads one step, with or without its brackets.
     pub(super) fn read_step(&self, text: &str) -> Result<Step> {
         let (steps, _) =
-            self.world().model.read_plan(&SourceMap::load(&[Source::text("<step>", text)])?)?;
+            self.grounding().model.read_plan(&SourceMap::load(&[Source::text("<step>", text)])?)?;
         let [step] = <[Step; 1]>::try_from(steps).map_err(|_| {
             Error::input("malformed", "expected one step, such as `(move a l1 l2)`")
         })?;

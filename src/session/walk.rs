@@ -43,17 +43,17 @@ impl Session {
                 Explainer { encoding: &mut self.encoding, history: &mut self.history };
             let why =
                 if all.len() < EXPLAINED { explainer.formula(&conjunct, now)? } else { Vec::new() };
-            all.push(Unmet { condition: self.world().show_formula(&conjunct), why });
+            all.push(Unmet { condition: self.grounding().show_formula(&conjunct), why });
         }
         Ok(all)
     }
 
     /// Why an action cannot be taken now, if it cannot.
     pub(super) fn obstacle(&mut self, action: ActionId) -> Result<Option<Failure>> {
-        let step = self.world().step(action).clone();
-        let precondition = self.encoding.world.precondition(&step)?;
+        let step = self.grounding().step(action).clone();
+        let precondition = self.encoding.grounding.precondition(&step)?;
         let unmet = self.unmet(&precondition)?;
-        let (number, action) = (self.history.now() + 1, || self.world().show_step(&step));
+        let (number, action) = (self.history.now() + 1, || self.grounding().show_step(&step));
         Ok((!unmet.is_empty()).then(|| Failure {
             step: Some(number),
             action: Some(action()),
@@ -65,12 +65,12 @@ impl Session {
         self.history.push(
             &self.encoding,
             Some(action),
-            self.encoding.world.outcomes(action)[branch],
+            self.encoding.grounding.outcomes(action)[branch],
         );
     }
 
     pub(super) fn goal_texts(&self, goal: &Formula) -> Vec<String> {
-        goal.conjuncts().iter().map(|it| self.world().show_formula(it)).collect()
+        goal.conjuncts().iter().map(|it| self.grounding().show_formula(it)).collect()
     }
 
     /// Takes a run as far as it is applicable, and describes it in `answer`. Gives what stopped
@@ -89,7 +89,7 @@ impl Session {
         let (mut failure, mut changed) = (None, Vec::<Rml>::new());
         answer.trace.clear();
         for &step in run {
-            self.world().budget.check()?;
+            self.grounding().budget.check()?;
             failure = self.obstacle(step.0)?;
             if failure.is_some() {
                 break;
@@ -107,7 +107,7 @@ impl Session {
             if show.detail == Detail::None {
                 (trace.changes, trace.goals) = (Vec::new(), Vec::new());
             }
-            answer.trace.push(StepView::new(self.world(), goal, step, &trace));
+            answer.trace.push(StepView::new(self.grounding(), goal, step, &trace));
         }
         if failure.is_none() {
             let unmet = self.unmet(goal)?;
@@ -117,14 +117,14 @@ impl Session {
         let Self { encoding, history, .. } = self;
         if show.purposes && failure.is_none() {
             let purposes = purposes(encoding, history, goal)?;
-            StepView::explain(&mut answer.trace, &encoding.world, &purposes);
+            StepView::explain(&mut answer.trace, &encoding.grounding, &purposes);
         }
         if show.states {
             let states = history.states(encoding)?;
             answer.states = Some(
                 states
                     .iter()
-                    .map(|it| it.iter().map(|&rml| encoding.world.show(rml)).collect())
+                    .map(|it| it.iter().map(|&rml| encoding.grounding.show(rml)).collect())
                     .collect(),
             );
         }
@@ -146,7 +146,7 @@ impl Session {
         let mut views = IdVec::<NodeId, Vec<StepView>>::filled(Vec::new(), policy.nodes.len());
         let mut path = vec![(NodeId::START, self.history.now())];
         while let Some(&(node, time)) = path.last() {
-            self.world().budget.check()?;
+            self.grounding().budget.check()?;
             let branch = views[node].len();
             let (Some(action), Some(&next)) =
                 (policy.nodes[node].action, policy.nodes[node].next.get(branch))
@@ -158,7 +158,7 @@ impl Session {
             self.take((action, branch));
             let mut trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
             trace.goals.retain(|_| detail != Detail::None);
-            views[node].push(StepView::new(self.world(), goal, (action, branch), &trace));
+            views[node].push(StepView::new(self.grounding(), goal, (action, branch), &trace));
             path.extend(next.filter(|&it| views[it].is_empty()).map(|it| (it, time + 1)));
         }
         Ok(views.into_iter().collect())

@@ -48,16 +48,16 @@ pub struct Demand<'e> {
 
 impl<'e> Demand<'e> {
     pub fn new(encoding: &'e mut Encoding, consistent: bool) -> Result<Self> {
-        let all_actions = encoding.world.all_actions()?;
+        let all_actions = encoding.grounding.all_actions()?;
         let mut writers = FxHashMap::<_, Vec<_>>::default();
         let mut performers = FxHashMap::<_, Vec<_>>::default();
         for (turn, &action) in all_actions.iter().enumerate() {
-            encoding.world.budget.check_at(turn)?;
-            for &outcome in encoding.world.outcomes(action) {
+            encoding.grounding.budget.check_at(turn)?;
+            for &outcome in encoding.grounding.outcomes(action) {
                 let actions = performers.entry(outcome).or_default();
                 actions.push(action);
                 for effect in encoding
-                    .world
+                    .grounding
                     .outcome(outcome)
                     .effects
                     .iter()
@@ -68,7 +68,7 @@ impl<'e> Demand<'e> {
             }
         }
         Ok(Self {
-            consistent: consistent && !encoding.world.stays_consistent(),
+            consistent: consistent && !encoding.grounding.stays_consistent(),
             encoding,
             draft: Draft::default(),
             all_actions,
@@ -105,7 +105,7 @@ impl<'e> Demand<'e> {
         // Following one demand adds others at the end.
         let mut next = 0;
         while let Some(&meaning) = self.draft.fluents.get(next) {
-            self.encoding.world.budget.check()?;
+            self.encoding.grounding.budget.check()?;
             let fluent = FluentId::new(next);
             next += 1;
             let Some(rml) = meaning else { continue };
@@ -137,14 +137,14 @@ impl<'e> Demand<'e> {
         if let Some(&fact) = self.readings.get(&rml) {
             return fact;
         }
-        if let Some(definition) = self.encoding.world.cells.definition(rml.cell()).cloned() {
+        if let Some(definition) = self.encoding.grounding.cells.definition(rml.cell()).cloned() {
             let body = self.formula(&definition);
             let fact = self.any(vec![body]);
             self.readings.insert(rml, fact);
             return fact;
         }
         let [mut bodies, against] = [rml, rml.negated()].map(|rml| {
-            let pairs: Vec<_> = self.encoding.world.cells.premises(rml).collect();
+            let pairs: Vec<_> = self.encoding.grounding.cells.premises(rml).collect();
             pairs.iter().map(|pair| conjunction(pair.map(|it| self.stored(it)))).collect::<Vec<_>>()
         });
         let stored = self.stored(rml);
@@ -216,8 +216,9 @@ impl<'e> Demand<'e> {
         if let Some(effects) = self.effects.get(&cell) {
             return Ok(Rc::clone(effects));
         }
-        let full = self.encoding.world.unprojected(cell);
-        let suffixes = full.into_iter().flat_map(|full| self.encoding.world.cells.suffixes(full));
+        let full = self.encoding.grounding.unprojected(cell);
+        let suffixes =
+            full.into_iter().flat_map(|full| self.encoding.grounding.cells.suffixes(full));
         let mut outcomes: Vec<_> =
             suffixes.filter_map(|it| self.writers.get(&it)).flatten().copied().collect();
         outcomes.sort_unstable();
@@ -227,7 +228,7 @@ impl<'e> Demand<'e> {
             let all = self.encoding.effects(outcome, cell)?;
             effects.extend((!all.is_empty()).then_some((outcome, all)));
         }
-        let top = self.encoding.world.cells.top(cell);
+        let top = self.encoding.grounding.cells.top(cell);
         if self.consistent && !top.is_known() {
             for rml in top.cell_mates().filter(|rml| rml.is_positive()) {
                 let pair = conjunction([rml, rml.negated()].map(|it| self.stored(it)));
@@ -253,10 +254,11 @@ impl<'e> Demand<'e> {
     }
 
     fn add_operator(&mut self, action: ActionId) -> Result<Formula> {
-        let world = &mut self.encoding.world;
-        world.budget.check_at(self.draft.actions.len())?;
-        let (step, outcomes) = (world.step(action).clone(), world.outcomes(action).to_vec());
-        let formula = world.changing_precondition(&step)?;
+        let grounding = &mut self.encoding.grounding;
+        grounding.budget.check_at(self.draft.actions.len())?;
+        let (step, outcomes) =
+            (grounding.step(action).clone(), grounding.outcomes(action).to_vec());
+        let formula = grounding.changing_precondition(&step)?;
         let precondition = self.formula(&formula);
         let outcomes = outcomes.into_iter().map(|outcome| self.outcome_id(outcome)).collect();
         self.draft.strips.operators.push(Operator { precondition, outcomes });

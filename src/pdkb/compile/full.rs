@@ -4,17 +4,17 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use crate::pdkb::ground::{ActionId, OutcomeId, World, too_many};
+use crate::pdkb::ground::{ActionId, Grounding, OutcomeId, too_many};
 use crate::pdkb::logic::{CellId, Literal, Rml};
 use crate::pdkb::rules::{Effect, Effects, Encoding};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
 /// The mean length of the line that names an RML of this cell in an export, or a little less.
-fn line_bytes(world: &World, rml: Rml) -> usize {
+fn line_bytes(grounding: &Grounding, rml: Rml) -> usize {
     let modality = ("-believes_".len() + "-allows_".len()) / 2;
-    let agents: usize = world.modalities(rml).map(|(_, agent)| agent.len() + modality).sum();
-    "\n      ()".len() + agents + world.atom_words(rml.cell()).len()
+    let agents: usize = grounding.modalities(rml).map(|(_, agent)| agent.len() + modality).sum();
+    "\n      ()".len() + agents + grounding.atom_words(rml.cell()).len()
 }
 
 pub fn too_large_to_export() -> Error {
@@ -34,27 +34,29 @@ pub struct FullEncoding {
 
 impl FullEncoding {
     pub fn new(encoding: &mut Encoding) -> Result<Self> {
-        let world = &mut encoding.world;
-        let mut cells = world.belief_cells("the full encoding")?;
-        let actions = world.all_actions()?;
-        let mut mentioned = world.goal.literals();
-        mentioned.extend(world.start.listed().map(|(rml, _)| Literal::held(rml)));
+        let grounding = &mut encoding.grounding;
+        let mut cells = grounding.belief_cells("the full encoding")?;
+        let actions = grounding.all_actions()?;
+        let mut mentioned = grounding.goal.literals();
+        mentioned.extend(grounding.start.listed().map(|(rml, _)| Literal::held(rml)));
         for &action in &actions {
-            mentioned.extend(world.changing_precondition(&world.step(action).clone())?.literals());
-            for &outcome in world.outcomes(action) {
-                let outcome = world.outcome(outcome);
-                let agents = world.model.vocabulary.agents.ids();
-                let noticing = agents.flat_map(|agent| outcome.noticing.conditions(agent));
-                let conditions = outcome.effects.iter().map(|it| &it.condition).chain(noticing);
+            mentioned.extend(
+                grounding.changing_precondition(&grounding.step(action).clone())?.literals(),
+            );
+            for &outcome in grounding.outcomes(action) {
+                let outcome = grounding.outcome(outcome);
+                let agents = grounding.model.vocabulary.agents.ids();
+                let awareness = agents.flat_map(|agent| outcome.awareness.conditions(agent));
+                let conditions = outcome.effects.iter().map(|it| &it.condition).chain(awareness);
                 let literals = conditions
                     .flat_map(|it| it.iter())
                     .chain(outcome.effects.iter().map(|it| it.change));
                 mentioned.extend(literals.filter(|it| it.rml.is_known()));
             }
         }
-        cells.extend(mentioned.iter().flat_map(|it| world.cells.read_from(it.rml.cell())));
-        cells.retain(|&cell| world.cells.definition(cell).is_none());
-        world.sort_cells(&mut cells);
+        cells.extend(mentioned.iter().flat_map(|it| grounding.cells.read_from(it.rml.cell())));
+        cells.retain(|&cell| grounding.cells.definition(cell).is_none());
+        grounding.sort_cells(&mut cells);
         let full = Self { actions, cells };
         full.check_size(encoding)?;
         Ok(full)
@@ -63,14 +65,14 @@ impl FullEncoding {
     /// Refuses an encoding that is too large to write. Counting takes a moment; writing until the
     /// limit would take seconds.
     fn check_size(&self, encoding: &mut Encoding) -> Result<()> {
-        let world = &encoding.world;
-        let tops = self.cells.iter().map(|&cell| world.cells.top(cell));
+        let grounding = &encoding.grounding;
+        let tops = self.cells.iter().map(|&cell| grounding.cells.top(cell));
         let mut bytes: usize = tops
-            .map(|top| top.cell_size() * (line_bytes(world, top) + world.show(top).len()))
+            .map(|top| top.cell_size() * (line_bytes(grounding, top) + grounding.show(top).len()))
             .sum();
         let mut sizes = FxHashMap::default();
         for &action in &self.actions {
-            for outcome in encoding.world.outcomes(action).to_vec() {
+            for outcome in encoding.grounding.outcomes(action).to_vec() {
                 bytes += match sizes.entry(outcome) {
                     Entry::Occupied(known) => *known.get(),
                     Entry::Vacant(slot) => *slot.insert(Self::least_size(encoding, outcome)?),
@@ -89,7 +91,8 @@ impl FullEncoding {
         for id in Self::effects(encoding, outcome)?.into_iter().flat_map(Effects::ids) {
             let Effect { change, condition, .. } = encoding.effect(id);
             let size = widest.entry((condition, change.held, change.rml.weakest())).or_insert(0);
-            *size = (change.implied_count() * line_bytes(&encoding.world, change.rml)).max(*size);
+            *size =
+                (change.implied_count() * line_bytes(&encoding.grounding, change.rml)).max(*size);
         }
         Ok(widest.values().sum())
     }

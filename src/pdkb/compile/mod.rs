@@ -36,13 +36,13 @@ pub fn compile(
     let mut demand = Demand::new(encoding, consistent)?;
     let conjuncts = demand.require_goal(goal);
     let draft = demand.finish(history)?;
-    let reachable = draft.strips.reachable(&encoding.world.budget)?;
+    let reachable = draft.strips.reachable(&encoding.grounding.budget)?;
     let impossible = draft.impossible(&reachable, goal.conjuncts().iter().zip(&conjuncts));
-    let pruned = draft.strips.simplify(&reachable, &encoding.world.budget)?;
+    let pruned = draft.strips.simplify(&reachable, &encoding.grounding.budget)?;
     Ok(Compiled {
         fluents: pruned.fluents.iter().map(|&old| draft.fluents[old]).collect(),
         actions: pruned.operators.iter().map(|&old| draft.actions[old]).collect(),
-        task: Task::new(pruned.strips, &encoding.world.budget)?,
+        task: Task::new(pruned.strips, &encoding.grounding.budget)?,
         impossible,
     })
 }
@@ -60,7 +60,7 @@ pub fn survey(encoding: &mut Encoding) -> Result<Vec<(ActionId, Prospect)>> {
     let mut demand = Demand::new(encoding, false)?;
     let preconditions = demand.require_every_action()?;
     let draft = demand.finish(&mut History::default())?;
-    let reachable = draft.strips.reachable(&encoding.world.budget)?;
+    let reachable = draft.strips.reachable(&encoding.grounding.budget)?;
     let judge = |((operator, &action), conjuncts): ((OperatorId, &ActionId), demand::Conjuncts)| {
         let blocking =
             conjuncts.into_iter().filter(|(_, facts)| !facts.iter().all(|&it| reachable.fact(it)));

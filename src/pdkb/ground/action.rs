@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::World;
+use super::Grounding;
 use super::instantiate::Instantiator;
 use crate::pdkb::logic::{AgentId, AtomId, CellId, Condition, Literal, Rank};
 use crate::pdkb::model::{ObjectId, SchemaId, Step, Term};
@@ -49,14 +49,14 @@ pub struct Written {
 
 /// The ground awareness condition.
 #[derive(Clone, Debug)]
-pub enum Noticing {
+pub enum AwarenessCondition {
     Never,
     Always,
     /// Each agent notices under any one of its conditions.
     When(Arc<IdVec<AgentId, Vec<Condition>>>),
 }
 
-impl Noticing {
+impl AwarenessCondition {
     pub fn conditions(&self, agent: AgentId) -> &[Condition] {
         match self {
             Self::Never => &[],
@@ -72,7 +72,7 @@ pub struct Outcome {
     pub effects: Vec<Written>,
     /// The atoms of the effects, sorted. No rule leads from one atom to another.
     pub atoms: Vec<AtomId>,
-    pub noticing: Noticing,
+    pub awareness: AwarenessCondition,
     /// `None` for an update or erasure, which acts on the state as it is, without projection.
     pub schema: Option<SchemaId>,
 }
@@ -108,7 +108,7 @@ impl Actions {
     }
 }
 
-impl World {
+impl Grounding {
     pub fn action(&mut self, step: &Step) -> Result<ActionId> {
         if let Some(&action) = self.actions.ids.get(step) {
             return Ok(action);
@@ -152,9 +152,9 @@ impl World {
         let model = Arc::clone(&self.model);
         let schema = &model.schemas[step.schema];
         let mut instance = Instantiator::new(self, &model, &step.arguments);
-        let (noticing, mut outcomes) = instance.behaviour(schema)?;
+        let (awareness, mut outcomes) = instance.behaviour(schema)?;
         for effects in &mut outcomes {
-            self.add_whether_effects(effects, &noticing, self.depth)?;
+            self.add_whether_effects(effects, &awareness, self.depth)?;
         }
         let size = outcomes.iter().map(Vec::len).sum::<usize>();
         self.budget.check_after(self.actions.effects, size)?;
@@ -166,14 +166,14 @@ impl World {
                 limits::LITERALS,
             )));
         }
-        let add = |effects| self.add_outcome(effects, noticing.clone(), Some(step.schema));
+        let add = |effects| self.add_outcome(effects, awareness.clone(), Some(step.schema));
         Ok(outcomes.into_iter().map(add).collect())
     }
 
     fn add_outcome(
         &mut self,
         mut effects: Vec<Written>,
-        noticing: Noticing,
+        awareness: AwarenessCondition,
         schema: Option<SchemaId>,
     ) -> OutcomeId {
         effects.sort_by_key(|effect| effect.change.rml.cell());
@@ -181,7 +181,7 @@ impl World {
             effects.iter().map(|it| self.cells.atom(it.change.rml.cell())).collect();
         atoms.sort_unstable();
         atoms.dedup();
-        self.actions.outcomes.push(Outcome { effects, atoms, noticing, schema })
+        self.actions.outcomes.push(Outcome { effects, atoms, awareness, schema })
     }
 
     /// An outcome that makes these changes, unconditionally and unnoticed.
@@ -196,8 +196,8 @@ impl World {
             chosen: false,
         };
         let mut effects = changes.iter().map(written).collect();
-        self.add_whether_effects(&mut effects, &Noticing::Never, self.visible_depth())?;
-        Ok(self.add_outcome(effects, Noticing::Never, None))
+        self.add_whether_effects(&mut effects, &AwarenessCondition::Never, self.visible_depth())?;
+        Ok(self.add_outcome(effects, AwarenessCondition::Never, None))
     }
 
     pub fn step(&self, action: ActionId) -> &Step {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::World;
+use super::Grounding;
 use crate::pdkb::logic::{AtomId, CellId, Formula, Literal, Rml};
 use crate::pdkb::model::{Axioms, ObjectId, PredicateId, TypeId, Vocabulary};
 use crate::support::id::IdVec;
@@ -72,7 +72,7 @@ impl Iterator for Tuples<'_> {
     }
 }
 
-impl World {
+impl Grounding {
     /// The positive RML of depth 0.
     pub(super) fn atom(&mut self, predicate: PredicateId, arguments: Arguments) -> Rml {
         let Atoms { all, ids, .. } = &mut self.atoms;

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::atoms::{Arguments, Tuples};
-use super::{Noticing, Role, World, Written};
+use super::{AwarenessCondition, Grounding, Role, Written};
 use crate::pdkb::logic::{AgentId, Condition, Formula, Literal, Rank, Rml};
 use crate::pdkb::model::{
     self, Awareness, Belief, Effect, Model, ObjectId, PredicateId, Schema, Term, TypeId, Vocabulary,
@@ -26,7 +26,7 @@ pub enum Decide {
 }
 
 pub struct Instantiator<'a> {
-    world: &'a mut World,
+    grounding: &'a mut Grounding,
     vocabulary: &'a Vocabulary,
     sources: &'a SourceMap,
     bound: SmallVec<[ObjectId; 8]>,
@@ -37,15 +37,22 @@ pub struct Instantiator<'a> {
 }
 
 impl<'a> Instantiator<'a> {
-    pub fn new(world: &'a mut World, model: &'a Model, arguments: &[ObjectId]) -> Self {
-        Self { bound: arguments.into(), ..Self::apart(world, &model.vocabulary, &model.sources) }
+    pub fn new(grounding: &'a mut Grounding, model: &'a Model, arguments: &[ObjectId]) -> Self {
+        Self {
+            bound: arguments.into(),
+            ..Self::apart(grounding, &model.vocabulary, &model.sources)
+        }
     }
 
     /// For a formula that was read from a text of its own.
-    pub fn apart(world: &'a mut World, vocabulary: &'a Vocabulary, sources: &'a SourceMap) -> Self {
+    pub fn apart(
+        grounding: &'a mut Grounding,
+        vocabulary: &'a Vocabulary,
+        sources: &'a SourceMap,
+    ) -> Self {
         let bound = SmallVec::new();
         Self {
-            world,
+            grounding,
             vocabulary,
             sources,
             bound,
@@ -61,9 +68,9 @@ impl<'a> Instantiator<'a> {
     }
 
     pub fn too_deep(&self) -> Option<Remark> {
-        let depth = self.world.depth;
+        let depth = self.grounding.depth;
         let (rml, span) = self.deepest.filter(|(rml, _)| rml.depth() > depth)?;
-        let (shown, needed) = (self.world.show(rml), rml.depth());
+        let (shown, needed) = (self.grounding.show(rml), rml.depth());
         let message = format!("`{shown}` needs depth {needed}, but the depth is {depth}");
         let hint = format!("write `(:depth {needed})`, or pass `--depth {needed}`");
         Some(Remark::error("too-deep", span, message).hint(hint))
@@ -74,7 +81,7 @@ impl<'a> Instantiator<'a> {
     }
 
     fn count_literals(&mut self, more: usize, span: Span) -> Result<()> {
-        self.world.budget.check_after(self.literals, more.min(256))?;
+        self.grounding.budget.check_after(self.literals, more.min(256))?;
         self.literals = self.literals.saturating_add(more);
         if self.literals > limits::LITERALS {
             return Err(self.limit(span, "ground literals", limits::LITERALS));
@@ -99,15 +106,15 @@ impl<'a> Instantiator<'a> {
 
     /// `held` reads as "added" in an effect.
     fn literal(&mut self, belief: &Belief, held: bool) -> Literal {
-        let (positive, held) = self.world.signs(belief, held);
-        let atom = self.world.atom(belief.predicate, self.arguments(belief));
+        let (positive, held) = self.grounding.signs(belief, held);
+        let atom = self.grounding.atom(belief.predicate, self.arguments(belief));
         let knower = belief.knower.map(|term| self.agent(term));
-        let cells = &mut self.world.cells;
+        let cells = &mut self.grounding.cells;
         let atom = knower.map_or(atom, |it| cells.knows_whether(it, cells.atom(atom.cell())));
         let mut rml = if positive { atom } else { atom.negated() };
         for &(mode, term) in belief.modalities.iter().rev() {
             let agent = self.agent(term);
-            rml = self.world.cells.wrap(agent, mode, rml);
+            rml = self.grounding.cells.wrap(agent, mode, rml);
         }
         if rml.depth() > self.deepest() {
             self.deepest = Some((rml, belief.span));
@@ -128,7 +135,7 @@ impl<'a> Instantiator<'a> {
         }
         for tuple in tuples {
             self.bindings += 1;
-            self.world.budget.check_at(self.bindings)?;
+            self.grounding.budget.check_at(self.bindings)?;
             self.bound.extend(tuple);
             let go_on = body(self)?;
             self.bound.truncate(outer);
@@ -170,15 +177,15 @@ impl<'a> Instantiator<'a> {
             Decide::KnownFixed => self.vocabulary.predicates[belief.predicate].known,
             Decide::AllFixed => belief.depth() == 0,
         };
-        if decidable && self.world.is_fixed(belief.predicate) {
-            return Ok(Formula::constant(self.world.fixed_answer(
+        if decidable && self.grounding.is_fixed(belief.predicate) {
+            return Ok(Formula::constant(self.grounding.fixed_answer(
                 belief,
                 held,
                 self.arguments(belief),
             )));
         }
         self.count_literals(1, belief.span)?;
-        if !self.world.model.axioms[belief.predicate].is_empty() {
+        if !self.grounding.model.axioms[belief.predicate].is_empty() {
             self.define(belief.predicate, self.arguments(belief))?;
         }
         Ok(Formula::Literal(self.literal(belief, held)))
@@ -186,18 +193,18 @@ impl<'a> Instantiator<'a> {
 
     /// Makes sure that an atom of a derived predicate has its definition.
     fn define(&mut self, predicate: PredicateId, arguments: Arguments) -> Result<()> {
-        if self.world.atoms.find(predicate, arguments.clone()).is_some() {
+        if self.grounding.atoms.find(predicate, arguments.clone()).is_some() {
             return Ok(());
         }
-        let (model, mut bodies) = (std::sync::Arc::clone(&self.world.model), Vec::new());
+        let (model, mut bodies) = (std::sync::Arc::clone(&self.grounding.model), Vec::new());
         for axiom in &model.axioms[predicate] {
             let mut typed = axiom.parameters.iter().zip(&arguments);
             if typed.all(|(&kind, &object)| model.vocabulary.types[kind].contains(object)) {
-                let mut instance = Instantiator::new(self.world, &model, &arguments);
+                let mut instance = Instantiator::new(self.grounding, &model, &arguments);
                 bodies.push(instance.formula(&axiom.body, Decide::KnownFixed)?);
             }
         }
-        self.world.define(predicate, arguments, Formula::join(false, bodies));
+        self.grounding.define(predicate, arguments, Formula::join(false, bodies));
         Ok(())
     }
 
@@ -209,12 +216,12 @@ impl<'a> Instantiator<'a> {
         within: usize,
         span: Span,
     ) -> Result<Vec<Condition>> {
-        let semantics = self.world.semantics;
+        let semantics = self.grounding.semantics;
         // Uncertain firing negates always-known conditions too where they have twins.
         let decide = if semantics.has_twins() { Decide::Nothing } else { decide };
         let mut formula = self.formula(lifted, decide)?;
         if formula.width().saturating_mul(within) > MULTIPLIED_OUT && !semantics.has_twins() {
-            formula = self.world.abbreviate(formula);
+            formula = self.grounding.abbreviate(formula);
         }
         let mut all = formula.disjuncts().ok_or_else(|| self.too_many_disjuncts(span))?;
         for condition in all.iter_mut().filter(|_| semantics.closes_conditions()) {
@@ -228,10 +235,13 @@ impl<'a> Instantiator<'a> {
     }
 
     /// Who notices an action, and the effects of each of its outcomes.
-    pub fn behaviour(&mut self, schema: &Schema) -> Result<(Noticing, Vec<Vec<Written>>)> {
-        let noticing = match &schema.awareness {
-            Awareness::Never => Noticing::Never,
-            Awareness::Always => Noticing::Always,
+    pub fn behaviour(
+        &mut self,
+        schema: &Schema,
+    ) -> Result<(AwarenessCondition, Vec<Vec<Written>>)> {
+        let awareness = match &schema.awareness {
+            Awareness::Never => AwarenessCondition::Never,
+            Awareness::Always => AwarenessCondition::Always,
             Awareness::When(condition, span) => {
                 // Explanations quote the condition, so it stays whole unless that could blow up.
                 let decide =
@@ -241,10 +251,10 @@ impl<'a> Instantiator<'a> {
                     by_agent.push(this.disjuncts(condition, decide, 1, *span)?);
                     Ok(true)
                 })?;
-                Noticing::When(std::sync::Arc::new(by_agent.into_iter().collect()))
+                AwarenessCondition::When(std::sync::Arc::new(by_agent.into_iter().collect()))
             }
         };
-        Ok((noticing, self.outcomes(&schema.effect)?))
+        Ok((awareness, self.outcomes(&schema.effect)?))
     }
 
     pub fn outcomes(&mut self, effect: &Effect) -> Result<Vec<Vec<Written>>> {
@@ -327,7 +337,7 @@ impl<'a> Instantiator<'a> {
     }
 }
 
-impl World {
+impl Grounding {
     /// The sign of a belief's atom, and whether it is held or added. Without a twin, `(!k)` is
     /// `(not (k))`.
     pub(super) fn signs(&self, belief: &Belief, held: bool) -> (bool, bool) {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::World;
+use super::Grounding;
 use super::atoms::Arguments;
 use crate::pdkb::model::{Belief, Formula, ObjectId, PredicateId, Schema, SchemaId, Step, Term};
 use crate::support::error::Result;
@@ -29,12 +29,12 @@ fn parameters(belief: &Belief) -> impl Iterator<Item = usize> {
     })
 }
 
-impl World {
+impl Grounding {
     /// The instances whose fixed preconditions hold, in the order of their arguments.
     pub fn instances(&self, id: SchemaId) -> Result<Vec<Step>> {
         let schema = &self.model.schemas[id];
         let stages = self.stages(schema);
-        let mut join = Join { world: self, id, found: Vec::new(), tried: 0 };
+        let mut join = Join { grounding: self, id, found: Vec::new(), tried: 0 };
         join.extend(&stages, &mut Arguments::from_elem(ObjectId::new(0), schema.parameters.len()))?;
         join.found.sort_unstable_by(|a, b| a.arguments.cmp(&b.arguments));
         Ok(join.found)
@@ -134,7 +134,7 @@ fn value(term: Term, values: &[ObjectId]) -> ObjectId {
 }
 
 struct Join<'w> {
-    world: &'w World,
+    grounding: &'w Grounding,
     id: SchemaId,
     found: Vec<Step>,
     tried: usize,
@@ -142,11 +142,15 @@ struct Join<'w> {
 
 impl Join<'_> {
     fn extend(&mut self, stages: &[Stage<'_>], values: &mut Arguments) -> Result<()> {
-        let world = self.world;
-        let span = world.model.schemas[self.id].span;
+        let grounding = self.grounding;
+        let span = grounding.model.schemas[self.id].span;
         let Some((stage, inner)) = stages.split_first() else {
             if self.found.len() == limits::ACTIONS {
-                return Err(world.refuse(Remark::limit(span, "ground actions", limits::ACTIONS)));
+                return Err(grounding.refuse(Remark::limit(
+                    span,
+                    "ground actions",
+                    limits::ACTIONS,
+                )));
             }
             self.found.push(Step { schema: self.id, arguments: values.clone() });
             return Ok(());
@@ -154,9 +158,9 @@ impl Join<'_> {
         let key: Arguments = stage.inputs.iter().map(|&it| values[it]).collect();
         for row in stage.rows.get(&key).into_iter().flatten() {
             self.tried += 1;
-            world.budget.check_at(self.tried)?;
+            grounding.budget.check_at(self.tried)?;
             if self.tried > limits::BINDINGS {
-                return Err(world.refuse(Remark::limit(
+                return Err(grounding.refuse(Remark::limit(
                     span,
                     "bindings of this action's parameters",
                     limits::BINDINGS,
@@ -168,7 +172,7 @@ impl Join<'_> {
                 .zip(row)
                 .for_each(|(&parameter, &object)| values[parameter] = object);
             let passes = |&(belief, held): &Test<'_>| {
-                world.fixed_answer(
+                grounding.fixed_answer(
                     belief,
                     held,
                     belief.arguments.iter().map(|&it| value(it, values)).collect(),

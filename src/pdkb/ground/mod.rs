@@ -11,7 +11,7 @@ mod whether;
 
 use std::sync::Arc;
 
-pub use action::{ActionId, Noticing, OutcomeId, Role, Written};
+pub use action::{ActionId, AwarenessCondition, OutcomeId, Role, Written};
 pub use atoms::Tuples;
 pub use start::Start;
 
@@ -28,7 +28,7 @@ use instantiate::{Decide, Instantiator};
 
 /// A problem under one semantics, depth and projection, with all that has been ground so far.
 #[derive(Clone)]
-pub struct World {
+pub struct Grounding {
     pub model: Arc<Model>,
     pub semantics: Semantics,
     pub depth: usize,
@@ -45,7 +45,7 @@ pub struct World {
     actions: Actions,
 }
 
-impl World {
+impl Grounding {
     /// Grounds the initial state and the goal, and checks that nothing is deeper than the depth.
     pub fn new(
         model: Arc<Model>,
@@ -71,7 +71,7 @@ impl World {
                 fixed[belief.predicate] &= belief.depth() > 0;
             });
         }
-        let mut world = Self {
+        let mut grounding = Self {
             model: Arc::clone(&model),
             semantics,
             depth: settings.depth,
@@ -84,11 +84,11 @@ impl World {
             fixed,
             actions: Actions::default(),
         };
-        world.start = start::read(&mut world, settings, remarks)?;
-        world.check_depth(remarks)?;
+        grounding.start = start::read(&mut grounding, settings, remarks)?;
+        grounding.check_depth(remarks)?;
         remarks.checkpoint(&model.sources)?;
-        world.project(settings.projection.iter().rev().copied())?;
-        Ok(world)
+        grounding.project(settings.projection.iter().rev().copied())?;
+        Ok(grounding)
     }
 
     fn check_depth(&mut self, remarks: &mut Remarks) -> Result<()> {

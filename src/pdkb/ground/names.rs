@@ -1,10 +1,10 @@
 //! Ground things as PDKBDDL, and in plain words.
 
-use super::World;
+use super::Grounding;
 use crate::pdkb::logic::{CellId, Formula, Literal, Mode, Rml};
 use crate::pdkb::model::{PredicateId, Step};
 
-impl World {
+impl Grounding {
     /// `at a l1`
     pub fn atom_words(&self, cell: CellId) -> String {
         let vocabulary = &self.model.vocabulary;

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::instantiate::Instantiator;
-use super::{World, Written};
+use super::{Grounding, Written};
 use crate::pdkb::logic::{CellId, CellSet, Mode, Rml};
 use crate::pdkb::model::{PredicateId, Settings};
 use crate::support::error::Result;
@@ -29,18 +29,18 @@ pub struct Start {
 
 impl Start {
     /// A state of just these RMLs and what they entail.
-    pub fn partial(world: &World, rmls: impl IntoIterator<Item = (Rml, Span)>) -> Self {
+    pub fn partial(grounding: &Grounding, rmls: impl IntoIterator<Item = (Rml, Span)>) -> Self {
         let mut start = Self::default();
-        rmls.into_iter().for_each(|(rml, span)| start.list(world, rml, span));
+        rmls.into_iter().for_each(|(rml, span)| start.list(grounding, rml, span));
         start
     }
 
-    fn list(&mut self, world: &World, rml: Rml, span: Span) {
+    fn list(&mut self, grounding: &Grounding, rml: Rml, span: Span) {
         if self.source(rml).is_none() {
             self.contradictory |= self.source(rml.negated()).is_some();
             self.listed.entry(rml.cell()).or_default().push((rml, span));
             if rml.depth() == 0 {
-                self.facts.entry(world.predicate(rml.cell())).or_default().push(rml);
+                self.facts.entry(grounding.predicate(rml.cell())).or_default().push(rml);
             }
         }
     }
@@ -67,7 +67,7 @@ impl Start {
     }
 }
 
-impl World {
+impl Grounding {
     /// Whether no state that steps lead to can hold a belief and its negation.
     pub fn stays_consistent(&self) -> bool {
         self.semantics.has_ranks() && !self.start.contradictory
@@ -88,11 +88,15 @@ impl World {
     }
 }
 
-pub(super) fn read(world: &mut World, settings: &Settings, remarks: &mut Remarks) -> Result<Start> {
-    let model = Arc::clone(&world.model);
-    let facts = Instantiator::new(world, &model, &[]).outcomes(&model.init)?.swap_remove(0);
+pub(super) fn read(
+    grounding: &mut Grounding,
+    settings: &Settings,
+    remarks: &mut Remarks,
+) -> Result<Start> {
+    let model = Arc::clone(&grounding.model);
+    let facts = Instantiator::new(grounding, &model, &[]).outcomes(&model.init)?.swap_remove(0);
     let mut start =
-        Start { complete: settings.complete, whether: world.has_whether(), ..Start::default() };
+        Start { complete: settings.complete, whether: grounding.has_whether(), ..Start::default() };
     let (added, denied): (Vec<_>, Vec<_>) = facts.iter().partition(|fact| fact.change.held);
     let mut last_reported = None;
     let mut report = |span: Span, remark: &dyn Fn() -> Remark| {
@@ -102,39 +106,39 @@ pub(super) fn read(world: &mut World, settings: &Settings, remarks: &mut Remarks
         }
     };
     let contradiction = |span, shown: String, (other, at): (Rml, Span)| {
-        let message = format!("`{shown}` contradicts `{}`", world.show(other));
+        let message = format!("`{shown}` contradicts `{}`", grounding.show(other));
         Remark::error("contradictory-init", span, message)
             .related(at, "the other fact is here")
             .hint("beliefs are consistent: remove one of the two")
     };
     for (turn, &&Written { change, span, .. }) in added.iter().enumerate() {
-        world.budget.check_at(turn)?;
+        grounding.budget.check_at(turn)?;
         let rml = change.rml;
-        if rml.depth() > world.depth {
+        if rml.depth() > grounding.depth {
             report(span, &|| {
-                let (shown, needed) = (world.show(rml), rml.depth());
+                let (shown, needed) = (grounding.show(rml), rml.depth());
                 let message =
-                    format!("`{shown}` needs depth {needed}, but the depth is {}", world.depth);
+                    format!("`{shown}` needs depth {needed}, but the depth is {}", grounding.depth);
                 Remark::error("too-deep", span, message)
                     .hint(format!("write `(:depth {needed})`"))
                     .ignored()
             });
         } else if let Some(other) = start.source(rml.negated()).filter(|_| !settings.contradictions)
         {
-            report(span, &|| contradiction(span, world.show(rml), other));
+            report(span, &|| contradiction(span, grounding.show(rml), other));
         } else {
-            start.list(world, rml, span);
+            start.list(grounding, rml, span);
         }
     }
     for fact in denied {
         if let Some(other) = start.source(fact.change.rml) {
             report(fact.span, &|| {
-                contradiction(fact.span, world.show(fact.change.rml.negated()), other)
+                contradiction(fact.span, grounding.show(fact.change.rml.negated()), other)
             });
         }
     }
-    if world.has_whether() && !settings.stored {
-        start.infer(world, settings, remarks)?;
+    if grounding.has_whether() && !settings.stored {
+        start.infer(grounding, settings, remarks)?;
     }
     Ok(start)
 }
@@ -143,18 +147,18 @@ impl Start {
     /// Whoever is listed as knowing whether believes what is so, and what it thinks possible is so.
     fn infer(
         &mut self,
-        world: &mut World,
+        grounding: &mut Grounding,
         settings: &Settings,
         remarks: &mut Remarks,
     ) -> Result<()> {
-        let is_knowing = |rml: Rml| rml.is_whether() && rml == world.cells.top(rml.cell());
+        let is_knowing = |rml: Rml| rml.is_whether() && rml == grounding.cells.top(rml.cell());
         let mut knowing: Vec<_> = self.listed().filter(|it| is_knowing(it.0)).collect();
         knowing.sort_unstable_by_key(|&(rml, span)| (span, rml));
         let mut grew = true;
         while std::mem::take(&mut grew) {
             for (turn, &(knows, span)) in knowing.iter().enumerate() {
-                world.budget.check_at(turn)?;
-                let premises = world.cells.premises(knows);
+                grounding.budget.check_at(turn)?;
+                let premises = grounding.cells.premises(knows);
                 for [fact, belief] in premises {
                     let possible = belief.with_inner_mode(Mode::Possible);
                     let Some((reason, at)) = self.source(fact).or(self.source(possible)) else {
@@ -163,18 +167,23 @@ impl Start {
                     for rml in [fact, belief] {
                         match self.source(rml.negated()).filter(|_| !settings.contradictions) {
                             Some(other) => {
-                                remarks.push(refuted(world, (knows, span), (reason, at), other));
+                                remarks.push(refuted(
+                                    grounding,
+                                    (knows, span),
+                                    (reason, at),
+                                    other,
+                                ));
                                 return Ok(());
                             }
                             None => grew |= self.source(rml).is_none(),
                         }
-                        self.list(world, rml, span);
+                        self.list(grounding, rml, span);
                     }
                 }
             }
         }
         for &(knows, _) in knowing.iter().filter(|it| it.0.modalities() == 0) {
-            for [fact, belief] in world.cells.premises(knows) {
+            for [fact, belief] in grounding.cells.premises(knows) {
                 if self.source(fact).is_none() {
                     self.withheld.insert(belief.with_inner_mode(Mode::Possible));
                 }
@@ -184,8 +193,13 @@ impl Start {
     }
 }
 
-fn refuted(world: &World, knows: (Rml, Span), reason: (Rml, Span), other: (Rml, Span)) -> Remark {
-    let [knowing, first, second] = [knows, reason, other].map(|it| world.show(it.0));
+fn refuted(
+    grounding: &Grounding,
+    knows: (Rml, Span),
+    reason: (Rml, Span),
+    other: (Rml, Span),
+) -> Remark {
+    let [knowing, first, second] = [knows, reason, other].map(|it| grounding.show(it.0));
     let message = format!("`{knowing}` contradicts `{first}` with `{second}`");
     Remark::error("contradictory-init", knows.1, message)
         .related(reason.1, "one fact is here")

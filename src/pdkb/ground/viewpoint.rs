@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::instantiate::{Decide, Instantiator};
-use super::{Start, World};
+use super::{Grounding, Start};
 use crate::pdkb::logic::{AgentId, CellId, Formula, Literal, Mode, Rml};
 use crate::support::error::Result;
 
-impl World {
+impl Grounding {
     /// Makes each agent in turn the root, starting from `self.start`.
     pub fn project(&mut self, agents: impl IntoIterator<Item = AgentId>) -> Result<()> {
         for agent in agents {

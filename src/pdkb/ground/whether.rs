@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::action::{Noticing, Role, Written};
-use super::{World, too_many};
+use super::action::{AwarenessCondition, Role, Written};
+use super::{Grounding, too_many};
 use crate::pdkb::logic::{
     AgentId, AtomId, CellId, Cells, Condition, Literal, Mode, Rank, Rml, Source,
 };
@@ -25,8 +25,8 @@ fn knows(cells: &mut Cells, outer: &[(Mode, AgentId)], knower: AgentId, atom: At
 }
 
 struct Expansion<'a> {
-    world: &'a mut World,
-    noticing: &'a Noticing,
+    grounding: &'a mut Grounding,
+    awareness: &'a AwarenessCondition,
     depth: usize,
     effects: Vec<Written>,
 }
@@ -45,13 +45,16 @@ impl Expansion<'_> {
 
     /// What a written effect stands for.
     fn spell_out(&mut self, written: Written) {
-        let (rml, cells) = (written.change.rml, &mut self.world.cells);
+        let (rml, cells) = (written.change.rml, &mut self.grounding.cells);
         let Some(whether) = cells.whether(rml.cell()) else { return self.effects.push(written) };
         let atom = cells.top(cells.root(cells.atom(rml.cell())));
         if !rml.is_positive() {
             for literal in [atom, atom.negated()] {
-                let change =
-                    Literal::held(self.world.cells.wrap(whether.knower, Mode::Possible, literal));
+                let change = Literal::held(self.grounding.cells.wrap(
+                    whether.knower,
+                    Mode::Possible,
+                    literal,
+                ));
                 self.push(
                     &written,
                     change,
@@ -63,7 +66,7 @@ impl Expansion<'_> {
             return;
         }
         for seen in cells.top(whether.fact).cell_mates() {
-            let cells = &mut self.world.cells;
+            let cells = &mut self.grounding.cells;
             let (outer, literal) = cells.unwrap_all(seen);
             let belief = cells.wrap(whether.knower, Mode::Believes, literal);
             let change = Literal::held(cells.wrap_all(&outer, belief));
@@ -95,7 +98,7 @@ impl Expansion<'_> {
     /// the outcome `changes` the atom itself.
     fn bear(&mut self, effect: &Written, changes: bool) {
         let Literal { rml, held } = effect.change;
-        let cells = &mut self.world.cells;
+        let cells = &mut self.grounding.cells;
         let (atom, (chain, literal)) = (cells.atom(rml.cell()), cells.unwrap_all(rml));
         let mut maybe = effect.condition.possibly();
         let last = chain.last().map(|&(_, agent)| agent);
@@ -109,13 +112,13 @@ impl Expansion<'_> {
         let is_news = held && !changes && last.is_some() && rml == rml.strongest();
         let open = is_news.then(|| rml.with_inner_mode(Mode::Possible));
         let surprising = maybe.with(open.map(Literal::absent));
-        for agent in self.world.model.vocabulary.agents.ids() {
+        for agent in self.grounding.model.vocabulary.agents.ids() {
             if Some(agent) != last && chain.len() < self.depth {
-                let theirs = knows(&mut self.world.cells, &chain, agent, atom);
+                let theirs = knows(&mut self.grounding.cells, &chain, agent, atom);
                 self.doubt(effect, theirs, &surprising, FACT_CHANGED);
                 if let Some(open) = open {
-                    let belief = self.world.cells.wrap(agent, Mode::Believes, literal);
-                    let change = Literal::held(self.world.cells.wrap_all(&chain, belief));
+                    let belief = self.grounding.cells.wrap(agent, Mode::Believes, literal);
+                    let change = Literal::held(self.grounding.cells.wrap_all(&chain, belief));
                     let condition = effect.condition.with([open, theirs].map(Literal::held));
                     let rank = Rank::new(INFERENCE, effect.rank.source, change);
                     self.push(effect, change, condition, rank, Role::Inference);
@@ -133,26 +136,26 @@ impl Expansion<'_> {
         if effect.condition.iter().all(|it| is_known(&it)) {
             return;
         }
-        let (cells, depth) = (&mut self.world.cells, self.depth);
+        let (cells, depth) = (&mut self.grounding.cells, self.depth);
         let knows = cells.knows_whether(agent, atom);
         let held =
             effect.condition.iter().filter(|it| it.held && !is_known(it) && it.rml.depth() < depth);
         let imagined: Condition = held
             .map(|it| Literal::absent(cells.wrap(agent, Mode::Believes, it.rml.negated())))
             .collect();
-        for noticed in self.noticing.conditions(agent) {
+        for noticed in self.awareness.conditions(agent) {
             let certain = effect.condition.iter().chain(noticed.iter()).filter(is_known);
             self.doubt(effect, knows, &imagined.with(certain), OPINION_CHANGED);
         }
     }
 }
 
-impl World {
+impl Grounding {
     /// Extends an outcome's written effects, leaving out what is deeper than `depth`.
     pub(super) fn add_whether_effects(
         &mut self,
         effects: &mut Vec<Written>,
-        noticing: &Noticing,
+        awareness: &AwarenessCondition,
         depth: usize,
     ) -> Result<()> {
         if !self.has_whether() {
@@ -160,16 +163,16 @@ impl World {
         }
         let facts = effects.iter().map(|it| it.change.rml).filter(|rml| rml.depth() == 0);
         let changed: FxHashSet<_> = facts.map(|rml| self.cells.atom(rml.cell())).collect();
-        let mut expansion = Expansion { world: self, noticing, depth, effects: Vec::new() };
+        let mut expansion = Expansion { grounding: self, awareness, depth, effects: Vec::new() };
         for written in effects.drain(..) {
             let first = expansion.effects.len();
             expansion.spell_out(written);
             for position in first..expansion.effects.len() {
-                expansion.world.budget.check()?;
+                expansion.grounding.budget.check()?;
                 let effect = expansion.effects[position].clone();
                 let rml = effect.change.rml;
                 if !rml.is_known() && !rml.is_whether() {
-                    let atom = expansion.world.cells.atom(rml.cell());
+                    let atom = expansion.grounding.cells.atom(rml.cell());
                     expansion.bear(&effect, changed.contains(&atom));
                 }
                 if expansion.effects.len() > limits::LITERALS {

@@ -72,7 +72,7 @@ impl History {
 
     /// Takes a step without checking its precondition.
     pub fn push(&mut self, encoding: &Encoding, action: Option<ActionId>, outcome: OutcomeId) {
-        for &atom in &encoding.world.outcome(outcome).atoms {
+        for &atom in &encoding.grounding.outcome(outcome).atoms {
             self.touching.entry(atom).or_default().push(self.events.len());
         }
         self.events.push(Event { action, outcome });
@@ -113,13 +113,13 @@ impl History {
         cell: CellId,
         time: usize,
     ) -> Result<CellSet> {
-        let top = encoding.world.cells.top(cell);
+        let top = encoding.grounding.cells.top(cell);
         if !top.is_whether() {
             return self.stored_at(encoding, cell, time).cloned();
         }
         let mut value = CellSet::empty(top);
         for (turn, rml) in top.cell_mates().enumerate() {
-            encoding.world.budget.check_at(turn)?;
+            encoding.grounding.budget.check_at(turn)?;
             if self.holds_at(encoding, Literal::held(rml), time)? {
                 value.insert(rml);
             }
@@ -140,7 +140,7 @@ impl History {
         if literal.rml.is_basic() {
             return Ok(self.is_stored_at(encoding, literal.rml, time)? == literal.held);
         }
-        for cell in encoding.world.cells.read_from(literal.rml.cell()) {
+        for cell in encoding.grounding.cells.read_from(literal.rml.cell()) {
             self.stored_at(encoding, cell, time)?;
         }
         Ok(self.passes(encoding, literal, time))
@@ -149,7 +149,7 @@ impl History {
     /// For a literal whose cells have been brought up to `time`.
     fn passes(&self, encoding: &Encoding, literal: Literal, time: usize) -> bool {
         let stored = |rml: Rml| self.timelines[&rml.cell()].at(time).contains(rml);
-        encoding.world.cells.read(literal.rml, stored) == literal.held
+        encoding.grounding.cells.read(literal.rml, stored) == literal.held
     }
 
     /// Two beliefs that hold at `time`, from which an RML over `knows-whether` follows.
@@ -159,7 +159,7 @@ impl History {
         rml: Rml,
         time: usize,
     ) -> Result<Option<[Rml; 2]>> {
-        for [first, second] in encoding.world.cells.premises(rml).collect::<Vec<_>>() {
+        for [first, second] in encoding.grounding.cells.premises(rml).collect::<Vec<_>>() {
             if self.is_stored_at(encoding, first, time)?
                 && self.is_stored_at(encoding, second, time)?
             {
@@ -248,12 +248,14 @@ impl History {
         let mut turns = 0;
         while let Some(&(cell, time)) = stack.last() {
             turns += 1;
-            encoding.world.budget.check_at(turns)?;
+            encoding.grounding.budget.check_at(turns)?;
             let start =
-                || Timeline { values: vec![(0, encoding.world.initial_value(cell))], until: 0 };
+                || Timeline { values: vec![(0, encoding.grounding.initial_value(cell))], until: 0 };
             let timeline = self.timelines.entry(cell).or_insert_with(start);
-            let touching =
-                self.touching.get(&encoding.world.cells.atom(cell)).map_or(&[][..], Vec::as_slice);
+            let touching = self
+                .touching
+                .get(&encoding.grounding.cells.atom(cell))
+                .map_or(&[][..], Vec::as_slice);
             let later = &touching[touching.partition_point(|&it| it < timeline.until)..];
             let mut next = None;
             for &position in later.iter().take_while(|&&it| it < time) {
@@ -272,7 +274,7 @@ impl History {
             let read = effects
                 .ids()
                 .flat_map(|id| encoding.effect(id).condition.iter())
-                .flat_map(|it| encoding.world.cells.read_from(it.rml.cell()));
+                .flat_map(|it| encoding.grounding.cells.read_from(it.rml.cell()));
             let behind =
                 read.filter(|it| self.timelines.get(it).is_none_or(|line| line.until < position));
             let waiting = stack.len();

@@ -84,26 +84,27 @@ impl<'a> Checker<'a> {
         goal: &Formula,
         policy: &'a Controller<ActionId>,
     ) -> Result<Self> {
-        let world = &mut encoding.world;
+        let grounding = &mut encoding.grounding;
         let test = |action: Option<ActionId>| {
-            action.map_or(Ok(goal.clone()), |it| world.precondition(&world.step(it).clone()))
+            action
+                .map_or(Ok(goal.clone()), |it| grounding.precondition(&grounding.step(it).clone()))
         };
         let tests: IdVec<NodeId, Formula> =
             policy.nodes.iter().map(|node| node.action).map(test).collect::<Result<_>>()?;
         let outcomes: BTreeSet<_> =
-            policy.actions().flat_map(|&it| world.outcomes(it)).copied().collect();
+            policy.actions().flat_map(|&it| grounding.outcomes(it)).copied().collect();
         let tested = tests.iter().flat_map(Formula::literals).map(|literal| literal.rml.cell());
         let cells: IdVec<Slot, CellId> =
             encoding.cells_bearing_on(tested, outcomes.clone())?.into_iter().collect();
         let mut by_atom = FxHashMap::<_, Vec<_>>::default();
         let mut initial = IdVec::default();
         for (slot, &cell) in cells.entries() {
-            by_atom.entry(encoding.world.cells.atom(cell)).or_default().push(slot);
+            by_atom.entry(encoding.grounding.cells.atom(cell)).or_default().push(slot);
             initial.push(history.stored_at(encoding, cell, history.now())?.clone());
         }
         let mut effects = FxHashMap::default();
         for outcome in outcomes {
-            let atoms = encoding.world.outcome(outcome).atoms.clone();
+            let atoms = encoding.grounding.outcome(outcome).atoms.clone();
             let slots = atoms.iter().filter_map(|atom| by_atom.get(atom)).flatten();
             let each = slots.map(|&slot| Ok((slot, encoding.effects(outcome, cells[slot])?)));
             effects.insert(outcome, each.collect::<Result<Vec<_>>>()?);
@@ -124,7 +125,9 @@ impl<'a> Checker<'a> {
     }
 
     fn outcomes(&self, node: NodeId) -> &[OutcomeId] {
-        self.policy.nodes[node].action.map_or(&[], |action| self.encoding.world.outcomes(action))
+        self.policy.nodes[node]
+            .action
+            .map_or(&[], |action| self.encoding.grounding.outcomes(action))
     }
 
     /// Whether effects leave nothing of a cell's old value.
@@ -134,7 +137,7 @@ impl<'a> Checker<'a> {
         let is_set = |rml| {
             certain.clone().any(|it| it.change.implies(Literal { rml, held: it.change.held }))
         };
-        self.encoding.world.fluents(self.cells[slot]).all(is_set)
+        self.encoding.grounding.fluents(self.cells[slot]).all(is_set)
     }
 
     /// The cells that may be read at each node, or after it before they are overwritten.
@@ -148,7 +151,7 @@ impl<'a> Checker<'a> {
                 .flat_map(|it| it.1.ids());
             let conditions = effects.flat_map(|id| self.encoding.effect(id).condition.iter());
             let tests = conditions.chain(self.tests[node].literals());
-            let cells = tests.flat_map(|it| self.encoding.world.cells.read_from(it.rml.cell()));
+            let cells = tests.flat_map(|it| self.encoding.grounding.cells.read_from(it.rml.cell()));
             cells.map(|cell| self.slots[&cell].index()).collect()
         };
         let mut live: IdVec<NodeId, FixedBitSet> = nodes.ids().map(read).collect();
@@ -161,7 +164,7 @@ impl<'a> Checker<'a> {
         let before = Lists::grouped(nodes.len(), edges.collect::<Vec<_>>().iter().copied());
         let mut pending: Vec<_> = nodes.ids().collect();
         while let Some(node) = pending.pop() {
-            self.encoding.world.budget.check()?;
+            self.encoding.grounding.budget.check()?;
             for &(earlier, outcome) in &before[node] {
                 let mut later = live[node].clone();
                 for &(slot, effects) in &self.effects[&outcome] {
@@ -186,7 +189,7 @@ impl<'a> Checker<'a> {
 
     fn holds(&self, values: &Values, literal: Literal) -> bool {
         let stored = |rml: Rml| self.value(values, self.slots[&rml.cell()]).contains(rml);
-        self.encoding.world.cells.read(literal.rml, stored) == literal.held
+        self.encoding.grounding.cells.read(literal.rml, stored) == literal.held
     }
 
     fn after(&self, values: &Values, outcome: OutcomeId, next: NodeId) -> Values {
@@ -216,7 +219,7 @@ impl<'a> Checker<'a> {
         let mut ids = FxHashMap::from_iter([((NodeId::START, Values::new()), start)]);
         let mut queue = VecDeque::from([(start, Values::new())]);
         while let Some((id, values)) = queue.pop_front() {
-            self.encoding.world.budget.check()?;
+            self.encoding.grounding.budget.check()?;
             let node = situations[id].node;
             let Ok(passes) =
                 self.tests[node].evaluate(&mut |it| Ok::<_, Infallible>(self.holds(&values, it)));

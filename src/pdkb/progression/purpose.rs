@@ -44,7 +44,8 @@ pub fn purposes(
     }
     for step in 0..end {
         let Some(action) = history.events()[step].action else { continue };
-        let precondition = encoding.world.precondition(&encoding.world.step(action).clone())?;
+        let precondition =
+            encoding.grounding.precondition(&encoding.grounding.step(action).clone())?;
         let literals = support(encoding, history, &precondition, step)?;
         pending.extend(literals.into_iter().map(|literal| Purpose::Precondition(step, literal)));
     }
@@ -63,7 +64,7 @@ pub fn purposes(
                 }
             }
         }
-        let touching = history.touching(encoding.world.cells.atom(literal.rml.cell())).to_vec();
+        let touching = history.touching(encoding.grounding.cells.atom(literal.rml.cell())).to_vec();
         for step in touching
             .into_iter()
             .filter(|&it| (since..time).contains(&it) && followed.insert((literal, it)))
@@ -102,14 +103,14 @@ fn stored_support(
         return Ok(vec![literal]);
     }
     if !literal.rml.is_whether() {
-        return support(encoding, history, &encoding.world.cells.reading(literal), time);
+        return support(encoding, history, &encoding.grounding.cells.reading(literal), time);
     }
     let side = if literal.held { literal.rml } else { literal.rml.negated() };
     if let Some(premises) = history.premises_at(encoding, side, time)? {
         return Ok(premises.map(Literal::held).to_vec());
     }
     let mut literals = vec![literal];
-    for [first, second] in encoding.world.cells.premises(side.negated()).collect::<Vec<_>>() {
+    for [first, second] in encoding.grounding.cells.premises(side.negated()).collect::<Vec<_>>() {
         let lacking = if history.is_stored_at(encoding, first, time)? { second } else { first };
         literals.push(Literal::absent(lacking));
     }

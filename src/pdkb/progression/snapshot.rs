@@ -13,7 +13,8 @@ impl History {
     /// The cells that `:init` lists or an event has had an effect on, and those that they settle,
     /// sorted for people.
     pub fn eventful_cells(&self, encoding: &mut Encoding) -> Result<Vec<CellId>> {
-        let mut cells: Vec<_> = encoding.world.start.listed().map(|(rml, _)| rml.cell()).collect();
+        let mut cells: Vec<_> =
+            encoding.grounding.start.listed().map(|(rml, _)| rml.cell()).collect();
         let mut outcomes: Vec<_> = self.events().iter().map(|event| event.outcome).collect();
         outcomes.sort_unstable();
         outcomes.dedup();
@@ -21,23 +22,23 @@ impl History {
             cells.extend(encoding.cells_changed(outcome)?);
         }
         let opinions =
-            cells.iter().filter_map(|&it| Some(encoding.world.cells.whether(it)?.opinion));
+            cells.iter().filter_map(|&it| Some(encoding.grounding.cells.whether(it)?.opinion));
         cells.extend(opinions.collect::<Vec<_>>());
-        encoding.world.add_settled_cells(&mut cells)?;
-        encoding.world.sort_cells(&mut cells);
+        encoding.grounding.add_settled_cells(&mut cells)?;
+        encoding.grounding.sort_cells(&mut cells);
         Ok(cells)
     }
 
     /// Every cell that can hold anything, sorted for people. `purpose` is for the refusal.
     pub fn occupied_cells(&self, encoding: &mut Encoding, purpose: &str) -> Result<Vec<CellId>> {
-        let mut cells = if encoding.world.start.complete {
-            encoding.world.belief_cells(purpose)?
+        let mut cells = if encoding.grounding.start.complete {
+            encoding.grounding.belief_cells(purpose)?
         } else {
             Vec::new()
         };
         cells.extend(self.eventful_cells(encoding)?);
-        cells.retain(|&cell| encoding.world.predicate(cell) != PredicateId::EQUALS);
-        encoding.world.sort_cells(&mut cells);
+        cells.retain(|&cell| encoding.grounding.predicate(cell) != PredicateId::EQUALS);
+        encoding.grounding.sort_cells(&mut cells);
         Ok(cells)
     }
 
@@ -46,7 +47,7 @@ impl History {
         let purpose = "listing whole states";
         let cells = self.occupied_cells(encoding, purpose)?;
         let size: usize =
-            cells.iter().map(|&cell| encoding.world.cells.top(cell).cell_size()).sum();
+            cells.iter().map(|&cell| encoding.grounding.cells.top(cell).cell_size()).sum();
         if size.saturating_mul(self.now() + 1) > limits::ENUMERATED_RMLS {
             return Err(too_many_rmls(purpose));
         }
@@ -65,7 +66,7 @@ impl History {
     ) -> Result<Vec<Rml>> {
         let mut all = Vec::new();
         for (turn, &cell) in cells.iter().enumerate() {
-            encoding.world.budget.check_at(turn)?;
+            encoding.grounding.budget.check_at(turn)?;
             pick(&self.value_at(encoding, cell, time)?, &mut all);
         }
         Ok(all)
@@ -75,7 +76,7 @@ impl History {
     fn strongest_stored(&mut self, encoding: &mut Encoding, cells: &[CellId]) -> Result<Vec<Rml>> {
         let mut all = Vec::new();
         for (turn, &cell) in cells.iter().enumerate() {
-            encoding.world.budget.check_at(turn)?;
+            encoding.grounding.budget.check_at(turn)?;
             all.extend(self.stored_at(encoding, cell, self.now())?.strongest());
         }
         Ok(all)
@@ -87,16 +88,16 @@ impl History {
         let (cells, now) = (self.eventful_cells(encoding)?, self.now());
         let mut all =
             self.collect(encoding, &cells, now, |value, all| all.extend(value.strongest()))?;
-        all.retain(|rml| !(encoding.world.start.complete && rml.is_lack_of_belief()));
+        all.retain(|rml| !(encoding.grounding.start.complete && rml.is_lack_of_belief()));
         Ok(all)
     }
 
     /// The present state as an `:init`.
     pub fn as_init(&mut self, encoding: &mut Encoding) -> Result<Init> {
         let cells = self.eventful_cells(encoding)?;
-        let (mut complete, mut contradictory) = (encoding.world.start.complete, false);
+        let (mut complete, mut contradictory) = (encoding.grounding.start.complete, false);
         for &cell in &cells {
-            let top = encoding.world.cells.top(cell);
+            let top = encoding.grounding.cells.top(cell);
             let value = self.stored_at(encoding, cell, self.now())?;
             let clashes = value.contradiction().is_some();
             // Completion would add a `<a>φ` unless the state holds its negation.
@@ -123,10 +124,11 @@ impl History {
             let settled = held.minus(self.stored_at(encoding, cell, self.now())?);
             facts.extend(held.minus(&settled).strongest());
         }
-        let mut world = encoding.world.clone();
-        world.start = Start::partial(&world, facts.into_iter().map(|rml| (rml, Span::default())));
-        world.project([agent])?;
-        Ok(Encoding::new(world))
+        let mut grounding = encoding.grounding.clone();
+        grounding.start =
+            Start::partial(&grounding, facts.into_iter().map(|rml| (rml, Span::default())));
+        grounding.project([agent])?;
+        Ok(Encoding::new(grounding))
     }
 }
 

@@ -68,18 +68,18 @@ impl Tracer {
         let mut tested = goal.literals();
         let mut outcomes = Vec::new();
         for &action in actions {
-            let step = encoding.world.step(action).clone();
-            tested.extend(encoding.world.changing_precondition(&step)?.literals());
-            outcomes.extend(encoding.world.outcomes(action));
+            let step = encoding.grounding.step(action).clone();
+            tested.extend(encoding.grounding.changing_precondition(&step)?.literals());
+            outcomes.extend(encoding.grounding.outcomes(action));
         }
         let cells = encoding.cells_bearing_on(tested.iter().map(|it| it.rml.cell()), outcomes)?;
-        let atom = |cell| encoding.world.cells.atom(cell);
+        let atom = |cell| encoding.grounding.cells.atom(cell);
         let mut bearing = FxHashMap::<_, Vec<_>>::default();
         cells.into_iter().for_each(|cell| bearing.entry(atom(cell)).or_default().push(cell));
         let mut goals = FxHashMap::<_, Vec<_>>::default();
         for (position, conjunct) in goal.conjuncts().iter().enumerate() {
             for literal in conjunct.literals() {
-                for cell in encoding.world.cells.read_from(literal.rml.cell()) {
+                for cell in encoding.grounding.cells.read_from(literal.rml.cell()) {
                     goals.entry(atom(cell)).or_default().push(position);
                 }
             }
@@ -98,10 +98,10 @@ impl Tracer {
     ) -> Result<StepTrace> {
         let time = history.now();
         let outcome = history.events()[time - 1].outcome;
-        let atoms = encoding.world.outcome(outcome).atoms.clone();
+        let atoms = encoding.grounding.outcome(outcome).atoms.clone();
         let mut bearing = Vec::new();
         for &cell in atoms.iter().filter_map(|atom| self.bearing.get(atom)).flatten() {
-            for read in encoding.world.cells.read_from(cell) {
+            for read in encoding.grounding.cells.read_from(cell) {
                 bearing.extend((!encoding.effects(outcome, read)?.is_empty()).then_some(cell));
             }
         }
@@ -117,18 +117,18 @@ impl Tracer {
             Detail::All => encoding.cells_changed(outcome)?,
         };
         if matches!(self.detail, Detail::Nearby | Detail::All) {
-            encoding.world.add_settled_cells(&mut shown)?;
+            encoding.grounding.add_settled_cells(&mut shown)?;
         }
         shown.sort_unstable();
         let mut cells = shown.clone();
-        if !encoding.world.semantics.has_ranks() && self.detail != Detail::All {
+        if !encoding.grounding.semantics.has_ranks() && self.detail != Detail::All {
             let (contested, whole) = encoding.contested_cells(outcome, CONTESTED_CELLS)?;
             trace.contradictions_partial = !whole;
             cells.extend(contested.into_iter().chain(bearing));
         }
-        encoding.world.sort_cells(&mut cells);
+        encoding.grounding.sort_cells(&mut cells);
         self.examined +=
-            cells.iter().map(|&cell| encoding.world.cells.top(cell).cell_size()).sum::<usize>();
+            cells.iter().map(|&cell| encoding.grounding.cells.top(cell).cell_size()).sum::<usize>();
         if self.detail == Detail::All && self.examined > limits::ENUMERATED_RMLS {
             return Err(too_many_rmls("tracing every change"));
         }
@@ -189,7 +189,7 @@ impl StepTrace {
 impl History {
     /// Whether this is `[a]φ` while the root believes the opposite of φ.
     pub fn is_mistaken(&mut self, encoding: &mut Encoding, rml: Rml, time: usize) -> Result<bool> {
-        match encoding.world.cells.unwrap(rml) {
+        match encoding.grounding.cells.unwrap(rml) {
             Some((_, Mode::Believes, inner)) => {
                 self.holds_at(encoding, Literal::held(inner.negated()), time)
             }

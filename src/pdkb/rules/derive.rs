@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Effect, EffectId, Effects, Encoding, Origin};
-use crate::pdkb::ground::{Noticing, OutcomeId, World, too_many};
+use crate::pdkb::ground::{AwarenessCondition, Grounding, OutcomeId, too_many};
 use crate::pdkb::logic::{AgentId, CellId, Condition, Literal, Mode, Rank, Semantics};
 use crate::support::error::Result;
 use crate::support::id::Id;
@@ -39,25 +39,25 @@ fn uncertain_firing(semantics: Semantics, effect: &Effect, id: EffectId) -> Opti
 }
 
 /// What it takes for an agent to believe that a test passes, or that a change was made.
-fn believed(world: &mut World, agent: AgentId, literal: Literal) -> Literal {
-    if literal.rml.is_known() && !world.semantics.has_twins() {
+fn believed(grounding: &mut Grounding, agent: AgentId, literal: Literal) -> Literal {
+    if literal.rml.is_known() && !grounding.semantics.has_twins() {
         return literal;
     }
-    let belief = world.cells.wrap(agent, Mode::Believes, literal.rml);
+    let belief = grounding.cells.wrap(agent, Mode::Believes, literal.rml);
     Literal::held(if literal.held { belief } else { belief.negated() })
 }
 
 /// An agent that believes it noticed the action, and that the effect fired, believes the result.
 fn awareness(
-    world: &mut World,
+    grounding: &mut Grounding,
     agent: AgentId,
     noticed: &Condition,
     effect: &Effect,
 ) -> Option<(Literal, Condition, Rank)> {
     let rml = effect.change.rml;
-    let is_own = world.cells.owner(rml.cell()) == Some(agent);
+    let is_own = grounding.cells.owner(rml.cell()) == Some(agent);
     if (is_own && (!effect.change.held || rml.is_whether()))
-        || rml.depth().max(effect.condition.depth()) >= world.depth
+        || rml.depth().max(effect.condition.depth()) >= grounding.depth
     {
         return None;
     }
@@ -65,17 +65,17 @@ fn awareness(
         .condition
         .iter()
         .chain(noticed.iter())
-        .map(|it| believed(world, agent, it))
+        .map(|it| believed(grounding, agent, it))
         .collect();
-    let change = believed(world, agent, effect.change);
+    let change = believed(grounding, agent, effect.change);
     let rank = if is_own { effect.rank.expected() } else { effect.rank };
-    (seen.depth() <= world.depth).then(|| (change, seen, rank.making(change)))
+    (seen.depth() <= grounding.depth).then(|| (change, seen, rank.making(change)))
 }
 
 /// The derivation of one outcome's effects on one cell.
 struct Derivation {
     start: EffectId,
-    noticing: Noticing,
+    awareness: AwarenessCondition,
     room: usize,
     /// Effects past the first [`COMPARED`].
     overflow: FxHashSet<(Literal, Condition, Rank)>,
@@ -84,9 +84,9 @@ struct Derivation {
 impl Encoding {
     /// The effects on a cell, before projection.
     pub(super) fn derive(&mut self, outcome: OutcomeId, cell: CellId) -> Result<Effects> {
-        let split = self.world.cells.split(cell);
-        let source = self.world.outcome(outcome);
-        let noticed = split.filter(|&(agent, _)| !source.noticing.conditions(agent).is_empty());
+        let split = self.grounding.cells.split(cell);
+        let source = self.grounding.outcome(outcome);
+        let noticed = split.filter(|&(agent, _)| !source.awareness.conditions(agent).is_empty());
         if noticed.is_none() && source.written_on(cell).next().is_none() {
             return Ok(Effects::default());
         }
@@ -95,18 +95,18 @@ impl Encoding {
         }
         let inherited =
             noticed.map_or(Ok(Effects::default()), |(_, inner)| self.derive(outcome, inner))?;
-        let source = self.world.outcome(outcome);
+        let source = self.grounding.outcome(outcome);
         let mut positions = source.written_on(cell).map(|(position, _)| position);
         let first = positions.next();
         let written = first.map_or(0..0, |first| first..positions.last().unwrap_or(first) + 1);
         if inherited.is_empty() && written.is_empty() {
             return Ok(Effects::default());
         }
-        let (start, noticing) = (self.effects.next_id(), source.noticing.clone());
+        let (start, awareness) = (self.effects.next_id(), source.awareness.clone());
         let room = limits::EFFECTS_ON_A_CELL + 16 * source.effects.len();
-        let mut derivation = Derivation { start, noticing, room, overflow: FxHashSet::default() };
+        let mut derivation = Derivation { start, awareness, room, overflow: FxHashSet::default() };
         for position in written {
-            let effect = &self.world.outcome(outcome).effects[position];
+            let effect = &self.grounding.outcome(outcome).effects[position];
             let (change, condition, rank) = (effect.change, effect.condition.clone(), effect.rank);
             self.keep(
                 &mut derivation,
@@ -126,7 +126,8 @@ impl Encoding {
 
     /// Applies the rules that stay within the cell, to their own results too.
     fn close(&mut self, derivation: &mut Derivation, cell: CellId) -> Result<()> {
-        let (semantics, known) = (self.world.semantics, self.world.cells.top(cell).is_known());
+        let (semantics, known) =
+            (self.grounding.semantics, self.grounding.cells.top(cell).is_known());
         if known && !semantics.has_twins() {
             return Ok(());
         }
@@ -140,7 +141,7 @@ impl Encoding {
                 uncertain.map_or(Ok(()), |effect| self.keep(derivation, effect))?;
             }
             if known {
-                for agent in self.world.model.vocabulary.agents.ids() {
+                for agent in self.grounding.model.vocabulary.agents.ids() {
                     self.notice(derivation, agent, id)?;
                 }
             }
@@ -154,10 +155,10 @@ impl Encoding {
         if matches!(self.effects[id].origin, Origin::NegationRemoval(_)) {
             return Ok(());
         }
-        for position in 0..derivation.noticing.conditions(agent).len() {
-            let noticed = &derivation.noticing.conditions(agent)[position];
+        for position in 0..derivation.awareness.conditions(agent).len() {
+            let noticed = &derivation.awareness.conditions(agent)[position];
             if let Some((change, condition, rank)) =
-                awareness(&mut self.world, agent, noticed, &self.effects[id])
+                awareness(&mut self.grounding, agent, noticed, &self.effects[id])
             {
                 let origin = Origin::Awareness(id, agent, position as u16);
                 self.keep(derivation, Effect { change, condition, rank, origin })?;
@@ -175,7 +176,7 @@ impl Encoding {
             return Err(too_many("effects derived on one belief", limits::EFFECTS_ON_A_CELL));
         }
         // Projection takes `[g]φ` and `<g>φ` to tests of which neither implies the other.
-        let projecting = !self.world.viewpoint.is_empty();
+        let projecting = !self.grounding.viewpoint.is_empty();
         let subsumes = |other: &Effect| {
             other.change.implies(effect.change)
                 && other.rank.dominates(effect.rank)

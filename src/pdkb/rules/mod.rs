@@ -16,7 +16,7 @@ mod rivals;
 
 use rustc_hash::FxHashMap;
 
-use crate::pdkb::ground::{OutcomeId, World, Written, too_many};
+use crate::pdkb::ground::{Grounding, OutcomeId, Written, too_many};
 use crate::pdkb::logic::{AgentId, CellId, Condition, Literal, Rank};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, id};
@@ -74,19 +74,19 @@ impl Effects {
     }
 }
 
-/// A world, with the effects derived in it so far.
+/// A grounding, with the effects derived in it so far.
 #[derive(Clone)]
 pub struct Encoding {
-    pub world: World,
+    pub grounding: Grounding,
     effects: IdVec<EffectId, Effect>,
     derived: FxHashMap<(OutcomeId, CellId), Effects>,
     projected: FxHashMap<(OutcomeId, CellId), Effects>,
 }
 
 impl Encoding {
-    pub fn new(world: World) -> Self {
+    pub fn new(grounding: Grounding) -> Self {
         let (derived, projected) = (FxHashMap::default(), FxHashMap::default());
-        Self { world, effects: IdVec::default(), derived, projected }
+        Self { grounding, effects: IdVec::default(), derived, projected }
     }
 
     /// All that an outcome does to a cell, after projection.
@@ -99,7 +99,7 @@ impl Encoding {
     }
 
     fn is_projected(&self, outcome: OutcomeId) -> bool {
-        !self.world.viewpoint.is_empty() && self.world.outcome(outcome).schema.is_some()
+        !self.grounding.viewpoint.is_empty() && self.grounding.outcome(outcome).schema.is_some()
     }
 
     pub fn effect(&self, id: EffectId) -> &Effect {
@@ -119,7 +119,7 @@ impl Encoding {
             Origin::Written(position) => Some(position as usize),
             _ => None,
         });
-        &self.world.outcome(outcome).effects
+        &self.grounding.outcome(outcome).effects
             [position.expect("every lineage ends in a written effect")]
     }
 
@@ -136,7 +136,7 @@ impl Encoding {
 
     /// An effect with the rank that the semantics gives it.
     fn ranked(&self, effect: Effect) -> Effect {
-        match self.world.semantics.has_ranks() {
+        match self.grounding.semantics.has_ranks() {
             true => effect,
             false => Effect { rank: Rank::unranked(effect.change), ..effect },
         }
@@ -146,6 +146,6 @@ impl Encoding {
         if self.effects.len() >= limits::DERIVED_EFFECTS {
             return Err(too_many("derived effects", limits::DERIVED_EFFECTS));
         }
-        self.world.budget.check_at(self.effects.push(effect).index())
+        self.grounding.budget.check_at(self.effects.push(effect).index())
     }
 }

@@ -2,21 +2,25 @@
 
 use super::derive::negation_removal;
 use super::{Effect, Effects, Encoding, Origin};
-use crate::pdkb::ground::{OutcomeId, World};
+use crate::pdkb::ground::{Grounding, OutcomeId};
 use crate::pdkb::logic::{AgentId, CellId, Condition, Literal, Mode};
 use crate::support::error::Result;
 
 type Change = (Literal, Condition);
 
 /// What one effect becomes once `agent` is the root.
-fn project_on(world: &World, agent: AgentId, (change, condition): &Change) -> Option<Vec<Change>> {
+fn project_on(
+    grounding: &Grounding,
+    agent: AgentId,
+    (change, condition): &Change,
+) -> Option<Vec<Change>> {
     let mut literals = Vec::with_capacity(condition.len());
     for literal in condition.iter() {
         if literal.rml.is_known() {
             literals.push(literal);
         } else if literal.held {
-            for part in world.closure_for_projection(literal) {
-                literals.push(world.strip(agent, part)?);
+            for part in grounding.closure_for_projection(literal) {
+                literals.push(grounding.strip(agent, part)?);
             }
         } else {
             return None;
@@ -32,7 +36,7 @@ fn project_on(world: &World, agent: AgentId, (change, condition): &Change) -> Op
     // Adding `[g]φ` stands for adding `<g>φ` too, which becomes a delete of its own.
     let weaker = Literal::held(change.rml.with_outer_mode(Mode::Possible));
     let adds = [Some(*change), (weaker != *change).then_some(weaker)].into_iter().flatten();
-    adds.map(|add| Some((world.strip(agent, add)?, condition.clone()))).collect()
+    adds.map(|add| Some((grounding.strip(agent, add)?, condition.clone()))).collect()
 }
 
 impl Encoding {
@@ -40,15 +44,15 @@ impl Encoding {
         if let Some(&effects) = self.projected.get(&(outcome, cell)) {
             return Ok(effects);
         }
-        let Some(full) = self.world.unprojected(cell) else { return Ok(Effects::default()) };
+        let Some(full) = self.grounding.unprojected(cell) else { return Ok(Effects::default()) };
         let (sources, start) = (self.derive(outcome, full)?, self.effects.next_id());
         for id in sources.ids() {
-            let world = &self.world;
+            let grounding = &self.grounding;
             let source = (self.effects[id].change, self.effects[id].condition.clone());
-            let changes = world.viewpoint.iter().fold(vec![source], |changes, &agent| {
+            let changes = grounding.viewpoint.iter().fold(vec![source], |changes, &agent| {
                 changes
                     .iter()
-                    .filter_map(|change| project_on(world, agent, change))
+                    .filter_map(|change| project_on(grounding, agent, change))
                     .flatten()
                     .collect()
             });
@@ -58,7 +62,7 @@ impl Encoding {
                 let effect = self.ranked(Effect { change, condition, rank, origin });
                 // Projection drops the deletes, but a ranked add still removes its negation.
                 let removes =
-                    self.world.semantics.has_ranks() && change.held && !change.rml.is_known();
+                    self.grounding.semantics.has_ranks() && change.held && !change.rml.is_known();
                 let removal = removes.then(|| negation_removal(&effect, self.effects.next_id()));
                 std::iter::once(effect).chain(removal).try_for_each(|it| self.push(it))?;
             }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Encoding;
-use crate::pdkb::ground::{Noticing, OutcomeId, too_many_rmls};
+use crate::pdkb::ground::{AwarenessCondition, OutcomeId, too_many_rmls};
 use crate::pdkb::logic::{AtomId, CellId, Literal};
 use crate::support::error::Result;
 use crate::support::limits;
@@ -12,7 +12,7 @@ impl Encoding {
     /// The cells on which an outcome has effects. Awareness is followed one level at a time, while
     /// the cells tried stay within `most`. Also says whether that reached them all.
     pub fn cells_near(&mut self, outcome: OutcomeId, most: usize) -> Result<(Vec<CellId>, bool)> {
-        let written = self.world.outcome(outcome).effects.iter().map(|it| it.change.rml.cell());
+        let written = self.grounding.outcome(outcome).effects.iter().map(|it| it.change.rml.cell());
         self.follow_awareness(outcome, written.collect(), most)
     }
 
@@ -23,10 +23,11 @@ impl Encoding {
         outcome: OutcomeId,
         most: usize,
     ) -> Result<(Vec<CellId>, bool)> {
-        let changes = self.world.outcome(outcome).effects.iter().map(|it| it.change);
+        let changes = self.grounding.outcome(outcome).effects.iter().map(|it| it.change);
         let changes = changes.filter(|change| !change.rml.is_known());
-        let side =
-            |it: Literal| (self.world.cells.atom(it.rml.cell()), it.held == it.rml.is_positive());
+        let side = |it: Literal| {
+            (self.grounding.cells.atom(it.rml.cell()), it.held == it.rml.is_positive())
+        };
         let sides: FxHashSet<_> = changes.clone().map(side).collect();
         let contested = changes.filter(|it| sides.contains(&side(it.opposite())));
         self.follow_awareness(outcome, contested.map(|it| it.rml.cell()).collect(), most)
@@ -38,26 +39,27 @@ impl Encoding {
         mut level: Vec<CellId>,
         most: usize,
     ) -> Result<(Vec<CellId>, bool)> {
-        let noticed = !matches!(self.world.outcome(outcome).noticing, Noticing::Never);
+        let noticed =
+            !matches!(self.grounding.outcome(outcome).awareness, AwarenessCondition::Never);
         level.dedup();
         let (mut seen, mut found): (FxHashSet<_>, _) =
             (level.iter().copied().collect(), level.clone());
-        let (agents, mut rmls) = (self.world.model.vocabulary.agents.ids(), 0);
+        let (agents, mut rmls) = (self.grounding.model.vocabulary.agents.ids(), 0);
         loop {
             let extendable = |cell: &CellId| {
-                let top = self.world.cells.top(*cell);
-                noticed && !top.is_known() && top.depth() < self.world.depth
+                let top = self.grounding.cells.top(*cell);
+                noticed && !top.is_known() && top.depth() < self.grounding.depth
             };
             level.retain(extendable);
-            let tries = level.len() * self.world.model.vocabulary.agents.len();
+            let tries = level.len() * self.grounding.model.vocabulary.agents.len();
             if level.is_empty() || found.len().saturating_add(tries) > most {
                 break;
             }
             for inner in std::mem::take(&mut level) {
                 for agent in agents.clone() {
-                    let Some(cell) = self.world.cells.extend(agent, inner) else { continue };
+                    let Some(cell) = self.grounding.cells.extend(agent, inner) else { continue };
                     if !self.derive(outcome, cell)?.is_empty() && seen.insert(cell) {
-                        rmls += self.world.cells.top(cell).cell_size();
+                        rmls += self.grounding.cells.top(cell).cell_size();
                         level.push(cell);
                     }
                 }
@@ -68,7 +70,7 @@ impl Encoding {
             found.extend(&level);
         }
         if self.is_projected(outcome) {
-            found = found.into_iter().filter_map(|cell| self.world.projected(cell)).collect();
+            found = found.into_iter().filter_map(|cell| self.grounding.projected(cell)).collect();
         }
         Ok((found, level.is_empty()))
     }
@@ -89,7 +91,7 @@ impl Encoding {
         outcomes.dedup();
         let mut touching = FxHashMap::<AtomId, Vec<OutcomeId>>::default();
         for outcome in outcomes {
-            for &atom in &self.world.outcome(outcome).atoms {
+            for &atom in &self.grounding.outcome(outcome).atoms {
                 touching.entry(atom).or_default().push(outcome);
             }
         }
@@ -97,12 +99,17 @@ impl Encoding {
         let mut all: Vec<_> = cells.into_iter().filter(|&cell| seen.insert(cell)).collect();
         let mut next = 0;
         while let Some(&cell) = all.get(next) {
-            self.world.budget.check_at(next)?;
+            self.grounding.budget.check_at(next)?;
             next += 1;
             all.extend(
-                self.world.cells.read_from(cell).into_iter().skip(1).filter(|&it| seen.insert(it)),
+                self.grounding
+                    .cells
+                    .read_from(cell)
+                    .into_iter()
+                    .skip(1)
+                    .filter(|&it| seen.insert(it)),
             );
-            for &outcome in touching.get(&self.world.cells.atom(cell)).into_iter().flatten() {
+            for &outcome in touching.get(&self.grounding.cells.atom(cell)).into_iter().flatten() {
                 for id in self.effects(outcome, cell)?.ids() {
                     let read = self.effects[id].condition.iter().map(|literal| literal.rml.cell());
                     all.extend(read.filter(|&cell| seen.insert(cell)));

@@ -8,7 +8,7 @@ impl Encoding {
     /// The conditions, beyond its own, under which the effect `id` is overridden in adding `rml`.
     /// `all` are the effects on that cell. `None` if it is overridden whenever it fires.
     pub fn rivals(&self, all: Effects, id: EffectId, rml: Rml) -> Option<Vec<Condition>> {
-        let (add, consistent) = (&self.effects[id], self.world.stays_consistent());
+        let (add, consistent) = (&self.effects[id], self.grounding.stays_consistent());
         let excludes = |ours: Literal, theirs: Literal| {
             ours.implies(theirs.opposite())
                 || (consistent && ours.held && theirs.held && ours.rml.contradicts(theirs.rml))

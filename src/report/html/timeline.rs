@@ -58,8 +58,8 @@ impl Timeline {
                 .iter()
                 .for_each(|it| goals.entry(it.rml).or_default().push((position + 1, it.held)));
         }
-        let world = &encoding.world;
-        let mut listed: Vec<_> = world
+        let grounding = &encoding.grounding;
+        let mut listed: Vec<_> = grounding
             .start
             .listed()
             .filter(|it| !it.0.is_known())
@@ -75,14 +75,15 @@ impl Timeline {
         let omitted = rmls.len().saturating_sub(MOST_ROWS);
         rmls.truncate(MOST_ROWS);
         let mut cells = rmls.iter().map(|rml| rml.cell()).collect();
-        world.sort_cells(&mut cells);
+        grounding.sort_cells(&mut cells);
         let ranks: rustc_hash::FxHashMap<_, _> = cells.into_iter().zip(0..).collect();
         rmls.sort_by_key(|&rml| (ranks[&rml.cell()], std::cmp::Reverse(rml)));
         let step = |event: &Event| {
-            event.action.map(|it| world.show_step(world.step(it))).unwrap_or_default()
+            event.action.map(|it| grounding.show_step(grounding.step(it))).unwrap_or_default()
         };
-        let (root, steps) = (world.root_name().into(), history.events().iter().map(step).collect());
-        let agents = world.model.vocabulary.agent_names().map(String::from).collect();
+        let (root, steps) =
+            (grounding.root_name().into(), history.events().iter().map(step).collect());
+        let agents = grounding.model.vocabulary.agent_names().map(String::from).collect();
         let rows = rmls.into_iter().map(|rml| {
             Row::new(encoding, history, goal, rml, goals.remove(&rml).unwrap_or_default())
         });
@@ -119,26 +120,27 @@ impl Row {
         for &(number, _) in &goals {
             met &= history.satisfies(encoding, &goal.conjuncts()[number - 1])?;
         }
-        let world = &encoding.world;
-        let outer = world.cells.unwrap(rml);
-        let agents = world.modalities(rml).map(|(_, name)| name).chain(world.knower_name(rml));
+        let grounding = &encoding.grounding;
+        let outer = grounding.cells.unwrap(rml);
+        let agents =
+            grounding.modalities(rml).map(|(_, name)| name).chain(grounding.knower_name(rml));
         let mut names = agents.map(String::from);
         let inner_words = |inner: Rml| match inner.depth() {
             0 => format!(
                 "{}{}",
                 if inner.is_positive() { "" } else { "not " },
-                world.atom_words(inner.cell())
+                grounding.atom_words(inner.cell())
             ),
-            _ => world.say(inner),
+            _ => grounding.say(inner),
         };
         Ok(Self {
-            belief: world.show(rml),
-            words: world.say(rml),
+            belief: grounding.show(rml),
+            words: grounding.say(rml),
             agent: names.next(),
             about: names.next(),
             known: rml.is_known(),
             possibility: rml.outer_mode() == Some(Mode::Possible),
-            inner: outer.map(|(.., inner)| [world.show(inner), inner_words(inner)]),
+            inner: outer.map(|(.., inner)| [grounding.show(inner), inner_words(inner)]),
             goals,
             met,
             values,

@@ -10,7 +10,7 @@ use super::derived::DerivedPredicates;
 use super::names::Names;
 use super::{Change, Group, Writer, declaring_derived, joined, literal, provenance};
 use crate::pdkb::compile::FullEncoding;
-use crate::pdkb::ground::{OutcomeId, World};
+use crate::pdkb::ground::{Grounding, OutcomeId};
 use crate::pdkb::logic::{Condition, Formula, Literal, Rml};
 use crate::pdkb::rules::Encoding;
 use crate::report::Statistics;
@@ -40,12 +40,12 @@ struct Export {
 
 impl Export {
     fn new(encoding: &mut Encoding, annotate: bool) -> Result<Self> {
-        let (full, world) = (FullEncoding::new(encoding)?, &encoding.world);
-        let steps = world.model.steps();
+        let (full, grounding) = (FullEncoding::new(encoding)?, &encoding.grounding);
+        let steps = grounding.model.steps();
         let actions: Vec<_> =
-            full.actions.iter().map(|&it| steps.one_word(world.step(it))).collect();
-        let rmls: Vec<_> = full.cells.iter().flat_map(|&cell| world.fluents(cell)).collect();
-        let mut names = Names::new(world, rmls.iter().copied(), &actions);
+            full.actions.iter().map(|&it| steps.one_word(grounding.step(it))).collect();
+        let rmls: Vec<_> = full.cells.iter().flat_map(|&cell| grounding.fluents(cell)).collect();
+        let mut names = Names::new(grounding, rmls.iter().copied(), &actions);
         let knowing = rmls.iter().filter(|rml| rml.is_whether());
         let readings =
             knowing.map(|&rml| (rml, names.fresh(format!("holds_{}", names.get(rml))))).collect();
@@ -56,24 +56,29 @@ impl Export {
         literal(self.names.get(test.rml), test.held)
     }
 
-    fn test(&self, world: &World, test: Literal) -> String {
+    fn test(&self, grounding: &Grounding, test: Literal) -> String {
         match self.readings.get(&test.rml) {
             Some(name) => literal(name, test.held),
             None if test.rml.is_basic() => self.stored(test),
-            None => self.formula(world, &world.cells.reading(test)),
+            None => self.formula(grounding, &grounding.cells.reading(test)),
         }
     }
 
-    fn formula(&self, world: &World, formula: &Formula) -> String {
-        written(formula, &|test| self.test(world, test))
+    fn formula(&self, grounding: &Grounding, formula: &Formula) -> String {
+        written(formula, &|test| self.test(grounding, test))
     }
 
     /// The test that a rival does not fire.
-    fn fails(&self, world: &World, rival: &Condition, derived: &mut DerivedPredicates) -> String {
+    fn fails(
+        &self,
+        grounding: &Grounding,
+        rival: &Condition,
+        derived: &mut DerivedPredicates,
+    ) -> String {
         let fires = Formula::join(true, rival.iter().map(Formula::Literal));
-        match rival.len() > 1 && world.has_whether() {
-            true => literal(&derived.any(vec![self.formula(world, &fires)]), false),
-            false => self.formula(world, &fires.opposite()),
+        match rival.len() > 1 && grounding.has_whether() {
+            true => literal(&derived.any(vec![self.formula(grounding, &fires)]), false),
+            false => self.formula(grounding, &fires.opposite()),
         }
     }
 
@@ -84,11 +89,11 @@ impl Export {
         outcome: OutcomeId,
         derived: &mut DerivedPredicates,
     ) -> Result<Vec<Group>> {
-        let (cells, world) = (FullEncoding::effects(encoding, outcome)?, &encoding.world);
+        let (cells, grounding) = (FullEncoding::effects(encoding, outcome)?, &encoding.grounding);
         let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
         let mut seen = FxHashSet::default();
         for (all, id) in cells.into_iter().flat_map(|all| all.ids().map(move |id| (all, id))) {
-            world.budget.check_at(id.index())?;
+            grounding.budget.check_at(id.index())?;
             let effect = encoding.effect(id);
             for change in effect.change.implied() {
                 let rivals = if change.held {
@@ -99,9 +104,9 @@ impl Export {
                 let Some(rivals) = rivals else { continue };
                 let position = *positions.entry((&effect.condition, rivals)).or_insert_with_key(
                     |(condition, rivals)| {
-                        let own = condition.iter().map(|it| self.test(world, it));
+                        let own = condition.iter().map(|it| self.test(grounding, it));
                         let tests = own
-                            .chain(rivals.iter().map(|it| self.fails(world, it, derived)))
+                            .chain(rivals.iter().map(|it| self.fails(grounding, it, derived)))
                             .collect();
                         groups.push(Group { tests, changes: Vec::new() });
                         groups.len() - 1
@@ -124,20 +129,21 @@ impl Export {
     /// Declares the predicates, and says how to read those over `knows-whether`.
     fn start<'w, W: Write + Seek>(
         &self,
-        world: &World,
+        grounding: &Grounding,
         domain: &'w mut W,
         derived: usize,
     ) -> Result<Writer<'w, W>> {
         let meaning =
-            |rml: Rml| world.show(rml) + if rml.is_whether() { ", as stored" } else { "" };
+            |rml: Rml| grounding.show(rml) + if rml.is_whether() { ", as stored" } else { "" };
         let basic = self.rmls.iter().map(|&it| (self.names.get(it), meaning(it)));
-        let readings = self.readings.iter().map(|(&rml, name)| (name.as_str(), world.show(rml)));
+        let readings =
+            self.readings.iter().map(|(&rml, name)| (name.as_str(), grounding.show(rml)));
         let mut writer =
-            Writer::start(domain, world, (&self.names, derived), basic.chain(readings))?;
+            Writer::start(domain, grounding, (&self.names, derived), basic.chain(readings))?;
         for (&rml, name) in &self.readings {
             writer.axiom(
                 name,
-                &written(&world.cells.reading(Literal::held(rml)), &|it| self.stored(it)),
+                &written(&grounding.cells.reading(Literal::held(rml)), &|it| self.stored(it)),
             )?;
         }
         Ok(writer)
@@ -154,7 +160,7 @@ impl Export {
             if kept > KEPT_TEXT {
                 (texts, kept) = (FxHashMap::default(), 0);
             }
-            let outcomes = encoding.world.outcomes(action).to_vec();
+            let outcomes = encoding.grounding.outcomes(action).to_vec();
             for &outcome in &outcomes {
                 if let Entry::Vacant(slot) = texts.entry(outcome) {
                     let groups = self.groups(encoding, outcome, &mut writer.derived)?;
@@ -163,10 +169,11 @@ impl Export {
                 }
                 effects += texts[&outcome].1;
             }
-            let precondition =
-                encoding.world.changing_precondition(&encoding.world.step(action).clone())?;
+            let precondition = encoding
+                .grounding
+                .changing_precondition(&encoding.grounding.step(action).clone())?;
             let outcomes: Vec<_> = outcomes.iter().map(|it| texts[it].0.as_str()).collect();
-            writer.action(name, &self.formula(&encoding.world, &precondition), &outcomes)?;
+            writer.action(name, &self.formula(&encoding.grounding, &precondition), &outcomes)?;
         }
         Ok(effects)
     }
@@ -180,13 +187,14 @@ pub fn write_full(
 ) -> Result<(String, Statistics)> {
     let export = Export::new(encoding, annotate)?;
     declaring_derived(domain, |domain, derived| {
-        let mut writer = export.start(&encoding.world, domain, derived)?;
+        let mut writer = export.start(&encoding.grounding, domain, derived)?;
         let effects = export.write_actions(encoding, &mut writer)?;
-        let world = &encoding.world;
+        let grounding = &encoding.grounding;
         let values: Vec<_> =
-            export.full.cells.iter().map(|&cell| world.initial_value(cell)).collect();
+            export.full.cells.iter().map(|&cell| grounding.initial_value(cell)).collect();
         let init = values.iter().flat_map(|value| value.iter()).map(|rml| export.names.get(rml));
-        let (problem, derived) = writer.finish(world, init, &export.formula(world, &world.goal))?;
+        let (problem, derived) =
+            writer.finish(grounding, init, &export.formula(grounding, &grounding.goal))?;
         let (fluents, actions) = (export.rmls.len(), export.actions.len());
         Ok(((problem, Statistics { fluents, actions, effects, ..Statistics::default() }), derived))
     })

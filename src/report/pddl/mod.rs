@@ -11,7 +11,7 @@ pub use full::write_full;
 pub use relevant::write_relevant;
 
 use crate::pdkb::compile::too_large_to_export;
-use crate::pdkb::ground::{OutcomeId, Role, World};
+use crate::pdkb::ground::{Grounding, OutcomeId, Role};
 use crate::pdkb::logic::Literal;
 use crate::pdkb::model::portable;
 use crate::pdkb::rules::{EffectId, Encoding, Origin};
@@ -85,11 +85,12 @@ fn joined(connective: &str, parts: impl IntoIterator<Item = String>) -> String {
 impl<'w, W: Write + Seek> Writer<'w, W> {
     fn start<'n>(
         domain: &'w mut W,
-        world: &World,
+        grounding: &Grounding,
         (names, derived): (&Names, usize),
         fluents: impl Iterator<Item = (&'n str, String)>,
     ) -> Result<Self> {
-        let name = format!("{}-compiled", names::identifier(portable(&world.model.domain_name)));
+        let name =
+            format!("{}-compiled", names::identifier(portable(&grounding.model.domain_name)));
         let head = format!("(define (domain {name})\n  ");
         let requirements_at = head.len() as u64;
         let mut writer = Self {
@@ -182,7 +183,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
     /// Ends the domain. Gives the problem, and how many derived predicates were made up.
     fn finish<'n>(
         mut self,
-        world: &World,
+        grounding: &Grounding,
         init: impl Iterator<Item = &'n str>,
         goal: &str,
     ) -> Result<(String, usize)> {
@@ -204,7 +205,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
             .and_then(|()| self.domain.flush())
             .map_err(failed)?;
         let init: String = init.flat_map(|name| ["\n    (", name, ")"]).collect();
-        let name = names::identifier(portable(&world.model.name));
+        let name = names::identifier(portable(&grounding.model.name));
         let domain = self.name;
         let problem = format!(
             "(define (problem {name})\n  (:domain {domain})\n  (:init{init})\n  (:goal {goal}))\n"
@@ -215,7 +216,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
 
 /// The rules by which an effect gives `change`, and where its source was written.
 fn provenance(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Literal) -> String {
-    let world = &encoding.world;
+    let grounding = &encoding.grounding;
     let mut rules = Vec::new();
     if encoding.effect(id).change != change {
         rules.push(if change.held { "closure" } else { "inverted closure" }.to_string());
@@ -229,12 +230,12 @@ fn provenance(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Lit
                 Role::Doubt => "doubt of who knows whether, from ",
                 Role::Inference => "what those who know whether believe, from ",
             };
-            format!("{rule}the effect at {}", world.model.sources.cite(written.span))
+            format!("{rule}the effect at {}", grounding.model.sources.cite(written.span))
         }
         Origin::NegationRemoval(_) => "negation removal".into(),
         Origin::UncertainFiring(_) => "uncertain firing".into(),
         Origin::Awareness(_, agent, _) => {
-            format!("awareness ({})", world.model.vocabulary.agent_name(agent))
+            format!("awareness ({})", grounding.model.vocabulary.agent_name(agent))
         }
         Origin::Projection(_) => "projection".into(),
     }));

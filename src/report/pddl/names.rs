@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::pdkb::ground::World;
+use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::{Mode, Rml};
 use crate::pdkb::model::{is_reserved, portable};
 
@@ -22,17 +22,17 @@ pub struct Names {
 
 impl Names {
     /// Some tools keep actions and predicates in one namespace, so the actions' names are reserved.
-    pub fn new(world: &World, rmls: impl Iterator<Item = Rml>, actions: &[String]) -> Self {
+    pub fn new(grounding: &Grounding, rmls: impl Iterator<Item = Rml>, actions: &[String]) -> Self {
         let taken = actions.iter().cloned().collect();
         let mut all = Self { taken, names: FxHashMap::default() };
-        rmls.for_each(|rml| all.add(world, rml));
+        rmls.for_each(|rml| all.add(grounding, rml));
         all
     }
 
     /// `[a]<b>(!secret a)` is `a-believes_b-allows_not-secret_a`.
-    fn add(&mut self, world: &World, rml: Rml) {
+    fn add(&mut self, grounding: &Grounding, rml: Rml) {
         let mut base = String::new();
-        for (mode, agent) in world.modalities(rml) {
+        for (mode, agent) in grounding.modalities(rml) {
             base.extend([
                 portable(agent).as_str(),
                 if mode == Mode::Believes { "-believes_" } else { "-allows_" },
@@ -40,8 +40,11 @@ impl Names {
         }
         base.extend([
             if rml.is_positive() { "" } else { "not-" },
-            &world.knower_name(rml).map(|it| portable(it) + "-knows-whether_").unwrap_or_default(),
-            &portable(&world.atom_words(rml.cell()).replace(' ', "_")),
+            &grounding
+                .knower_name(rml)
+                .map(|it| portable(it) + "-knows-whether_")
+                .unwrap_or_default(),
+            &portable(&grounding.atom_words(rml.cell()).replace(' ', "_")),
         ]);
         let name = self.fresh(identifier(base));
         self.names.insert(rml, name);

@@ -112,24 +112,24 @@ pub fn write_relevant(
     annotate: bool,
     domain: &mut (impl Write + Seek),
 ) -> Result<String> {
-    let (model, task) = (std::sync::Arc::clone(&encoding.world.model), &compiled.task);
+    let (model, task) = (std::sync::Arc::clone(&encoding.grounding.model), &compiled.task);
     let steps = model.steps();
     let actions: Vec<_> =
-        compiled.actions.iter().map(|&it| steps.one_word(encoding.world.step(it))).collect();
+        compiled.actions.iter().map(|&it| steps.one_word(encoding.grounding.step(it))).collect();
     let rmls = compiled.fluents.iter().flatten().copied();
-    let names = Names::new(&encoding.world, rmls.clone(), &actions);
+    let names = Names::new(&encoding.grounding, rmls.clone(), &actions);
     declaring_derived(domain, |domain, derived| {
-        let fluents = rmls.clone().map(|it| (names.get(it), encoding.world.show(it)));
-        let mut writer = Writer::start(domain, &encoding.world, (&names, derived), fluents)?;
+        let fluents = rmls.clone().map(|it| (names.get(it), encoding.grounding.show(it)));
+        let mut writer = Writer::start(domain, &encoding.grounding, (&names, derived), fluents)?;
         let mut export = Export { compiled, names: &names, derived: BTreeMap::new() };
         for axioms in needs_axioms(task).then(|| task.definitions()).into_iter().flatten() {
             let bodies = axioms.iter().map(|it| export.all(&it.body)).collect();
             export.derived.insert(axioms[0].head, writer.derived.any(bodies));
         }
         for ((id, operator), name) in task.operators.entries().zip(&actions) {
-            encoding.world.budget.check()?;
+            encoding.grounding.budget.check()?;
             let (sources, mut outcomes) =
-                (encoding.world.outcomes(compiled.actions[id]).to_vec(), Vec::new());
+                (encoding.grounding.outcomes(compiled.actions[id]).to_vec(), Vec::new());
             for (&outcome, source) in operator.outcomes.iter().zip(sources) {
                 let source = annotate.then_some(source);
                 let groups =
@@ -140,6 +140,6 @@ pub fn write_relevant(
             writer.action(name, &export.all(&operator.precondition), &outcomes)?;
         }
         let init = task.init.iter().filter_map(|&fluent| compiled.fluents[fluent]);
-        writer.finish(&encoding.world, init.map(|rml| names.get(rml)), &export.all(&task.goal))
+        writer.finish(&encoding.grounding, init.map(|rml| names.get(rml)), &export.all(&task.goal))
     })
 }

@@ -42,15 +42,15 @@ impl Explainer<'_> {
     }
 
     fn side(&self, outcome: OutcomeId, id: EffectId) -> String {
-        let (world, effect) = (self.world(), self.encoding.effect(id));
+        let (grounding, effect) = (self.grounding(), self.encoding.effect(id));
         let how = match effect.origin {
             Origin::Awareness(_, agent, _) => {
-                format!(" by {}'s awareness", world.model.vocabulary.agent_name(agent))
+                format!(" by {}'s awareness", grounding.model.vocabulary.agent_name(agent))
             }
             Origin::UncertainFiring(_) => " by uncertain firing".into(),
             _ => String::new(),
         };
-        format!("{}, which {}{how}", self.subject(outcome, id), describe(world, effect.change))
+        format!("{}, which {}{how}", self.subject(outcome, id), describe(grounding, effect.change))
     }
 
     /// If an effect fired against a literal that holds after the event at `position`: both effects.
@@ -60,7 +60,7 @@ impl Explainer<'_> {
         let (Some(winner), Some(loser)) = (winner, loser) else { return Ok(None) };
         let outcome = self.history.events()[position].outcome;
         let [won, lost] = [winner, loser].map(|id| self.whole(id));
-        let ground = match self.world().semantics.has_ranks() {
+        let ground = match self.grounding().semantics.has_ranks() {
             true => ground(self.encoding.effect(won), self.encoding.effect(lost)),
             false => "under `rpmep` an add beats every delete",
         };
@@ -77,7 +77,8 @@ impl Explainer<'_> {
         literal: Literal,
         positions: Range<usize>,
     ) -> Result<Option<String>> {
-        let touching = self.history.touching(self.world().cells.atom(literal.rml.cell())).to_vec();
+        let touching =
+            self.history.touching(self.grounding().cells.atom(literal.rml.cell())).to_vec();
         for position in touching.into_iter().rev().filter(|it| positions.contains(it)) {
             if let Some(conflict) = self.conflict(literal, position)? {
                 return Ok(Some(format!("{} left it so: {conflict}", self.event(position))));

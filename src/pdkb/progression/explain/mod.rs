@@ -4,7 +4,7 @@ mod conflict;
 mod whether;
 
 use super::History;
-use crate::pdkb::ground::{Noticing, OutcomeId, Role, World};
+use crate::pdkb::ground::{AwarenessCondition, Grounding, OutcomeId, Role};
 use crate::pdkb::logic::{AgentId, Condition, Formula, Literal, Mode, Rml};
 use crate::pdkb::model::{Awareness, PredicateId};
 use crate::pdkb::rules::{EffectId, Encoding, Origin};
@@ -20,18 +20,19 @@ pub struct Explainer<'a> {
     pub history: &'a mut History,
 }
 
-fn listed(world: &World, condition: &Condition) -> String {
-    let parts: Vec<_> = condition.essentials().map(|literal| world.show_literal(literal)).collect();
+fn listed(grounding: &Grounding, condition: &Condition) -> String {
+    let parts: Vec<_> =
+        condition.essentials().map(|literal| grounding.show_literal(literal)).collect();
     parts.join(" and ")
 }
 
-fn describe(world: &World, change: Literal) -> String {
-    format!("{} {}", if change.held { "adds" } else { "deletes" }, world.show(change.rml))
+fn describe(grounding: &Grounding, change: Literal) -> String {
+    format!("{} {}", if change.held { "adds" } else { "deletes" }, grounding.show(change.rml))
 }
 
 impl Explainer<'_> {
-    fn world(&self) -> &World {
-        &self.encoding.world
+    fn grounding(&self) -> &Grounding {
+        &self.encoding.grounding
     }
 
     /// Explains each literal of a formula whose value is the formula's own.
@@ -51,11 +52,11 @@ impl Explainer<'_> {
     }
 
     pub fn rml(&mut self, rml: Rml, time: usize) -> Result<Vec<String>> {
-        if let Some(definition) = self.world().cells.definition(rml.cell()).cloned() {
+        if let Some(definition) = self.grounding().cells.definition(rml.cell()).cloned() {
             let held = self.history.holds_at(self.encoding, Literal::held(rml), time)?;
             let (shown, verb) =
-                (self.world().show(rml), if held { "holds" } else { "does not hold" });
-            let definition = self.world().show_formula(&definition);
+                (self.grounding().show(rml), if held { "holds" } else { "does not hold" });
+            let definition = self.grounding().show_formula(&definition);
             return Ok(vec![format!("{shown} {verb}: it is derived from {definition}")]);
         }
         if rml.is_whether() { self.knowing(rml, time) } else { self.stored(rml, time) }
@@ -80,7 +81,7 @@ impl Explainer<'_> {
 
     /// Says that a literal has held from a time on.
     fn verdict(&self, Literal { rml, held }: Literal, since: usize) -> String {
-        let shown = self.world().show(rml);
+        let shown = self.grounding().show(rml);
         match (since.checked_sub(1), held) {
             (Some(position), true) => format!("{shown} was gained at {}", self.event(position)),
             (Some(position), false) => format!("{shown} was lost at {}", self.event(position)),
@@ -101,25 +102,26 @@ impl Explainer<'_> {
 
     fn event(&self, position: usize) -> String {
         let action = self.history.events()[position].action;
-        let name = action
-            .map_or("a direct change".into(), |it| self.world().show_step(self.world().step(it)));
+        let name = action.map_or("a direct change".into(), |it| {
+            self.grounding().show_step(self.grounding().step(it))
+        });
         format!("step {}, {name}", position + 1)
     }
 
     fn cite(&self, span: Span) -> String {
-        let sources = &self.world().model.sources;
+        let sources = &self.grounding().model.sources;
         format!("{} at {}", sources.quote(span), sources.cite(span))
     }
 
     fn at_the_start(&self, Literal { rml, held }: Literal) -> String {
-        let world = self.world();
-        let source = world.start.source(if held { rml } else { rml.negated() });
+        let grounding = self.grounding();
+        let source = grounding.start.source(if held { rml } else { rml.negated() });
         match source {
-            _ if world.predicate(rml.cell()) == PredicateId::EQUALS => {
+            _ if grounding.predicate(rml.cell()) == PredicateId::EQUALS => {
                 "`=` holds of an object and itself alone".into()
             }
             Some((listed, span)) if span == Span::default() => {
-                format!("{} held then", world.show(listed))
+                format!("{} held then", grounding.show(listed))
             }
             Some((_, span)) if held => format!("`:init` has {}", self.cite(span)),
             Some((_, span)) => format!("`:init` rules it out with {}", self.cite(span)),
@@ -127,8 +129,8 @@ impl Explainer<'_> {
                 "`:init` does not rule it out, and the initial state is `complete`".into()
             }
             None if rml.is_known() => "`:init` does not list it".into(),
-            None if !world.viewpoint.is_empty() => {
-                format!("`:init` does not give {} this belief", world.root_name())
+            None if !grounding.viewpoint.is_empty() => {
+                format!("`:init` does not give {} this belief", grounding.root_name())
             }
             None if rml.depth() == 0 => {
                 "`:init` does not list it, and an unlisted fact is unknown".into()
@@ -139,7 +141,7 @@ impl Explainer<'_> {
 
     /// Names the written effect that this one comes from.
     fn subject(&self, outcome: OutcomeId, id: EffectId) -> String {
-        match self.world().outcome(outcome).schema {
+        match self.grounding().outcome(outcome).schema {
             None => "it".into(),
             Some(_) => format!("the effect {}", self.cite(self.encoding.source(outcome, id).span)),
         }
@@ -147,12 +149,12 @@ impl Explainer<'_> {
 
     /// The effect as written, then each rule on the way to `result`.
     fn derivation(&self, outcome: OutcomeId, id: EffectId, result: Literal) -> Vec<String> {
-        let (world, written) = (self.world(), self.encoding.source(outcome, id));
+        let (grounding, written) = (self.grounding(), self.encoding.source(outcome, id));
         let mut lineage: Vec<_> = self.encoding.lineage(id).collect();
         lineage.reverse();
         let mut lines = Vec::new();
         for effect in &lineage {
-            let does = describe(world, effect.change);
+            let does = describe(grounding, effect.change);
             lines.push(match effect.origin {
                 Origin::Written(_) => {
                     let way = match written.role {
@@ -163,7 +165,7 @@ impl Explainer<'_> {
                     };
                     let condition = match written.condition.is_empty() {
                         true => String::new(),
-                        false => format!(" when {}", listed(world, &written.condition)),
+                        false => format!(" when {}", listed(grounding, &written.condition)),
                     };
                     format!("{} {way}{does}{condition}", self.subject(outcome, id))
                 }
@@ -172,33 +174,37 @@ impl Explainer<'_> {
                     format!("uncertain firing {does}, as the condition was not ruled out")
                 }
                 Origin::Awareness(_, agent, position) => {
-                    let name = world.model.vocabulary.agent_name(agent);
-                    let noticed =
-                        &world.outcome(outcome).noticing.conditions(agent)[usize::from(position)];
+                    let name = grounding.model.vocabulary.agent_name(agent);
+                    let noticed = &grounding.outcome(outcome).awareness.conditions(agent)
+                        [usize::from(position)];
                     let reason = match noticed.is_empty() {
                         true => "it always notices this action".into(),
-                        false => format!("{} held", listed(world, noticed)),
+                        false => format!("{} held", listed(grounding, noticed)),
                     };
                     format!("{name} was aware, as {reason}, which {does}")
                 }
-                Origin::Projection(_) => format!("as {} sees it, that {does}", world.root_name()),
+                Origin::Projection(_) => {
+                    format!("as {} sees it, that {does}", grounding.root_name())
+                }
             });
         }
         let last = self.encoding.effect(id);
         if last.condition != written.condition && !last.condition.is_empty() {
-            lines
-                .push(format!("for that, {} held before the step", listed(world, &last.condition)));
+            lines.push(format!(
+                "for that, {} held before the step",
+                listed(grounding, &last.condition)
+            ));
         }
         if last.change != result {
             let rule = if result.held { "closure" } else { "inverted closure" };
-            lines.push(format!("{rule} {}", describe(world, result)));
+            lines.push(format!("{rule} {}", describe(grounding, result)));
         }
         lines
     }
 
     /// The latest steps that had to do with a belief that never held, and what each lacked.
     fn near_misses(&mut self, rml: Rml, time: usize) -> Result<Vec<String>> {
-        let positions = self.history.touching(self.world().cells.atom(rml.cell())).to_vec();
+        let positions = self.history.touching(self.grounding().cells.atom(rml.cell())).to_vec();
         let mut lines = Vec::new();
         for position in positions.into_iter().rev().filter(|&it| it < time) {
             if let Some(reason) = self.miss(rml, position)? {
@@ -227,11 +233,11 @@ impl Explainer<'_> {
             if effect.change.implies(Literal::held(rml))
                 && let Some(blocker) = self.history.blocker(self.encoding, &effect, position)?
             {
-                let needed = self.world().show_literal(blocker);
+                let needed = self.grounding().show_literal(blocker);
                 let source = self.cite(self.encoding.source(outcome, id).span);
                 return Ok(Some(match self.unaware(outcome, id, blocker) {
                     Some(agent) => {
-                        let name = self.world().model.vocabulary.agent_name(agent);
+                        let name = self.grounding().model.vocabulary.agent_name(agent);
                         format!(
                             "{name} was not aware of the effect {source}, as {needed} did not hold"
                         )
@@ -242,7 +248,9 @@ impl Explainer<'_> {
                 }));
             }
         }
-        let Some((agent, mode, inner)) = self.world().cells.unwrap(rml) else { return Ok(None) };
+        let Some((agent, mode, inner)) = self.grounding().cells.unwrap(rml) else {
+            return Ok(None);
+        };
         let wanted = if mode == Mode::Believes {
             Literal::held(inner)
         } else {
@@ -255,32 +263,36 @@ impl Explainer<'_> {
 
     /// The agent, if any, whose awareness condition this literal comes from.
     fn unaware(&self, outcome: OutcomeId, id: EffectId, blocker: Literal) -> Option<AgentId> {
-        let world = self.world();
-        let atom = |literal: Literal| world.cells.atom(literal.rml.cell());
+        let grounding = self.grounding();
+        let atom = |literal: Literal| grounding.cells.atom(literal.rml.cell());
         self.encoding.lineage(id).find_map(|effect| {
             let Origin::Awareness(_, agent, position) = effect.origin else { return None };
-            let noticed = &world.outcome(outcome).noticing.conditions(agent)[usize::from(position)];
+            let noticed =
+                &grounding.outcome(outcome).awareness.conditions(agent)[usize::from(position)];
             noticed.iter().any(|literal| atom(literal) == atom(blocker)).then_some(agent)
         })
     }
 
     /// Why awareness derived nothing from an effect.
     fn unnoticed(&self, outcome: OutcomeId, id: EffectId, agent: AgentId) -> String {
-        let world = self.world();
-        let (name, source) = (world.model.vocabulary.agent_name(agent), world.outcome(outcome));
-        let does = describe(world, self.encoding.effect(id).change);
-        let awareness = source.schema.map(|schema| &world.model.schemas[schema].awareness);
-        match (&source.noticing, awareness) {
+        let grounding = self.grounding();
+        let (name, source) =
+            (grounding.model.vocabulary.agent_name(agent), grounding.outcome(outcome));
+        let does = describe(grounding, self.encoding.effect(id).change);
+        let awareness = source.schema.map(|schema| &grounding.model.schemas[schema].awareness);
+        match (&source.awareness, awareness) {
             (_, None) => format!("it {does}, but no agent notices a direct change"),
-            (Noticing::Never, _) => {
+            (AwarenessCondition::Never, _) => {
                 format!("it {does}, but under `:derive-condition never` {name} does not notice")
             }
-            (noticing, Some(Awareness::When(_, span))) if noticing.conditions(agent).is_empty() => {
+            (awareness, Some(Awareness::When(_, span)))
+                if awareness.conditions(agent).is_empty() =>
+            {
                 format!("it {does}, but {} never holds for {name}", self.cite(*span))
             }
             _ => format!(
                 "it {does}, but {name}'s awareness of that would need more than depth {}",
-                world.depth
+                grounding.depth
             ),
         }
     }

@@ -14,10 +14,10 @@ impl Explainer<'_> {
         let side = if held { rml } else { rml.negated() };
         let mut lines = vec![self.verdict(literal, since)];
         if let Some(premises) = self.history.premises_at(self.encoding, side, time)? {
-            let subject = if held { "it".into() } else { self.world().show(side) };
+            let subject = if held { "it".into() } else { self.grounding().show(side) };
             lines.push(format!("{subject} follows from {}", self.both(premises)));
             if !is_stored && self.history.is_stored_at(self.encoding, side.negated(), time)? {
-                let stored = self.world().show(side.negated());
+                let stored = self.grounding().show(side.negated());
                 lines.push(format!("that overrides {stored}, which is stored"));
             } else if is_stored && since > 0 && stored_since == since {
                 lines.extend(self.cause(literal, since - 1)?);
@@ -35,7 +35,7 @@ impl Explainer<'_> {
         } else if let Some(premises) =
             self.history.premises_at(self.encoding, side.negated(), since - 1)?
         {
-            let subject = if held { self.world().show(side.negated()) } else { "it".into() };
+            let subject = if held { self.grounding().show(side.negated()) } else { "it".into() };
             lines.push(format!("{subject} had followed from {}", self.both(premises)));
             for premise in premises {
                 if !self.history.is_stored_at(self.encoding, premise, since)? {
@@ -47,12 +47,13 @@ impl Explainer<'_> {
     }
 
     fn both(&self, premises: [Rml; 2]) -> String {
-        premises.map(|rml| self.world().show(rml)).join(" and ")
+        premises.map(|rml| self.grounding().show(rml)).join(" and ")
     }
 
     /// The earliest time from which a literal has held without a break.
     fn held_since(&mut self, literal: Literal, time: usize) -> Result<usize> {
-        let touching = self.history.touching(self.world().cells.atom(literal.rml.cell())).to_vec();
+        let touching =
+            self.history.touching(self.grounding().cells.atom(literal.rml.cell())).to_vec();
         for position in touching.into_iter().rev().filter(|&it| it < time) {
             if !self.history.holds_at(self.encoding, literal, position)? {
                 return Ok(position + 1);
