@@ -6,7 +6,7 @@ use super::PolicyView;
 use super::answer::NodeView;
 use crate::support::error::{Error, Result};
 use crate::support::id::Id;
-use crate::syntax::{Remark, SourceMap, Span};
+use crate::syntax::{RawDiagnostic, SourceMap, Span};
 use crate::task::policy::{Controller, Node, NodeId, PolicyKind};
 
 const VERSION: u64 = 1;
@@ -40,7 +40,7 @@ pub fn read(source: &SourceMap) -> Result<(Controller<String>, Option<PolicyKind
     let text = source.text();
     let hint = "a policy is `{\"policy\": {\"nodes\": [{\"action\": ..., \"next\": [...]}, ...]}}`";
     let refuse = |at: usize, message: String| {
-        source.error(Remark::error("policy-file", Span::new(at, at + 1), message).hint(hint))
+        source.error(RawDiagnostic::error("policy-file", Span::new(at, at + 1), message).hint(hint))
     };
     let at_key = |key: &str| text.find(&format!("\"{key}\"")).unwrap_or(0);
     let malformed = |error: serde_json::Error| {
@@ -64,7 +64,8 @@ pub fn read(source: &SourceMap) -> Result<(Controller<String>, Option<PolicyKind
         );
         let at = at_key("format_version");
         return Err(source.error(
-            Remark::error("policy-file", Span::new(at, at + 16), message).hint("use a newer mep"),
+            RawDiagnostic::error("policy-file", Span::new(at, at + 16), message)
+                .hint("use a newer mep"),
         ));
     }
     let mut stored: Stored = serde_json::from_str(text).map_err(malformed)?;

@@ -10,18 +10,18 @@ use crate::pdkb::model::SchemaId;
 use crate::report::{Answer, Size, Status};
 use crate::support::error::{Result, count};
 use crate::support::id::IdVec;
-use crate::syntax::{Remark, Remarks, Span};
+use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 
 impl Session {
     /// Adds what it finds to the warnings.
     pub fn check(&mut self) -> Result<Answer> {
         let (model, goal) = (Arc::clone(&self.grounding().model), self.grounding().goal.clone());
-        let mut remarks = Remarks::default();
-        lint::unestablished_negations(self.grounding(), &mut remarks);
-        lint::other_domain(&model).into_iter().for_each(|it| remarks.push(it));
-        lint::forgetting(&model, &mut remarks);
+        let mut diagnostics = Diagnostics::default();
+        lint::unestablished_negations(self.grounding(), &mut diagnostics);
+        lint::other_domain(&model).into_iter().for_each(|it| diagnostics.push(it));
+        lint::forgetting(&model, &mut diagnostics);
         if self.grounding().semantics.has_ranks() {
-            lint::sensing_by_cases(&model, &mut remarks);
+            lint::sensing_by_cases(&model, &mut diagnostics);
         }
 
         let prospects = survey(&mut self.encoding)?;
@@ -33,35 +33,35 @@ impl Session {
             if possible.peek().is_none() {
                 let message = format!("action `{}` can never apply", model.schemas[schema].name);
                 let reason = self.why_never(schema, instances)?;
-                remarks.push(
-                    Remark::warning("never-applies", model.schemas[schema].span, message)
+                diagnostics.push(
+                    RawDiagnostic::warning("never-applies", model.schemas[schema].span, message)
                         .hint(reason),
                 );
             }
             possible
                 .find_map(|it| lint::self_contradiction(self.grounding(), it.0))
                 .into_iter()
-                .for_each(|it| remarks.push(it));
+                .for_each(|it| diagnostics.push(it));
         }
         for impossible in self.compile(&goal, false)?.impossible {
             let message = format!(
                 "the goal `{}` can never hold",
                 self.grounding().show_formula(&impossible.goal)
             );
-            let remark = Remark::warning(
+            let diagnostic = RawDiagnostic::warning(
                 "impossible-goal",
                 goal_span(self.grounding(), &impossible.goal),
                 message,
             );
             let reasons = self.reasons(&impossible)?;
-            remarks.push(remark.hint(if reasons.is_empty() {
+            diagnostics.push(diagnostic.hint(if reasons.is_empty() {
                 "nothing leads to it from the initial state".into()
             } else {
                 reasons.join("; ")
             }));
         }
 
-        self.warnings.extend(remarks.diagnostics(&model.sources));
+        self.warnings.extend(diagnostics.located(&model.sources));
         let vocabulary = &model.vocabulary;
         let size = Size {
             agents: vocabulary.agents.len(),

@@ -4,7 +4,7 @@ use crate::pdkb::ground::{ActionId, Grounding, Role};
 use crate::pdkb::logic::Mode;
 use crate::pdkb::model::{Belief, Effect, Formula, Model, PredicateId, Term};
 use crate::support::id::IdVec;
-use crate::syntax::{Remark, Remarks, Span};
+use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 
 /// A belief of the root's own about an atom that is not always known.
 fn is_bare(model: &Model, belief: &Belief) -> bool {
@@ -24,7 +24,7 @@ fn may_match(a: &Belief, b: &Belief) -> bool {
 }
 
 /// A condition on `(!p)` that neither `:init` nor any effect provides.
-pub fn unestablished_negations(grounding: &Grounding, remarks: &mut Remarks) {
+pub fn unestablished_negations(grounding: &Grounding, diagnostics: &mut Diagnostics) {
     let model = &grounding.model;
     // Under projection, the root's beliefs come from those under a modality.
     let provides = |belief: &Belief, adds| {
@@ -50,25 +50,26 @@ pub fn unestablished_negations(grounding: &Grounding, remarks: &mut Remarks) {
             let message =
                 format!("nothing ever establishes `{}`", model.sources.quote(belief.span));
             let hint = "an unlisted fact is unknown, not false: list its negation in `:init`, test it with `(not ...)`, or declare it `{AK}`";
-            remarks.push(Remark::warning("never-established", belief.span, message).hint(hint));
+            diagnostics
+                .push(RawDiagnostic::warning("never-established", belief.span, message).hint(hint));
         }
     };
     model.schemas.iter().for_each(|schema| schema.precondition.visit(&mut inspect));
     model.goal.visit(&mut inspect);
 }
 
-pub fn other_domain(model: &Model) -> Option<Remark> {
+pub fn other_domain(model: &Model) -> Option<RawDiagnostic> {
     let span = model.other_domain?;
     let (asked, given) = (model.sources.quote(span), &model.domain_name);
     let message = format!("the problem is for the domain `{asked}`, but this domain is `{given}`");
     Some(
-        Remark::warning("other-domain", span, message)
+        RawDiagnostic::warning("other-domain", span, message)
             .hint("check that the two files belong together"),
     )
 }
 
 /// An effect `(not (p))` in an action that does not also say `(!p)`.
-pub fn forgetting(model: &Model, remarks: &mut Remarks) {
+pub fn forgetting(model: &Model, diagnostics: &mut Diagnostics) {
     for schema in model.schemas.iter() {
         let (mut deleted, mut denied) = (Vec::new(), Vec::new());
         schema.effect.visit_changes(&mut |belief, adds| match (
@@ -87,13 +88,13 @@ pub fn forgetting(model: &Model, remarks: &mut Remarks) {
             let message = format!("this makes the root forget `{name}`, not believe it false");
             let hint =
                 format!("to make it false, write `(!{name} ...)`, or declare `{name}` as `{{AK}}`");
-            remarks.push(Remark::warning("forgets", belief.span, message).hint(hint));
+            diagnostics.push(RawDiagnostic::warning("forgets", belief.span, message).hint(hint));
         }
     }
 }
 
 /// A pair of `when`s by which an agent comes to believe an atom if it holds, and its negation if not.
-pub fn sensing_by_cases(model: &Model, remarks: &mut Remarks) {
+pub fn sensing_by_cases(model: &Model, diagnostics: &mut Diagnostics) {
     for schema in model.schemas.iter() {
         let mut cases = Vec::<(&Belief, Span)>::new();
         schema.effect.visit(&mut |effect| {
@@ -128,15 +129,15 @@ pub fn sensing_by_cases(model: &Model, remarks: &mut Remarks) {
                 agent.trim(),
                 atom.trim()
             );
-            let remark =
-                Remark::warning("sensing-by-cases", span, "this pair of `when`s is sensing");
-            remarks.push(remark.related(other, "the other case is here").hint(hint));
+            let diagnostic =
+                RawDiagnostic::warning("sensing-by-cases", span, "this pair of `when`s is sensing");
+            diagnostics.push(diagnostic.related(other, "the other case is here").hint(hint));
         }
     }
 }
 
 /// Two adds that contradict each other, of which one fires whenever the other does.
-pub fn self_contradiction(grounding: &Grounding, action: ActionId) -> Option<Remark> {
+pub fn self_contradiction(grounding: &Grounding, action: ActionId) -> Option<RawDiagnostic> {
     let outcomes =
         grounding.outcomes(action).iter().map(|&outcome| &grounding.outcome(outcome).effects);
     let cells = outcomes
@@ -155,13 +156,13 @@ pub fn self_contradiction(grounding: &Grounding, action: ActionId) -> Option<Rem
         grounding.show(a.change.rml),
         grounding.show(b.change.rml),
     );
-    let remark = Remark::warning(
+    let diagnostic = RawDiagnostic::warning(
         "adds-contradiction",
         a.span,
         format!("{step} adds both `{first}` and `{second}`"),
     );
     Some(
-        remark
+        diagnostic
             .related(b.span, "the other effect is here")
             .hint("rule this case out in the precondition, or with `when`"),
     )

@@ -28,7 +28,7 @@ use crate::report::Statistics;
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::limits;
-use crate::syntax::{Remarks, Source, SourceMap, nearest};
+use crate::syntax::{Diagnostics, Source, SourceMap, nearest};
 
 /// What overrides the problem file.
 #[derive(Clone, Debug, Default)]
@@ -58,8 +58,8 @@ impl Session {
                 format!("too many levels of depth: the limit is {}", limits::DEPTH),
             ));
         }
-        let mut remarks = Remarks::default();
-        let model = Model::read(SourceMap::load(sources)?, &budget, &mut remarks)?;
+        let mut diagnostics = Diagnostics::default();
+        let model = Model::read(SourceMap::load(sources)?, &budget, &mut diagnostics)?;
         let mut settings = model.settings.clone();
         settings.depth = overrides.depth.unwrap_or(settings.depth);
         if let Some(names) = &overrides.projection {
@@ -67,7 +67,7 @@ impl Session {
                 names.iter().map(|name| agent(&model.vocabulary, name)).collect::<Result<_>>()?;
         }
         let mut session =
-            Self::start(Arc::new(model), &settings, overrides.semantics, budget, remarks)?;
+            Self::start(Arc::new(model), &settings, overrides.semantics, budget, diagnostics)?;
         session.statistics.seconds.parse = started.elapsed().as_secs_f64();
         Ok(session)
     }
@@ -77,11 +77,11 @@ impl Session {
         settings: &Settings,
         semantics: Semantics,
         budget: Budget,
-        mut remarks: Remarks,
+        mut diagnostics: Diagnostics,
     ) -> Result<Self> {
-        let grounding = Grounding::new(model, settings, semantics, budget, &mut remarks)?;
+        let grounding = Grounding::new(model, settings, semantics, budget, &mut diagnostics)?;
         Ok(Self {
-            warnings: remarks.diagnostics(&grounding.model.sources),
+            warnings: diagnostics.located(&grounding.model.sources),
             encoding: Encoding::new(grounding),
             history: History::default(),
             statistics: Statistics::default(),

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::{Remark, Span};
+use super::{RawDiagnostic, Span};
 use crate::support::limits;
 
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ fn brackets(text: &str) -> impl Iterator<Item = (Opener, bool, bool)> {
     })
 }
 
-pub fn check(text: &str) -> Result<(), Remark> {
+pub fn check(text: &str) -> Result<(), RawDiagnostic> {
     let (mut depth, mut comment) = (0, false);
     for (position, byte) in text.bytes().enumerate() {
         match byte {
@@ -45,7 +45,7 @@ pub fn check(text: &str) -> Result<(), Remark> {
             b';' => comment = true,
             b'(' if depth == limits::NESTING => {
                 let span = Span::new(position, position + 1);
-                return Err(Remark::limit(span, "nested brackets", limits::NESTING));
+                return Err(RawDiagnostic::limit(span, "nested brackets", limits::NESTING));
             }
             b'(' => depth += 1,
             b')' if depth == 0 => return Err(surplus(text, position)),
@@ -91,7 +91,7 @@ fn expected_depth(after: &str) -> Option<usize> {
 
 /// A section that opens too deep shows which section lacks a bracket. Inside that section,
 /// the first place where the layout disagrees with the nesting shows which list.
-fn unclosed(text: &str) -> Remark {
+fn unclosed(text: &str) -> RawDiagnostic {
     let (mut open, mut suspect) = (Vec::<Opener>::new(), None);
     let mut previous = 0;
     for (bracket, opens, first) in brackets(text) {
@@ -123,7 +123,7 @@ fn unclosed(text: &str) -> Remark {
     let from = open.get(1).or(open.first()).map_or(0, |section| section.position);
     let culprit =
         open_atom(text, from, previous).or(suspect.or(open.last().copied()).map(Opener::span));
-    Remark::error("unbalanced", culprit.unwrap_or_default(), "this `(` is never closed")
+    RawDiagnostic::error("unbalanced", culprit.unwrap_or_default(), "this `(` is never closed")
         .hint("a `)` is missing in or after this list")
 }
 
@@ -154,7 +154,7 @@ fn open_atom(text: &str, from: usize, to: usize) -> Option<Span> {
 }
 
 /// A closer with no opener is usually an echo of an earlier one that shut its list too soon.
-fn surplus(text: &str, position: usize) -> Remark {
+fn surplus(text: &str, position: usize) -> RawDiagnostic {
     let span = Span::new(position, position + 1);
     let (mut depth, mut last_closer, mut early) = (0, None, None);
     let mut previous = 0;
@@ -175,10 +175,10 @@ fn surplus(text: &str, position: usize) -> Remark {
             last_closer = None;
         }
     }
-    let remark = Remark::error("unbalanced", span, "this `)` closes nothing");
+    let diagnostic = RawDiagnostic::error("unbalanced", span, "this `)` closes nothing");
     match early {
-        Some(early) => remark.related(early, "this one may close its list too soon"),
-        None => remark,
+        Some(early) => diagnostic.related(early, "this one may close its list too soon"),
+        None => diagnostic,
     }
     .hint("remove a `)`, or add the `(` that is missing before it")
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::decode::{normalise, read_text};
-use super::{Remark, Remarks, SourceMap, Span, nearest};
+use super::{Diagnostics, RawDiagnostic, SourceMap, Span, nearest};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 
@@ -48,7 +48,7 @@ impl SourceMap {
                 }
             }
         }
-        expander.remarks.checkpoint(&expander.map)?;
+        expander.diagnostics.checkpoint(&expander.map)?;
         Ok(expander.map)
     }
 }
@@ -56,7 +56,7 @@ impl SourceMap {
 #[derive(Default)]
 struct Expander {
     map: SourceMap,
-    remarks: Remarks,
+    diagnostics: Diagnostics,
     /// The files being expanded, outermost first.
     open: Vec<PathBuf>,
     includes: usize,
@@ -76,8 +76,8 @@ impl Expander {
             // Blanks keep the directive a place that errors can point at.
             let span = self.map.append(file, range.start, &" ".repeat(range.len()));
             let included = self.include(path, target, span);
-            self.remarks.keep(included);
-            self.stopped |= self.remarks.is_full();
+            self.diagnostics.keep(included);
+            self.stopped |= self.diagnostics.is_full();
             done = range.end;
         }
         // The line end closes a comment on the last line.
@@ -87,10 +87,16 @@ impl Expander {
         }
     }
 
-    fn include(&mut self, from: Option<&Path>, target: &str, span: Span) -> Result<(), Remark> {
+    fn include(
+        &mut self,
+        from: Option<&Path>,
+        target: &str,
+        span: Span,
+    ) -> Result<(), RawDiagnostic> {
         let Some(from) = from else {
-            let remark = Remark::error("missing-include", span, "only a file can include files");
-            return Err(remark.hint("load the problem from a path, or paste the text in"));
+            let diagnostic =
+                RawDiagnostic::error("missing-include", span, "only a file can include files");
+            return Err(diagnostic.hint("load the problem from a path, or paste the text in"));
         };
         let folder = from.parent().unwrap_or(Path::new(""));
         let path = folder.join(target.replace('\\', "/"));
@@ -107,22 +113,22 @@ impl Expander {
         let text = text.map_err(|cause| missing(&path, &cause, span))?;
         if self.bytes + text.len() > limits::EXPANDED_SIZE {
             self.stopped = true;
-            return Err(Remark::limit(span, "bytes after includes", limits::EXPANDED_SIZE));
+            return Err(RawDiagnostic::limit(span, "bytes after includes", limits::EXPANDED_SIZE));
         }
         self.expand(path.display().to_string(), Some(&path), text, Some(span));
         Ok(())
     }
 
-    fn past_limit(&self, span: Span) -> Option<Remark> {
+    fn past_limit(&self, span: Span) -> Option<RawDiagnostic> {
         if self.includes >= limits::INCLUDES {
-            return Some(Remark::limit(span, "includes", limits::INCLUDES));
+            return Some(RawDiagnostic::limit(span, "includes", limits::INCLUDES));
         }
         (self.open.len() > limits::INCLUDE_NESTING)
-            .then(|| Remark::limit(span, "nested includes", limits::INCLUDE_NESTING))
+            .then(|| RawDiagnostic::limit(span, "nested includes", limits::INCLUDE_NESTING))
     }
 
     /// A cycle repeats a file name sooner or later, so only namesakes cost a system call.
-    fn cycle(&self, path: &Path, span: Span) -> Option<Remark> {
+    fn cycle(&self, path: &Path, span: Span) -> Option<RawDiagnostic> {
         let same = |open: &PathBuf| {
             open.file_name() == path.file_name()
                 && open.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|p| p == it))
@@ -131,11 +137,14 @@ impl Expander {
         let chain = self.open[first..].iter().map(PathBuf::as_path).chain([path]);
         let chain: Vec<_> = chain.map(|path| path.display().to_string()).collect();
         let message = format!("include cycle: {}", chain.join(" -> "));
-        Some(Remark::error("include-cycle", span, message).hint("remove one of these includes"))
+        Some(
+            RawDiagnostic::error("include-cycle", span, message)
+                .hint("remove one of these includes"),
+        )
     }
 }
 
-fn missing(path: &Path, cause: &str, span: Span) -> Remark {
+fn missing(path: &Path, cause: &str, span: Span) -> RawDiagnostic {
     let folder = Path::new(".").join(path.parent().unwrap_or(Path::new("")));
     let entries = folder.read_dir().into_iter().flatten().flatten().take(1000);
     let mut names: Vec<_> = entries.map(|it| it.file_name().to_string_lossy().into()).collect();
@@ -143,7 +152,7 @@ fn missing(path: &Path, cause: &str, span: Span) -> Remark {
     let wanted = path.file_name().unwrap_or_default().to_string_lossy();
     let others = names.iter().map(String::as_str).filter(|&name| name != wanted);
     let message = format!("cannot include {}: {cause}", path.display());
-    Remark::error("missing-include", span, message).hint(match nearest(&wanted, others) {
+    RawDiagnostic::error("missing-include", span, message).hint(match nearest(&wanted, others) {
         Some(name) => format!("did you mean `{name}`?"),
         None => "the path is relative to the file that includes it".into(),
     })

@@ -2,13 +2,13 @@
 
 mod brackets;
 mod decode;
+mod diagnostic;
 mod include;
-mod remark;
 mod source_map;
 mod tree;
 
 pub use decode::read_text;
+pub use diagnostic::{Diagnostics, RawDiagnostic, nearest};
 pub use include::Source;
-pub use remark::{Remark, Remarks, nearest};
 pub use source_map::{SourceMap, Span};
 pub use tree::{Kind, Node, Prefix, code_lines, parse, parse_within};

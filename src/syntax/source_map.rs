@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::support::error::{Diagnostic, Error, Location};
 use crate::support::id::{IdVec, id};
 
-use super::Remark;
+use super::RawDiagnostic;
 
 /// Bytes of the expanded text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -147,19 +147,23 @@ impl SourceMap {
         }
     }
 
-    pub fn diagnostic(&self, remark: Remark) -> Diagnostic {
+    pub fn diagnostic(&self, diagnostic: RawDiagnostic) -> Diagnostic {
         let includer = |span: &Span| self.files[self.segment(span.start()).file].included_at;
-        let includes = std::iter::successors(includer(&remark.span), includer);
+        let includes = std::iter::successors(includer(&diagnostic.span), includer);
         Diagnostic {
-            location: Some(self.locate(remark.span)),
-            related: remark.related.into_iter().map(|(at, role)| (self.locate(at), role)).collect(),
+            location: Some(self.locate(diagnostic.span)),
+            related: diagnostic
+                .related
+                .into_iter()
+                .map(|(at, role)| (self.locate(at), role))
+                .collect(),
             included_from: includes.map(|span| self.locate(span)).collect(),
-            hint: remark.hint,
-            ..Diagnostic::unplaced(remark.severity, remark.code, remark.message)
+            hint: diagnostic.hint,
+            ..Diagnostic::unplaced(diagnostic.severity, diagnostic.code, diagnostic.message)
         }
     }
 
-    pub fn error(&self, remark: Remark) -> Error {
-        Error::Input(vec![self.diagnostic(remark)])
+    pub fn error(&self, diagnostic: RawDiagnostic) -> Error {
+        Error::Input(vec![self.diagnostic(diagnostic)])
     }
 }

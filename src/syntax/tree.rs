@@ -6,7 +6,7 @@ use pest::Parser;
 use pest::error::InputLocation;
 use pest::iterators::Pairs;
 
-use super::{Remark, Span, brackets};
+use super::{RawDiagnostic, Span, brackets};
 use crate::support::budget::Budget;
 use crate::support::modality::Mode;
 use grammar::{Grammar, Rule};
@@ -72,19 +72,23 @@ impl<'s> Node<'s> {
 /// many times the room of their text.
 const PIECE: usize = 1 << 16;
 
-pub fn parse(text: &str) -> Result<Vec<Node<'_>>, Remark> {
+pub fn parse(text: &str) -> Result<Vec<Node<'_>>, RawDiagnostic> {
     parse_within(text, &Budget::unlimited())
 }
 
 /// If the budget runs out, the tree is cut short. So check the budget before using it.
-pub fn parse_within<'t>(text: &'t str, budget: &Budget) -> Result<Vec<Node<'t>>, Remark> {
+pub fn parse_within<'t>(text: &'t str, budget: &Budget) -> Result<Vec<Node<'t>>, RawDiagnostic> {
     brackets::check(text)?;
     check_question_marks(text)?;
     items(text, 0..text.len(), budget)
 }
 
 /// The items in a range whose brackets are balanced.
-fn items<'t>(text: &'t str, range: Range<usize>, budget: &Budget) -> Result<Vec<Node<'t>>, Remark> {
+fn items<'t>(
+    text: &'t str,
+    range: Range<usize>,
+    budget: &Budget,
+) -> Result<Vec<Node<'t>>, RawDiagnostic> {
     if range.len() <= PIECE {
         return piece(text, range, "");
     }
@@ -112,7 +116,11 @@ fn items<'t>(text: &'t str, range: Range<usize>, budget: &Budget) -> Result<Vec<
     Ok(all)
 }
 
-fn piece<'t>(text: &'t str, range: Range<usize>, closer: &str) -> Result<Vec<Node<'t>>, Remark> {
+fn piece<'t>(
+    text: &'t str,
+    range: Range<usize>,
+    closer: &str,
+) -> Result<Vec<Node<'t>>, RawDiagnostic> {
     let (offset, whole) = (range.start, [&text[range], closer].concat());
     match Grammar::parse(Rule::file, &whole) {
         Ok(file) => Ok(file.flat_map(|pair| nodes(pair.into_inner(), text, offset)).collect()),
@@ -160,7 +168,7 @@ pub fn code_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 
 /// A `?` begins a variable, so a name that ends in one would be read as two words. Where a type
 /// follows, a bare `?` is a parameter.
-fn check_question_marks(text: &str) -> Result<(), Remark> {
+fn check_question_marks(text: &str) -> Result<(), RawDiagnostic> {
     let is_letter = |c: char| c.is_alphanumeric() || matches!(c, '-' | '_');
     for (offset, line) in code_lines(text) {
         for (at, mark) in line.match_indices('?') {
@@ -172,7 +180,7 @@ fn check_question_marks(text: &str) -> Result<(), Remark> {
                 let start = before.trim_end_matches(is_letter).len();
                 let message = format!("a name cannot hold `?`, as `{}?` does", &line[start..at]);
                 let span = Span::new(offset + start, offset + at + mark.len());
-                return Err(Remark::error("syntax", span, message)
+                return Err(RawDiagnostic::error("syntax", span, message)
                     .hint("`?` begins a variable; rename this"));
             }
         }
@@ -180,7 +188,7 @@ fn check_question_marks(text: &str) -> Result<(), Remark> {
     Ok(())
 }
 
-fn unexpected(text: &str, at: usize) -> Remark {
+fn unexpected(text: &str, at: usize) -> RawDiagnostic {
     let found = text[at..].chars().next();
     let span = Span::new(at, at + found.map_or(0, char::len_utf8));
     let (message, hint) = match found {
@@ -193,7 +201,7 @@ fn unexpected(text: &str, at: usize) -> Remark {
         }
         Some(c) => (format!("unexpected `{c}`"), "a modality is written `[agent]` or `<agent>`"),
     };
-    Remark::error("syntax", span, message).hint(hint)
+    RawDiagnostic::error("syntax", span, message).hint(hint)
 }
 
 #[cfg(test)]

@@ -12,7 +12,7 @@ use crate::pdkb::model::{ObjectId, SchemaId, Step, Term};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, id};
 use crate::support::limits;
-use crate::syntax::{Remark, Span};
+use crate::syntax::{RawDiagnostic, Span};
 
 id!(ActionId);
 id!(
@@ -160,7 +160,7 @@ impl Grounding {
         self.budget.check_after(self.actions.effects, size)?;
         self.actions.effects += size;
         if self.actions.effects > limits::LITERALS {
-            return Err(self.refuse(Remark::limit(
+            return Err(self.refuse(RawDiagnostic::limit(
                 schema.span,
                 "ground effects",
                 limits::LITERALS,
@@ -229,7 +229,7 @@ impl Grounding {
             let has_namesake = namer.has_earlier_namesake(id);
             all.extend(instances.filter(|step| !(has_namesake && namer.is_shadowed(step))));
             if all.len() > limits::ACTIONS {
-                return Err(self.refuse(Remark::limit(
+                return Err(self.refuse(RawDiagnostic::limit(
                     schema.span,
                     "ground actions",
                     limits::ACTIONS,

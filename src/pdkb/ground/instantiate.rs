@@ -11,7 +11,7 @@ use crate::pdkb::model::{
 use crate::support::error::{Error, Result};
 use crate::support::id::Id;
 use crate::support::limits;
-use crate::syntax::{Remark, SourceMap, Span};
+use crate::syntax::{RawDiagnostic, SourceMap, Span};
 
 /// A condition with more disjuncts than this gets derived atoms, where it can.
 const MULTIPLIED_OUT: usize = 3;
@@ -67,17 +67,17 @@ impl<'a> Instantiator<'a> {
         self.deepest.map_or(0, |(rml, _)| rml.depth())
     }
 
-    pub fn too_deep(&self) -> Option<Remark> {
+    pub fn too_deep(&self) -> Option<RawDiagnostic> {
         let depth = self.grounding.depth;
         let (rml, span) = self.deepest.filter(|(rml, _)| rml.depth() > depth)?;
         let (shown, needed) = (self.grounding.show(rml), rml.depth());
         let message = format!("`{shown}` needs depth {needed}, but the depth is {depth}");
         let hint = format!("write `(:depth {needed})`, or pass `--depth {needed}`");
-        Some(Remark::error("too-deep", span, message).hint(hint))
+        Some(RawDiagnostic::error("too-deep", span, message).hint(hint))
     }
 
     fn limit(&self, span: Span, what: &str, limit: usize) -> Error {
-        self.sources.error(Remark::limit(span, what, limit))
+        self.sources.error(RawDiagnostic::limit(span, what, limit))
     }
 
     fn count_literals(&mut self, more: usize, span: Span) -> Result<()> {

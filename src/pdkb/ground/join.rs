@@ -8,7 +8,7 @@ use crate::pdkb::model::{Belief, Formula, ObjectId, PredicateId, Schema, SchemaI
 use crate::support::error::Result;
 use crate::support::id::Id;
 use crate::support::limits;
-use crate::syntax::Remark;
+use crate::syntax::RawDiagnostic;
 
 type Test<'m> = (&'m Belief, bool);
 
@@ -146,7 +146,7 @@ impl Join<'_> {
         let span = grounding.model.schemas[self.id].span;
         let Some((stage, inner)) = stages.split_first() else {
             if self.found.len() == limits::ACTIONS {
-                return Err(grounding.refuse(Remark::limit(
+                return Err(grounding.refuse(RawDiagnostic::limit(
                     span,
                     "ground actions",
                     limits::ACTIONS,
@@ -160,7 +160,7 @@ impl Join<'_> {
             self.tried += 1;
             grounding.budget.check_at(self.tried)?;
             if self.tried > limits::BINDINGS {
-                return Err(grounding.refuse(Remark::limit(
+                return Err(grounding.refuse(RawDiagnostic::limit(
                     span,
                     "bindings of this action's parameters",
                     limits::BINDINGS,

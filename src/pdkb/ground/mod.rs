@@ -21,7 +21,7 @@ use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::id::IdVec;
 use crate::support::limits;
-use crate::syntax::{Remark, Remarks, SourceMap};
+use crate::syntax::{Diagnostics, RawDiagnostic, SourceMap};
 use action::Actions;
 use atoms::Atoms;
 use instantiate::{Decide, Instantiator};
@@ -52,18 +52,18 @@ impl Grounding {
         settings: &model::Settings,
         semantics: Semantics,
         budget: Budget,
-        remarks: &mut Remarks,
+        diagnostics: &mut Diagnostics,
     ) -> Result<Self> {
-        remarks.keep(model::check_semantics(model.knows_whether, semantics));
+        diagnostics.keep(model::check_semantics(model.knows_whether, semantics));
         if let Some(axiom) = model.axioms.iter().flatten().next().filter(|_| semantics.has_twins())
         {
-            let remark = Remark::error(
+            let diagnostic = RawDiagnostic::error(
                 "unsupported",
                 axiom.span,
                 "derived predicates have no meaning under `rpmep`",
             );
-            remarks.push(remark.hint("RP-MEP lacks them; use the standard semantics"));
-            return Err(remarks.failure(&model.sources));
+            diagnostics.push(diagnostic.hint("RP-MEP lacks them; use the standard semantics"));
+            return Err(diagnostics.failure(&model.sources));
         }
         let mut fixed: IdVec<PredicateId, _> = model.axioms.iter().map(Vec::is_empty).collect();
         for schema in model.schemas.iter() {
@@ -84,18 +84,18 @@ impl Grounding {
             fixed,
             actions: Actions::default(),
         };
-        grounding.start = start::read(&mut grounding, settings, remarks)?;
-        grounding.check_depth(remarks)?;
-        remarks.checkpoint(&model.sources)?;
+        grounding.start = start::read(&mut grounding, settings, diagnostics)?;
+        grounding.check_depth(diagnostics)?;
+        diagnostics.checkpoint(&model.sources)?;
         grounding.project(settings.projection.iter().rev().copied())?;
         Ok(grounding)
     }
 
-    fn check_depth(&mut self, remarks: &mut Remarks) -> Result<()> {
+    fn check_depth(&mut self, diagnostics: &mut Diagnostics) -> Result<()> {
         let model = Arc::clone(&self.model);
         let mut goal = Instantiator::new(self, &model, &[]);
         goal.formula(&model.goal, Decide::Nothing)?;
-        goal.too_deep().into_iter().for_each(|remark| remarks.push(remark));
+        goal.too_deep().into_iter().for_each(|diagnostic| diagnostics.push(diagnostic));
         for (id, schema) in model.schemas.entries() {
             let mut written = 0;
             let mut note = |belief: &model::Belief, _| written = written.max(belief.depth());
@@ -118,9 +118,9 @@ impl Grounding {
                 }
             }
             worst
-                .and_then(|(_, remark)| remark)
+                .and_then(|(_, diagnostic)| diagnostic)
                 .into_iter()
-                .for_each(|remark| remarks.push(remark));
+                .for_each(|diagnostic| diagnostics.push(diagnostic));
         }
         Ok(())
     }
@@ -147,7 +147,7 @@ impl Grounding {
         let (lifted, vocabulary) = self.model.read_formula(text, self.semantics)?;
         let mut instance = Instantiator::apart(self, &vocabulary, text);
         let formula = instance.formula(&lifted, Decide::Nothing)?;
-        instance.too_deep().map_or(Ok(formula), |remark| Err(text.error(remark)))
+        instance.too_deep().map_or(Ok(formula), |diagnostic| Err(text.error(diagnostic)))
     }
 
     /// Reads a formula from a text of its own, as a goal is read.
@@ -223,8 +223,8 @@ impl Grounding {
         Ok(cells)
     }
 
-    fn refuse(&self, remark: Remark) -> Error {
-        self.model.sources.error(remark)
+    fn refuse(&self, diagnostic: RawDiagnostic) -> Error {
+        self.model.sources.error(diagnostic)
     }
 }
 

@@ -10,7 +10,7 @@ use super::{Grounding, Written};
 use crate::pdkb::logic::{CellId, CellSet, Mode, Rml};
 use crate::pdkb::model::{PredicateId, Settings};
 use crate::support::error::Result;
-use crate::syntax::{Remark, Remarks, Span};
+use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 
 #[derive(Clone, Default)]
 pub struct Start {
@@ -91,7 +91,7 @@ impl Grounding {
 pub(super) fn read(
     grounding: &mut Grounding,
     settings: &Settings,
-    remarks: &mut Remarks,
+    diagnostics: &mut Diagnostics,
 ) -> Result<Start> {
     let model = Arc::clone(&grounding.model);
     let facts = Instantiator::new(grounding, &model, &[]).outcomes(&model.init)?.swap_remove(0);
@@ -99,15 +99,15 @@ pub(super) fn read(
         Start { complete: settings.complete, whether: grounding.has_whether(), ..Start::default() };
     let (added, denied): (Vec<_>, Vec<_>) = facts.iter().partition(|fact| fact.change.held);
     let mut last_reported = None;
-    let mut report = |span: Span, remark: &dyn Fn() -> Remark| {
+    let mut report = |span: Span, diagnostic: &dyn Fn() -> RawDiagnostic| {
         // One quantified fact is one mistake.
         if last_reported.replace(span) != Some(span) {
-            remarks.push(remark());
+            diagnostics.push(diagnostic());
         }
     };
     let contradiction = |span, shown: String, (other, at): (Rml, Span)| {
         let message = format!("`{shown}` contradicts `{}`", grounding.show(other));
-        Remark::error("contradictory-init", span, message)
+        RawDiagnostic::error("contradictory-init", span, message)
             .related(at, "the other fact is here")
             .hint("beliefs are consistent: remove one of the two")
     };
@@ -119,7 +119,7 @@ pub(super) fn read(
                 let (shown, needed) = (grounding.show(rml), rml.depth());
                 let message =
                     format!("`{shown}` needs depth {needed}, but the depth is {}", grounding.depth);
-                Remark::error("too-deep", span, message)
+                RawDiagnostic::error("too-deep", span, message)
                     .hint(format!("write `(:depth {needed})`"))
                     .ignored()
             });
@@ -138,7 +138,7 @@ pub(super) fn read(
         }
     }
     if grounding.has_whether() && !settings.stored {
-        start.infer(grounding, settings, remarks)?;
+        start.infer(grounding, settings, diagnostics)?;
     }
     Ok(start)
 }
@@ -149,7 +149,7 @@ impl Start {
         &mut self,
         grounding: &mut Grounding,
         settings: &Settings,
-        remarks: &mut Remarks,
+        diagnostics: &mut Diagnostics,
     ) -> Result<()> {
         let is_knowing = |rml: Rml| rml.is_whether() && rml == grounding.cells.top(rml.cell());
         let mut knowing: Vec<_> = self.listed().filter(|it| is_knowing(it.0)).collect();
@@ -167,7 +167,7 @@ impl Start {
                     for rml in [fact, belief] {
                         match self.source(rml.negated()).filter(|_| !settings.contradictions) {
                             Some(other) => {
-                                remarks.push(refuted(
+                                diagnostics.push(refuted(
                                     grounding,
                                     (knows, span),
                                     (reason, at),
@@ -198,10 +198,10 @@ fn refuted(
     knows: (Rml, Span),
     reason: (Rml, Span),
     other: (Rml, Span),
-) -> Remark {
+) -> RawDiagnostic {
     let [knowing, first, second] = [knows, reason, other].map(|it| grounding.show(it.0));
     let message = format!("`{knowing}` contradicts `{first}` with `{second}`");
-    Remark::error("contradictory-init", knows.1, message)
+    RawDiagnostic::error("contradictory-init", knows.1, message)
         .related(reason.1, "one fact is here")
         .related(other.1, "the other is here")
         .hint("an agent that knows whether believes what is so: remove one of the three")

@@ -8,7 +8,7 @@ use super::typed_list::is_name;
 use super::vocabulary::fold;
 use super::{Awareness, Formula, Schema, SchemaId, TypeId, Vocabulary};
 use crate::support::id::IdVec;
-use crate::syntax::{Node, Remark};
+use crate::syntax::{Node, RawDiagnostic};
 
 const FIELDS: [&str; 4] = [":parameters", ":derive-condition", ":precondition", ":effect"];
 
@@ -22,14 +22,14 @@ pub fn read_all<'t>(
         let schema = read(reader, section);
         reader.scope.clear();
         reader.parameters = 0;
-        let Some(schema) = reader.remarks.keep(schema) else { continue };
+        let Some(schema) = reader.diagnostics.keep(schema) else { continue };
         let earlier = namesakes
             .entry((fold(&schema.name).into_owned(), schema.parameters.len()))
             .or_default();
-        if let Some(remark) =
+        if let Some(diagnostic) =
             earlier.iter().find_map(|&it| clash(reader.vocabulary, &schemas[it], &schema))
         {
-            reader.remarks.push(remark);
+            reader.diagnostics.push(diagnostic);
         }
         earlier.push(schemas.push(schema));
     }
@@ -37,11 +37,11 @@ pub fn read_all<'t>(
 }
 
 /// A step names an action by its name and arguments, so those must tell namesakes apart.
-fn clash(vocabulary: &Vocabulary, first: &Schema, second: &Schema) -> Option<Remark> {
+fn clash(vocabulary: &Vocabulary, first: &Schema, second: &Schema) -> Option<RawDiagnostic> {
     let mut pairs = first.parameters.iter().zip(&second.parameters);
     let name = &second.name;
-    let remark = if first.parameters == second.parameters {
-        Remark::error(
+    let diagnostic = if first.parameters == second.parameters {
+        RawDiagnostic::error(
             "duplicate",
             second.span,
             format!("a second action `{name}` with the same parameter types"),
@@ -49,20 +49,20 @@ fn clash(vocabulary: &Vocabulary, first: &Schema, second: &Schema) -> Option<Rem
     } else if pairs.all(|(&a, &b)| vocabulary.types[a].overlaps(&vocabulary.types[b])) {
         let message =
             format!("some arguments fit two actions `{name}`; for those the first is used");
-        Remark::warning("shadowed-action", second.span, message)
+        RawDiagnostic::warning("shadowed-action", second.span, message)
     } else {
         return None;
     };
-    Some(remark.related(first.span, "the first is here").hint("rename one of them"))
+    Some(diagnostic.related(first.span, "the first is here").hint("rename one of them"))
 }
 
-fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema, Remark> {
+fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema, RawDiagnostic> {
     let named = section
         .items
         .first()
         .and_then(|node| Some((node.word().filter(|it| is_name(it))?, node.span)));
     let (name, span) = named.ok_or_else(|| {
-        Remark::error("malformed", section.span, "this action has no name")
+        RawDiagnostic::error("malformed", section.span, "this action has no name")
             .hint("write `(:action NAME ...)`")
     })?;
     let [parameters, awareness, precondition, effect] = fields(&section.items[1..])?;
@@ -78,9 +78,12 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
         Some(node) if is(node, "always") => Awareness::Always,
         Some(node) => {
             if let Some(word) = node.word() {
-                let remark =
-                    Remark::error("malformed", node.span, format!("unknown awareness `{word}`"));
-                return Err(remark.suggest(
+                let diagnostic = RawDiagnostic::error(
+                    "malformed",
+                    node.span,
+                    format!("unknown awareness `{word}`"),
+                );
+                return Err(diagnostic.suggest(
                     word,
                     ["always", "never"],
                     "write `always`, `never` or a condition",
@@ -95,7 +98,9 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
         None => {
             let message = format!("`{name}` has no `:derive-condition`, so every agent notices it");
             let hint = "add `:derive-condition always`, `never`, or a condition on `$agent$`";
-            reader.remarks.push(Remark::warning("no-derive-condition", span, message).hint(hint));
+            reader
+                .diagnostics
+                .push(RawDiagnostic::warning("no-derive-condition", span, message).hint(hint));
             Awareness::Always
         }
     };
@@ -110,15 +115,19 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
 }
 
 /// The value of each of [`FIELDS`].
-fn fields<'t>(items: &'t [Node<'t>]) -> Result<[Option<&'t Node<'t>>; 4], Remark> {
+fn fields<'t>(items: &'t [Node<'t>]) -> Result<[Option<&'t Node<'t>>; 4], RawDiagnostic> {
     let (mut values, mut items) = ([None; 4], items.iter());
     while let Some(key) = items.next() {
         let Some(slot) = FIELDS.iter().position(|field| key.is(field)) else {
             return Err(match key.word() {
                 Some(word) if word.starts_with(':') => {
                     let known = "an action has `:parameters`, `:derive-condition`, `:precondition` and `:effect`";
-                    Remark::error("unknown-section", key.span, format!("unknown field `{word}`"))
-                        .suggest(word, FIELDS, known)
+                    RawDiagnostic::error(
+                        "unknown-section",
+                        key.span,
+                        format!("unknown field `{word}`"),
+                    )
+                    .suggest(word, FIELDS, known)
                 }
                 Some(_) => stray(key),
                 None => expected(key, "a field, such as `:effect`")
@@ -130,9 +139,8 @@ fn fields<'t>(items: &'t [Node<'t>]) -> Result<[Option<&'t Node<'t>>; 4], Remark
             value.ok_or_else(|| expected(key, &format!("a value after `{}`", FIELDS[slot])))?;
         if values[slot].replace(value).is_some() {
             let message = format!("a second `{}`", FIELDS[slot]);
-            return Err(
-                Remark::error("duplicate", key.span, message).hint("join them with `(and ...)`")
-            );
+            return Err(RawDiagnostic::error("duplicate", key.span, message)
+                .hint("join them with `(and ...)`"));
         }
     }
     Ok(values)

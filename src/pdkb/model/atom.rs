@@ -10,7 +10,7 @@ use super::whether::KNOWS_WHETHER;
 use super::{Belief, PredicateId, Term, TypeId};
 use crate::support::error::count;
 use crate::support::id::Id;
-use crate::syntax::{Kind, Node, Remark, Span};
+use crate::syntax::{Kind, Node, RawDiagnostic, Span};
 
 type Atom = (PredicateId, SmallVec<[Term; 4]>);
 
@@ -20,7 +20,7 @@ const MOST_PIECES: usize = 12;
 /// How many of the objects that a variable leaves out are named.
 const MOST_NAMED: usize = 10;
 
-fn narrowed(variable: &str, span: Span, left_out: &[&str]) -> Remark {
+fn narrowed(variable: &str, span: Span, left_out: &[&str]) -> RawDiagnostic {
     let mut names =
         left_out.iter().take(MOST_NAMED).map(|it| format!("`{it}`")).collect::<Vec<_>>().join(", ");
     if left_out.len() > MOST_NAMED {
@@ -29,7 +29,7 @@ fn narrowed(variable: &str, span: Span, left_out: &[&str]) -> Remark {
     let message = format!(
         "`{variable}` is used as an agent, so it ranges over agents only, and leaves out {names}"
     );
-    Remark::warning("narrowed-variable", span, message)
+    RawDiagnostic::warning("narrowed-variable", span, message)
         .hint("give it the type `agent`, and the other objects a variable of their own")
 }
 
@@ -41,7 +41,7 @@ impl<'t> Reader<'_, 't> {
         context: Context,
         span: Span,
         wildcards: bool,
-    ) -> Result<Belief, Remark> {
+    ) -> Result<Belief, RawDiagnostic> {
         let belief = if self.is_knows_whether(words) {
             self.knows_whether(words, context, span, wildcards)?
         } else {
@@ -59,10 +59,10 @@ impl<'t> Reader<'_, 't> {
         context: Context,
         span: Span,
         wildcards: bool,
-    ) -> Result<Belief, Remark> {
+    ) -> Result<Belief, RawDiagnostic> {
         let (predicate, arguments) = match self.atom(words, span, wildcards) {
             Ok(atom) => atom,
-            Err(remark) => self.respelled(words, span).ok_or(remark)?,
+            Err(diagnostic) => self.respelled(words, span).ok_or(diagnostic)?,
         };
         self.check_types(predicate, &arguments, span);
         let known = self.vocabulary.predicates[predicate].known;
@@ -71,7 +71,12 @@ impl<'t> Reader<'_, 't> {
         Ok(Belief { modalities, positive, knower: None, predicate, arguments, span })
     }
 
-    fn atom(&mut self, words: &'t [Node<'t>], span: Span, wildcards: bool) -> Result<Atom, Remark> {
+    fn atom(
+        &mut self,
+        words: &'t [Node<'t>],
+        span: Span,
+        wildcards: bool,
+    ) -> Result<Atom, RawDiagnostic> {
         let (head, arguments) = (&words[0], &words[1..]);
         let Kind::Word(name) = head.kind else { return Err(expected(head, "a predicate")) };
         let predicates = &self.vocabulary.predicates;
@@ -81,9 +86,9 @@ impl<'t> Reader<'_, 't> {
             let names = predicates.iter().map(|it| it.name.as_str());
             let names =
                 names.chain(["and", "forall", "exists", "imply", "when", "oneof", KNOWS_WHETHER]);
-            let names = names.take_while(|_| !self.remarks.is_full());
-            let remark = Remark::error("undeclared-predicate", head.span, message);
-            return Err(remark.suggest(name, names, "declare it in `:predicates`"));
+            let names = names.take_while(|_| !self.diagnostics.is_full());
+            let diagnostic = RawDiagnostic::error("undeclared-predicate", head.span, message);
+            return Err(diagnostic.suggest(name, names, "declare it in `:predicates`"));
         };
         if let Some(odd) = arguments.iter().find(|node| node.word().is_none()) {
             return Err(expected(odd, "an object or a variable"));
@@ -93,14 +98,14 @@ impl<'t> Reader<'_, 't> {
         else {
             let declared = &predicates[first];
             let takes = count(declared.arity(), "argument");
-            let remark = Remark::error(
+            let diagnostic = RawDiagnostic::error(
                 "arity",
                 span,
                 format!("`{name}` takes {takes}, not {}", arguments.len()),
             );
             let types = declared.signatures[0].iter().map(|&it| &self.vocabulary.types[it].name);
             let shape: String = types.map(|name| format!(" <{name}>")).collect();
-            return Err(remark.hint(format!("it is declared as `({}{shape})`", declared.name)));
+            return Err(diagnostic.hint(format!("it is declared as `({}{shape})`", declared.name)));
         };
         let terms = arguments.iter().map(|node| {
             let word = node.word().unwrap_or_default();
@@ -114,7 +119,7 @@ impl<'t> Reader<'_, 't> {
     pub(super) fn wildcard(&mut self, word: &'t str, span: Span) -> Option<Term> {
         let kind = word.strip_prefix('$')?.strip_suffix('$')?;
         let name = super::typed_list::Name { text: kind, span };
-        let range = self.vocabulary.range(&[name], self.remarks);
+        let range = self.vocabulary.range(&[name], self.diagnostics);
         self.scope.push(("", range));
         Some(Term::Variable(VariableId::new(self.scope.len() - 1)))
     }
@@ -128,10 +133,10 @@ impl<'t> Reader<'_, 't> {
         Some(Term::Variable(VariableId::new(position)))
     }
 
-    fn term(&self, word: &str, span: Span) -> Result<Term, Remark> {
+    fn term(&self, word: &str, span: Span) -> Result<Term, RawDiagnostic> {
         self.lookup(word).ok_or_else(|| {
             if word.starts_with('$') {
-                return Remark::error(
+                return RawDiagnostic::error(
                     "undeclared-variable",
                     span,
                     format!("`{word}` has no meaning here"),
@@ -140,7 +145,7 @@ impl<'t> Reader<'_, 't> {
             }
             let variables = self.scope.iter().map(|&(name, _)| name);
             if word.starts_with('?') {
-                return Remark::error(
+                return RawDiagnostic::error(
                     "undeclared-variable",
                     span,
                     format!("undeclared variable `{word}`"),
@@ -151,21 +156,23 @@ impl<'t> Reader<'_, 't> {
                     "add it to `:parameters`, or bind it with `forall`",
                 );
             }
-            let objects = self.vocabulary.object_names().take_while(|_| !self.remarks.is_full());
-            Remark::error("undeclared-object", span, format!("undeclared object `{word}`")).suggest(
-                word,
-                variables.chain(objects),
-                "declare it in `:objects`, `:constants` or `:agents`",
-            )
+            let objects =
+                self.vocabulary.object_names().take_while(|_| !self.diagnostics.is_full());
+            RawDiagnostic::error("undeclared-object", span, format!("undeclared object `{word}`"))
+                .suggest(
+                    word,
+                    variables.chain(objects),
+                    "declare it in `:objects`, `:constants` or `:agents`",
+                )
         })
     }
 
     /// The agent of a modality.
-    pub(super) fn agent(&mut self, word: &str, span: Span) -> Result<Term, Remark> {
+    pub(super) fn agent(&mut self, word: &str, span: Span) -> Result<Term, RawDiagnostic> {
         if word.contains(',') {
             let message =
                 "modalities with a kind and an agent, as in RP-M*P's `[b, a]`, are not supported";
-            return Err(Remark::error("unsupported", span, message)
+            return Err(RawDiagnostic::error("unsupported", span, message)
                 .hint("mep has belief only: write `[a]`"));
         }
         self.as_agent(self.lookup(word), word, span)
@@ -177,10 +184,14 @@ impl<'t> Reader<'_, 't> {
         term: Option<Term>,
         word: &str,
         span: Span,
-    ) -> Result<Term, Remark> {
+    ) -> Result<Term, RawDiagnostic> {
         let not_agent = |code, message| {
-            let remark = Remark::error(code, span, message);
-            remark.suggest(word, self.vocabulary.agent_names(), "agents are declared in `:agents`")
+            let diagnostic = RawDiagnostic::error(code, span, message);
+            diagnostic.suggest(
+                word,
+                self.vocabulary.agent_names(),
+                "agents are declared in `:agents`",
+            )
         };
         match term {
             None if word.starts_with(['?', '$']) => self.term(word, span),
@@ -198,14 +209,14 @@ impl<'t> Reader<'_, 't> {
                 if agents.is_empty() && !range.members.is_empty() {
                     let message =
                         format!("`{word}` has type `{}`, which holds no agent", range.name);
-                    return Err(Remark::error("not-an-agent", span, message)
+                    return Err(RawDiagnostic::error("not-an-agent", span, message)
                         .hint("give it the type `agent`"));
                 }
                 if agents.len() < range.members.len() {
                     if variable.index() >= self.parameters {
                         let others = range.members.iter().filter(|it| !is_agent(it));
                         let names = others.map(|&it| self.vocabulary.objects[it].name.as_str());
-                        self.remarks.push(narrowed(word, span, &names.collect::<Vec<_>>()));
+                        self.diagnostics.push(narrowed(word, span, &names.collect::<Vec<_>>()));
                     }
                     let name = format!("{} that is an agent", range.name);
                     self.scope[variable.index()].1 = self.vocabulary.intern_type(name, |_| agents);
@@ -250,12 +261,12 @@ impl<'t> Reader<'_, 't> {
             self.vocabulary.predicates[predicate].name,
             names.collect::<String>()
         );
-        let remark = Remark::warning(
+        let diagnostic = RawDiagnostic::warning(
             "respelled-atom",
             span,
             format!("this undeclared atom is read as `{atom}`"),
         );
-        self.remarks.push(remark.hint(format!("write `{atom}`")));
+        self.diagnostics.push(diagnostic.hint(format!("write `{atom}`")));
         Some((predicate, arguments))
     }
 
@@ -305,7 +316,7 @@ impl<'t> Reader<'_, 't> {
                 predicate.name
             );
             let hint = "the atom is kept; correct the type here or in `:predicates`";
-            self.remarks.push(Remark::warning("wrong-type", span, message).hint(hint));
+            self.diagnostics.push(RawDiagnostic::warning("wrong-type", span, message).hint(hint));
         }
         // Always-known atoms are false by default, so there is no need to know them all.
         if predicate.known {

@@ -8,12 +8,14 @@ use super::vocabulary::{Object, Predicate, Type, fold};
 use super::{ObjectId, TypeId, Vocabulary};
 use crate::support::id::IdVec;
 use crate::support::limits;
-use crate::syntax::{Kind, Node, Prefix, Remark, Remarks, Span};
+use crate::syntax::{Diagnostics, Kind, Node, Prefix, RawDiagnostic, Span};
 
-pub fn read(sections: &Sections<'_>, remarks: &mut Remarks) -> Vocabulary {
+pub fn read(sections: &Sections<'_>, diagnostics: &mut Diagnostics) -> Vocabulary {
     let mut list = |keys: &[&str], is_type: &dyn Fn(&str) -> bool| -> Vec<Typed<'_>> {
         let found = keys.iter().flat_map(|key| sections.all(key));
-        found.flat_map(|it| typed_list::read(it.items, Holding::Names(is_type), remarks)).collect()
+        found
+            .flat_map(|it| typed_list::read(it.items, Holding::Names(is_type), diagnostics))
+            .collect()
     };
     let mut mentions = FxHashMap::from_iter(["object", "agent"].map(|it| (fold(it), 2)));
     let agent_types =
@@ -36,23 +38,28 @@ pub fn read(sections: &Sections<'_>, remarks: &mut Remarks) -> Vocabulary {
     }
     for &name in objects.iter().flat_map(|it| &it.types) {
         if vocabulary.type_named(name.text).is_none() {
-            remarks.push(undeclared_type(name, vocabulary.types.iter().map(|it| it.name.as_str())));
+            diagnostics
+                .push(undeclared_type(name, vocabulary.types.iter().map(|it| it.name.as_str())));
             vocabulary.intern_type(name.text.into(), |_| Vec::new());
         }
     }
     let all: Vec<_> = agents.iter().chain(&objects).collect();
     match all.last() {
         Some(last) if all.len() * vocabulary.types.len() > limits::TYPE_TABLE => {
-            remarks.push(Remark::limit(last.name.span, "objects times types", limits::TYPE_TABLE));
+            diagnostics.push(RawDiagnostic::limit(
+                last.name.span,
+                "objects times types",
+                limits::TYPE_TABLE,
+            ));
         }
         _ => populate(&mut vocabulary, &types, &all, agents.len()),
     }
 
     let pair = vec![TypeId::OBJECT; 2];
-    remarks.keep(declare(&mut vocabulary, "=", true, pair, Span::default()));
-    for node in without_strays(sections.items(":predicates"), remarks) {
-        let declared = predicate(&mut vocabulary, node, remarks);
-        remarks.keep(declared);
+    diagnostics.keep(declare(&mut vocabulary, "=", true, pair, Span::default()));
+    for node in without_strays(sections.items(":predicates"), diagnostics) {
+        let declared = predicate(&mut vocabulary, node, diagnostics);
+        diagnostics.keep(declared);
     }
     vocabulary
 }
@@ -104,8 +111,8 @@ fn populate(
 fn predicate(
     vocabulary: &mut Vocabulary,
     node: &Node<'_>,
-    remarks: &mut Remarks,
-) -> Result<(), Remark> {
+    diagnostics: &mut Diagnostics,
+) -> Result<(), RawDiagnostic> {
     let wrong = || expected(node, "a predicate, such as `(at ?a - agent)` or `{AK}(open)`");
     let Kind::List(items) = &node.kind else { return Err(wrong()) };
     let (head, parameters) = items.split_first().ok_or_else(wrong)?;
@@ -113,11 +120,11 @@ fn predicate(
     if node.prefixes.iter().any(|&(prefix, _)| prefix != Prefix::Known) {
         return Err(wrong());
     }
-    let parameters = typed_list::read(parameters, Holding::Variables, remarks);
+    let parameters = typed_list::read(parameters, Holding::Variables, diagnostics);
     if parameters.len() > limits::VARIABLES {
-        return Err(Remark::limit(node.span, "parameters", limits::VARIABLES));
+        return Err(RawDiagnostic::limit(node.span, "parameters", limits::VARIABLES));
     }
-    let signature = parameters.iter().map(|it| vocabulary.range(&it.types, remarks)).collect();
+    let signature = parameters.iter().map(|it| vocabulary.range(&it.types, diagnostics)).collect();
     let known = !node.prefixes.is_empty() || vocabulary.is_plain();
     declare(vocabulary, name, known, signature, node.span)
 }
@@ -128,13 +135,13 @@ fn declare(
     known: bool,
     signature: Vec<TypeId>,
     span: Span,
-) -> Result<(), Remark> {
+) -> Result<(), RawDiagnostic> {
     let namesakes = vocabulary.predicate_ids.entry(fold(name).into_owned()).or_default();
     let predicates = &mut vocabulary.predicates;
     match namesakes.iter().find(|&&id| predicates[id].arity() == signature.len()) {
         Some(&id) if predicates[id].known != known => {
             let message = format!("`{name}` is declared both with and without `{{AK}}`");
-            return Err(Remark::error("duplicate", span, message)
+            return Err(RawDiagnostic::error("duplicate", span, message)
                 .related(predicates[id].span, "the other declaration")
                 .hint("mark both or neither"));
         }

@@ -7,7 +7,7 @@ use super::sections::{Section, Sections, expected};
 use super::{Effect, Formula, PredicateId, TypeId, Vocabulary};
 use crate::support::id::{Id, IdVec};
 use crate::support::limits;
-use crate::syntax::{Remark, Remarks, Span};
+use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 
 /// One way for an atom of a derived predicate to hold.
 #[derive(Clone, Debug)]
@@ -25,7 +25,7 @@ pub fn read_all<'t>(reader: &mut Reader<'_, 't>, sections: &Sections<'t>) -> Axi
     for section in sections.all(":derived") {
         let axiom = read(reader, section);
         reader.scope.clear();
-        if let Some((head, axiom)) = reader.remarks.keep(axiom) {
+        if let Some((head, axiom)) = reader.diagnostics.keep(axiom) {
             axioms[head].push(axiom);
         }
     }
@@ -34,16 +34,16 @@ pub fn read_all<'t>(reader: &mut Reader<'_, 't>, sections: &Sections<'t>) -> Axi
     let checked = axioms
         .ids()
         .try_for_each(|it| nesting(reader.vocabulary, &axioms, it, &mut path, &mut done).map(drop));
-    reader.remarks.keep(checked);
+    reader.diagnostics.keep(checked);
     axioms
 }
 
 fn read<'t>(
     reader: &mut Reader<'_, 't>,
     section: &Section<'t>,
-) -> Result<(PredicateId, Axiom), Remark> {
+) -> Result<(PredicateId, Axiom), RawDiagnostic> {
     let [head, body] = section.items else {
-        return Err(Remark::error(
+        return Err(RawDiagnostic::error(
             "malformed",
             section.span,
             "`:derived` takes an atom and a condition",
@@ -60,7 +60,7 @@ fn read<'t>(
     let mut declared = namesakes.filter(|&it| it != PredicateId::EQUALS);
     let predicate =
         declared.find(|&it| predicates[it].arity() == reader.scope.len()).ok_or_else(|| {
-            Remark::error(
+            RawDiagnostic::error(
                 "undeclared-predicate",
                 head.span,
                 format!("undeclared predicate `{name}`"),
@@ -76,7 +76,9 @@ fn read<'t>(
             "`:derived` is for always-known predicates, and `{}` is not one",
             predicates[believed].name
         );
-        return Err(Remark::error("unsupported", span, message).hint("declare it with `{AK}`"));
+        return Err(
+            RawDiagnostic::error("unsupported", span, message).hint("declare it with `{AK}`")
+        );
     }
     Ok((predicate, Axiom { parameters: reader.unbind(0), body, span: head.span }))
 }
@@ -88,19 +90,18 @@ fn nesting(
     predicate: PredicateId,
     path: &mut Vec<PredicateId>,
     done: &mut IdVec<PredicateId, Option<usize>>,
-) -> Result<usize, Remark> {
+) -> Result<usize, RawDiagnostic> {
     let (Some(first), None) = (axioms[predicate].first(), done[predicate]) else {
         return Ok(done[predicate].unwrap_or(0));
     };
     if path.contains(&predicate) {
         let name = &vocabulary.predicates[predicate].name;
         let message = format!("`{name}` is derived from itself, which is not supported");
-        return Err(
-            Remark::error("unsupported", first.span, message).hint("define it without recursion")
-        );
+        return Err(RawDiagnostic::error("unsupported", first.span, message)
+            .hint("define it without recursion"));
     }
     let too_deep =
-        || Remark::limit(first.span, "nested derived predicates", limits::DERIVED_NESTING);
+        || RawDiagnostic::limit(first.span, "nested derived predicates", limits::DERIVED_NESTING);
     if path.len() == limits::DERIVED_NESTING {
         return Err(too_deep());
     }
@@ -123,7 +124,7 @@ pub fn check_changes(
     vocabulary: &Vocabulary,
     axioms: &Axioms,
     effect: &Effect,
-    remarks: &mut Remarks,
+    diagnostics: &mut Diagnostics,
 ) {
     effect.visit_changes(&mut |belief, _| {
         if let Some(axiom) = axioms[belief.predicate].first() {
@@ -131,9 +132,9 @@ pub fn check_changes(
                 "`{}` is derived, so it cannot be set",
                 vocabulary.predicates[belief.predicate].name
             );
-            let remark = Remark::error("misplaced", belief.span, message);
-            remarks.push(
-                remark
+            let diagnostic = RawDiagnostic::error("misplaced", belief.span, message);
+            diagnostics.push(
+                diagnostic
                     .related(axiom.span, "it is defined here")
                     .hint("set what it is derived from"),
             );

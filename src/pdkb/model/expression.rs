@@ -8,7 +8,7 @@ use super::{Effect, Formula, Term, TypeId, Vocabulary, typed_list};
 use crate::pdkb::logic::Mode;
 use crate::support::budget::Budget;
 use crate::support::limits;
-use crate::syntax::{Kind, Node, Prefix, Remark, Remarks, Span};
+use crate::syntax::{Diagnostics, Kind, Node, Prefix, RawDiagnostic, Span};
 
 const CONNECTIVES: [&str; 8] = ["and", "or", "not", "imply", "forall", "exists", "when", "oneof"];
 const NUMERIC: [&str; 9] =
@@ -42,7 +42,7 @@ pub enum Shape<'t> {
 
 pub struct Reader<'r, 't> {
     pub vocabulary: &'r mut Vocabulary,
-    pub remarks: &'r mut Remarks,
+    pub diagnostics: &'r mut Diagnostics,
     /// Once it runs out, the rest is passed over. So check it before using what was read.
     budget: &'r Budget,
     turns: usize,
@@ -60,7 +60,7 @@ pub struct Reader<'r, 't> {
 impl<'r, 't> Reader<'r, 't> {
     pub fn new(
         vocabulary: &'r mut Vocabulary,
-        remarks: &'r mut Remarks,
+        diagnostics: &'r mut Diagnostics,
         budget: &'r Budget,
     ) -> Self {
         Self {
@@ -68,7 +68,7 @@ impl<'r, 't> Reader<'r, 't> {
             turns: 0,
             is_stopped: false,
             vocabulary,
-            remarks,
+            diagnostics,
             scope: Vec::new(),
             parameters: 0,
             deepest: 0,
@@ -95,19 +95,19 @@ impl<'r, 't> Reader<'r, 't> {
     }
 
     /// Brings variables into scope.
-    pub fn bind(&mut self, nodes: &'t [Node<'t>]) -> Result<(), Remark> {
+    pub fn bind(&mut self, nodes: &'t [Node<'t>]) -> Result<(), RawDiagnostic> {
         let outer = self.scope.len();
-        for variable in typed_list::read(nodes, typed_list::Holding::Variables, self.remarks) {
+        for variable in typed_list::read(nodes, typed_list::Holding::Variables, self.diagnostics) {
             let (text, span) = (variable.name.text, variable.name.span);
             if self.scope.len() >= limits::VARIABLES {
-                return Err(Remark::limit(span, "variables in scope", limits::VARIABLES));
+                return Err(RawDiagnostic::limit(span, "variables in scope", limits::VARIABLES));
             }
             if self.scope[outer..].iter().any(|(name, _)| name.eq_ignore_ascii_case(text)) {
-                let remark =
-                    Remark::error("duplicate", span, format!("a second variable `{text}`"));
-                self.remarks.push(remark.hint("give each variable its own name"));
+                let diagnostic =
+                    RawDiagnostic::error("duplicate", span, format!("a second variable `{text}`"));
+                self.diagnostics.push(diagnostic.hint("give each variable its own name"));
             }
-            let range = self.vocabulary.range(&variable.types, self.remarks);
+            let range = self.vocabulary.range(&variable.types, self.diagnostics);
             self.scope.push((text, range));
         }
         Ok(())
@@ -118,7 +118,7 @@ impl<'r, 't> Reader<'r, 't> {
         self.scope.drain(outer..).map(|(_, range)| range).collect()
     }
 
-    fn prefixed(&mut self, node: &'t Node<'t>, context: &mut Context) -> Result<(), Remark> {
+    fn prefixed(&mut self, node: &'t Node<'t>, context: &mut Context) -> Result<(), RawDiagnostic> {
         for &(prefix, span) in &node.prefixes {
             match prefix {
                 Prefix::Negation => context.negated = !context.negated,
@@ -130,12 +130,18 @@ impl<'r, 't> Reader<'r, 't> {
                     }
                     context.modalities.push((mode, agent));
                     if context.modalities.len() > limits::DEPTH {
-                        return Err(Remark::limit(node.span, "nested modalities", limits::DEPTH));
+                        return Err(RawDiagnostic::limit(
+                            node.span,
+                            "nested modalities",
+                            limits::DEPTH,
+                        ));
                     }
                 }
                 Prefix::Known => {
                     let message = "`{AK}` belongs in `:predicates` only";
-                    return Err(Remark::error("malformed", span, message).hint("remove it here"));
+                    return Err(
+                        RawDiagnostic::error("malformed", span, message).hint("remove it here")
+                    );
                 }
             }
         }
@@ -147,7 +153,7 @@ impl<'r, 't> Reader<'r, 't> {
         &mut self,
         node: &'t Node<'t>,
         context: &mut Context,
-    ) -> Result<Shape<'t>, Remark> {
+    ) -> Result<Shape<'t>, RawDiagnostic> {
         self.prefixed(node, context)?;
         let Kind::List(items) = &node.kind else {
             return Err(node
@@ -187,8 +193,8 @@ impl<'r, 't> Reader<'r, 't> {
         &mut self,
         node: &'t Node<'t>,
         items: &'t [Node<'t>],
-        read: impl FnOnce(&mut Self, &'t Node<'t>) -> Result<T, Remark>,
-    ) -> Result<(Vec<TypeId>, Box<T>), Remark> {
+        read: impl FnOnce(&mut Self, &'t Node<'t>) -> Result<T, RawDiagnostic>,
+    ) -> Result<(Vec<TypeId>, Box<T>), RawDiagnostic> {
         let (variables, body) = match items {
             [first, body] if first.list().is_some() => (first.list().unwrap_or_default(), body),
             [variables @ .., body] if variables.first().is_some_and(|it| it.word().is_some()) => {
@@ -214,10 +220,10 @@ impl<'r, 't> Reader<'r, 't> {
         context: &Context,
         held: bool,
     ) -> Formula {
-        let parts = without_strays(nodes, self.remarks).into_iter().filter_map(|node| {
+        let parts = without_strays(nodes, self.diagnostics).into_iter().filter_map(|node| {
             self.goes_on()?;
             let part = self.formula(node, context.clone(), held);
-            self.remarks.keep(part)
+            self.diagnostics.keep(part)
         });
         Formula::Junction { all, parts: parts.collect() }
     }
@@ -228,7 +234,7 @@ impl<'r, 't> Reader<'r, 't> {
         node: &'t Node<'t>,
         mut context: Context,
         held: bool,
-    ) -> Result<Formula, Remark> {
+    ) -> Result<Formula, RawDiagnostic> {
         Ok(match self.shape(node, &mut context)? {
             Shape::Atom(words) => {
                 let belief = self.belief(words, context, node.span, false)?;
@@ -268,14 +274,14 @@ impl<'r, 't> Reader<'r, 't> {
         context: &Context,
         place: Place,
     ) -> Vec<Effect> {
-        let nodes = without_strays(nodes, self.remarks);
+        let nodes = without_strays(nodes, self.diagnostics);
         let read =
             |node| match self.goes_on().map(|()| self.effect(node, context.clone(), place))? {
                 Ok(effect) => Some(effect),
-                Err(remark) => {
+                Err(diagnostic) => {
                     let codes = ["undeclared-object", "undeclared-predicate", "undeclared-agent"];
-                    let forgiven = place == Place::Init && codes.contains(&remark.code());
-                    self.remarks.push(if forgiven { remark.ignored() } else { remark });
+                    let forgiven = place == Place::Init && codes.contains(&diagnostic.code());
+                    self.diagnostics.push(if forgiven { diagnostic.ignored() } else { diagnostic });
                     None
                 }
             };
@@ -287,7 +293,7 @@ impl<'r, 't> Reader<'r, 't> {
         node: &'t Node<'t>,
         mut context: Context,
         place: Place,
-    ) -> Result<Effect, Remark> {
+    ) -> Result<Effect, RawDiagnostic> {
         let span = node.span;
         Ok(match self.shape(node, &mut context)? {
             Shape::Atom(words) => self.change(words, context, span, true, place)?,
@@ -341,7 +347,7 @@ impl<'r, 't> Reader<'r, 't> {
         span: Span,
         adds: bool,
         place: Place,
-    ) -> Result<Effect, Remark> {
+    ) -> Result<Effect, RawDiagnostic> {
         if place == Place::Init && !self.is_knows_whether(words) {
             self.check_fact(words, span)?;
         }
@@ -358,13 +364,14 @@ impl<'r, 't> Reader<'r, 't> {
         if predicate.name == "=" {
             let message = "`=` cannot be set: it holds of an object and itself alone";
             return Err(
-                Remark::error("misplaced", span, message).hint("use `=` in conditions only")
+                RawDiagnostic::error("misplaced", span, message).hint("use `=` in conditions only")
             );
         }
         if place == Place::Init && !adds && !predicate.known {
-            let remark = Remark::warning("not-in-init", span, "`not` has no effect in `:init`");
+            let diagnostic =
+                RawDiagnostic::warning("not-in-init", span, "`not` has no effect in `:init`");
             let hint = "to say that it is believed false, write `(!p)` in place of `(not (p))`";
-            self.remarks.push(remark.hint(hint));
+            self.diagnostics.push(diagnostic.hint(hint));
             return Ok(Effect::All(Vec::new()));
         }
         if place == Place::UnderBelief && predicate.known {
@@ -373,7 +380,8 @@ impl<'r, 't> Reader<'r, 't> {
                 predicate.name
             );
             let hint = "the effect fires on the root's belief, and every agent learns the result";
-            self.remarks.push(Remark::warning("known-under-belief", span, message).hint(hint));
+            self.diagnostics
+                .push(RawDiagnostic::warning("known-under-belief", span, message).hint(hint));
         }
         let body = Effect::Change(belief, adds);
         Ok(if wildcards.is_empty() {
@@ -384,16 +392,19 @@ impl<'r, 't> Reader<'r, 't> {
     }
 }
 
-fn misplaced(node: &Node<'_>, connective: &str, place: &str, hint: &str) -> Remark {
-    Remark::error("misplaced", node.span, format!("`{connective}` cannot stand in {place}"))
+fn misplaced(node: &Node<'_>, connective: &str, place: &str, hint: &str) -> RawDiagnostic {
+    RawDiagnostic::error("misplaced", node.span, format!("`{connective}` cannot stand in {place}"))
         .hint(hint)
 }
 
-fn under_modality(span: Span, connective: &str, context: &Context) -> Remark {
+fn under_modality(span: Span, connective: &str, context: &Context) -> RawDiagnostic {
     if context.modalities.is_empty() {
-        let remark =
-            Remark::error("misplaced", span, format!("`!` cannot stand before `{connective}`"));
-        return remark.hint("`!` negates one belief; `(not ...)` negates any condition");
+        let diagnostic = RawDiagnostic::error(
+            "misplaced",
+            span,
+            format!("`!` cannot stand before `{connective}`"),
+        );
+        return diagnostic.hint("`!` negates one belief; `(not ...)` negates any condition");
     }
     let (what, hint) = match connective {
         "or" | "exists" | "imply" => (
@@ -403,6 +414,10 @@ fn under_modality(span: Span, connective: &str, context: &Context) -> Remark {
         "not" => ("`not`", "write `[a](!p)` for disbelief, or `![a](p)` for lack of belief"),
         _ => ("this connective", "only `and` under `[]` distributes; move the modality inside"),
     };
-    Remark::error("under-modality", span, format!("{what} under a modality is not supported"))
-        .hint(hint)
+    RawDiagnostic::error(
+        "under-modality",
+        span,
+        format!("{what} under a modality is not supported"),
+    )
+    .hint(hint)
 }

@@ -3,16 +3,16 @@
 use super::expression::Reader;
 use super::sections::unsupported;
 use super::typed_list::is_name;
-use crate::syntax::{Kind, Node, Remark, Span};
+use crate::syntax::{Kind, Node, RawDiagnostic, Span};
 
-pub fn uncertain_start(span: Span, what: &str) -> Remark {
-    Remark::error("unsupported", span, format!("{what} is not supported")).hint(
+pub fn uncertain_start(span: Span, what: &str) -> RawDiagnostic {
+    RawDiagnostic::error("unsupported", span, format!("{what} is not supported")).hint(
         "there is one initial state: leave a belief out for the root not to know it, or give a first action `oneof`",
     )
 }
 
 impl Reader<'_, '_> {
-    pub(super) fn check_fact(&self, words: &[Node<'_>], span: Span) -> Result<(), Remark> {
+    pub(super) fn check_fact(&self, words: &[Node<'_>], span: Span) -> Result<(), RawDiagnostic> {
         let Kind::Word(head) = words[0].kind else { return Ok(()) };
         let is_declared = !self.vocabulary.predicates_named(head).is_empty();
         let is_number = |node: &Node<'_>| node.word().is_some_and(|it| it.parse::<f64>().is_ok());
@@ -22,7 +22,7 @@ impl Reader<'_, '_> {
                 Err(unsupported(span, "timed initial literals"))
             }
             ("=", [_, value]) if is_number(value) => Err(unsupported(span, "numeric fluents")),
-            ("=", _) => Err(Remark::error(
+            ("=", _) => Err(RawDiagnostic::error(
                 "misplaced",
                 span,
                 "`=` cannot be set: it holds of an object and itself alone",
@@ -30,11 +30,13 @@ impl Reader<'_, '_> {
             .hint("use `=` in conditions only")),
             _ if is_declared => Ok(()),
             ("unknown", _) => Err(uncertain_start(span, "`unknown` in `:init`")),
-            _ if head.starts_with(':') => {
-                Err(Remark::error("misplaced", span, format!("`{head}` cannot stand in `:init`"))
-                    .hint("a `)` may be missing before this"))
-            }
-            _ if holds_formula || !is_name(head) => Err(Remark::error(
+            _ if head.starts_with(':') => Err(RawDiagnostic::error(
+                "misplaced",
+                span,
+                format!("`{head}` cannot stand in `:init`"),
+            )
+            .hint("a `)` may be missing before this")),
+            _ if holds_formula || !is_name(head) => Err(RawDiagnostic::error(
                 "unsupported",
                 span,
                 format!("`{head}` in `:init` is not supported"),

@@ -28,7 +28,7 @@ use crate::pdkb::logic::Semantics;
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::id::IdVec;
-use crate::syntax::{self, Node, Remarks, SourceMap, Span};
+use crate::syntax::{self, Diagnostics, Node, SourceMap, Span};
 use expression::{Place, Reader};
 use sections::Sections;
 use vocabulary::fold;
@@ -60,18 +60,22 @@ pub struct Model {
 }
 
 impl Model {
-    /// Reads a domain and a problem. Warnings are left in `remarks`.
-    pub fn read(sources: SourceMap, budget: &Budget, remarks: &mut Remarks) -> Result<Self> {
-        let tree = syntax::parse_within(sources.text(), budget).map_err(|remark| {
-            sources.error(sections::other_format(sources.text()).unwrap_or(remark))
+    /// Reads a domain and a problem. Warnings are left in `diagnostics`.
+    pub fn read(
+        sources: SourceMap,
+        budget: &Budget,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Self> {
+        let tree = syntax::parse_within(sources.text(), budget).map_err(|diagnostic| {
+            sources.error(sections::other_format(sources.text()).unwrap_or(diagnostic))
         })?;
         budget.check()?;
-        let Some(sections) = Sections::gather(&tree, sources.text(), remarks) else {
-            return Err(remarks.failure(&sources));
+        let Some(sections) = Sections::gather(&tree, sources.text(), diagnostics) else {
+            return Err(diagnostics.failure(&sources));
         };
-        let mut vocabulary = declarations::read(&sections, remarks);
+        let mut vocabulary = declarations::read(&sections, diagnostics);
         budget.check()?;
-        let mut reader = Reader::new(&mut vocabulary, remarks, budget);
+        let mut reader = Reader::new(&mut vocabulary, diagnostics, budget);
         let schemas = action::read_all(&mut reader, &sections);
         let axioms = derived::read_all(&mut reader, &sections);
         let init = reader.effects(sections.items(":init"), Place::Init);
@@ -79,12 +83,12 @@ impl Model {
         budget.check()?;
         let (deepest, knows_whether) = (reader.deepest, reader.knows_whether);
         for effect in schemas.iter().map(|it| &it.effect).chain([&init]) {
-            derived::check_changes(&vocabulary, &axioms, effect, remarks);
+            derived::check_changes(&vocabulary, &axioms, effect, diagnostics);
         }
-        let settings = Settings::read(&sections, &vocabulary, deepest, remarks);
+        let settings = Settings::read(&sections, &vocabulary, deepest, diagnostics);
         // A step that names a broken action would only echo that action's error.
-        remarks.checkpoint(&sources)?;
-        let mut faults = Remarks::default();
+        diagnostics.checkpoint(&sources)?;
+        let mut faults = Diagnostics::default();
         let written = sections.first(":plan").map_or(&[][..], |section| section.items);
         let steps =
             Steps::new(&vocabulary, &schemas).read_all(written, sources.text(), &mut faults);
@@ -92,7 +96,7 @@ impl Model {
             None if !settings.assess => Err(Error::Usage(
                 "the problem has no `:plan`; pass `--plan` or `--policy-file`".into(),
             )),
-            _ => faults.checkpoint(&sources).map(|()| (steps, faults.diagnostics(&sources))),
+            _ => faults.checkpoint(&sources).map(|()| (steps, faults.located(&sources))),
         };
         if settings.assess {
             plan.clone()?;
@@ -136,25 +140,25 @@ impl Model {
         text: &SourceMap,
         semantics: Semantics,
     ) -> Result<(Formula, Vocabulary)> {
-        let (mut vocabulary, mut remarks) = (self.vocabulary.clone(), Remarks::default());
-        let tree = syntax::parse(text.text()).map_err(|remark| text.error(remark))?;
+        let (mut vocabulary, mut diagnostics) = (self.vocabulary.clone(), Diagnostics::default());
+        let tree = syntax::parse(text.text()).map_err(|diagnostic| text.error(diagnostic))?;
         let unlimited = Budget::unlimited();
-        let mut reader = Reader::new(&mut vocabulary, &mut remarks, &unlimited);
+        let mut reader = Reader::new(&mut vocabulary, &mut diagnostics, &unlimited);
         let formula = reader.goal(&tree);
         let allowed = check_semantics(reader.knows_whether, semantics);
-        remarks.keep(allowed);
-        remarks.checkpoint(text)?;
+        diagnostics.keep(allowed);
+        diagnostics.checkpoint(text)?;
         Ok((formula, vocabulary))
     }
 
     /// Reads a plan file.
     pub fn read_plan(&self, source: &SourceMap) -> Result<WrittenPlan> {
-        let (text, mut remarks) =
-            (plan_layout::without_durations(source.text()), Remarks::default());
-        let tree = syntax::parse(&text).map_err(|remark| source.error(remark))?;
-        let steps = self.steps().read_all(&tree, &text, &mut remarks);
-        remarks.checkpoint(source)?;
-        Ok((steps, remarks.diagnostics(source)))
+        let (text, mut diagnostics) =
+            (plan_layout::without_durations(source.text()), Diagnostics::default());
+        let tree = syntax::parse(&text).map_err(|diagnostic| source.error(diagnostic))?;
+        let steps = self.steps().read_all(&tree, &text, &mut diagnostics);
+        diagnostics.checkpoint(source)?;
+        Ok((steps, diagnostics.located(source)))
     }
 
     pub fn branches(&self) -> bool {

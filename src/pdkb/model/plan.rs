@@ -11,7 +11,7 @@ use super::vocabulary::fold;
 use super::{ObjectId, Schema, SchemaId, TypeId, Vocabulary, is_reserved, plan_layout};
 use crate::support::error::count;
 use crate::support::id::IdVec;
-use crate::syntax::{Node, Remark, Remarks};
+use crate::syntax::{Diagnostics, Node, RawDiagnostic};
 
 /// An action's schema and arguments.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -108,13 +108,14 @@ impl<'m> Steps<'m> {
         &self,
         nodes: &[Node<'_>],
         text: &str,
-        remarks: &mut Remarks,
+        diagnostics: &mut Diagnostics,
     ) -> Vec<Step> {
-        let steps = plan_layout::steps(nodes, text, |name| !self.named(name).is_empty(), remarks);
-        steps.iter().filter_map(|node| remarks.keep(self.read(node))).collect()
+        let steps =
+            plan_layout::steps(nodes, text, |name| !self.named(name).is_empty(), diagnostics);
+        steps.iter().filter_map(|node| diagnostics.keep(self.read(node))).collect()
     }
 
-    fn read(&self, node: &Node<'_>) -> Result<Step, Remark> {
+    fn read(&self, node: &Node<'_>) -> Result<Step, RawDiagnostic> {
         let wrong = || expected(node, "a step, such as `(move a l1 l2)`");
         let items = node.list().ok_or_else(wrong)?;
         let words: Vec<_> =
@@ -130,7 +131,7 @@ impl<'m> Steps<'m> {
                         let [first, second] =
                             [0, 1].map(|it| several[it].spell(self.vocabulary, self.schemas));
                         let message = format!("`{name}` could be `{first}` or `{second}`");
-                        Remark::error("ambiguous-step", node.span, message)
+                        RawDiagnostic::error("ambiguous-step", node.span, message)
                             .hint("write the step with spaces")
                     });
                 }
@@ -138,9 +139,12 @@ impl<'m> Steps<'m> {
         }
         let Some(&first) = self.named(name).first() else {
             let names = self.schemas.iter().map(|schema| schema.name.as_str());
-            let remark =
-                Remark::error("unknown-action", items[0].span, format!("unknown action `{name}`"));
-            return Err(remark.suggest(
+            let diagnostic = RawDiagnostic::error(
+                "unknown-action",
+                items[0].span,
+                format!("unknown action `{name}`"),
+            );
+            return Err(diagnostic.suggest(
                 name,
                 names,
                 "a step is an action's name and then its arguments",
@@ -148,12 +152,16 @@ impl<'m> Steps<'m> {
         };
         let object = |(word, node): (&&str, &Node<'_>)| {
             self.vocabulary.object_named(word).ok_or_else(|| {
-                Remark::error("undeclared-object", node.span, format!("undeclared object `{word}`"))
-                    .suggest(
-                        word,
-                        self.vocabulary.object_names(),
-                        "a step's arguments are declared objects",
-                    )
+                RawDiagnostic::error(
+                    "undeclared-object",
+                    node.span,
+                    format!("undeclared object `{word}`"),
+                )
+                .suggest(
+                    word,
+                    self.vocabulary.object_names(),
+                    "a step's arguments are declared objects",
+                )
             })
         };
         let arguments: SmallVec<_> =
@@ -164,21 +172,21 @@ impl<'m> Steps<'m> {
         let parameters = &self.schemas[first].parameters;
         let shape: String =
             parameters.iter().map(|&it| format!(" <{}>", self.vocabulary.types[it].name)).collect();
-        let remark = if parameters.len() == arguments.len() {
-            Remark::error(
+        let diagnostic = if parameters.len() == arguments.len() {
+            RawDiagnostic::error(
                 "wrong-type",
                 node.span,
                 format!("these arguments do not have the types that `{name}` takes"),
             )
         } else {
             let takes = count(parameters.len(), "argument");
-            Remark::error(
+            RawDiagnostic::error(
                 "arity",
                 node.span,
                 format!("`{name}` takes {takes}, not {}", arguments.len()),
             )
         };
-        Err(remark.hint(format!("it is declared as `({name}{shape})`")))
+        Err(diagnostic.hint(format!("it is declared as `({name}{shape})`")))
     }
 
     /// A portable word that reads back as this step and no other: `move_a_l1_l2`, or where that

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use super::sections::stray;
 use super::typed_list::is_name;
-use crate::syntax::{Kind, Node, Remark, Remarks};
+use crate::syntax::{Diagnostics, Kind, Node, RawDiagnostic};
 
 /// The text with blanks for each duration, such as `[1.0]`, that follows something on its line.
 pub fn without_durations(text: &str) -> String {
@@ -34,7 +34,7 @@ pub fn steps<'t>(
     nodes: &'t [Node<'t>],
     text: &str,
     is_action: impl Fn(&str) -> bool,
-    remarks: &mut Remarks,
+    diagnostics: &mut Diagnostics,
 ) -> Vec<Cow<'t, Node<'t>>> {
     let (mut steps, mut latest) = (Vec::new(), None::<(f64, &Node<'_>)>);
     let is_same_line =
@@ -50,13 +50,13 @@ pub fn steps<'t>(
                 // A number at the end of a line is a cost.
                 let earlier = if after.is_empty() { None } else { latest.replace((value, first)) };
                 if let Some((_, earlier)) = earlier.filter(|it| value < it.0) {
-                    let remark = Remark::warning(
+                    let diagnostic = RawDiagnostic::warning(
                         "step-order",
                         first.span,
                         "the step numbers go backwards here",
                     );
-                    remarks.push(
-                        remark
+                    diagnostics.push(
+                        diagnostic
                             .related(earlier.span, "after this one")
                             .hint("the steps are taken in the order of the file"),
                     );
@@ -72,7 +72,7 @@ pub fn steps<'t>(
                 }));
                 break;
             } else if first.word().is_some() {
-                remarks.push(
+                diagnostics.push(
                     stray(first)
                         .hint("a step is written `(move a l1 l2)`; a comment begins with `;`"),
                 );

@@ -1,6 +1,6 @@
 //! The `define` forms, and the sections in them.
 
-use crate::syntax::{Node, Remark, Remarks, Span, code_lines};
+use crate::syntax::{Diagnostics, Node, RawDiagnostic, Span, code_lines};
 
 const REPEATABLE: [&str; 9] = [
     ":requirements",
@@ -49,15 +49,15 @@ pub struct Sections<'t> {
 
 impl<'t> Sections<'t> {
     /// Gives `None`, with an error, where there is no domain to check the rest against.
-    pub fn gather(tree: &'t [Node<'t>], text: &str, remarks: &mut Remarks) -> Option<Self> {
-        if let Some(remark) = other_format(text) {
-            remarks.push(remark);
+    pub fn gather(tree: &'t [Node<'t>], text: &str, diagnostics: &mut Diagnostics) -> Option<Self> {
+        if let Some(diagnostic) = other_format(text) {
+            diagnostics.push(diagnostic);
             return None;
         }
         let mut sections = Self::default();
         let (mut domain, mut problem) = (None::<Span>, None::<Span>);
-        for node in without_strays(tree, remarks) {
-            let Some((is_domain, name, body)) = remarks.keep(define(node)) else { continue };
+        for node in without_strays(tree, diagnostics) {
+            let Some((is_domain, name, body)) = diagnostics.keep(define(node)) else { continue };
             let (seen, slot, kind) = match is_domain {
                 true => (&mut domain, &mut sections.domain_name, "domain"),
                 false => (&mut problem, &mut sections.problem_name, "problem"),
@@ -66,38 +66,38 @@ impl<'t> Sections<'t> {
             match *seen {
                 // The domain may be named on the command line and included too.
                 Some(first) if source(first) == source(node.span) => {}
-                Some(first) => remarks.push(
-                    Remark::error("duplicate", node.span, format!("a second {kind}"))
+                Some(first) => diagnostics.push(
+                    RawDiagnostic::error("duplicate", node.span, format!("a second {kind}"))
                         .related(first, "the first is here")
                         .hint("give one domain and one problem"),
                 ),
                 None => {
                     (*seen, *slot) = (Some(node.span), name);
-                    for node in without_strays(body, remarks) {
+                    for node in without_strays(body, diagnostics) {
                         let added = sections.add(node);
-                        remarks.keep(added);
+                        diagnostics.keep(added);
                     }
                 }
             }
         }
         let missing = |at: Option<Span>, what: &str, hint: &str| {
             let message = format!("there is no {what}");
-            Remark::error("missing-section", at.unwrap_or_default(), message).hint(hint)
+            RawDiagnostic::error("missing-section", at.unwrap_or_default(), message).hint(hint)
         };
         let both = "pass the domain file and then the problem file, or use `{include:FILE}`";
         match (domain, problem) {
-            _ if remarks.has_errors() => {}
-            (None, _) => remarks.push(missing(problem, "`(define (domain ...))`", both)),
-            (_, None) => remarks.push(missing(domain, "`(define (problem ...))`", both)),
+            _ if diagnostics.has_errors() => {}
+            (None, _) => diagnostics.push(missing(problem, "`(define (domain ...))`", both)),
+            (_, None) => diagnostics.push(missing(domain, "`(define (problem ...))`", both)),
             _ if sections.first(":goal").is_none() => {
-                remarks.push(missing(problem, "`:goal`", "add `(:goal ...)` to the problem"));
+                diagnostics.push(missing(problem, "`:goal`", "add `(:goal ...)` to the problem"));
             }
             _ => {}
         }
         domain.and(Some(sections))
     }
 
-    fn add(&mut self, node: &'t Node<'t>) -> Result<(), Remark> {
+    fn add(&mut self, node: &'t Node<'t>) -> Result<(), RawDiagnostic> {
         let Some((head, items)) = node.list().and_then(<[_]>::split_first) else {
             return Err(expected(node, "a section, such as `(:init ...)`"));
         };
@@ -110,12 +110,19 @@ impl<'t> Sections<'t> {
         let keys = REPEATABLE.into_iter().chain(SINGLE);
         let Some(key) = keys.clone().find(|key| head.is(key)) else {
             let word = head.word().unwrap_or("(");
-            let remark =
-                Remark::error("unknown-section", head.span, format!("unknown section `{word}`"));
-            return Err(remark.suggest(word, keys, "the section before this may close too soon"));
+            let diagnostic = RawDiagnostic::error(
+                "unknown-section",
+                head.span,
+                format!("unknown section `{word}`"),
+            );
+            return Err(diagnostic.suggest(
+                word,
+                keys,
+                "the section before this may close too soon",
+            ));
         };
         if let Some(first) = SINGLE.contains(&key).then(|| self.first(key)).flatten() {
-            return Err(Remark::error("duplicate", head.span, format!("a second `{key}`"))
+            return Err(RawDiagnostic::error("duplicate", head.span, format!("a second `{key}`"))
                 .related(first.span, "the first is here")
                 .hint("keep one of them"));
         }
@@ -138,7 +145,7 @@ impl<'t> Sections<'t> {
 }
 
 /// Whether it is a domain, its name, and its sections.
-fn define<'t>(node: &'t Node<'t>) -> Result<(bool, &'t str, &'t [Node<'t>]), Remark> {
+fn define<'t>(node: &'t Node<'t>) -> Result<(bool, &'t str, &'t [Node<'t>]), RawDiagnostic> {
     let wrong = || expected(node, "`(define (domain NAME) ...)` or `(define (problem NAME) ...)`");
     let (title, body) = node.form("define").and_then(<[_]>::split_first).ok_or_else(wrong)?;
     match (title.form("domain"), title.form("problem")) {
@@ -149,58 +156,60 @@ fn define<'t>(node: &'t Node<'t>) -> Result<(bool, &'t str, &'t [Node<'t>]), Rem
 }
 
 /// Names the language of a text that is in a relative of PDKBDDL.
-pub fn other_format(text: &str) -> Option<Remark> {
+pub fn other_format(text: &str) -> Option<RawDiagnostic> {
     older_format(text).or_else(|| rule_block(text))
 }
 
-fn rule_block(text: &str) -> Option<Remark> {
+fn rule_block(text: &str) -> Option<RawDiagnostic> {
     let key = "(:anceff";
     let mut lines = text.contains(key).then(|| code_lines(text))?;
     let start = lines.find_map(|(offset, line)| Some(offset + line.find(key)?))?;
     let message = "RP-M*P's blocks of rules are not supported";
-    let remark = Remark::error("unsupported", Span::new(start, start + key.len()), message);
-    Some(remark.hint("mep has one fixed set of rules for belief; remove the block"))
+    let diagnostic =
+        RawDiagnostic::error("unsupported", Span::new(start, start + key.len()), message);
+    Some(diagnostic.hint("mep has one fixed set of rules for belief; remove the block"))
 }
 
-fn older_format(text: &str) -> Option<Remark> {
+fn older_format(text: &str) -> Option<RawDiagnostic> {
     let start = text.len() - text.trim_start().len();
     let key = ["agents:", "problem:"].into_iter().find(|key| text[start..].starts_with(key))?;
     let message = "this is the older `agents:a,b` format, which is not supported";
-    let remark = Remark::error("unsupported", Span::new(start, start + key.len()), message);
-    Some(remark.hint("rewrite it as `(define (domain NAME) (:agents a b) ...)`"))
+    let diagnostic =
+        RawDiagnostic::error("unsupported", Span::new(start, start + key.len()), message);
+    Some(diagnostic.hint("rewrite it as `(define (domain NAME) (:agents a b) ...)`"))
 }
 
-pub fn unsupported(span: Span, feature: &str) -> Remark {
-    Remark::error("unsupported", span, format!("{feature} are not supported"))
+pub fn unsupported(span: Span, feature: &str) -> RawDiagnostic {
+    RawDiagnostic::error("unsupported", span, format!("{feature} are not supported"))
         .hint("mep plans with facts that are true or false, and steps of equal cost")
 }
 
-pub fn expected(node: &Node<'_>, what: &str) -> Remark {
-    Remark::error("malformed", node.span, format!("expected {what}"))
+pub fn expected(node: &Node<'_>, what: &str) -> RawDiagnostic {
+    RawDiagnostic::error("malformed", node.span, format!("expected {what}"))
         .hint("check the brackets around this")
 }
 
-pub fn stray(node: &Node<'_>) -> Remark {
+pub fn stray(node: &Node<'_>) -> RawDiagnostic {
     let word = node.word().unwrap_or_default();
     let hint = if word.starts_with(['-', '#', '/', '%', '–', '—']) {
         "a comment begins with `;`".into()
     } else {
         format!("an atom is written `({word})`; a comment begins with `;`")
     };
-    Remark::error("stray-word", node.span, format!("stray word `{word}`")).hint(hint)
+    RawDiagnostic::error("stray-word", node.span, format!("stray word `{word}`")).hint(hint)
 }
 
 /// The nodes that are not bare words. A run of words is one mistake, and where it is a comment
 /// with the wrong mark, so is the bracketed aside that ends it.
 pub fn without_strays<'t>(
     nodes: impl IntoIterator<Item = &'t Node<'t>>,
-    remarks: &mut Remarks,
+    diagnostics: &mut Diagnostics,
 ) -> Vec<&'t Node<'t>> {
     let (mut kept, mut run) = (Vec::new(), None::<&Node<'_>>);
     for node in nodes {
         if node.word().is_some() {
             if run.is_none() {
-                remarks.push(stray(node));
+                diagnostics.push(stray(node));
             }
             run = run.or(Some(node));
             continue;

@@ -4,7 +4,7 @@ use super::Vocabulary;
 use super::sections::Sections;
 use crate::pdkb::logic::AgentId;
 use crate::support::limits;
-use crate::syntax::{Remark, Remarks, Span};
+use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 
 #[derive(Clone)]
 pub struct Settings {
@@ -26,9 +26,9 @@ impl Settings {
         sections: &Sections<'_>,
         vocabulary: &Vocabulary,
         deepest: usize,
-        remarks: &mut Remarks,
+        diagnostics: &mut Diagnostics,
     ) -> Self {
-        let mut setting = |key| remarks.keep(word(sections, key)).flatten();
+        let mut setting = |key| diagnostics.keep(word(sections, key)).flatten();
         let [depth, init_type, task, contradictions, whether] =
             [":depth", ":init-type", ":task", ":contradictions", ":knows-whether"]
                 .map(&mut setting);
@@ -40,21 +40,30 @@ impl Settings {
         {
             let message =
                 format!("`{word}` is not `complete`, so the initial state is only what is listed");
-            remarks.push(
-                Remark::warning("init-type", span, message).hint("write `complete` or `partial`"),
+            diagnostics.push(
+                RawDiagnostic::warning("init-type", span, message)
+                    .hint("write `complete` or `partial`"),
             );
         }
         let agents = sections.items(":projection").filter_map(|node| {
             let name = node.word().unwrap_or("(");
-            remarks.keep(vocabulary.agent_named(name).ok_or_else(|| {
-                Remark::error("undeclared-agent", node.span, format!("undeclared agent `{name}`"))
-                    .suggest(name, vocabulary.agent_names(), "agents are declared in `:agents`")
+            diagnostics.keep(vocabulary.agent_named(name).ok_or_else(|| {
+                RawDiagnostic::error(
+                    "undeclared-agent",
+                    node.span,
+                    format!("undeclared agent `{name}`"),
+                )
+                .suggest(
+                    name,
+                    vocabulary.agent_names(),
+                    "agents are declared in `:agents`",
+                )
             }))
         });
         Self {
             projection: agents.collect(),
-            depth: depth.and_then(|it| remarks.keep(read_depth(it))).unwrap_or(deepest),
-            assess: task.and_then(|it| remarks.keep(read_task(it))).unwrap_or(has_steps),
+            depth: depth.and_then(|it| diagnostics.keep(read_depth(it))).unwrap_or(deepest),
+            assess: task.and_then(|it| diagnostics.keep(read_task(it))).unwrap_or(has_steps),
             contradictions: contradictions
                 .is_some_and(|(word, _)| word.eq_ignore_ascii_case("allowed")),
             stored: whether.is_some_and(|(word, _)| word.eq_ignore_ascii_case("stored")),
@@ -63,38 +72,39 @@ impl Settings {
     }
 }
 
-fn word<'t>(sections: &Sections<'t>, key: &str) -> Result<Option<(&'t str, Span)>, Remark> {
+fn word<'t>(sections: &Sections<'t>, key: &str) -> Result<Option<(&'t str, Span)>, RawDiagnostic> {
     let Some(section) = sections.first(key) else { return Ok(None) };
     match section.items {
         [] => Ok(None),
         [only] if only.word().is_some() => Ok(only.word().map(|word| (word, only.span))),
-        _ => Err(Remark::error("malformed", section.span, format!("`{key}` takes one word"))
-            .hint("a comment begins with `;`")),
+        _ => {
+            Err(RawDiagnostic::error("malformed", section.span, format!("`{key}` takes one word"))
+                .hint("a comment begins with `;`"))
+        }
     }
 }
 
-fn read_depth((word, span): (&str, Span)) -> Result<usize, Remark> {
+fn read_depth((word, span): (&str, Span)) -> Result<usize, RawDiagnostic> {
     if !word.bytes().all(|byte| byte.is_ascii_digit()) {
         let message = format!("the depth `{word}` is not a whole number");
-        return Err(Remark::error("malformed", span, message).hint("write, say, `(:depth 2)`"));
+        return Err(
+            RawDiagnostic::error("malformed", span, message).hint("write, say, `(:depth 2)`")
+        );
     }
     let depth = word.parse().ok().filter(|&depth| depth <= limits::DEPTH);
-    depth.ok_or_else(|| Remark::limit(span, "levels of depth", limits::DEPTH))
+    depth.ok_or_else(|| RawDiagnostic::limit(span, "levels of depth", limits::DEPTH))
 }
 
-fn read_task((word, span): (&str, Span)) -> Result<bool, Remark> {
+fn read_task((word, span): (&str, Span)) -> Result<bool, RawDiagnostic> {
     let hint = "write `valid_generation` to find a plan, or `valid_assessment` to check one";
     match word.to_lowercase().as_str() {
         "valid_generation" => Ok(false),
         "valid_assessment" => Ok(true),
         "plausible_generation" | "plausible_assessment" => {
             let message = format!("`{word}` is not supported: it has no published meaning");
-            Err(Remark::error("unsupported", span, message).hint(hint))
+            Err(RawDiagnostic::error("unsupported", span, message).hint(hint))
         }
-        _ => Err(Remark::error("malformed", span, format!("unknown task `{word}`")).suggest(
-            word,
-            ["valid_generation", "valid_assessment"],
-            hint,
-        )),
+        _ => Err(RawDiagnostic::error("malformed", span, format!("unknown task `{word}`"))
+            .suggest(word, ["valid_generation", "valid_assessment"], hint)),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::sections::{expected, stray};
 use super::{TypeId, Vocabulary};
-use crate::syntax::{Node, Remark, Remarks, Span};
+use crate::syntax::{Diagnostics, Node, RawDiagnostic, Span};
 
 #[derive(Clone, Copy)]
 pub struct Name<'t> {
@@ -32,10 +32,10 @@ pub enum Holding<'a> {
 pub fn read<'t>(
     nodes: &'t [Node<'t>],
     holding: Holding<'_>,
-    remarks: &mut Remarks,
+    diagnostics: &mut Diagnostics,
 ) -> Vec<Typed<'t>> {
     let mut all = Vec::new();
-    remarks.keep(read_into(&mut all, nodes, holding));
+    diagnostics.keep(read_into(&mut all, nodes, holding));
     all
 }
 
@@ -43,7 +43,7 @@ fn read_into<'t>(
     all: &mut Vec<Typed<'t>>,
     nodes: &'t [Node<'t>],
     holding: Holding<'_>,
-) -> Result<(), Remark> {
+) -> Result<(), RawDiagnostic> {
     let (mut nodes, mut typed) = (nodes.iter().peekable(), 0);
     while let Some(node) = nodes.next() {
         let word = node.word().ok_or_else(|| expected(node, "a name"))?;
@@ -74,8 +74,8 @@ fn read_into<'t>(
     Ok(())
 }
 
-fn check_name(node: &Node<'_>, text: &str, variable: bool) -> Result<(), Remark> {
-    let malformed = |message| Remark::error("malformed", node.span, message);
+fn check_name(node: &Node<'_>, text: &str, variable: bool) -> Result<(), RawDiagnostic> {
+    let malformed = |message| RawDiagnostic::error("malformed", node.span, message);
     if text.contains(',') {
         Err(malformed(format!("`{text}` has a comma")).hint("separate names with spaces"))
     } else if variable && is_name(text) {
@@ -87,7 +87,7 @@ fn check_name(node: &Node<'_>, text: &str, variable: bool) -> Result<(), Remark>
     }
 }
 
-fn type_names<'t>(node: &'t Node<'t>) -> Result<Vec<Name<'t>>, Remark> {
+fn type_names<'t>(node: &'t Node<'t>) -> Result<Vec<Name<'t>>, RawDiagnostic> {
     let members = node.form("either").filter(|it| !it.is_empty());
     let name = |node: &'t Node<'t>| match node.word() {
         Some(text) if is_name(text) => Ok(Name { text, span: node.span }),
@@ -96,10 +96,13 @@ fn type_names<'t>(node: &'t Node<'t>) -> Result<Vec<Name<'t>>, Remark> {
     members.unwrap_or(std::slice::from_ref(node)).iter().map(name).collect()
 }
 
-pub fn undeclared_type<'a>(name: Name<'_>, declared: impl Iterator<Item = &'a str>) -> Remark {
+pub fn undeclared_type<'a>(
+    name: Name<'_>,
+    declared: impl Iterator<Item = &'a str>,
+) -> RawDiagnostic {
     let message =
         format!("type `{}` is not declared; it has the objects declared with it", name.text);
-    Remark::warning("undeclared-type", name.span, message).suggest(
+    RawDiagnostic::warning("undeclared-type", name.span, message).suggest(
         name.text,
         declared,
         "add it to `:types`",
@@ -108,10 +111,11 @@ pub fn undeclared_type<'a>(name: Name<'_>, declared: impl Iterator<Item = &'a st
 
 impl Vocabulary {
     /// The type that a variable ranges over.
-    pub(super) fn range(&mut self, names: &[Name<'_>], remarks: &mut Remarks) -> TypeId {
+    pub(super) fn range(&mut self, names: &[Name<'_>], diagnostics: &mut Diagnostics) -> TypeId {
         let mut one = |name: &Name<'_>| {
             if self.type_named(name.text).is_none() {
-                remarks.push(undeclared_type(*name, self.types.iter().map(|it| it.name.as_str())));
+                diagnostics
+                    .push(undeclared_type(*name, self.types.iter().map(|it| it.name.as_str())));
             }
             self.intern_type(name.text.into(), |_| Vec::new())
         };

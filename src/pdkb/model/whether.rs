@@ -4,19 +4,23 @@ use super::expression::{Context, Place, Reader, Shape};
 use super::{Belief, Effect};
 use crate::pdkb::logic::{Mode, Semantics};
 use crate::support::limits;
-use crate::syntax::{Kind, Node, Remark, Span};
+use crate::syntax::{Kind, Node, RawDiagnostic, Span};
 
 pub const KNOWS_WHETHER: &str = "knows-whether";
 
-fn misused(span: Span, message: &str, hint: &str) -> Remark {
-    Remark::error("knows-whether", span, message).hint(hint)
+fn misused(span: Span, message: &str, hint: &str) -> RawDiagnostic {
+    RawDiagnostic::error("knows-whether", span, message).hint(hint)
 }
 
 /// Refuses a use of `knows-whether` under a semantics that lacks it.
-pub fn check_semantics(used_at: Option<Span>, semantics: Semantics) -> Result<(), Remark> {
+pub fn check_semantics(used_at: Option<Span>, semantics: Semantics) -> Result<(), RawDiagnostic> {
     used_at.filter(|_| !semantics.has_ranks()).map_or(Ok(()), |span| {
-        Err(Remark::error("unsupported", span, "`knows-whether` has no meaning under `rpmep`")
-            .hint("RP-MEP lacks it; use the standard semantics"))
+        Err(RawDiagnostic::error(
+            "unsupported",
+            span,
+            "`knows-whether` has no meaning under `rpmep`",
+        )
+        .hint("RP-MEP lacks it; use the standard semantics"))
     })
 }
 
@@ -34,7 +38,7 @@ impl<'t> Reader<'_, 't> {
         context: Context,
         span: Span,
         wildcards: bool,
-    ) -> Result<Belief, Remark> {
+    ) -> Result<Belief, RawDiagnostic> {
         self.knows_whether.get_or_insert(span);
         let parts = match words {
             [_, agent, atom] if matches!(atom.kind, Kind::List(_)) => {
@@ -56,14 +60,14 @@ impl<'t> Reader<'_, 't> {
             modalities.pop();
         }
         if modalities.len() >= limits::DEPTH {
-            return Err(Remark::limit(span, "nested modalities", limits::DEPTH));
+            return Err(RawDiagnostic::limit(span, "nested modalities", limits::DEPTH));
         }
         let belief = self.plain_belief(words, Context { modalities, negated }, span, wildcards)?;
         Ok(Belief { knower: Some(knower), ..belief })
     }
 
     /// The words of the atom that is known. Its sign makes no difference.
-    fn atom_known(&mut self, node: &'t Node<'t>) -> Result<&'t [Node<'t>], Remark> {
+    fn atom_known(&mut self, node: &'t Node<'t>) -> Result<&'t [Node<'t>], RawDiagnostic> {
         let mut context = Context::default();
         match self.shape(node, &mut context)? {
             Shape::Atom(words)
@@ -91,7 +95,7 @@ impl<'t> Reader<'_, 't> {
         belief: &Belief,
         adds: bool,
         place: Place,
-    ) -> Result<Option<Effect>, Remark> {
+    ) -> Result<Option<Effect>, RawDiagnostic> {
         let predicate = &self.vocabulary.predicates[belief.predicate];
         if predicate.known {
             let message = format!("every agent always knows whether `{}` holds", predicate.name);

@@ -5,7 +5,7 @@ use crate::support::error::{Diagnostic, Error, Result, Severity};
 use crate::support::limits;
 
 #[derive(Clone, Debug)]
-pub struct Remark {
+pub struct RawDiagnostic {
     pub(super) severity: Severity,
     pub(super) code: &'static str,
     pub(super) span: Span,
@@ -14,7 +14,7 @@ pub struct Remark {
     pub(super) hint: Option<String>,
 }
 
-impl Remark {
+impl RawDiagnostic {
     pub fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {
         let (message, related) = (message.into(), Vec::new());
         Self { severity: Severity::Error, code, span, message, related, hint: None }
@@ -77,28 +77,32 @@ pub fn nearest<'a>(word: &str, names: impl IntoIterator<Item = &'a str>) -> Opti
 
 /// The errors and warnings of one run.
 #[derive(Clone, Default)]
-pub struct Remarks {
-    kept: Vec<Remark>,
+pub struct Diagnostics {
+    kept: Vec<RawDiagnostic>,
     errors: usize,
     warnings: usize,
 }
 
-impl Remarks {
-    pub fn push(&mut self, remark: Remark) {
-        if self.kept.iter().any(|it| (it.span, &it.message) == (remark.span, &remark.message)) {
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: RawDiagnostic) {
+        if self
+            .kept
+            .iter()
+            .any(|it| (it.span, &it.message) == (diagnostic.span, &diagnostic.message))
+        {
             return;
         }
-        let is_error = remark.severity == Severity::Error;
+        let is_error = diagnostic.severity == Severity::Error;
         let count = if is_error { &mut self.errors } else { &mut self.warnings };
         *count += 1;
         if *count <= limits::DIAGNOSTICS {
-            self.kept.push(remark);
+            self.kept.push(diagnostic);
         }
     }
 
     /// The value, with a failure noted for later.
-    pub fn keep<T>(&mut self, result: Result<T, Remark>) -> Option<T> {
-        result.map_err(|remark| self.push(remark)).ok()
+    pub fn keep<T>(&mut self, result: Result<T, RawDiagnostic>) -> Option<T> {
+        result.map_err(|diagnostic| self.push(diagnostic)).ok()
     }
 
     pub fn has_errors(&self) -> bool {
@@ -111,11 +115,12 @@ impl Remarks {
     }
 
     /// Everything so far, in reading order.
-    pub fn diagnostics(&self, sources: &SourceMap) -> Vec<Diagnostic> {
+    pub fn located(&self, sources: &SourceMap) -> Vec<Diagnostic> {
         let mut kept = self.kept.clone();
-        kept.sort_by_key(|remark| remark.span.start());
+        kept.sort_by_key(|diagnostic| diagnostic.span.start());
         let left_out = self.errors + self.warnings - kept.len();
-        let mut all: Vec<_> = kept.into_iter().map(|remark| sources.diagnostic(remark)).collect();
+        let mut all: Vec<_> =
+            kept.into_iter().map(|diagnostic| sources.diagnostic(diagnostic)).collect();
         if left_out > 0 {
             let message = format!("{left_out} more diagnostics are not shown");
             all.push(Diagnostic::unplaced(Severity::Warning, "more", message));
@@ -124,7 +129,7 @@ impl Remarks {
     }
 
     pub fn failure(&self, sources: &SourceMap) -> Error {
-        Error::Input(self.diagnostics(sources))
+        Error::Input(self.located(sources))
     }
 
     /// Stops here if there is an error.
