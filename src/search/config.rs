@@ -1,6 +1,6 @@
 //! The user's choice of engine and heuristic, and which pairings make sense.
 
-use super::engine::Recipe;
+use super::engine::EngineConfig;
 use crate::support::error::{Error, Result};
 
 /// A search engine. `docs/search.md` describes each.
@@ -190,27 +190,36 @@ impl Config {
 
     /// The engines to run. Lanes run side by side; within a lane, each engine starts when the one
     /// before it gives up.
-    pub(super) fn lanes(&self) -> Vec<Vec<Recipe>> {
+    pub(super) fn lanes(&self) -> Vec<Vec<EngineConfig>> {
         let heuristic = self.chosen_heuristic();
-        let quick = Recipe::Bfws { heuristic: Heuristic::GoalCount, prune: Some(1) };
+        let quick = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: Some(1) };
         let lane = match self.search {
             Search::Auto if self.optimal || self.heuristic.is_none() => {
-                let complete = Recipe::Bfws { heuristic: Heuristic::GoalCount, prune: None };
-                return vec![vec![Recipe::Agenda, Recipe::Guided], vec![quick, complete]];
+                let complete = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: None };
+                return vec![
+                    vec![EngineConfig::Agenda, EngineConfig::Guided],
+                    vec![quick, complete],
+                ];
             }
-            Search::Auto if heuristic == Heuristic::Blind => vec![Recipe::Breadth { width: None }],
-            Search::Auto | Search::Gbfs => vec![Recipe::Greedy(heuristic)],
+            Search::Auto if heuristic == Heuristic::Blind => {
+                vec![EngineConfig::Breadth { width: None }]
+            }
+            Search::Auto | Search::Gbfs => vec![EngineConfig::Greedy(heuristic)],
             Search::Iw => self
                 .width
                 .map_or(1..=2, |it| it..=it)
-                .map(|it| Recipe::Breadth { width: Some(it) })
+                .map(|it| EngineConfig::Breadth { width: Some(it) })
                 .collect(),
-            Search::Siw => vec![Recipe::Serialised { width: self.width.unwrap_or(2) }],
-            Search::KBfws => vec![Recipe::Bfws { heuristic, prune: Some(self.width.unwrap_or(1)) }],
-            Search::Bfws => vec![Recipe::Bfws { heuristic, prune: None }],
-            Search::DualBfws => vec![quick, Recipe::Bfws { heuristic, prune: None }],
-            Search::Astar => vec![Recipe::Astar { heuristic, weight: self.weight.unwrap_or(1.0) }],
-            Search::Bfs => vec![Recipe::Breadth { width: None }],
+            Search::Siw => vec![EngineConfig::Serialised { width: self.width.unwrap_or(2) }],
+            Search::KBfws => {
+                vec![EngineConfig::Bfws { heuristic, prune: Some(self.width.unwrap_or(1)) }]
+            }
+            Search::Bfws => vec![EngineConfig::Bfws { heuristic, prune: None }],
+            Search::DualBfws => vec![quick, EngineConfig::Bfws { heuristic, prune: None }],
+            Search::Astar => {
+                vec![EngineConfig::Astar { heuristic, weight: self.weight.unwrap_or(1.0) }]
+            }
+            Search::Bfs => vec![EngineConfig::Breadth { width: None }],
         };
         vec![lane]
     }

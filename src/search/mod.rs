@@ -7,8 +7,8 @@ mod config;
 mod engine;
 mod fond;
 mod heuristic;
-mod pool;
 mod portfolio;
+mod registry;
 mod shorten;
 mod space;
 #[cfg(test)]

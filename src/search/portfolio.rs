@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::engine::{Engine, Recipe, Status};
+use super::engine::{Engine, EngineConfig, Status};
 use super::space::Space;
 use super::{Meter, Plan};
 use crate::support::budget::Budget;
@@ -19,7 +19,7 @@ const HARD: u64 = 8_000_000;
 
 struct Lane<'a> {
     space: Space<'a>,
-    waiting: std::slice::Iter<'a, Recipe>,
+    waiting: std::slice::Iter<'a, EngineConfig>,
     engine: Option<Box<dyn Engine + 'a>>,
     meter: Meter,
 }
@@ -42,7 +42,7 @@ impl Lane<'_> {
 
 pub fn race(
     space: Space<'_>,
-    lanes: &[Vec<Recipe>],
+    lanes: &[Vec<EngineConfig>],
 
     budget: &Budget,
     meter: &mut Meter,
@@ -50,9 +50,9 @@ pub fn race(
     if space.is_target(space.start) {
         return Ok(Status::Solved(Plan::new()));
     }
-    let lane = |recipes| Lane {
+    let lane = |configs| Lane {
         space,
-        waiting: <[Recipe]>::iter(recipes),
+        waiting: <[EngineConfig]>::iter(configs),
         engine: None,
         meter: Meter::default(),
     };
@@ -63,7 +63,7 @@ pub fn race(
 }
 
 fn rounds(lanes: &mut [Lane<'_>], budget: &Budget) -> Result<Status> {
-    let (mut until, mut pool) = (FIRST_ROUND, None);
+    let (mut until, mut threads) = (FIRST_ROUND, None);
     loop {
         let run = |lane: &mut Lane<'_>| lane.run(until, budget);
         let statuses: Vec<_> = if until <= HARD {
@@ -75,8 +75,8 @@ fn rounds(lanes: &mut [Lane<'_>], budget: &Budget) -> Result<Status> {
             });
             each.collect()
         } else {
-            match pool.get_or_insert_with(|| budget.thread_pool(lanes.len())) {
-                Some(pool) => pool.install(|| lanes.par_iter_mut().map(run).collect()),
+            match threads.get_or_insert_with(|| budget.thread_pool(lanes.len())) {
+                Some(threads) => threads.install(|| lanes.par_iter_mut().map(run).collect()),
                 None => lanes.iter_mut().map(run).collect(),
             }
         };

@@ -150,6 +150,6 @@ impl<'a> Expander<'a> {
         meter.generated += 1;
         meter.spend(STORE_COST + task.cost(step.outcome) + task.words);
         task.apply(step.outcome, &self.state, &mut self.next)
-            && !super::pool::same(&self.next, &self.state)
+            && !super::registry::same(&self.next, &self.state)
     }
 }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::heuristic::{Relaxations, Visit};
-use super::pool::StateId;
+use super::registry::StateId;
 use super::*;
 use crate::support::id::{Id, IdVec, ids};
 use crate::task::policy::{NodeId, PolicyKind};
@@ -208,8 +208,8 @@ fn hmax_is_admissible_and_no_heuristic_invents_a_dead_end() {
         let strips = random_strips(seed, false);
         let (graph, task) = (graph(&strips, true), packed(strips));
         let relaxations = Relaxations::new(&task);
-        let mut estimators =
-            Heuristic::ALL.map(|it| relaxations.estimator(it, &Budget::unlimited()).unwrap());
+        let mut evaluators =
+            Heuristic::ALL.map(|it| relaxations.evaluator(it, &Budget::unlimited()).unwrap());
         for (values, distance) in graph
             .states
             .iter()
@@ -221,7 +221,7 @@ fn hmax_is_admissible_and_no_heuristic_invents_a_dead_end() {
                 .zip(values)
                 .for_each(|(fluent, &value)| state.set(Fact::of(fluent, value)));
             let visit = Visit { state: &state, id: StateId::START, parent: None };
-            let estimates = estimators
+            let estimates = evaluators
                 .each_mut()
                 .map(|it| it.estimate(visit, &mut Meter::default()).expect("no dead end"));
             let [blind, _, hmax, hadd, hff, _] = estimates;
@@ -262,7 +262,7 @@ fn relaxed_costs_are_exact_along_a_chain_longer_than_the_buckets() {
     for heuristic in [Heuristic::Hmax, Heuristic::Hff, Heuristic::Landmarks] {
         assert_eq!(
             relaxations
-                .estimator(heuristic, &Budget::unlimited())
+                .evaluator(heuristic, &Budget::unlimited())
                 .unwrap()
                 .estimate(visit, &mut Meter::default()),
             Some(300),

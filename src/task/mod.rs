@@ -12,7 +12,7 @@ pub mod policy;
 mod simplify;
 mod state;
 mod strips;
-mod tidy;
+mod subsumption;
 
 pub use horn::{Closure, Horn, HornBuilder, NodeId, RuleId, nodes};
 pub use packed::{Masks, Task};

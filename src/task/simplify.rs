@@ -7,13 +7,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Axiom, Conjunction, Fact, FluentId, HornBuilder, NodeId, Operator, OperatorId, OutcomeId,
-    Strips, clashes, nodes, tidy,
+    Strips, clashes, nodes, subsumption,
 };
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, ids};
 
-/// With fewer effects than this to tidy, a thread costs more than it saves.
+/// With fewer effects than this to compare, a thread costs more than it saves.
 const EFFECTS_A_THREAD: usize = 100_000;
 
 type Changes = IdVec<OutcomeId, Vec<(Fact, Conjunction)>>;
@@ -108,7 +108,7 @@ impl Strips {
                 let real = effect.changes.iter().filter(|it| reachable.fact(it.opposite()));
                 changes.extend(real.map(|&change| (change, condition.clone())));
             }
-            tidy::drop_subsumed(&mut changes);
+            subsumption::drop_subsumed(&mut changes);
             Ok(changes)
         };
         let size: usize = outcomes.iter().map(Vec::len).sum();
@@ -216,7 +216,7 @@ impl Strips {
                 let kept = changes[old]
                     .drain(..)
                     .filter_map(|(change, it)| Some((fact(change)?, facts(&it))));
-                let effects = tidy::group_by_condition(kept.collect());
+                let effects = subsumption::group_by_condition(kept.collect());
                 *by_content
                     .entry(effects)
                     .or_insert_with_key(|effects| outcomes.push(effects.clone()))

@@ -32,7 +32,7 @@ impl Fact {
 
 pub type Word = u64;
 
-/// One bit for each fluent. A bare slice, so that search can keep all its states in one pool.
+/// One bit for each fluent. A bare slice, so that search can keep all its states in one registry.
 pub type State = [Word];
 
 pub trait Bits {

@@ -60,7 +60,7 @@ impl<'a> Agenda<'a> {
         }
         let mut costs = IdVec::<OutcomeId, u32>::filled(u32::MAX, task.outcomes.len());
         self.guide
-            .explorer()
+            .exploration()
             .steps()
             .for_each(|(outcome, cost)| costs[outcome] = costs[outcome].min(cost));
         let (mut after, mut best) = (state.clone(), (None, u64::from(nearest), 1));
@@ -89,9 +89,9 @@ impl Engine for Agenda<'_> {
             return Ok(Status::GaveUp);
         }
         let (kept, mut unmet): (Vec<_>, Vec<_>) = goal.iter().partition(|&&fact| state.holds(fact));
-        unmet.sort_by_key(|&fact| self.guide.explorer().cost(fact));
+        unmet.sort_by_key(|&fact| self.guide.exploration().cost(fact));
         let nearest =
-            unmet.iter().take(ATTEMPTS).map(|&it| (vec![it], self.guide.explorer().cost(it)));
+            unmet.iter().take(ATTEMPTS).map(|&it| (vec![it], self.guide.exploration().cost(it)));
         let mut attempts: Vec<_> = nearest.collect();
         if let Some(batch) = self.best_batch(&unmet, attempts[0].1, meter) {
             attempts.insert(0, batch);

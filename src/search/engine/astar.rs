@@ -6,8 +6,8 @@ use priority_queue::PriorityQueue;
 use rustc_hash::FxBuildHasher;
 
 use super::{Engine, Status};
-use crate::search::heuristic::{Estimator, Visit};
-use crate::search::pool::{Pool, StateId};
+use crate::search::heuristic::{Evaluator, Visit};
+use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
 use crate::search::{Heuristic, Meter};
 use crate::support::budget::Budget;
@@ -26,10 +26,10 @@ struct Node {
 
 pub struct Astar<'a> {
     expander: Expander<'a>,
-    estimator: Box<dyn Estimator + 'a>,
+    evaluator: Box<dyn Evaluator + 'a>,
     weight: u64,
     bound: u64,
-    pool: Pool,
+    registry: StateRegistry,
     nodes: IdVec<StateId, Node>,
     open: PriorityQueue<StateId, Reverse<(u64, u32, StateId)>, FxBuildHasher>,
 }
@@ -43,15 +43,15 @@ impl<'a> Astar<'a> {
         bound: usize,
         budget: &Budget,
     ) -> Result<Self> {
-        let mut estimator = space.relaxations.estimator(heuristic, budget)?;
+        let mut evaluator = space.relaxations.evaluator(heuristic, budget)?;
         let visit = Visit { state: space.start, id: StateId::START, parent: None };
-        let start = Node { cost: 0, estimate: estimator.estimate(visit, &mut Meter::default()) };
+        let start = Node { cost: 0, estimate: evaluator.estimate(visit, &mut Meter::default()) };
         let mut search = Self {
             expander: Expander::new(space),
-            estimator,
+            evaluator,
             weight: (weight * SCALE) as u64,
             bound: bound as u64,
-            pool: Pool::new(space.start),
+            registry: StateRegistry::new(space.start),
             nodes: [start].into_iter().collect(),
             open: PriorityQueue::default(),
         };
@@ -60,7 +60,7 @@ impl<'a> Astar<'a> {
     }
 
     pub fn states(&self) -> usize {
-        self.pool.len()
+        self.registry.len()
     }
 
     /// Lowers the bound.
@@ -86,26 +86,26 @@ impl Engine for Astar<'_> {
         if u64::from(self.nodes[parent].cost) + u64::from(estimate) >= self.bound {
             return Ok(Status::Running);
         }
-        if self.expander.space.is_target(self.pool.state(parent)) {
-            return Ok(Status::Solved(self.pool.path(parent)));
+        if self.expander.space.is_target(self.registry.state(parent)) {
+            return Ok(Status::Solved(self.registry.path(parent)));
         }
         let cost = self.nodes[parent].cost + 1;
         meter.spend(200);
-        self.expander.expand(self.pool.state(parent), meter);
+        self.expander.expand(self.registry.state(parent), meter);
         while let Some(step) = self.expander.successor(budget, meter)? {
             let state = &self.expander.next[..];
             // With one step left under the bound, only a target is any use.
             if u64::from(cost) + 1 >= self.bound && !self.expander.space.is_target(state) {
                 continue;
             }
-            let (id, is_new) = self.pool.insert(state, Some((parent, step)));
+            let (id, is_new) = self.registry.insert(state, Some((parent, step)));
             if is_new {
                 let estimate =
-                    self.estimator.estimate(Visit { state, id, parent: Some(parent) }, meter);
+                    self.evaluator.estimate(Visit { state, id, parent: Some(parent) }, meter);
                 self.nodes.push(Node { cost, estimate });
             } else if cost < self.nodes[id].cost {
                 self.nodes[id].cost = cost;
-                self.pool.set_parent(id, parent, step);
+                self.registry.set_parent(id, parent, step);
             } else {
                 continue;
             }

@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 
 use super::novelty::{Novelty, Partition};
 use super::{Engine, Status};
-use crate::search::heuristic::{Combine, Estimator, Explorer, Visit};
-use crate::search::pool::{Pool, StateId};
+use crate::search::heuristic::{Combine, Evaluator, RelaxedExploration, Visit};
+use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
 use crate::search::{Heuristic, Meter};
 use crate::support::budget::Budget;
@@ -35,12 +35,12 @@ struct Node {
 
 pub struct Bfws<'a> {
     expander: Expander<'a>,
-    explorer: Explorer<'a>,
+    exploration: RelaxedExploration<'a>,
     /// `None` for the goal count, which is known before a state is stored.
-    estimator: Option<Box<dyn Estimator + 'a>>,
+    evaluator: Option<Box<dyn Evaluator + 'a>>,
     novelty: Novelty,
     prune: Option<usize>,
-    pool: Pool,
+    registry: StateRegistry,
     nodes: IdVec<StateId, Node>,
     open: BinaryHeap<Reverse<Rank>>,
     relaxed_plans: Lists<RelaxedPlanId, Fact>,
@@ -57,22 +57,22 @@ impl<'a> Bfws<'a> {
         prune: Option<usize>,
         budget: &Budget,
     ) -> Result<Self> {
-        let mut estimator = (heuristic != Heuristic::GoalCount)
-            .then(|| space.relaxations.estimator(heuristic, budget))
+        let mut evaluator = (heuristic != Heuristic::GoalCount)
+            .then(|| space.relaxations.evaluator(heuristic, budget))
             .transpose()?;
         let mut novelty = Novelty::new(space.task, prune.unwrap_or(2));
         let (unmet, meter) = (space.task.goal_masks.missing(space.start), &mut Meter::default());
         let visit = Visit { state: space.start, id: StateId::START, parent: None };
         let partition =
-            (estimator.as_mut().and_then(|it| it.estimate(visit, meter)).unwrap_or(unmet), 0);
+            (evaluator.as_mut().and_then(|it| it.estimate(visit, meter)).unwrap_or(unmet), 0);
         novelty.record(space.start, partition, None, budget, meter)?;
         Ok(Self {
             expander: Expander::new(space),
-            explorer: Explorer::new(space.relaxations.plain(budget)?),
-            estimator,
+            exploration: RelaxedExploration::new(space.relaxations.plain(budget)?),
+            evaluator,
             novelty,
             prune,
-            pool: Pool::new(space.start),
+            registry: StateRegistry::new(space.start),
             nodes: [Node { cost: 0, unmet, partition, relaxed: None }].into_iter().collect(),
             open: [Reverse((1, 0, unmet, 0, StateId::START))].into(),
             relaxed_plans: Lists::default(),
@@ -87,13 +87,14 @@ impl<'a> Bfws<'a> {
         let (plan, anchor) = match self.nodes[id].relaxed {
             Some(relaxed) => relaxed,
             None => {
-                self.explorer.explore(self.pool.state(id), goal, Combine::Sum, meter)?;
-                self.explorer.extract(goal, meter);
-                (self.relaxed_plans.push(self.explorer.planned_facts()), id)
+                self.exploration.explore(self.registry.state(id), goal, Combine::Sum, meter)?;
+                self.exploration.extract(goal, meter);
+                (self.relaxed_plans.push(self.exploration.planned_facts()), id)
             }
         };
         // On a dive, only the last step is new.
-        let parent = self.pool.parent(id).filter(|&it| anchor != id && self.awaiting == Some(it));
+        let parent =
+            self.registry.parent(id).filter(|&it| anchor != id && self.awaiting == Some(it));
         self.awaiting = Some(id);
         if parent.is_none() {
             self.awaited.iter_mut().for_each(|words| words.fill(0));
@@ -102,9 +103,9 @@ impl<'a> Bfws<'a> {
             }
             meter.spend(self.relaxed_plans[plan].len());
         }
-        let path = std::iter::successors(Some(id), |&it| self.pool.parent(it));
+        let path = std::iter::successors(Some(id), |&it| self.registry.parent(it));
         for passed in path.take_while(|&it| it != parent.unwrap_or(anchor)) {
-            for (position, word) in self.pool.state(passed).iter().enumerate() {
+            for (position, word) in self.registry.state(passed).iter().enumerate() {
                 self.awaited[0][position] &= word;
                 self.awaited[1][position] &= !word;
             }
@@ -126,23 +127,24 @@ impl Engine for Bfws<'_> {
         };
         let Some(relaxed) = self.await_facts(parent, meter) else { return Ok(Status::Running) };
         let (from, space) = (self.nodes[parent], self.expander.space);
-        self.expander.expand(self.pool.state(parent), meter);
+        self.expander.expand(self.registry.state(parent), meter);
         while let Some(step) = self.expander.successor(budget, meter)? {
             let Expander { state, next, .. } = &self.expander;
             if space.is_target(next) {
-                return Ok(Status::Solved([self.pool.path(parent), vec![step]].concat()));
+                return Ok(Status::Solved([self.registry.path(parent), vec![step]].concat()));
             }
             let unmet = space.task.goal_masks.missing(next);
             let relaxed = (unmet >= from.unmet).then_some(relaxed);
             let made_true = relaxed.map_or(0, |_| from.partition.1 + self.newly_true(next));
             // Where most states are dropped, it is cheaper to test novelty first.
-            if (self.prune.is_none() || self.estimator.is_some()) && self.pool.find(next).is_some()
+            if (self.prune.is_none() || self.evaluator.is_some())
+                && self.registry.find(next).is_some()
             {
                 continue;
             }
-            let estimate = match &mut self.estimator {
+            let estimate = match &mut self.evaluator {
                 None => Some(unmet),
-                Some(estimator) => estimator.estimate(
+                Some(evaluator) => evaluator.estimate(
                     Visit { state: next, id: self.nodes.next_id(), parent: Some(parent) },
                     meter,
                 ),
@@ -158,7 +160,7 @@ impl Engine for Bfws<'_> {
                 meter,
             )?;
             if self.prune.is_none_or(|width| novelty <= width)
-                && self.pool.discover(next, parent, step).is_some()
+                && self.registry.discover(next, parent, step).is_some()
             {
                 meter.spend(30);
                 self.open.push(Reverse((

@@ -3,7 +3,7 @@
 use super::novelty::Novelty;
 use super::{Engine, Status};
 use crate::search::Meter;
-use crate::search::pool::{Pool, StateId};
+use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -11,8 +11,8 @@ use crate::support::id::Id;
 
 pub struct Breadth<'a> {
     expander: Expander<'a>,
-    /// In order of discovery, so the pool is the queue.
-    pool: Pool,
+    /// In order of discovery, so the registry is the queue.
+    registry: StateRegistry,
     next: usize,
     pruning: Option<(Novelty, usize)>,
 }
@@ -23,22 +23,27 @@ impl<'a> Breadth<'a> {
         if let Some((novelty, _)) = &mut pruning {
             novelty.record(space.start, (0, 0), None, budget, &mut Meter::default())?;
         }
-        Ok(Self { expander: Expander::new(space), pool: Pool::new(space.start), next: 0, pruning })
+        Ok(Self {
+            expander: Expander::new(space),
+            registry: StateRegistry::new(space.start),
+            next: 0,
+            pruning,
+        })
     }
 }
 
 impl Engine for Breadth<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
-        if self.next == self.pool.len() {
+        if self.next == self.registry.len() {
             return Ok(if self.pruning.is_some() { Status::GaveUp } else { Status::Unsolvable });
         }
         let parent = StateId::new(self.next);
         self.next += 1;
-        self.expander.expand(self.pool.state(parent), meter);
+        self.expander.expand(self.registry.state(parent), meter);
         while let Some(step) = self.expander.successor(budget, meter)? {
             let Expander { space, state, next, .. } = &self.expander;
             if space.is_target(next) {
-                return Ok(Status::Solved([self.pool.path(parent), vec![step]].concat()));
+                return Ok(Status::Solved([self.registry.path(parent), vec![step]].concat()));
             }
             let is_novel = match &mut self.pruning {
                 Some((novelty, width)) => {
@@ -49,7 +54,7 @@ impl Engine for Breadth<'_> {
             // The steering's own test of a state may be dear, and is not on the meter.
             budget.check_at(meter.generated as usize)?;
             if is_novel {
-                self.pool.discover(next, parent, step);
+                self.registry.discover(next, parent, step);
             }
         }
         Ok(Status::Running)

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::{Engine, Status};
-use crate::search::heuristic::{Estimator, Visit};
-use crate::search::pool::{Pool, StateId};
+use crate::search::heuristic::{Evaluator, Visit};
+use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Move};
 use crate::support::budget::Budget;
@@ -30,8 +30,8 @@ impl Queue {
 
 pub struct Greedy<'a> {
     expander: Expander<'a>,
-    estimator: Box<dyn Estimator + 'a>,
-    pool: Pool,
+    evaluator: Box<dyn Evaluator + 'a>,
+    registry: StateRegistry,
     all: Queue,
     preferred: Queue,
     best: Option<u32>,
@@ -39,12 +39,12 @@ pub struct Greedy<'a> {
 }
 
 impl<'a> Greedy<'a> {
-    pub fn new(space: Space<'a>, estimator: Box<dyn Estimator + 'a>) -> Self {
-        let (expander, pool) = (Expander::new(space), Pool::new(space.start));
+    pub fn new(space: Space<'a>, evaluator: Box<dyn Evaluator + 'a>) -> Self {
+        let (expander, registry) = (Expander::new(space), StateRegistry::new(space.start));
         Self {
             expander,
-            estimator,
-            pool,
+            evaluator,
+            registry,
             all: Queue::default(),
             preferred: Queue::default(),
             best: None,
@@ -64,8 +64,8 @@ impl<'a> Greedy<'a> {
     }
 
     fn visit(&mut self, id: StateId, meter: &mut Meter) {
-        let visit = Visit { state: self.pool.state(id), id, parent: self.pool.parent(id) };
-        let estimate = self.estimator.estimate(visit, meter);
+        let visit = Visit { state: self.registry.state(id), id, parent: self.registry.parent(id) };
+        let estimate = self.evaluator.estimate(visit, meter);
         let best = self.best.get_or_insert(u32::MAX);
         let Some(estimate) = estimate else { return };
         if estimate < *best {
@@ -76,7 +76,7 @@ impl<'a> Greedy<'a> {
         while let Some(step) = self.expander.pop() {
             meter.spend(15);
             self.all.0.entry(estimate).or_default().push_back((id, step));
-            if self.estimator.prefers(step) {
+            if self.evaluator.prefers(step) {
                 self.preferred.0.entry(estimate).or_default().push_back((id, step));
             }
         }
@@ -89,12 +89,12 @@ impl Engine for Greedy<'_> {
             self.visit(StateId::START, meter);
         }
         let Some((parent, step)) = self.pop() else { return Ok(Status::Unsolvable) };
-        self.expander.state.copy_from_slice(self.pool.state(parent));
+        self.expander.state.copy_from_slice(self.registry.state(parent));
         if self.expander.take(step, meter)
-            && let Some(id) = self.pool.discover(&self.expander.next, parent, step)
+            && let Some(id) = self.registry.discover(&self.expander.next, parent, step)
         {
             if self.expander.space.is_target(&self.expander.next) {
-                return Ok(Status::Solved(self.pool.path(id)));
+                return Ok(Status::Solved(self.registry.path(id)));
             }
             self.visit(id, meter);
         }

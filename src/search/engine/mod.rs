@@ -44,7 +44,7 @@ pub trait Engine: Send {
 
 /// An engine that has yet to be built.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Recipe {
+pub enum EngineConfig {
     /// Breadth-first search or, with a width, IW.
     Breadth {
         width: Option<usize>,
@@ -67,7 +67,7 @@ pub enum Recipe {
     },
 }
 
-impl Recipe {
+impl EngineConfig {
     pub fn build<'a>(self, space: Space<'a>, budget: &Budget) -> Result<Box<dyn Engine + 'a>> {
         let relaxations = space.relaxations;
         Ok(match self {
@@ -79,7 +79,7 @@ impl Recipe {
                 Box::new(bfws::Bfws::new(space, heuristic, prune, budget)?)
             }
             Self::Greedy(heuristic) => {
-                Box::new(greedy::Greedy::new(space, relaxations.estimator(heuristic, budget)?))
+                Box::new(greedy::Greedy::new(space, relaxations.evaluator(heuristic, budget)?))
             }
             Self::Guided => {
                 Box::new(greedy::Greedy::new(space, Box::new(relaxations.guided(budget)?)))

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::breadth::Breadth;
 use super::{Engine, Status};
-use crate::search::heuristic::{Combine, Explorer, Relaxation};
+use crate::search::heuristic::{Combine, Relaxation, RelaxedExploration};
 use crate::search::space::{Space, Steering};
 use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
@@ -17,13 +17,13 @@ pub struct Progress<'a> {
     pub state: Vec<Word>,
     plan: Plan,
     /// Vets the ends of stages. Behind a lock only because steering is shared by reference.
-    vetting: Mutex<(Explorer<'a>, Meter)>,
+    vetting: Mutex<(RelaxedExploration<'a>, Meter)>,
 }
 
 impl<'a> Progress<'a> {
     /// A stage may end only where `relaxation` still reaches the goal.
     pub fn new(space: Space<'a>, relaxation: &'a Relaxation) -> Self {
-        let vetting = Mutex::new((Explorer::new(relaxation), Meter::default()));
+        let vetting = Mutex::new((RelaxedExploration::new(relaxation), Meter::default()));
         Self { space, state: space.start.to_vec(), plan: Plan::new(), vetting }
     }
 
@@ -57,8 +57,8 @@ impl Steering for Progress<'_> {
         let (task, goal) = (self.space.task, &self.space.task.goal_masks);
         let is_open = || {
             self.vetting.lock().is_ok_and(|mut guard| {
-                let (explorer, meter) = &mut *guard;
-                explorer.explore(state, &task.goal, Combine::Max, meter).is_some()
+                let (exploration, meter) = &mut *guard;
+                exploration.explore(state, &task.goal, Combine::Max, meter).is_some()
             })
         };
         self.space.is_target(state)

@@ -8,7 +8,7 @@ use super::regress::regress;
 use super::trap::Trap;
 use crate::search::Meter;
 use crate::search::heuristic::{Guards, Relaxations};
-use crate::search::pool::same;
+use crate::search::registry::same;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{id, ids};

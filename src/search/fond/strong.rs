@@ -12,8 +12,8 @@ use super::PolicyResult;
 use super::dead_ends::DeadEnds;
 use super::partial::Partials;
 use super::regress::{permission, regress};
-use crate::search::heuristic::{Estimator, Visit};
-use crate::search::pool::{Pool, StateId};
+use crate::search::heuristic::{Evaluator, Visit};
+use crate::search::registry::{StateId, StateRegistry};
 use crate::search::{Heuristic, Meter};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -37,9 +37,9 @@ struct Entry {
 
 struct Solver<'a> {
     dead_ends: &'a DeadEnds<'a>,
-    estimator: Box<dyn Estimator + 'a>,
+    evaluator: Box<dyn Evaluator + 'a>,
     meter: &'a mut Meter,
-    pool: Pool,
+    registry: StateRegistry,
     entries: IdVec<StateId, Entry>,
     queue: BinaryHeap<Choice>,
     policy: Controller<OperatorId>,
@@ -50,9 +50,9 @@ pub fn solve(dead_ends: &DeadEnds<'_>, budget: &Budget, meter: &mut Meter) -> Re
     let task = dead_ends.task;
     let mut solver = Solver {
         dead_ends,
-        estimator: dead_ends.relaxations.estimator(Heuristic::Hff, budget)?,
+        evaluator: dead_ends.relaxations.evaluator(Heuristic::Hff, budget)?,
         meter,
-        pool: Pool::new(&task.start),
+        registry: StateRegistry::new(&task.start),
         entries: [Entry::default()].into_iter().collect(),
         queue: BinaryHeap::new(),
         policy: Controller::line([]),
@@ -75,7 +75,7 @@ impl Solver<'_> {
     fn won(&mut self, id: StateId) -> Option<NodeId> {
         if self.entries[id].won.is_none() {
             let node =
-                self.partials.covering(self.pool.state(id)).min_by_key(|node| node.index())?;
+                self.partials.covering(self.registry.state(id)).min_by_key(|node| node.index())?;
             let entry = &mut self.entries[id];
             entry.won = Some(node);
             self.queue.extend(
@@ -88,13 +88,14 @@ impl Solver<'_> {
     fn results(&mut self, id: StateId, operator: OperatorId) -> Vec<StateId> {
         let task = self.dead_ends.task;
         let result = |&outcome: &_| {
-            let state: Vec<Word> =
-                task.after(outcome, self.pool.state(id)).expect("policies take allowed operators");
-            let (id, is_new) = self.pool.insert(&state, None);
+            let state: Vec<Word> = task
+                .after(outcome, self.registry.state(id))
+                .expect("policies take allowed operators");
+            let (id, is_new) = self.registry.insert(&state, None);
             self.meter.generated += 1;
             if is_new {
                 let estimate =
-                    self.estimator.estimate(Visit { state: &state, id, parent: None }, self.meter);
+                    self.evaluator.estimate(Visit { state: &state, id, parent: None }, self.meter);
                 self.entries.push(Entry { estimate, ..Entry::default() });
             }
             id
@@ -109,7 +110,7 @@ impl Solver<'_> {
             return Ok(());
         }
         self.meter.expanded += 1;
-        let (state, mut operators) = (self.pool.state(id), Vec::new());
+        let (state, mut operators) = (self.registry.state(id), Vec::new());
         self.dead_ends.task.for_applicable(state, |it| {
             operators.extend(self.dead_ends.bar(it, state).is_none().then_some(it))
         });
@@ -144,7 +145,7 @@ impl Solver<'_> {
             self.entries[result].waiting.push(choice);
             return self.demand(result, budget);
         }
-        let (task, state) = (self.dead_ends.task, self.pool.state(id));
+        let (task, state) = (self.dead_ends.task, self.registry.state(id));
         let node = self.partials.push(permission(task, operator, state));
         for (&outcome, &next) in task.operators[operator].outcomes.iter().zip(next.iter().flatten())
         {

@@ -7,14 +7,14 @@
 use super::dead_ends::{Bar, DeadEnds};
 use super::regress::{blocker, regress};
 use crate::search::Meter;
-use crate::search::pool::{Pool, StateId};
+use crate::search::registry::{StateId, StateRegistry};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, ids};
 use crate::task::{Bits, Conjunction, Fact, OutcomeId, State, Task, conjunction};
 
 pub struct Trap {
-    pub states: Pool,
+    pub states: StateRegistry,
     /// For each state, the states that lead to it, each with the outcome that does so.
     sources: IdVec<StateId, Vec<(StateId, OutcomeId)>>,
     reasons: IdVec<StateId, Conjunction>,
@@ -52,7 +52,7 @@ impl Trap {
     ) -> Result<Self> {
         let task = dead_ends.task;
         let mut trap = Self {
-            states: Pool::new(start),
+            states: StateRegistry::new(start),
             sources: [Vec::new()].into_iter().collect(),
             reasons: IdVec::default(),
         };

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
 
-use super::{Estimator, Relaxation, Visit};
+use super::{Evaluator, Relaxation, Visit};
 use crate::search::{Meter, Move};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -122,7 +122,7 @@ fn common_needs(
     common
 }
 
-impl Estimator for LandmarkCount<'_> {
+impl Evaluator for LandmarkCount<'_> {
     fn estimate(
         &mut self,
         Visit { state, id, parent }: Visit<'_>,

@@ -1,17 +1,17 @@
 //! Estimates of the distance to the goal.
 
-mod explorer;
+mod exploration;
 mod guards;
 mod landmarks;
 mod relaxation;
 
 use std::sync::OnceLock;
 
-pub use explorer::{Combine, Explorer};
+pub use exploration::{Combine, RelaxedExploration};
 pub use guards::Guards;
 pub use relaxation::Relaxation;
 
-use super::pool::StateId;
+use super::registry::StateId;
 use super::{Heuristic, Meter, Move};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -25,7 +25,7 @@ pub struct Visit<'s> {
     pub parent: Option<StateId>,
 }
 
-pub trait Estimator: Send {
+pub trait Evaluator: Send {
     /// `None` only where the goal is proved out of reach.
     fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32>;
 
@@ -72,15 +72,16 @@ impl<'t> Relaxations<'t> {
         built_once(&self.guarded, build).map(Option::as_ref)
     }
 
-    pub fn estimator(
+    pub fn evaluator(
         &self,
         heuristic: Heuristic,
         budget: &Budget,
-    ) -> Result<Box<dyn Estimator + '_>> {
+    ) -> Result<Box<dyn Evaluator + '_>> {
         let task = self.task;
         let relaxed = |combine, counts_plan| {
-            let explorer = self.plain(budget).map(Explorer::new);
-            explorer.map(|explorer| Box::new(Relaxed { explorer, task, combine, counts_plan }))
+            let exploration = self.plain(budget).map(RelaxedExploration::new);
+            exploration
+                .map(|exploration| Box::new(Relaxed { exploration, task, combine, counts_plan }))
         };
         Ok(match heuristic {
             Heuristic::Blind => Box::new(GoalCount { task, most: 1 }),
@@ -95,8 +96,10 @@ impl<'t> Relaxations<'t> {
     }
 
     pub fn guided(&self, budget: &Budget) -> Result<Guided<'_>> {
-        let (plain, guarded) =
-            (Explorer::new(self.plain(budget)?), self.guarded(budget)?.map(Explorer::new));
+        let (plain, guarded) = (
+            RelaxedExploration::new(self.plain(budget)?),
+            self.guarded(budget)?.map(RelaxedExploration::new),
+        );
         Ok(Guided { goal: self.task.goal.clone(), plain, guarded, by_guarded: false })
     }
 }
@@ -110,39 +113,39 @@ struct GoalCount<'t> {
     most: u32,
 }
 
-impl Estimator for GoalCount<'_> {
+impl Evaluator for GoalCount<'_> {
     fn estimate(&mut self, visit: Visit<'_>, _: &mut Meter) -> Option<u32> {
         Some(self.task.goal_masks.missing(visit.state).min(self.most))
     }
 }
 
 struct Relaxed<'r> {
-    explorer: Explorer<'r>,
+    exploration: RelaxedExploration<'r>,
     task: &'r Task,
     combine: Combine,
     counts_plan: bool,
 }
 
-impl Estimator for Relaxed<'_> {
+impl Evaluator for Relaxed<'_> {
     fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32> {
-        let cost = self.explorer.explore(visit.state, &self.task.goal, self.combine, meter)?;
+        let cost = self.exploration.explore(visit.state, &self.task.goal, self.combine, meter)?;
         if self.combine == Combine::Max {
             return Some(cost);
         }
-        let steps = self.explorer.extract(&self.task.goal, meter);
+        let steps = self.exploration.extract(&self.task.goal, meter);
         Some(if self.counts_plan { steps } else { cost })
     }
 
     fn prefers(&self, step: Move) -> bool {
-        self.explorer.prefers(step)
+        self.exploration.prefers(step)
     }
 }
 
 /// hFF on the guarded relaxation, and far behind that on the plain one.
 pub struct Guided<'r> {
     pub goal: Conjunction,
-    plain: Explorer<'r>,
-    guarded: Option<Explorer<'r>>,
+    plain: RelaxedExploration<'r>,
+    guarded: Option<RelaxedExploration<'r>>,
     by_guarded: bool,
 }
 
@@ -152,9 +155,9 @@ pub const UNGUARDED: u32 = 1 << 20;
 impl<'r> Guided<'r> {
     /// The relaxed plan's length, and the goals' summed costs.
     pub fn measure(&mut self, state: &State, meter: &mut Meter) -> Option<(u32, u32)> {
-        let mut plan = |explorer: &mut Explorer<'_>| {
-            let cost = explorer.explore(state, &self.goal, Combine::Sum, meter)?;
-            Some((explorer.extract(&self.goal, meter), cost))
+        let mut plan = |exploration: &mut RelaxedExploration<'_>| {
+            let cost = exploration.explore(state, &self.goal, Combine::Sum, meter)?;
+            Some((exploration.extract(&self.goal, meter), cost))
         };
         let guarded = self.guarded.as_mut().and_then(&mut plan);
         self.by_guarded = guarded.is_some();
@@ -167,22 +170,22 @@ impl<'r> Guided<'r> {
     }
 
     /// The exploration behind the last estimate.
-    pub fn explorer(&self) -> &Explorer<'r> {
+    pub fn exploration(&self) -> &RelaxedExploration<'r> {
         self.guarded.as_ref().filter(|_| self.by_guarded).unwrap_or(&self.plain)
     }
 }
 
-impl Estimator for Guided<'_> {
+impl Evaluator for Guided<'_> {
     fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32> {
         self.measure(visit.state, meter).map(|(steps, _)| steps)
     }
 
     fn prefers(&self, step: Move) -> bool {
-        self.explorer().prefers(step)
+        self.exploration().prefers(step)
     }
 }
 
-impl<E: Estimator + ?Sized> Estimator for &mut E {
+impl<E: Evaluator + ?Sized> Evaluator for &mut E {
     fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32> {
         (**self).estimate(visit, meter)
     }

@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::search::heuristic::Estimator;
-use crate::search::pool::{Pool, StateId};
+use crate::search::heuristic::Evaluator;
+use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
@@ -32,12 +32,13 @@ impl Beam<'_> {
         meter: &mut Meter,
     ) -> Result<(Option<Plan>, bool)> {
         let (task, mut exhaustive) = (self.space.task, !self.preferred_only);
-        let (mut expander, mut kept) = (Expander::new(self.space), Pool::new(self.space.start));
+        let (mut expander, mut kept) =
+            (Expander::new(self.space), StateRegistry::new(self.space.start));
         let mut guide = self.space.relaxations.guided(budget)?;
         let mut level = vec![StateId::START];
         for _ in 1..self.bound + self.bound / 2 {
             // Only the states that make the cut are kept beyond their level.
-            let (mut candidates, mut ranked) = (Pool::new(self.space.start), Vec::new());
+            let (mut candidates, mut ranked) = (StateRegistry::new(self.space.start), Vec::new());
             for parent in level.drain(..) {
                 expander.expand(kept.state(parent), meter);
                 if self.preferred_only {

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use crate::search::pool::same;
+use crate::search::registry::same;
 use crate::search::space::Space;
 use crate::search::{Meter, Move, Plan};
 use crate::support::budget::Budget;

@@ -1,7 +1,7 @@
 //! Plan neighbourhood graph search (Nakhost and Müller, 2010): gather the states near a plan's
 //! own, and take the shortest way through them.
 
-use crate::search::pool::{Pool, StateId};
+use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Move, Plan};
 use crate::support::budget::Budget;
@@ -17,41 +17,41 @@ pub fn shortcut(
     budget: &Budget,
     meter: &mut Meter,
 ) -> Result<Plan> {
-    let (mut expander, mut pool) = (Expander::new(space), Pool::new(space.start));
+    let (mut expander, mut registry) = (Expander::new(space), StateRegistry::new(space.start));
     for &step in plan {
         expander.take(step, meter);
         expander.state.copy_from_slice(&expander.next);
-        pool.insert(&expander.state, None);
+        registry.insert(&expander.state, None);
     }
     let mut edges = Lists::<StateId, (StateId, Move)>::default();
     let mut found = Vec::new();
-    while edges.len() < pool.len() && meter.work < until {
+    while edges.len() < registry.len() && meter.work < until {
         budget.check()?;
-        let state = pool.state(StateId::new(edges.len()));
+        let state = registry.state(StateId::new(edges.len()));
         if !space.task.is_goal(state) {
             expander.expand(state, meter);
         }
         while let Some(step) = expander.successor(budget, meter)? {
-            let has_room = pool.len() < states || space.task.is_goal(&expander.next);
+            let has_room = registry.len() < states || space.task.is_goal(&expander.next);
             let id = if has_room {
-                Some(pool.insert(&expander.next, None).0)
+                Some(registry.insert(&expander.next, None).0)
             } else {
-                pool.find(&expander.next)
+                registry.find(&expander.next)
             };
             found.extend(id.map(|id| (id, step)));
         }
         edges.push(found.drain(..));
     }
-    let mut reached = IdVec::filled(false, pool.len());
+    let mut reached = IdVec::filled(false, registry.len());
     reached[StateId::START] = true;
     let mut queue = std::collections::VecDeque::from([StateId::START]);
     while let Some(parent) = queue.pop_front() {
-        if space.task.is_goal(pool.state(parent)) {
-            return Ok(pool.path(parent));
+        if space.task.is_goal(registry.state(parent)) {
+            return Ok(registry.path(parent));
         }
         for &(id, step) in if parent.index() < edges.len() { &edges[parent] } else { &[] } {
             if !std::mem::replace(&mut reached[id], true) {
-                pool.set_parent(id, parent, step);
+                registry.set_parent(id, parent, step);
                 queue.push_back(id);
             }
         }

@@ -1,4 +1,4 @@
-//! The states of one search: packed end to end, named by id, each stored once.
+//! The state registry. The states of one search are packed end to end, named by id, each stored once.
 
 use super::{Move, Plan};
 use crate::support::id::{Id, IdVec, id};
@@ -11,7 +11,7 @@ impl StateId {
     pub const START: Self = Self(0);
 }
 
-pub struct Pool {
+pub struct StateRegistry {
     words: usize,
     states: Vec<Word>,
     parents: IdVec<StateId, Option<(StateId, Move)>>,
@@ -41,16 +41,16 @@ fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-impl Pool {
+impl StateRegistry {
     pub fn new(start: &State) -> Self {
-        let mut pool = Self {
+        let mut registry = Self {
             words: start.len(),
             states: Vec::new(),
             parents: IdVec::default(),
             table: ShardedTable::default(),
         };
-        pool.insert(start, None);
-        pool
+        registry.insert(start, None);
+        registry
     }
 
     pub fn len(&self) -> usize {

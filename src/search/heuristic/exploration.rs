@@ -70,7 +70,7 @@ impl Frontier {
     }
 }
 
-pub struct Explorer<'r> {
+pub struct RelaxedExploration<'r> {
     relaxation: &'r Relaxation,
     frontier: Frontier,
     counters: IdVec<RuleId, Counter>,
@@ -82,7 +82,7 @@ pub struct Explorer<'r> {
     plan: Vec<NodeId>,
 }
 
-impl<'r> Explorer<'r> {
+impl<'r> RelaxedExploration<'r> {
     pub fn new(relaxation: &'r Relaxation) -> Self {
         let nodes = relaxation.horn.nodes;
         Self {
