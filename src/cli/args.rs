@@ -221,7 +221,7 @@ impl Showing {
         Show {
             detail,
             states: self.states,
-            purposes: self.explain,
+            causal_links: self.explain,
             timeline: self.html.is_some(),
             second_opinion: true,
         }

@@ -16,7 +16,7 @@ use crate::session::{Claim, Request, Session, Show};
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::syntax::{Source, SourceMap, read_text};
 
-/// For each run, so that one hopeless configuration cannot hold up the table.
+/// For each run, so that one slow configuration cannot hold up the table.
 const TIME_LIMIT: Duration = Duration::from_secs(60);
 
 /// Each engine with each of the heuristics that it can use, or once if it has no choice of them.

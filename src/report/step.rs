@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::pdkb::ground::{ActionId, Grounding, OutcomeId, Role};
 use crate::pdkb::logic::{Formula, Literal};
-use crate::pdkb::progression::{Change, Purpose, StepTrace};
+use crate::pdkb::progression::{CausalLink, Change, StepTrace};
 
 #[derive(Clone, Serialize)]
 pub struct StepView {
@@ -95,22 +95,22 @@ impl StepView {
     }
 
     /// Says what each step of a plan serves.
-    pub fn explain(steps: &mut [Self], grounding: &Grounding, purposes: &[Vec<Purpose>]) {
+    pub fn explain(steps: &mut [Self], grounding: &Grounding, causal_links: &[Vec<CausalLink>]) {
         let show = |literal: Literal| grounding.show_literal(literal);
         let names: Vec<_> = steps
             .iter()
             .enumerate()
             .map(|(at, it)| format!("step {}, {}", at + 1, it.action))
             .collect();
-        let say = |purpose: &Purpose| match *purpose {
-            Purpose::Goal(goal, literal) => format!("goal {}, with {}", goal + 1, show(literal)),
-            Purpose::Precondition(step, literal) => {
+        let say = |link: &CausalLink| match *link {
+            CausalLink::Goal(goal, literal) => format!("goal {}, with {}", goal + 1, show(literal)),
+            CausalLink::Precondition(step, literal) => {
                 format!("{}, which needs {}", names[step], show(literal))
             }
-            Purpose::Condition(step, literal, result) => {
+            CausalLink::Condition(step, literal, result) => {
                 format!("{}, which gives {} only with {}", names[step], show(result), show(literal))
             }
-            Purpose::Protection(step, literal, kept) => {
+            CausalLink::Protection(step, literal, kept) => {
                 format!(
                     "{}, which without {} would undo {}",
                     names[step],
@@ -119,8 +119,8 @@ impl StepView {
                 )
             }
         };
-        for (step, purposes) in steps.iter_mut().zip(purposes) {
-            step.serves = Some(purposes.iter().map(say).collect());
+        for (step, causal_links) in steps.iter_mut().zip(causal_links) {
+            step.serves = Some(causal_links.iter().map(say).collect());
         }
     }
 }

@@ -1,4 +1,4 @@
-//! `mep check`: the problem's size, and what reachability shows to be useless or hopeless.
+//! `mep check`: the problem's size, and what reachability shows to be useless or unreachable.
 
 use std::sync::Arc;
 

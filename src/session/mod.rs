@@ -3,21 +3,21 @@
 
 mod check;
 mod differences;
-mod hopeless;
 mod lint;
 mod nearest;
+mod simulate;
 mod solve;
 mod stepping;
+mod unsolvable;
 mod validate;
-mod walk;
 
 use std::sync::Arc;
 use std::time::Instant;
 
+pub use simulate::Show;
 pub use solve::Request;
 pub use stepping::Attempt;
 pub use validate::Claim;
-pub use walk::Show;
 
 use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::{AgentId, Semantics};

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Session;
-use super::walk::Show;
+use super::simulate::Show;
 use crate::pdkb::compile::{Compiled, compile};
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::Formula;
@@ -82,8 +82,8 @@ impl Session {
             ..answer?
         };
         if answer.status == Status::Unsolvable {
-            let hopeless = kind.is_some() && !compiled.impossible.is_empty();
-            answer.notes.extend(hopeless.then(|| NO_POLICY.into()));
+            let is_unreachable = kind.is_some() && !compiled.impossible.is_empty();
+            answer.notes.extend(is_unreachable.then(|| NO_POLICY.into()));
             answer.notes.extend(
                 request
                     .consistent
@@ -112,7 +112,7 @@ impl Session {
     fn checked_plan(&mut self, goal: &Formula, run: &Run, show: Show) -> Result<Answer> {
         self.checking(|this| {
             let mut answer = Answer::new(Status::Solved, "");
-            if let Some(failure) = this.walk(goal, run, show, &mut answer)? {
+            if let Some(failure) = this.simulate(goal, run, show, &mut answer)? {
                 return Err(Error::Internal(format!(
                     "in the plan that was found, {}",
                     super::validate::describe(&failure)
@@ -313,7 +313,7 @@ impl Session {
                 }
             };
             if let Some((run, how)) = shown {
-                self.walk(goal, &run, Show { purposes: false, ..show }, answer)?;
+                self.simulate(goal, &run, Show { causal_links: false, ..show }, answer)?;
                 answer.message += &format!(" The run shown {how}.");
             }
             return Ok(());

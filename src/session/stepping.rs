@@ -44,7 +44,7 @@ impl Session {
     pub fn attempt(&mut self, step: &str, outcome: Option<usize>) -> Result<Attempt> {
         let step = self.read_step(step)?;
         let action = self.encoding.grounding.action(&step)?;
-        if let Some(failure) = self.obstacle(action)? {
+        if let Some(failure) = self.inapplicability(action)? {
             let message = format!(
                 "{} is not applicable. Unmet preconditions:",
                 self.grounding().show_step(&step)

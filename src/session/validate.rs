@@ -1,7 +1,7 @@
 //! Checks a plan or a policy.
 
 use super::Session;
-use super::walk::Show;
+use super::simulate::Show;
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::Formula;
 use crate::pdkb::model::{Step, WrittenPlan};
@@ -70,12 +70,12 @@ impl Session {
         let kind = kind.unwrap_or(PolicyKind::Strong);
         if branches {
             match check_policy(&mut self.encoding, &mut self.history, goal, &line, kind)? {
-                // The steps after the breach change nothing: the walk stops there.
+                // The steps after the breach change nothing: the simulation stops there.
                 Err((breaking, _)) => run[..breaking.len()].copy_from_slice(&breaking),
                 Ok(winning) => run = winning,
             }
         }
-        answer.failure = self.walk(goal, &run, show, &mut answer)?;
+        answer.failure = self.simulate(goal, &run, show, &mut answer)?;
         let length = count(steps.len(), "step");
         (answer.status, answer.message) = match (&answer.failure, branches) {
             (Some(failure), false) => {
@@ -143,15 +143,15 @@ impl Session {
                 answer.policy_trace =
                     self.tentatively(|this| this.policy_trace(goal, policy, show.detail))?;
                 answer.goals = self.goal_texts(goal);
-                if show.timeline || show.states || show.purposes {
-                    self.walk(goal, &run, show, &mut answer)?;
+                if show.timeline || show.states || show.causal_links {
+                    self.simulate(goal, &run, show, &mut answer)?;
                 }
             }
             Err((mut run, breach)) => {
                 if let Breach::Inapplicable(action) = breach {
                     run.push((action, 0));
                 }
-                let failure = self.walk(goal, &run, show, &mut answer)?.unwrap_or_default();
+                let failure = self.simulate(goal, &run, show, &mut answer)?.unwrap_or_default();
                 let reason = describe_breach(breach, &failure);
                 let shown = matches!(breach, Breach::Inapplicable(_) | Breach::GoalMissing);
                 answer.failure = Some(if shown { failure } else { Failure::default() });

@@ -196,7 +196,7 @@ impl Case {
             actions,
         };
         let effects = problem.effects();
-        // Goals drawn from what effects do are neither all trivial nor all hopeless.
+        // Goals drawn from what effects do are neither all trivial nor all unreachable.
         let (changes, start): (Vec<_>, _) = (
             effects.iter().flatten().flatten().map(|it| &it.0.0).collect(),
             problem.read(&problem.start()),

@@ -2,10 +2,10 @@
 
 mod demand;
 mod full;
-mod obstacle;
+mod unreachable;
 
 pub use full::{FullEncoding, too_large_to_export};
-pub use obstacle::{Impossible, Link};
+pub use unreachable::{Impossible, Link};
 
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::{Formula, Rml};

@@ -3,7 +3,7 @@
 use super::Session;
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::{Formula, Rml};
-use crate::pdkb::progression::{Detail, Explainer, Run, Tracer, purposes};
+use crate::pdkb::progression::{Detail, Explainer, Run, Tracer, causal_links};
 use crate::report::html::Timeline;
 use crate::report::{Answer, Failure, StepView, Unmet};
 use crate::support::error::Result;
@@ -18,7 +18,7 @@ const EXPLAINED: usize = 20;
 pub struct Show {
     pub detail: Detail,
     pub states: bool,
-    pub purposes: bool,
+    pub causal_links: bool,
     pub timeline: bool,
     /// Whether a failure may be tried again under the other semantics.
     pub second_opinion: bool,
@@ -28,7 +28,7 @@ impl Show {
     pub const NOTHING: Self = Self {
         detail: Detail::None,
         states: false,
-        purposes: false,
+        causal_links: false,
         timeline: false,
         second_opinion: false,
     };
@@ -49,7 +49,7 @@ impl Session {
     }
 
     /// Why an action cannot be taken now, if it cannot.
-    pub(super) fn obstacle(&mut self, action: ActionId) -> Result<Option<Failure>> {
+    pub(super) fn inapplicability(&mut self, action: ActionId) -> Result<Option<Failure>> {
         let step = self.grounding().step(action).clone();
         let precondition = self.encoding.grounding.precondition(&step)?;
         let unmet = self.unmet(&precondition)?;
@@ -75,7 +75,7 @@ impl Session {
 
     /// Takes a run as far as it is applicable, and describes it in `answer`. Gives what stopped
     /// it, or else what the goal still lacks.
-    pub(super) fn walk(
+    pub(super) fn simulate(
         &mut self,
         goal: &Formula,
         run: &Run,
@@ -90,7 +90,7 @@ impl Session {
         answer.trace.clear();
         for &step in run {
             self.grounding().budget.check()?;
-            failure = self.obstacle(step.0)?;
+            failure = self.inapplicability(step.0)?;
             if failure.is_some() {
                 break;
             }
@@ -115,9 +115,9 @@ impl Session {
         }
         answer.goals = self.goal_texts(goal);
         let Self { encoding, history, .. } = self;
-        if show.purposes && failure.is_none() {
-            let purposes = purposes(encoding, history, goal)?;
-            StepView::explain(&mut answer.trace, &encoding.grounding, &purposes);
+        if show.causal_links && failure.is_none() {
+            let causal_links = causal_links(encoding, history, goal)?;
+            StepView::explain(&mut answer.trace, &encoding.grounding, &causal_links);
         }
         if show.states {
             let states = history.states(encoding)?;

@@ -1,4 +1,4 @@
-//! Why a goal can never hold.
+//! Follows an unreachable fact back through the operators that could give it.
 
 use super::demand::Draft;
 use crate::pdkb::ground::ActionId;

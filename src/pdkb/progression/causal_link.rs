@@ -9,7 +9,7 @@ use crate::support::error::Result;
 
 /// A literal that a step brings about, and what needs it. Steps and goals count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Purpose {
+pub enum CausalLink {
     Goal(usize, Literal),
     Precondition(usize, Literal),
     /// The condition of a later step's effect, which gives the second literal.
@@ -18,7 +18,7 @@ pub enum Purpose {
     Protection(usize, Literal, Literal),
 }
 
-impl Purpose {
+impl CausalLink {
     /// The literal, and the time at which it must hold.
     fn need(self, end: usize) -> (Literal, usize) {
         match self {
@@ -30,37 +30,38 @@ impl Purpose {
     }
 }
 
-/// The purposes of each event in the history.
-pub fn purposes(
+/// The causal links from each event in the history.
+pub fn causal_links(
     encoding: &mut Encoding,
     history: &mut History,
     goal: &Formula,
-) -> Result<Vec<Vec<Purpose>>> {
+) -> Result<Vec<Vec<CausalLink>>> {
     let end = history.now();
     let mut pending = Vec::new();
     for (position, conjunct) in goal.conjuncts().iter().enumerate() {
         let literals = support(encoding, history, conjunct, end)?;
-        pending.extend(literals.into_iter().map(|literal| Purpose::Goal(position, literal)));
+        pending.extend(literals.into_iter().map(|literal| CausalLink::Goal(position, literal)));
     }
     for step in 0..end {
         let Some(action) = history.events()[step].action else { continue };
         let precondition =
             encoding.grounding.precondition(&encoding.grounding.step(action).clone())?;
         let literals = support(encoding, history, &precondition, step)?;
-        pending.extend(literals.into_iter().map(|literal| Purpose::Precondition(step, literal)));
+        pending.extend(literals.into_iter().map(|literal| CausalLink::Precondition(step, literal)));
     }
     let (mut all, mut followed) = (vec![Vec::new(); end], FxHashSet::default());
-    while let Some(purpose) = pending.pop() {
-        let (literal, time) = purpose.need(end);
+    while let Some(link) = pending.pop() {
+        let (literal, time) = link.need(end);
         let since = history.since(encoding, literal, time)?;
         if let Some(step) = since.checked_sub(1) {
-            all[step].push(purpose);
+            all[step].push(link);
             if followed.insert((literal, step))
                 && let Some(cause) = history.cause(encoding, literal, step)?
             {
                 for test in encoding.effect(cause).condition.clone().essentials() {
                     let needed = stored_support(encoding, history, test, step)?;
-                    pending.extend(needed.iter().map(|&it| Purpose::Condition(step, it, literal)));
+                    pending
+                        .extend(needed.iter().map(|&it| CausalLink::Condition(step, it, literal)));
                 }
             }
         }
@@ -78,16 +79,16 @@ pub fn purposes(
                     if let Some(blocker) = blocker {
                         let needed = stored_support(encoding, history, blocker.opposite(), step)?;
                         pending.extend(
-                            needed.iter().map(|&it| Purpose::Protection(step, it, literal)),
+                            needed.iter().map(|&it| CausalLink::Protection(step, it, literal)),
                         );
                     }
                 }
             }
         }
     }
-    for purposes in &mut all {
-        purposes.sort_unstable();
-        purposes.dedup_by_key(|purpose| (std::mem::discriminant(purpose), purpose.need(end)));
+    for causal_links in &mut all {
+        causal_links.sort_unstable();
+        causal_links.dedup_by_key(|link| (std::mem::discriminant(link), link.need(end)));
     }
     Ok(all)
 }

@@ -1,4 +1,4 @@
-//! Why a goal can never hold, or an action never apply.
+//! Puts into words why a problem is unsolvable, or an action never applies.
 
 use std::sync::Arc;
 
@@ -105,7 +105,7 @@ impl Session {
         let nearer =
             nearest.filter(|(_, unmet)| best.as_ref().is_none_or(|it| unmet.len() < it.1.len()));
         let nearer = nearer.map(|(step, unmet)| (step, self.first_fixed(unmet)));
-        let (step, obstacle) = match (nearer, best) {
+        let (step, unmet) = match (nearer, best) {
             (Some(nearer @ (_, Some(_))), _) => nearer,
             (_, Some((step, lacking))) => (step, lacking.first().cloned()),
             _ if Tuples::new(&model.vocabulary, &model.schemas[schema].parameters).total() == 0 => {
@@ -114,7 +114,7 @@ impl Session {
             _ => return Ok("an earlier action of the same name takes all its arguments".into()),
         };
         let (grounding, step) = (self.grounding(), self.grounding().show_step(&step));
-        Ok(match obstacle {
+        Ok(match unmet {
             Some(it) if it.is_constant(false) => {
                 format!("the precondition of {step}, for one, is false whatever happens")
             }
