@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::StepView;
+use super::Timeline;
 use super::diagnostic::DiagnosticView;
-use super::html::Timeline;
 use crate::support::error::{Diagnostic, Error};
 use crate::support::id::Id;
 use crate::task::policy::{Controller, Node, PolicyKind};

@@ -26,12 +26,15 @@ mod policy_text;
 mod reply;
 pub mod saved;
 mod step;
+mod step_text;
 pub mod table;
 pub mod text;
+mod timeline;
 
 pub use answer::{Answer, Failure, PolicyView, Size, Statistics, Status, Unmet};
 pub use reply::{BeliefView, Reply};
 pub use step::{StepView, outcome_label};
+pub use timeline::Timeline;
 
 /// One line of JSON.
 pub fn json(value: &impl serde::Serialize) -> String {

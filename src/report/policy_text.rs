@@ -1,6 +1,6 @@
 //! A policy as an indented tree. A node is written once; loops and joins refer to its number.
 
-use super::text::{Changes, STRONG};
+use super::step_text::{Changes, STRONG};
 use super::{Answer, PolicyView};
 use std::collections::VecDeque;
 

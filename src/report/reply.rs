@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Answer, StepView, text};
+use super::{Answer, StepView, step_text, text};
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -69,7 +69,7 @@ impl Reply {
         let mut out = String::new();
         match self {
             Self::Did { step, view, goal_holds, goals } => {
-                text::steps(&mut out, goals, std::slice::from_ref(view), *step);
+                step_text::steps(&mut out, goals, std::slice::from_ref(view), *step);
                 out.push_str(if *goal_holds && !goals.is_empty() {
                     "The goal holds.\n"
                 } else {

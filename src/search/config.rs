@@ -1,6 +1,5 @@
 //! The user's choice of engine and heuristic, and which pairings make sense.
 
-use super::engine::EngineConfig;
 use crate::support::error::{Error, Result};
 
 /// A search engine. `docs/search.md` describes each.
@@ -186,41 +185,5 @@ impl Config {
         let exact = self.weight.is_none_or(|weight| weight == 1.0)
             && self.chosen_heuristic().is_admissible();
         self.search == Search::Bfs || (self.search == Search::Astar && exact)
-    }
-
-    /// The engines to run. Lanes run side by side; within a lane, each engine starts when the one
-    /// before it gives up.
-    pub(super) fn lanes(&self) -> Vec<Vec<EngineConfig>> {
-        let heuristic = self.chosen_heuristic();
-        let quick = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: Some(1) };
-        let lane = match self.search {
-            Search::Auto if self.optimal || self.heuristic.is_none() => {
-                let complete = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: None };
-                return vec![
-                    vec![EngineConfig::Agenda, EngineConfig::Guided],
-                    vec![quick, complete],
-                ];
-            }
-            Search::Auto if heuristic == Heuristic::Blind => {
-                vec![EngineConfig::Breadth { width: None }]
-            }
-            Search::Auto | Search::Gbfs => vec![EngineConfig::Greedy(heuristic)],
-            Search::Iw => self
-                .width
-                .map_or(1..=2, |it| it..=it)
-                .map(|it| EngineConfig::Breadth { width: Some(it) })
-                .collect(),
-            Search::Siw => vec![EngineConfig::Serialised { width: self.width.unwrap_or(2) }],
-            Search::KBfws => {
-                vec![EngineConfig::Bfws { heuristic, prune: Some(self.width.unwrap_or(1)) }]
-            }
-            Search::Bfws => vec![EngineConfig::Bfws { heuristic, prune: None }],
-            Search::DualBfws => vec![quick, EngineConfig::Bfws { heuristic, prune: None }],
-            Search::Astar => {
-                vec![EngineConfig::Astar { heuristic, weight: self.weight.unwrap_or(1.0) }]
-            }
-            Search::Bfs => vec![EngineConfig::Breadth { width: None }],
-        };
-        vec![lane]
     }
 }

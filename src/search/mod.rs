@@ -7,6 +7,8 @@ mod config;
 mod engine;
 mod fond;
 mod heuristic;
+mod meter;
+mod plan;
 mod portfolio;
 mod registry;
 mod shorten;
@@ -16,7 +18,8 @@ mod tests;
 
 pub use config::{Config, Heuristic, Search};
 pub use fond::{PolicyResult, find_policy, is_plan_enough, policy_of};
-pub use space::{Meter, Move, Plan};
+pub use meter::Meter;
+pub use plan::{Move, Plan};
 
 use crate::support::budget::Budget;
 use crate::support::error::Result;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::engine::{Engine, EngineConfig, Status};
 use super::space::Space;
-use super::{Meter, Plan};
+use super::{Config, Heuristic, Meter, Plan, Search};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 
@@ -16,6 +16,44 @@ const FIRST_ROUND: u64 = 500_000;
 const LONGEST_ROUND: u64 = 16_000_000;
 /// A problem that takes each lane this much work has proved hard enough for threads.
 const HARD: u64 = 8_000_000;
+
+impl Config {
+    /// The engines to run. Lanes run side by side; within a lane, each engine starts when the one
+    /// before it gives up.
+    pub(super) fn lanes(&self) -> Vec<Vec<EngineConfig>> {
+        let heuristic = self.chosen_heuristic();
+        let quick = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: Some(1) };
+        let lane = match self.search {
+            Search::Auto if self.optimal || self.heuristic.is_none() => {
+                let complete = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: None };
+                return vec![
+                    vec![EngineConfig::Agenda, EngineConfig::Guided],
+                    vec![quick, complete],
+                ];
+            }
+            Search::Auto if heuristic == Heuristic::Blind => {
+                vec![EngineConfig::Breadth { width: None }]
+            }
+            Search::Auto | Search::Gbfs => vec![EngineConfig::Greedy(heuristic)],
+            Search::Iw => self
+                .width
+                .map_or(1..=2, |it| it..=it)
+                .map(|it| EngineConfig::Breadth { width: Some(it) })
+                .collect(),
+            Search::Siw => vec![EngineConfig::Serialised { width: self.width.unwrap_or(2) }],
+            Search::KBfws => {
+                vec![EngineConfig::Bfws { heuristic, prune: Some(self.width.unwrap_or(1)) }]
+            }
+            Search::Bfws => vec![EngineConfig::Bfws { heuristic, prune: None }],
+            Search::DualBfws => vec![quick, EngineConfig::Bfws { heuristic, prune: None }],
+            Search::Astar => {
+                vec![EngineConfig::Astar { heuristic, weight: self.weight.unwrap_or(1.0) }]
+            }
+            Search::Bfs => vec![EngineConfig::Breadth { width: None }],
+        };
+        vec![lane]
+    }
+}
 
 struct Lane<'a> {
     space: Space<'a>,
@@ -43,7 +81,6 @@ impl Lane<'_> {
 pub fn race(
     space: Space<'_>,
     lanes: &[Vec<EngineConfig>],
-
     budget: &Budget,
     meter: &mut Meter,
 ) -> Result<Status> {

@@ -4,7 +4,7 @@ use super::Session;
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::{Formula, Rml};
 use crate::pdkb::progression::{Detail, Explainer, Run, Tracer, causal_links};
-use crate::report::html::Timeline;
+use crate::report::Timeline;
 use crate::report::{Answer, Failure, StepView, Unmet};
 use crate::support::error::Result;
 use crate::support::id::IdVec;

@@ -6,12 +6,12 @@ use crate::support::limits;
 
 #[derive(Clone, Debug)]
 pub struct RawDiagnostic {
-    pub(super) severity: Severity,
-    pub(super) code: &'static str,
-    pub(super) span: Span,
-    pub(super) message: String,
-    pub(super) related: Vec<(Span, String)>,
-    pub(super) hint: Option<String>,
+    severity: Severity,
+    code: &'static str,
+    span: Span,
+    message: String,
+    related: Vec<(Span, String)>,
+    hint: Option<String>,
 }
 
 impl RawDiagnostic {
@@ -60,6 +60,22 @@ impl RawDiagnostic {
 
     pub fn code(&self) -> &'static str {
         self.code
+    }
+}
+
+impl SourceMap {
+    fn diagnostic(&self, raw: RawDiagnostic) -> Diagnostic {
+        Diagnostic {
+            location: Some(self.locate(raw.span)),
+            related: raw.related.into_iter().map(|(at, role)| (self.locate(at), role)).collect(),
+            included_from: self.includes(raw.span).map(|span| self.locate(span)).collect(),
+            hint: raw.hint,
+            ..Diagnostic::unplaced(raw.severity, raw.code, raw.message)
+        }
+    }
+
+    pub fn error(&self, raw: RawDiagnostic) -> Error {
+        Error::Input(vec![self.diagnostic(raw)])
     }
 }
 

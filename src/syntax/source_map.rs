@@ -2,35 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::support::error::{Diagnostic, Error, Location};
+use crate::support::error::Location;
 use crate::support::id::{IdVec, id};
 
-use super::RawDiagnostic;
-
-/// Bytes of the expanded text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span {
-    start: u32,
-    end: u32,
-}
-
-impl Span {
-    pub fn new(start: usize, end: usize) -> Self {
-        Self { start: start as u32, end: end as u32 }
-    }
-
-    pub fn start(self) -> usize {
-        self.start as usize
-    }
-
-    pub fn end(self) -> usize {
-        self.end as usize
-    }
-
-    pub fn to(self, last: Self) -> Self {
-        Self { end: last.end, ..self }
-    }
-}
+use super::Span;
 
 id!(
     /// One reading of a file. A file that is included twice has two.
@@ -147,23 +122,9 @@ impl SourceMap {
         }
     }
 
-    pub fn diagnostic(&self, diagnostic: RawDiagnostic) -> Diagnostic {
+    /// The includes that lead to a span, innermost first.
+    pub(super) fn includes(&self, span: Span) -> impl Iterator<Item = Span> {
         let includer = |span: &Span| self.files[self.segment(span.start()).file].included_at;
-        let includes = std::iter::successors(includer(&diagnostic.span), includer);
-        Diagnostic {
-            location: Some(self.locate(diagnostic.span)),
-            related: diagnostic
-                .related
-                .into_iter()
-                .map(|(at, role)| (self.locate(at), role))
-                .collect(),
-            included_from: includes.map(|span| self.locate(span)).collect(),
-            hint: diagnostic.hint,
-            ..Diagnostic::unplaced(diagnostic.severity, diagnostic.code, diagnostic.message)
-        }
-    }
-
-    pub fn error(&self, diagnostic: RawDiagnostic) -> Error {
-        Error::Input(vec![self.diagnostic(diagnostic)])
+        std::iter::successors(includer(&span), includer)
     }
 }

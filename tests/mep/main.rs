@@ -6,6 +6,7 @@ mod docs;
 mod domains;
 mod exports;
 mod files;
+mod imports;
 mod inputs;
 mod language;
 mod library;

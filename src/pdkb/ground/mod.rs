@@ -5,14 +5,16 @@ mod atoms;
 mod instantiate;
 mod join;
 mod names;
+mod outcome;
 mod start;
 mod viewpoint;
 mod whether;
 
 use std::sync::Arc;
 
-pub use action::{ActionId, AwarenessCondition, OutcomeId, Role, Written};
+pub use action::{ActionId, OutcomeId};
 pub use atoms::Tuples;
+pub use outcome::{AwarenessCondition, Role, Written};
 pub use start::Start;
 
 use crate::pdkb::logic::{AgentId, CellId, Cells, Formula, Rml, Semantics};

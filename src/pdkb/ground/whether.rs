@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::action::{AwarenessCondition, Role, Written};
+use super::outcome::{AwarenessCondition, Role, Written};
 use super::{Grounding, too_many};
 use crate::pdkb::logic::{
     AgentId, AtomId, CellId, Cells, Condition, Literal, Mode, Rank, Rml, Source,

@@ -4,16 +4,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::rml::Base;
-use super::{Formula, Mode, Rml};
-use crate::support::id::{IdVec, id};
-
-id!(AgentId);
-id!(AtomId);
-id!(
-    /// An atom, or an agent's knowing whether it holds, with a chain of agents in front. No agent
-    /// follows itself.
-    CellId
-);
+use super::{AgentId, AtomId, CellId, Formula, Mode, Rml};
+use crate::support::id::IdVec;
 
 #[derive(Clone, Copy)]
 struct Cell {

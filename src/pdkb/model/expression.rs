@@ -2,8 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::init::uncertain_start;
-use super::sections::{expected, stray, unsupported, without_strays};
+use super::sections::{expected, stray, uncertain_start, unsupported, without_strays};
 use super::{Effect, Formula, Term, TypeId, Vocabulary, typed_list};
 use crate::pdkb::logic::Mode;
 use crate::support::budget::Budget;

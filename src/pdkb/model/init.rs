@@ -1,15 +1,9 @@
 //! Tells the constructs that mep lacks in `:init` from misspelt facts, which are only warned of.
 
 use super::expression::Reader;
-use super::sections::unsupported;
+use super::sections::{uncertain_start, unsupported};
 use super::typed_list::is_name;
 use crate::syntax::{Kind, Node, RawDiagnostic, Span};
-
-pub fn uncertain_start(span: Span, what: &str) -> RawDiagnostic {
-    RawDiagnostic::error("unsupported", span, format!("{what} is not supported")).hint(
-        "there is one initial state: leave a belief out for the root not to know it, or give a first action `oneof`",
-    )
-}
 
 impl Reader<'_, '_> {
     pub(super) fn check_fact(&self, words: &[Node<'_>], span: Span) -> Result<(), RawDiagnostic> {

@@ -184,6 +184,12 @@ pub fn unsupported(span: Span, feature: &str) -> RawDiagnostic {
         .hint("mep plans with facts that are true or false, and steps of equal cost")
 }
 
+pub fn uncertain_start(span: Span, what: &str) -> RawDiagnostic {
+    RawDiagnostic::error("unsupported", span, format!("{what} is not supported")).hint(
+        "there is one initial state: leave a belief out for the root not to know it, or give a first action `oneof`",
+    )
+}
+
 pub fn expected(node: &Node<'_>, what: &str) -> RawDiagnostic {
     RawDiagnostic::error("malformed", node.span, format!("expected {what}"))
         .hint("check the brackets around this")

@@ -1,13 +1,9 @@
 //! One self-contained page. The data goes in as JSON, and `page.js` draws it with `textContent`
 //! alone, so that users' names stay text.
 
-mod timeline;
-
 use serde::Serialize;
 
-pub use timeline::Timeline;
-
-use super::Answer;
+use super::{Answer, Timeline};
 
 #[derive(Serialize)]
 struct Page<'a> {

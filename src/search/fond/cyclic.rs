@@ -12,10 +12,10 @@
 //! It ends because live witnesses differ, and nodes are removed only when a dead end is found or an
 //! older node's partial state grows.
 
-use super::PolicyResult;
 use super::dead_ends::DeadEnds;
 use super::partial::Partials;
 use super::regress::{permission, regress};
+use super::{PolicyResult, trap};
 use crate::search::engine::Status;
 use crate::search::space::{Space, Steering};
 use crate::search::{Config, Meter, Move, Plan, portfolio};
@@ -102,7 +102,7 @@ pub fn solve(
             (Status::Unsolvable, Some(edge)) => {
                 // Until one is known nothing is forbidden, so the first is dead whatever is tried.
                 first_dead_end.get_or_insert_with(|| builder.run_to(edge));
-                dead_ends.learn_exhausted(&state, budget, meter)?;
+                trap::learn(dead_ends, &state, budget, meter)?;
                 dead_ends.forbid(
                     builder.step(edge).outcome,
                     &builder.nodes[edge.0].witness,

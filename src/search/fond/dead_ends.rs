@@ -5,8 +5,6 @@ use smallvec::SmallVec;
 use super::mutex::Mutexes;
 use super::partial::Partials;
 use super::regress::regress;
-use super::trap::Trap;
-use crate::search::Meter;
 use crate::search::heuristic::{Guards, Relaxations};
 use crate::search::registry::same;
 use crate::support::budget::Budget;
@@ -78,23 +76,9 @@ impl<'t> DeadEnds<'t> {
         Ok(Some(reason))
     }
 
-    /// Learns a state from which search found no plan, and so all the states that it leads to.
-    pub fn learn_exhausted(
-        &mut self,
-        state: &State,
-        budget: &Budget,
-        meter: &mut Meter,
-    ) -> Result<()> {
-        let trap = Trap::explore(self, state, budget, meter)?;
-        let states: Vec<_> =
-            ids(trap.states.len()).map(|id| trap.states.state(id).to_vec()).collect();
-        for (state, reason) in states.iter().zip(trap.into_reasons(self.task, budget)?) {
-            budget.check()?;
-            if self.reason(state).is_none() {
-                self.known.push(reason);
-            }
-        }
-        Ok(())
+    /// Notes that every state with these facts is dead.
+    pub fn learn(&mut self, reason: Conjunction) {
+        self.known.push(reason);
     }
 
     /// An outcome that forbids an operator in a state, if there is one.

@@ -26,13 +26,6 @@ pub enum PolicyResult {
     GaveUp,
 }
 
-impl Move {
-    /// The position of the outcome among the operator's.
-    pub fn branch(self, task: &Task) -> usize {
-        task.operators[self.operator].outcomes.iter().take_while(|&&it| it != self.outcome).count()
-    }
-}
-
 /// Whether a plan will do as a policy of this kind. With no branching, it is one of every kind.
 pub fn is_plan_enough(task: &Task, kind: PolicyKind) -> bool {
     kind == PolicyKind::Weak || task.operators.iter().all(|it| it.outcomes.len() == 1)

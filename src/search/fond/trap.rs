@@ -13,8 +13,26 @@ use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, ids};
 use crate::task::{Bits, Conjunction, Fact, OutcomeId, State, Task, conjunction};
 
-pub struct Trap {
-    pub states: StateRegistry,
+/// Learns a state from which search found no plan, and so all the states that it leads to.
+pub fn learn(
+    dead_ends: &mut DeadEnds<'_>,
+    state: &State,
+    budget: &Budget,
+    meter: &mut Meter,
+) -> Result<()> {
+    let trap = Trap::explore(dead_ends, state, budget, meter)?;
+    let states: Vec<_> = ids(trap.states.len()).map(|id| trap.states.state(id).to_vec()).collect();
+    for (state, reason) in states.iter().zip(trap.into_reasons(dead_ends.task, budget)?) {
+        budget.check()?;
+        if dead_ends.reason(state).is_none() {
+            dead_ends.learn(reason);
+        }
+    }
+    Ok(())
+}
+
+struct Trap {
+    states: StateRegistry,
     /// For each state, the states that lead to it, each with the outcome that does so.
     sources: IdVec<StateId, Vec<(StateId, OutcomeId)>>,
     reasons: IdVec<StateId, Conjunction>,
@@ -44,7 +62,7 @@ fn blockers(task: &Task, state: &State) -> Vec<Fact> {
 
 impl Trap {
     /// Follows the allowed steps from a state that is known to have no plan.
-    pub fn explore(
+    fn explore(
         dead_ends: &mut DeadEnds<'_>,
         start: &State,
         budget: &Budget,
@@ -94,11 +112,7 @@ impl Trap {
     }
 
     /// Each state's reasons, grown until they ensure those of every state that it leads to.
-    pub fn into_reasons(
-        mut self,
-        task: &Task,
-        budget: &Budget,
-    ) -> Result<IdVec<StateId, Conjunction>> {
+    fn into_reasons(mut self, task: &Task, budget: &Budget) -> Result<IdVec<StateId, Conjunction>> {
         let mut pending: Vec<StateId> = ids(self.reasons.len()).collect();
         let mut is_pending = fixedbitset::FixedBitSet::from_iter(0..pending.len());
         while let Some(id) = pending.pop() {

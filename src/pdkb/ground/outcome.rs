@@ -1,0 +1,74 @@
+//! One way that a ground action can turn out: its written effects, and who notices them.
+
+use std::sync::Arc;
+
+use crate::pdkb::logic::{AgentId, AtomId, CellId, Condition, Literal, Rank};
+use crate::pdkb::model::SchemaId;
+use crate::support::id::IdVec;
+use crate::syntax::Span;
+
+/// What an effect is to the one that stands at its span.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Written,
+    /// An agent that senses an atom comes to believe what is so.
+    Sensed,
+    /// One of the two possibilities that not knowing whether stands for.
+    Ignorance,
+    /// Whoever knew whether an atom holds may no longer.
+    Doubt,
+    /// Whoever learns a fact learns that those who know whether believe it.
+    Inference,
+}
+
+/// An effect as the modeller wrote it, or one that `knows-whether` adds to it.
+#[derive(Clone, Debug)]
+pub struct Written {
+    /// Held means added, absent means deleted.
+    pub change: Literal,
+    pub condition: Condition,
+    pub rank: Rank,
+    pub role: Role,
+    pub span: Span,
+    /// Whether it stands in a branch of a `oneof`.
+    pub chosen: bool,
+}
+
+/// The ground awareness condition.
+#[derive(Clone, Debug)]
+pub enum AwarenessCondition {
+    Never,
+    Always,
+    /// Each agent notices under any one of its conditions.
+    When(Arc<IdVec<AgentId, Vec<Condition>>>),
+}
+
+impl AwarenessCondition {
+    pub fn conditions(&self, agent: AgentId) -> &[Condition] {
+        match self {
+            Self::Never => &[],
+            Self::Always => Condition::always(),
+            Self::When(by_agent) => &by_agent[agent],
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// Sorted by cell.
+    pub effects: Vec<Written>,
+    /// The atoms of the effects, sorted. No rule leads from one atom to another.
+    pub atoms: Vec<AtomId>,
+    pub awareness: AwarenessCondition,
+    /// `None` for an update or erasure, which acts on the state as it is, without projection.
+    pub schema: Option<SchemaId>,
+}
+
+impl Outcome {
+    /// The effects written on a cell, each with its position in `effects`.
+    pub fn written_on(&self, cell: CellId) -> impl Iterator<Item = (usize, &Written)> {
+        let first = self.effects.partition_point(|it| it.change.rml.cell() < cell);
+        let rest = self.effects.iter().enumerate().skip(first);
+        rest.take_while(move |(_, it)| it.change.rml.cell() == cell)
+    }
+}

@@ -1,0 +1,46 @@
+//! Counts the effort of a search.
+
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+
+/// The work between two looks at the clock.
+const POLL_WORK: u64 = 100_000;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Meter {
+    pub expanded: u64,
+    pub generated: u64,
+    /// Simple steps taken, about a nanosecond each. Unlike time, it is the same on every run.
+    pub work: u64,
+    /// The expansions that the progress line has been told of.
+    reported: u64,
+    /// The work at the last look at the budget.
+    polled: u64,
+}
+
+impl Meter {
+    pub fn add(&mut self, other: &Self) {
+        self.expanded += other.expanded;
+        self.generated += other.generated;
+        self.work += other.work;
+        self.reported += other.reported;
+        self.polled += other.polled;
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: usize) {
+        self.work += steps as u64;
+    }
+
+    /// Looks at the budget, if enough work has been done since the last time.
+    #[inline]
+    pub fn poll(&mut self, budget: &Budget) -> Result<()> {
+        if self.work - self.polled < POLL_WORK {
+            return Ok(());
+        }
+        self.polled = self.work;
+        budget
+            .count_expanded(self.expanded - std::mem::replace(&mut self.reported, self.expanded))?;
+        budget.check()
+    }
+}
