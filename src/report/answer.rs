@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::StepView;
 use super::Timeline;
 use super::diagnostic::DiagnosticView;
-use crate::support::error::{Diagnostic, Error};
+use crate::support::error::{Diagnostic, Error, count};
 use crate::support::id::Id;
 use crate::task::policy::{Controller, Node, PolicyKind};
 
@@ -96,6 +96,38 @@ pub struct Answer {
 impl Answer {
     pub fn new(status: Status, message: impl Into<String>) -> Self {
         Self { status, message: message.into(), ..Self::default() }
+    }
+
+    /// The verdict on a plan of this length, which is yet to be filled in.
+    pub fn solved(length: usize, shortest: bool) -> Self {
+        let message = match (length, shortest) {
+            (0, _) => "Solved: the goal holds already, so the plan is empty.".into(),
+            (_, true) => format!("Solved: {}, the shortest possible.", count(length, "step")),
+            (_, false) => format!("Solved: {}.", count(length, "step")),
+        };
+        Self { optimal: Some(shortest), ..Self::new(Status::Solved, message) }
+    }
+
+    /// A complete search has found no plan, and so no policy of any kind.
+    pub fn exhausted(kind: Option<PolicyKind>) -> Self {
+        let Some(kind) = kind else {
+            return Self::new(
+                Status::Unsolvable,
+                "Unsolvable: search has ruled out every reachable state.",
+            );
+        };
+        let note = "the start is a dead end, so there is no policy, not even a weak one";
+        Self {
+            notes: vec![note.into()],
+            ..Self::new(Status::Unsolvable, format!("Unsolvable: there is no {kind} policy."))
+        }
+    }
+
+    pub fn gave_up(engine: &str) -> Self {
+        let message = format!(
+            "Gave up: `{engine}` is incomplete, and found no plan. That proves nothing; try `--search auto`."
+        );
+        Self::new(Status::GaveUp, message)
     }
 
     pub fn of_error(error: &Error) -> Self {

@@ -5,6 +5,8 @@ mod check;
 mod differences;
 mod lint;
 mod nearest;
+mod no_policy;
+mod request;
 mod simulate;
 mod solve;
 mod stepping;
@@ -14,8 +16,7 @@ mod validate;
 use std::sync::Arc;
 use std::time::Instant;
 
-pub use simulate::Show;
-pub use solve::Request;
+pub use request::{Request, Show};
 pub use stepping::Attempt;
 pub use validate::Claim;
 

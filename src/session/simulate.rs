@@ -1,11 +1,13 @@
 //! Takes the steps of a run or a policy by direct progression, and describes them.
 
-use super::Session;
+use super::{Session, Show};
+use crate::pdkb::compile::Compiled;
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::{Formula, Rml};
 use crate::pdkb::progression::{Detail, Explainer, Run, Tracer, causal_links};
 use crate::report::Timeline;
 use crate::report::{Answer, Failure, StepView, Unmet};
+use crate::search::Plan;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
 use crate::task::policy::{Controller, NodeId};
@@ -13,25 +15,8 @@ use crate::task::policy::{Controller, NodeId};
 /// How many unmet conditions are explained.
 const EXPLAINED: usize = 20;
 
-/// What an answer shows beside its verdict.
-#[derive(Clone, Copy, Debug)]
-pub struct Show {
-    pub detail: Detail,
-    pub states: bool,
-    pub causal_links: bool,
-    pub timeline: bool,
-    /// Whether a failure may be tried again under the other semantics.
-    pub second_opinion: bool,
-}
-
-impl Show {
-    pub const NOTHING: Self = Self {
-        detail: Detail::None,
-        states: false,
-        causal_links: false,
-        timeline: false,
-        second_opinion: false,
-    };
+pub(super) fn run_of(compiled: &Compiled, plan: &Plan) -> Run {
+    plan.iter().map(|step| (compiled.actions[step.operator], step.branch(&compiled.task))).collect()
 }
 
 impl Session {

@@ -7,11 +7,16 @@ use crate::pdkb::compile::{Impossible, Link, Prospect};
 use crate::pdkb::ground::{ActionId, Tuples};
 use crate::pdkb::logic::{Formula, Literal};
 use crate::pdkb::model::{SchemaId, Step};
-use crate::report::{Answer, Failure, Status, Unmet};
+use crate::report::{Answer, Failure, Unmet};
 use crate::support::error::Result;
+use crate::task::policy::PolicyKind;
 
 impl Session {
-    pub(super) fn impossible(&mut self, goals: &[Impossible]) -> Result<Answer> {
+    pub(super) fn unreachable(
+        &mut self,
+        goals: &[Impossible],
+        kind: Option<PolicyKind>,
+    ) -> Result<Answer> {
         let unmet = goals.iter().map(|it| {
             Ok(Unmet { condition: self.grounding().show_formula(&it.goal), why: self.reasons(it)? })
         });
@@ -20,7 +25,7 @@ impl Session {
             "Unsolvable: {} can never hold.",
             if goals.len() == 1 { "this goal" } else { "these goals" }
         );
-        Ok(Answer { failure: Some(failure), ..Answer::new(Status::Unsolvable, message) })
+        Ok(Answer { failure: Some(failure), message, ..Answer::exhausted(kind) })
     }
 
     pub(super) fn reasons(&mut self, impossible: &Impossible) -> Result<Vec<String>> {

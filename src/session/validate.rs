@@ -1,7 +1,6 @@
 //! Checks a plan or a policy.
 
-use super::Session;
-use super::simulate::Show;
+use super::{Session, Show};
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::Formula;
 use crate::pdkb::model::{Step, WrittenPlan};
