@@ -1,4 +1,8 @@
-//! The command line: the only module that prints or exits.
+//! The command line: the only module that prints, writes files or exits.
+//!
+//! Each command checks its flags and its outputs, runs one job of a `Session`, saves what was asked
+//! for, and only then prints. An error becomes a message and an exit status in one place,
+//! `Output::fail`.
 
 mod args;
 mod command;

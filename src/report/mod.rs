@@ -1,4 +1,7 @@
 //! Results as text, JSON, PDDL, DOT and HTML. The only module with serialisable types.
+//!
+//! Every job ends in an [`Answer`], whose ids have all become text. Its JSON is its own
+//! serialisation, and each other format is a function of it, so the formats cannot disagree.
 
 /// `write!` to a `String`, which cannot fail.
 macro_rules! put {

@@ -1,5 +1,8 @@
 //! From a task to a plan or a policy. It sees nothing but the task.
 //!
+//! [`find_plan`] races a portfolio of engines, and hands the first plan to the shortener.
+//! [`find_policy`] builds a policy out of many such plans.
+//!
 //! Engines advance one expansion at a time and count their own work, so every budget other than
 //! the user's time limit is deterministic, and so is every answer.
 

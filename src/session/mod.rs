@@ -1,5 +1,9 @@
-//! The jobs that mep does, each from a loaded problem to an answer. The library's API and the
-//! command line are both thin layers on a [`Session`].
+//! The jobs that mep does, each from a loaded problem to an [`Answer`](crate::report::Answer). The
+//! library's API and the command line are both thin layers on a [`Session`].
+//!
+//! To follow a goal from the text to the printed plan, read [`Session::load`], then
+//! [`Session::solve`], then [`report::text::answer`](crate::report::text::answer). A job that takes
+//! steps to check something takes them back, so the session's state changes only by stepping.
 
 mod check;
 mod differences;

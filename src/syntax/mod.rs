@@ -1,4 +1,9 @@
 //! From files to a tree of words and lists, with spans that survive includes.
+//!
+//! Bytes are decoded and includes are expanded into one text, the [`SourceMap`]. Everything later
+//! holds only a [`Span`] into that text, and a [`RawDiagnostic`] becomes a file, a line and a column
+//! only when it is reported. The grammar knows brackets, words and prefixes, and nothing of their
+//! meaning, so that the next stage can report many mistakes in one run.
 
 mod brackets;
 mod decode;

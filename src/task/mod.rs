@@ -1,9 +1,10 @@
-//! STRIPS over bitsets, with conditional effects, absent conditions and outcomes. It knows nothing
-//! of belief.
+//! STRIPS over bitsets, with conditional effects, absent conditions and outcomes, and the
+//! [`policy`]s over it. It knows nothing of belief.
 //!
 //! [`Strips`] is the task as lists of facts, for analysis and export. [`Task`] adds the same as
-//! word masks, for search. A disjunction is a *derived* fluent, which stratified axioms set after
-//! every step. Any condition may want one true or false.
+//! word masks, for search: with fluents 0 to 2, "0 and not 2" is the test `state & 0b101 == 0b001`.
+//! A disjunction is a *derived* fluent, which stratified axioms set after every step. Any condition
+//! may want one true or false.
 
 mod axioms;
 mod horn;

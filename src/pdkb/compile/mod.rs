@@ -1,4 +1,11 @@
 //! From ground actions to the task that search sees, deriving only what the goal needs.
+//!
+//! With the goal `[b](p)`, that RML becomes a fluent. `(tell a b)` adds it, so it becomes an
+//! operator, and its precondition `[a](p)` a fluent in turn. Nothing asks for `[a][b](p)`, so no
+//! effect on it is ever derived. What is left is pruned by reachability and relevance.
+//!
+//! Belief ends here. Entailment becomes an effect on each fluent that is entailed, a rank becomes
+//! the condition that no rival fires, and a disjunction or a `knows-whether` becomes axioms.
 
 mod demand;
 mod full;

@@ -1,4 +1,8 @@
 //! From the tree to a checked, lifted problem in which every name is a typed id.
+//!
+//! The sections are gathered first, so they may come in any order. Declarations make the
+//! [`Vocabulary`]; then one reader goes through actions, axioms, `:init` and the goal, and pushes
+//! every negation down to the atoms. It notes each mistake and reads on. Most diagnostics arise here.
 
 mod action;
 mod atom;

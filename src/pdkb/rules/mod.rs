@@ -2,6 +2,14 @@
 //!
 //! Every rule keeps an effect in its cell or moves it to the cell with one more agent in front.
 //! So the effects on a cell follow from those on its suffixes, and nothing else need be derived.
+//! Say `(when (q) [b](p))` is noticed by all, and the cell of `[a][b](p)` is asked for:
+//!
+//! | Cell | Rule | Effect |
+//! |---|---|---|
+//! | (p; b) | written | add `[b](p)` if `(q)` |
+//! | (p; b) | uncertain firing | delete `<b>(!p)` if `(!q)` is absent |
+//! | (p; a, b) | awareness of the first | add `[a][b](p)` if `[a](q)` |
+//! | (p; a, b) | awareness of the second | add `<a>[b](p)` if `<a>(q)` |
 //!
 //! Closure and inverted closure are never spelled out. An [`Effect`] that adds an RML stands for
 //! adding all that it entails, and one that deletes it for deleting all that entails it; what the

@@ -1,4 +1,6 @@
-//! The task as ground PDDL, for other planners.
+//! The task as ground PDDL, for other planners: what search sees, or the paper's whole encoding.
+//! The domain can be far larger than memory, so it is streamed, and its requirements are filled in
+//! at the end.
 
 mod derived;
 mod full;

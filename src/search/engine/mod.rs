@@ -1,4 +1,6 @@
-//! The search engines.
+//! The search engines. Each keeps its own state registry and open list, and does a small piece of
+//! work a call, so that the portfolio can share time between them. Only a complete engine that runs
+//! dry may say [`Status::Unsolvable`]; one that prunes by novelty gives up instead.
 
 mod agenda;
 mod astar;

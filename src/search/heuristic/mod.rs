@@ -1,4 +1,9 @@
-//! Estimates of the distance to the goal.
+//! Heuristics: estimates of the distance to the goal.
+//!
+//! All but the goal count come from one delete relaxation, kept as Horn rules over facts of both
+//! values. If `open` needs `key` and gives the goals `in` and `lit`, and `key` is one step away,
+//! then hmax is 2, hadd is 4, and hFF, which counts the steps of one relaxed plan, is 2. A goal that
+//! the relaxation cannot reach proves a dead end.
 
 mod exploration;
 mod guards;

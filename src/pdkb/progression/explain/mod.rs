@@ -1,4 +1,5 @@
-//! Why a belief is held, or is not.
+//! Why a belief is held, or is not. It finds the last step at which the value changed, the effect
+//! of highest rank that fired there, and the chain of rules back to the effect as written.
 
 mod conflict;
 mod whether;
