@@ -69,7 +69,8 @@ mod testing;
 mod properties;
 
 pub use api::{
-    BeliefState, LoadOptions, Plan, Policy, Problem, Solution, SolveOptions, Statistics, Validation,
+    Action, Belief, BeliefState, Change, LoadOptions, Modality, Plan, Policy, Problem, Query,
+    Solution, SolveOptions, Statistics, Step, Validation,
 };
 pub use pdkb::logic::Semantics;
 pub use search::{Heuristic, Search};

@@ -2,8 +2,11 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
-use super::{BeliefState, Solution, SolveOptions, Validation};
+use crate::pdkb::model::TypeId;
+
+use super::{BeliefState, Query, Solution, SolveOptions, Step, Validation};
 use crate::pdkb::logic::Semantics;
 use crate::session::{Claim, Overrides, Session, Show};
 use crate::support::budget::Budget;
@@ -68,6 +71,16 @@ impl LoadOptions {
     }
 }
 
+/// An action as it is declared.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Action {
+    /// Its name.
+    pub name: String,
+    /// For each parameter, the objects that it ranges over.
+    pub parameters: Vec<Vec<String>>,
+}
+
 /// A domain and a problem, read and checked.
 #[derive(Clone)]
 pub struct Problem(Session);
@@ -86,6 +99,48 @@ impl Problem {
     /// What was odd about the input, though not wrong.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
+    }
+
+    /// The name that the problem gives itself.
+    pub fn name(&self) -> &str {
+        &self.0.grounding().model.name
+    }
+
+    /// The agents, as declared.
+    pub fn agents(&self) -> Vec<&str> {
+        self.0.grounding().model.vocabulary.agent_names().collect()
+    }
+
+    /// The objects and constants that are not agents, as declared.
+    pub fn objects(&self) -> Vec<&str> {
+        let objects = self.0.grounding().model.vocabulary.objects.iter();
+        objects.filter(|it| it.agent.is_none()).map(|it| it.name.as_str()).collect()
+    }
+
+    /// The actions, as declared.
+    pub fn actions(&self) -> Vec<Action> {
+        let model = &self.0.grounding().model;
+        let range = |&kind: &TypeId| {
+            let members = model.vocabulary.types[kind].members.iter();
+            members.map(|&it| model.vocabulary.objects[it].name.clone()).collect()
+        };
+        let schemas = model.schemas.iter();
+        schemas
+            .map(|it| Action {
+                name: it.name.clone(),
+                parameters: it.parameters.iter().map(range).collect(),
+            })
+            .collect()
+    }
+
+    /// Parses a step, such as `(move a l1 l2)`, for [`BeliefState::take`].
+    pub fn step(&self, text: &str) -> Result<Step, Error> {
+        Ok(Step(Arc::new(self.0.grounding().show_step(&self.0.read_step(text)?))))
+    }
+
+    /// Parses a formula, for [`BeliefState::ask`]. It may be anything that a goal may be.
+    pub fn query(&self, formula: &str) -> Result<Query, Error> {
+        self.0.clone().query(formula).map(|_| Query(Arc::new(formula.into())))
     }
 
     /// The state before any step.

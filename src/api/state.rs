@@ -3,10 +3,12 @@
 use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Solution, SolveOptions};
+use super::handle::Parsed;
+use super::{Belief, Change, Query, Solution, SolveOptions, Step};
 use crate::pdkb::logic::Formula;
+use crate::pdkb::progression::Detail;
 use crate::report::text;
-use crate::session::{Attempt, Session};
+use crate::session::{Attempt, GroundStep, Session};
 use crate::support::budget::Budget;
 use crate::support::error::Error;
 
@@ -29,106 +31,179 @@ use crate::support::error::Error;
 /// # Ok::<(), mep::Error>(())
 /// ```
 // Questions fill caches; the lock lets them take `&self` all the same.
-pub struct BeliefState(Mutex<Session>);
+pub struct BeliefState(Mutex<Inner>);
+
+#[derive(Clone)]
+struct Inner {
+    session: Session,
+    steps: Parsed<GroundStep>,
+    queries: Parsed<Formula>,
+}
 
 impl BeliefState {
     pub(super) fn new(session: Session) -> Self {
-        Self(Mutex::new(session))
+        Self(Mutex::new(Inner { session, steps: Parsed::default(), queries: Parsed::default() }))
     }
 
-    fn session(&self) -> MutexGuard<'_, Session> {
+    fn inner(&self) -> MutexGuard<'_, Inner> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn with_step<T>(
+        &self,
+        step: &Step,
+        job: impl FnOnce(&mut Session, &GroundStep) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let Inner { session, steps, .. } = &mut *self.inner();
+        let step = steps.get(&step.0, |text| session.ground_step(text))?;
+        job(session, step)
     }
 
     /// Takes a step that has one outcome, such as `(move a l1 l2)`.
     pub fn apply(&mut self, step: &str) -> Result<(), Error> {
-        self.take(step, None)
+        self.apply_text(step, None)
     }
 
     /// Takes a step with the given outcome, which counts from 0 in written order.
     pub fn apply_outcome(&mut self, step: &str, outcome: usize) -> Result<(), Error> {
-        self.take(step, Some(outcome))
+        self.apply_text(step, Some(outcome))
     }
 
-    fn take(&mut self, step: &str, outcome: Option<usize>) -> Result<(), Error> {
-        match self.session().attempt(step, outcome)? {
+    fn apply_text(&mut self, step: &str, outcome: Option<usize>) -> Result<(), Error> {
+        let attempt = self.inner().session.attempt(step, outcome)?;
+        self.conclude(attempt, step, "apply_outcome")
+    }
+
+    /// [`Self::apply`], for a step that has been parsed.
+    pub fn take(&mut self, step: &Step) -> Result<(), Error> {
+        let attempt = self.with_step(step, |session, it| session.attempt_ground(it, None))?;
+        self.conclude(attempt, step.as_ref(), "take_outcome")
+    }
+
+    /// [`Self::apply_outcome`], for a step that has been parsed.
+    pub fn take_outcome(&mut self, step: &Step, outcome: usize) -> Result<(), Error> {
+        let attempt =
+            self.with_step(step, |session, it| session.attempt_ground(it, Some(outcome)))?;
+        self.conclude(attempt, step.as_ref(), "take_outcome")
+    }
+
+    fn conclude(&mut self, attempt: Attempt, step: &str, chooser: &str) -> Result<(), Error> {
+        match attempt {
             Attempt::Done => Ok(()),
             Attempt::Inapplicable(answer) => Err(Error::Inapplicable(text::reason(&answer))),
             Attempt::Branches(all) => Err(Error::Usage(format!(
-                "{step} has {} outcomes; choose one with `apply_outcome`",
+                "{step} has {} outcomes; choose one with `{chooser}`",
                 all.len()
             ))),
         }
     }
 
+    /// Whether a step's precondition holds.
+    pub fn is_applicable(&self, step: &Step) -> Result<bool, Error> {
+        self.with_step(step, Session::is_applicable)
+    }
+
+    /// A label for each of a step's outcomes, in order: the effects of its `oneof` branches.
+    pub fn outcomes(&self, step: &Step) -> Result<Vec<String>, Error> {
+        self.with_step(step, |session, step| Ok(session.outcomes(step)))
+    }
+
+    /// The strongest beliefs that the last step, update or erasure gave or took away, at any depth.
+    pub fn changes(&self) -> Result<Vec<Change>, Error> {
+        let step = self.inner().session.last_changes(Detail::All)?;
+        Ok(step.as_ref().map(Change::all_of).unwrap_or_default())
+    }
+
     /// Takes back the last step, update or erasure. Says whether there was one.
     pub fn undo(&mut self) -> bool {
-        self.session().undo().is_some()
+        self.inner().session.undo().is_some()
     }
 
     /// Comes to believe each of some beliefs, and gives up whatever contradicts them. No agent
     /// notices.
     pub fn update(&mut self, beliefs: &str) -> Result<(), Error> {
-        self.session().revise(beliefs, false)
+        self.revise(beliefs, false)
     }
 
     /// Stops believing each of some beliefs, and whatever entails them. No agent notices.
     pub fn erase(&mut self, beliefs: &str) -> Result<(), Error> {
-        self.session().revise(beliefs, true)
+        self.revise(beliefs, true)
+    }
+
+    fn revise(&mut self, beliefs: &str, erase: bool) -> Result<(), Error> {
+        let inner = &mut *self.inner();
+        let revision = inner.session.grounding().revision;
+        let result = inner.session.revise(beliefs, erase);
+        if inner.session.grounding().revision != revision {
+            (inner.steps, inner.queries) = Default::default();
+        }
+        result
+    }
+
+    /// [`Self::holds`], for a formula that has been parsed.
+    pub fn ask(&self, query: &Query) -> Result<bool, Error> {
+        let Inner { session, queries, .. } = &mut *self.inner();
+        let formula = queries.get(&query.0, |text| session.query(text))?;
+        session.holds(formula)
     }
 
     /// Whether a formula holds. It may be anything that a goal may be.
     pub fn holds(&self, formula: &str) -> Result<bool, Error> {
-        let mut session = self.session();
+        let session = &mut self.inner().session;
         let formula = session.query(formula)?;
         session.holds(&formula)
     }
 
     /// Whether the problem's goal holds.
     pub fn goal_holds(&self) -> Result<bool, Error> {
-        let mut session = self.session();
+        let session = &mut self.inner().session;
         let goal = session.grounding().goal.clone();
         session.holds(&goal)
     }
 
     /// Why a formula holds or does not, for people.
     pub fn why(&self, formula: &str) -> Result<String, Error> {
-        let mut session = self.session();
+        let session = &mut self.inner().session;
         let formula = session.query(formula)?;
         Ok(session.why(&formula)?.join("\n"))
     }
 
     /// The steps whose preconditions hold.
     pub fn actions(&self) -> Result<Vec<String>, Error> {
-        self.session().applicable()
+        self.inner().session.applicable()
     }
 
     /// The strongest beliefs held. Under `(:init-type complete)` it leaves out each `<a>...`,
     /// since an agent thinks possible whatever it has no belief against.
     pub fn beliefs(&self) -> Result<Vec<String>, Error> {
-        Ok(self.session().beliefs(&[])?.into_iter().map(|view| view.belief).collect())
+        Ok(self.inner().session.beliefs(&[])?.into_iter().map(|view| view.belief).collect())
+    }
+
+    /// [`Self::beliefs`], each with its parts.
+    pub fn held(&self) -> Result<Vec<Belief>, Error> {
+        Ok(self.inner().session.beliefs(&[])?.into_iter().map(Belief::of).collect())
     }
 
     /// The state with an agent as its root: what that agent is believed to believe. Steps taken in
     /// it have the effects that the agent would take them to have.
     pub fn project(&self, agent: &str) -> Result<Self, Error> {
-        self.session().projected(agent).map(Self::new)
+        self.inner().session.projected(agent).map(Self::new)
     }
 
     /// Plans from here to the problem's goal.
     pub fn solve(&self, options: &SolveOptions) -> Result<Solution, Error> {
-        let goal = self.session().grounding().goal.clone();
+        let goal = self.inner().session.grounding().goal.clone();
         self.solve_to(&goal, options)
     }
 
     /// Plans from here to another goal.
     pub fn solve_for(&self, goal: &str, options: &SolveOptions) -> Result<Solution, Error> {
-        let goal = self.session().query(goal)?;
+        let goal = self.inner().session.query(goal)?;
         self.solve_to(&goal, options)
     }
 
     fn solve_to(&self, goal: &Formula, options: &SolveOptions) -> Result<Solution, Error> {
-        let ((request, budget), mut session) = (options.request(), self.session());
+        let ((request, budget), session) = (options.request(), &mut self.inner().session);
         session.set_budget(budget);
         let answer = session.solve(goal, &request, &mut |_| Ok(()));
         session.set_budget(Budget::unlimited());
@@ -137,20 +212,20 @@ impl BeliefState {
 
     /// The text of a self-contained problem that starts in exactly this state.
     pub fn to_pdkbddl(&self) -> Result<String, Error> {
-        self.session().saved()
+        self.inner().session.saved()
     }
 }
 
 impl Clone for BeliefState {
     fn clone(&self) -> Self {
-        Self::new(self.session().clone())
+        Self(Mutex::new(self.inner().clone()))
     }
 }
 
 impl fmt::Debug for BeliefState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("BeliefState")
-            .field("steps", &self.session().history.now())
+            .field("steps", &self.inner().session.history.now())
             .finish_non_exhaustive()
     }
 }

@@ -6,7 +6,7 @@ use crate::pdkb::ground::{ActionId, Grounding, OutcomeId, Role};
 use crate::pdkb::logic::{Formula, Literal};
 use crate::pdkb::progression::{CausalLink, Change, StepTrace};
 
-#[derive(Clone, Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub struct StepView {
     pub action: String,
     /// Where the action branches: which outcome it had, from 1, and what set that one apart.
@@ -54,6 +54,16 @@ impl StepView {
     ) -> Self {
         let outcomes = grounding.outcomes(action);
         let branches = outcomes.len() > 1;
+        Self {
+            action: grounding.show_step(grounding.step(action)),
+            outcome: branches.then_some(branch + 1),
+            learned: branches.then(|| outcome_label(grounding, outcomes[branch])),
+            ..Self::of_changes(grounding, goal, trace)
+        }
+    }
+
+    /// Without an action.
+    pub fn of_changes(grounding: &Grounding, goal: &Formula, trace: &StepTrace) -> Self {
         let tested = |&(position, _): &(usize, bool)| match goal.conjuncts()[position] {
             Formula::Literal(literal) => Some((literal.rml, position + 1)),
             _ => None,
@@ -77,9 +87,6 @@ impl StepView {
         }
         let goals = |won| trace.goals.iter().filter(|it| it.1 == won).map(|it| it.0 + 1).collect();
         Self {
-            action: grounding.show_step(grounding.step(action)),
-            outcome: branches.then_some(branch + 1),
-            learned: branches.then(|| outcome_label(grounding, outcomes[branch])),
             changes,
             won: goals(true),
             undone: goals(false),
@@ -90,7 +97,7 @@ impl StepView {
                 .collect(),
             contradictions_partial: trace.contradictions_partial,
             abridged: trace.abridged,
-            serves: None,
+            ..Self::default()
         }
     }
 

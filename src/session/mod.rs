@@ -21,7 +21,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub use request::{Request, Show};
-pub use stepping::Attempt;
+pub use stepping::{Attempt, GroundStep};
 pub use validate::Claim;
 
 use crate::pdkb::ground::Grounding;

@@ -1,13 +1,20 @@
 //! Moving and questioning the present state. Whatever fails leaves the state as it was.
 
 use super::{Session, agent};
-use crate::pdkb::ground::Grounding;
+use crate::pdkb::ground::{ActionId, Grounding};
 use crate::pdkb::logic::{Formula, Literal, Rml};
 use crate::pdkb::progression::{Detail, Event, Explainer, History, Tracer};
 use crate::report::{Answer, BeliefView, Reply, Status, StepView, outcome_label, saved};
 use crate::support::error::{Error, Result, count};
 use crate::support::limits;
 use crate::syntax::{Source, SourceMap};
+
+/// A step that is ready to be taken, time and again.
+#[derive(Clone)]
+pub struct GroundStep {
+    action: ActionId,
+    precondition: Formula,
+}
 
 /// What came of an attempt to take a step.
 pub enum Attempt {
@@ -40,31 +47,51 @@ fn check_whether_revision(grounding: &Grounding, rml: Rml, erase: bool) -> Resul
 }
 
 impl Session {
+    pub fn ground_step(&mut self, text: &str) -> Result<GroundStep> {
+        let (step, grounding) = (self.read_step(text)?, &mut self.encoding.grounding);
+        Ok(GroundStep {
+            action: grounding.action(&step)?,
+            precondition: grounding.precondition(&step)?,
+        })
+    }
+
     /// `outcome` counts from 0.
     pub fn attempt(&mut self, step: &str, outcome: Option<usize>) -> Result<Attempt> {
-        let step = self.read_step(step)?;
-        let action = self.encoding.grounding.action(&step)?;
-        if let Some(failure) = self.inapplicability(action)? {
-            let message = format!(
-                "{} is not applicable. Unmet preconditions:",
-                self.grounding().show_step(&step)
-            );
+        self.ground_step(step).and_then(|step| self.attempt_ground(&step, outcome))
+    }
+
+    pub fn is_applicable(&mut self, step: &GroundStep) -> Result<bool> {
+        self.holds(&step.precondition)
+    }
+
+    /// What sets each outcome of a step apart.
+    pub fn outcomes(&self, step: &GroundStep) -> Vec<String> {
+        let grounding = self.grounding();
+        grounding.outcomes(step.action).iter().map(|&it| outcome_label(grounding, it)).collect()
+    }
+
+    pub fn attempt_ground(
+        &mut self,
+        ground: &GroundStep,
+        outcome: Option<usize>,
+    ) -> Result<Attempt> {
+        let action = ground.action;
+        if !self.is_applicable(ground)? {
+            let failure = self.inapplicability(action)?;
+            let step = self.grounding().show_step(self.grounding().step(action));
+            let message = format!("{step} is not applicable. Unmet preconditions:");
             return Ok(Attempt::Inapplicable(Box::new(Answer {
-                failure: Some(failure),
+                failure,
                 ..Answer::new(Status::Error, message)
             })));
         }
         let (grounding, outcomes) = (self.grounding(), self.grounding().outcomes(action));
         let branch = match outcome {
-            None if outcomes.len() > 1 => {
-                return Ok(Attempt::Branches(
-                    outcomes.iter().map(|&it| outcome_label(grounding, it)).collect(),
-                ));
-            }
+            None if outcomes.len() > 1 => return Ok(Attempt::Branches(self.outcomes(ground))),
             Some(branch) if branch >= outcomes.len() => {
                 return Err(Error::Usage(format!(
                     "{} has only {}",
-                    grounding.show_step(&step),
+                    grounding.show_step(grounding.step(action)),
                     count(outcomes.len(), "outcome")
                 )));
             }
@@ -82,14 +109,25 @@ impl Session {
 
     fn describe_last_step(&mut self) -> Result<Reply> {
         let (step, goal) = (self.history.now(), self.grounding().goal.clone());
-        let Event { action, outcome } = self.history.events()[step - 1];
-        let action = action.ok_or_else(|| Error::Internal("the last event is no step".into()))?;
-        let branch =
-            self.grounding().outcomes(action).iter().take_while(|&&it| it != outcome).count();
-        let mut tracer = Tracer::new(&mut self.encoding, &goal, &[action], Detail::Nearby)?;
-        let trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
-        let view = Box::new(StepView::new(self.grounding(), &goal, (action, branch), &trace));
+        let view = Box::new(self.last_changes(Detail::Nearby)?.unwrap_or_default());
         Ok(Reply::Did { step, view, goal_holds: self.holds(&goal)?, goals: self.goal_texts(&goal) })
+    }
+
+    /// What the last step, update or erasure changed.
+    pub fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>> {
+        let Some(&Event { action, outcome }) = self.history.events().last() else {
+            return Ok(None);
+        };
+        let (goal, actions) = (self.grounding().goal.clone(), action.as_slice());
+        let mut tracer = Tracer::new(&mut self.encoding, &goal, actions, detail)?;
+        let (trace, grounding) =
+            (tracer.last_step(&mut self.encoding, &mut self.history)?, self.grounding());
+        let branch =
+            |action| grounding.outcomes(action).iter().take_while(|&&it| it != outcome).count();
+        Ok(Some(match action {
+            Some(action) => StepView::new(grounding, &goal, (action, branch(action)), &trace),
+            None => StepView::of_changes(grounding, &goal, &trace),
+        }))
     }
 
     /// Takes back the last event, and names it.

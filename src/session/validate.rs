@@ -162,7 +162,7 @@ impl Session {
     }
 
     /// Reads one step, with or without its brackets.
-    pub(super) fn read_step(&self, text: &str) -> Result<Step> {
+    pub fn read_step(&self, text: &str) -> Result<Step> {
         let (steps, _) =
             self.grounding().model.read_plan(&SourceMap::load(&[Source::text("<step>", text)])?)?;
         let [step] = <[Step; 1]>::try_from(steps).map_err(|_| {

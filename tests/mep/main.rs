@@ -6,6 +6,7 @@ mod docs;
 mod domains;
 mod exports;
 mod files;
+mod game_loop;
 mod imports;
 mod inputs;
 mod language;

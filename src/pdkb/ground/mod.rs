@@ -50,6 +50,8 @@ pub struct Grounding {
     atoms: Atoms,
     /// Predicates on which the root's own belief never changes.
     fixed: IdVec<PredicateId, bool>,
+    /// Goes up whenever what was ground before has gone stale.
+    pub revision: usize,
     actions: Actions,
 }
 
@@ -90,6 +92,7 @@ impl Grounding {
             goal: Formula::constant(true),
             atoms: Atoms::default(),
             fixed,
+            revision: 0,
             actions: Actions::default(),
         };
         grounding.start = start::read(&mut grounding, settings, diagnostics)?;
@@ -177,6 +180,7 @@ impl Grounding {
             ));
         }
         if rml.depth() == 0 && std::mem::take(&mut self.fixed[predicate]) {
+            self.revision += 1;
             self.actions.forget();
             self.atoms.forget_derived(&self.model.axioms);
         }
