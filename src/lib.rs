@@ -69,8 +69,8 @@ mod testing;
 mod properties;
 
 pub use api::{
-    Action, Belief, BeliefState, Change, LoadOptions, Modality, Plan, Policy, Problem, Query,
-    Solution, SolveOptions, Statistics, Step, Validation,
+    Action, Belief, BeliefState, CancelToken, Change, LoadOptions, Modality, Plan, Policy, Problem,
+    Progress, Query, Solution, SolveOptions, Statistics, Step, Validation,
 };
 pub use pdkb::logic::Semantics;
 pub use search::{Heuristic, Search};

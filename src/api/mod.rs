@@ -14,5 +14,5 @@ pub use belief::{Belief, Change, Modality};
 pub use handle::{Query, Step};
 pub use problem::{Action, LoadOptions, Problem};
 pub use solution::{Plan, Policy, Solution, Statistics, Validation};
-pub use solve_options::SolveOptions;
+pub use solve_options::{CancelToken, Progress, SolveOptions};
 pub use state::BeliefState;

@@ -20,14 +20,21 @@ pub enum Solution {
 }
 
 impl Solution {
-    pub(super) fn new(answer: Answer) -> Self {
-        let statistics = Statistics::new(answer.statistics.unwrap_or_default());
+    /// `goal` is the one that was given in place of the problem's.
+    pub(super) fn new(answer: &Answer, goal: Option<&str>) -> Self {
+        let (statistics, goal) =
+            (Statistics::new(answer.statistics.unwrap_or_default()), goal.map(String::from));
         match answer {
-            Answer { status: Status::Unsolvable, .. } => Self::Unsolvable(text::reason(&answer)),
-            Answer { policy: Some(view), .. } => Self::Policy(Policy { view, statistics }),
-            Answer { plan: Some(steps), optimal, .. } => {
-                Self::Plan(Plan { steps, is_shortest: optimal == Some(true), statistics })
+            Answer { status: Status::Unsolvable, .. } => Self::Unsolvable(text::reason(answer)),
+            Answer { policy: Some(view), .. } => {
+                Self::Policy(Policy { view: view.clone(), statistics, goal })
             }
+            Answer { plan: Some(steps), optimal, .. } => Self::Plan(Plan {
+                steps: steps.clone(),
+                is_shortest: *optimal == Some(true),
+                statistics,
+                goal,
+            }),
             _ => Self::GaveUp,
         }
     }
@@ -39,6 +46,7 @@ pub struct Plan {
     steps: Vec<String>,
     is_shortest: bool,
     statistics: Statistics,
+    pub(super) goal: Option<String>,
 }
 
 impl Plan {
@@ -64,6 +72,7 @@ impl Plan {
 pub struct Policy {
     view: PolicyView,
     statistics: Statistics,
+    pub(super) goal: Option<String>,
 }
 
 impl Policy {
@@ -75,6 +84,11 @@ impl Policy {
     /// The node after an outcome, which counts from 0. `None` where a weak policy gives up.
     pub fn next(&self, node: usize, outcome: usize) -> Option<usize> {
         *self.view.nodes.get(node)?.next.get(outcome)?
+    }
+
+    /// How many nodes there are.
+    pub fn node_count(&self) -> usize {
+        self.view.nodes.len()
     }
 
     /// The text of a policy file.

@@ -192,22 +192,24 @@ impl BeliefState {
 
     /// Plans from here to the problem's goal.
     pub fn solve(&self, options: &SolveOptions) -> Result<Solution, Error> {
-        let goal = self.inner().session.grounding().goal.clone();
-        self.solve_to(&goal, options)
+        self.solve_to(None, options)
     }
 
     /// Plans from here to another goal.
     pub fn solve_for(&self, goal: &str, options: &SolveOptions) -> Result<Solution, Error> {
-        let goal = self.inner().session.query(goal)?;
-        self.solve_to(&goal, options)
+        self.solve_to(Some(goal), options)
     }
 
-    fn solve_to(&self, goal: &Formula, options: &SolveOptions) -> Result<Solution, Error> {
-        let ((request, budget), session) = (options.request(), &mut self.inner().session);
-        session.set_budget(budget);
-        let answer = session.solve(goal, &request, &mut |_| Ok(()));
+    fn solve_to(&self, text: Option<&str>, options: &SolveOptions) -> Result<Solution, Error> {
+        let session = &mut self.inner().session;
+        let goal = session.goal_or(text)?;
+        session.set_budget(options.budget());
+        let answer = session.solve(&goal, &options.request(), &mut |better| {
+            options.announce(|| Solution::new(better, text));
+            Ok(())
+        });
         session.set_budget(Budget::unlimited());
-        answer.map(Solution::new)
+        Ok(Solution::new(&answer?, text))
     }
 
     /// The text of a self-contained problem that starts in exactly this state.

@@ -64,8 +64,7 @@ impl Stepper<'_> {
                 Reply::Why { holds: session.holds(&formula)?, why: session.why(&formula)? }
             }
             Command::Solve(goal) => {
-                let goal =
-                    goal.map_or(Ok(session.grounding().goal.clone()), |it| session.query(it))?;
+                let goal = session.goal_or(goal)?;
                 let show = Show { detail: Detail::Goal, ..Show::NOTHING };
                 let request =
                     Request { config: Config::default(), policy: None, consistent: false, show };

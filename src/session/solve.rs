@@ -49,7 +49,8 @@ impl Session {
         let mut best = None;
         let found = self.search(&job, &mut |this, plan| {
             let found = Found::Plan { plan: plan.clone(), shortest: false };
-            on_gain(best.insert(this.answer(&job, found, Show::NOTHING)?))
+            let answer = this.answer(&job, found, Show::NOTHING)?;
+            on_gain(best.insert(this.with_notes(&job, answer)))
         })?;
         let answer = self.final_answer(&job, found, best)?;
         Ok(self.with_notes(&job, answer))

@@ -158,6 +158,14 @@ impl Session {
         self.encoding.grounding.read_query(&formula_text(text)?)
     }
 
+    /// The formula of a text or, with none, the problem's goal.
+    pub fn goal_or(&mut self, text: Option<&str>) -> Result<Formula> {
+        match text {
+            Some(text) => self.query(text),
+            None => Ok(self.grounding().goal.clone()),
+        }
+    }
+
     pub fn holds(&mut self, formula: &Formula) -> Result<bool> {
         self.history.satisfies(&mut self.encoding, formula)
     }

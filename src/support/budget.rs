@@ -24,6 +24,11 @@ fn available_memory() -> Option<usize> {
     kilobytes.parse::<usize>().ok()?.checked_mul(1024)
 }
 
+/// In bytes, for the whole process.
+pub fn resident_memory() -> Option<usize> {
+    memory_stats::memory_stats().map(|it| it.physical_mem)
+}
+
 fn is_set(flag: &Option<Arc<AtomicBool>>) -> bool {
     flag.as_ref().is_some_and(|flag| flag.load(Relaxed))
 }
@@ -159,8 +164,7 @@ impl Budget {
         if let Some(progress) = &self.progress {
             progress(elapsed, self.shared.expanded.load(Relaxed));
         }
-        let exceeds =
-            |limit| memory_stats::memory_stats().is_some_and(|it| it.physical_mem > limit);
+        let exceeds = |limit| resident_memory().is_some_and(|bytes| bytes > limit);
         let starved = || {
             self.spares_machine
                 && elapsed > MACHINE_WATCH

@@ -1,8 +1,10 @@
 //! The API that a program calls on every frame.
 
-use mep::{Error, Problem};
+use std::sync::mpsc::channel;
 
-use crate::support::{shipped, small};
+use mep::{CancelToken, Error, Problem, Search, Solution, SolveOptions};
+
+use crate::support::{endless, parity, shipped, small};
 
 fn problem(name: &str) -> Problem {
     Problem::parse(&shipped(name)).unwrap()
@@ -83,4 +85,49 @@ fn beliefs_and_changes_have_their_parts() {
     state.update("[b](!p)").unwrap();
     let change = &state.changes().unwrap()[0];
     assert!(change.to_string() == "+ [b](!p)" && change.belief.mistaken);
+}
+
+#[test]
+fn a_search_reports_progress_and_stops_when_another_thread_cancels_it() {
+    let (token, (sender, receiver)) = (CancelToken::new(), channel());
+    let options = SolveOptions::new().cancel_token(&token).on_progress(move |it| {
+        let _ = sender.send(it.expanded);
+    });
+    let search = std::thread::spawn(move || Problem::parse(&parity(40)).unwrap().solve(&options));
+    assert!(receiver.iter().any(|expanded| expanded > 0));
+    token.cancel();
+    assert!(matches!(search.join().unwrap(), Err(Error::Interrupted)));
+}
+
+#[test]
+fn limits_stop_a_search_and_leave_the_state_usable() {
+    let state = Problem::parse(&parity(40)).unwrap().initial_state();
+    let options = SolveOptions::new().search(Search::Bfs).memory_limit(10 << 20);
+    assert!(matches!(state.solve(&options), Err(Error::MemoryLimit)));
+    assert!(matches!(state.solve_for("(on s1)", &SolveOptions::new()), Ok(Solution::Plan(_))));
+}
+
+#[test]
+fn an_anytime_search_hands_over_each_better_plan_and_ends_with_the_last() {
+    let (token, (sender, receiver)) = (CancelToken::new(), channel());
+    let options =
+        SolveOptions::new().anytime(true).cancel_token(&token).on_improvement(move |better| {
+            let Solution::Plan(plan) = better else { panic!("{better:?}") };
+            sender.send(plan.steps().to_vec()).unwrap();
+            token.cancel();
+        });
+    let problem = Problem::parse(&endless()).unwrap();
+    let Ok(Solution::Plan(plan)) = problem.solve(&options) else { panic!("no plan") };
+    assert_eq!(receiver.try_iter().last().unwrap(), plan.steps());
+    assert!(problem.validate(plan.steps()).unwrap().is_valid());
+}
+
+#[test]
+fn the_released_types_keep_their_auto_traits() {
+    fn shared<T: Send + Sync + Unpin + Clone>() {}
+    fn safe<T: std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    let _ =
+        [shared::<Problem>, shared::<mep::BeliefState>, shared::<SolveOptions>, shared::<Solution>];
+    let _ =
+        [safe::<mep::BeliefState>, safe::<SolveOptions>, safe::<Solution>, safe::<mep::Validation>];
 }
