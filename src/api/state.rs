@@ -38,11 +38,43 @@ struct Inner {
     session: Session,
     steps: Parsed<GroundStep>,
     queries: Parsed<Formula>,
+    history_limit: Option<usize>,
+    /// How many events can be taken back. The session may still hold more.
+    undoable: usize,
+}
+
+/// Events are forgotten in batches of at least this many, as each batch has a cost of its own.
+const BATCH: usize = 512;
+
+impl Inner {
+    /// Keeps the last `events`, and always one, so that its changes can be told.
+    fn forget_all_but(&mut self, events: usize) -> Result<(), Error> {
+        self.session.forget_all_but(events.max(1))?;
+        self.undoable = self.undoable.min(events);
+        Ok(())
+    }
+
+    /// Notes a new event. If it takes the history over its limit and that fails, takes it back.
+    fn count_event(&mut self) -> Result<(), Error> {
+        let limit = self.history_limit.unwrap_or(usize::MAX);
+        if self.session.remembered() > limit.saturating_add(limit.max(BATCH)) {
+            self.forget_all_but(limit).inspect_err(|_| drop(self.session.undo()))?;
+        }
+        self.undoable = limit.min(self.undoable + 1);
+        Ok(())
+    }
 }
 
 impl BeliefState {
     pub(super) fn new(session: Session) -> Self {
-        Self(Mutex::new(Inner { session, steps: Parsed::default(), queries: Parsed::default() }))
+        let (history_limit, undoable) = (None, 0);
+        Self(Mutex::new(Inner {
+            history_limit,
+            undoable,
+            session,
+            steps: Parsed::default(),
+            queries: Parsed::default(),
+        }))
     }
 
     fn inner(&self) -> MutexGuard<'_, Inner> {
@@ -89,7 +121,7 @@ impl BeliefState {
 
     fn conclude(&mut self, attempt: Attempt, step: &str, chooser: &str) -> Result<(), Error> {
         match attempt {
-            Attempt::Done => Ok(()),
+            Attempt::Done => self.inner().count_event(),
             Attempt::Inapplicable(answer) => Err(Error::Inapplicable(text::reason(&answer))),
             Attempt::Branches(all) => Err(Error::Usage(format!(
                 "{step} has {} outcomes; choose one with `{chooser}`",
@@ -116,7 +148,32 @@ impl BeliefState {
 
     /// Takes back the last step, update or erasure. Says whether there was one.
     pub fn undo(&mut self) -> bool {
-        self.inner().session.undo().is_some()
+        let inner = &mut *self.inner();
+        let is_undone = inner.undoable > 0 && inner.session.undo().is_some();
+        inner.undoable -= usize::from(is_undone);
+        is_undone
+    }
+
+    /// From now on remembers only the last `steps` steps, or with `None` all. A game can then run
+    /// for ever in bounded memory.
+    ///
+    /// To forget a step, every belief that it changes must be worked out. That happens once in some
+    /// hundreds of steps, and is refused at a depth at which [`Self::beliefs`] would be.
+    pub fn set_history_limit(&mut self, steps: Option<usize>) -> Result<(), Error> {
+        let inner = &mut *self.inner();
+        steps.map_or(Ok(()), |steps| inner.forget_all_but(steps))?;
+        inner.history_limit = steps;
+        Ok(())
+    }
+
+    /// Forgets the steps so far. The beliefs stay as they are.
+    pub fn forget_history(&mut self) -> Result<(), Error> {
+        self.inner().forget_all_but(0)
+    }
+
+    /// How many steps [`Self::undo`] can take back.
+    pub fn history_len(&self) -> usize {
+        self.inner().undoable
     }
 
     /// Comes to believe each of some beliefs, and gives up whatever contradicts them. No agent
@@ -137,7 +194,7 @@ impl BeliefState {
         if inner.session.grounding().revision != revision {
             (inner.steps, inner.queries) = Default::default();
         }
-        result
+        result.and_then(|()| inner.count_event())
     }
 
     /// [`Self::holds`], for a formula that has been parsed.
@@ -226,8 +283,6 @@ impl Clone for BeliefState {
 
 impl fmt::Debug for BeliefState {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("BeliefState")
-            .field("steps", &self.inner().session.history.now())
-            .finish_non_exhaustive()
+        f.debug_struct("BeliefState").field("steps", &self.history_len()).finish_non_exhaustive()
     }
 }

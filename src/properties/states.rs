@@ -178,3 +178,25 @@ fn no_step_makes_a_consistent_state_inconsistent() {
     }
     assert!(contradictory[0] == 0 && contradictory[1] > 20, "{contradictory:?}");
 }
+
+#[test]
+fn forgetting_steps_changes_no_belief() {
+    for seed in seeds(400) {
+        let (case, mut rng) = (Case::new(seed, true), Rng::with_seed(seed));
+        let (mut session, steps) = (case.load(), case.wander(12, &mut rng));
+        let rmls = Vec::from_iter(case.problem.all_rmls());
+        for (action, outcome, _) in &steps {
+            session.attempt(&format!("act{action}"), Some(*outcome)).unwrap();
+            // Some timelines are ahead of what is forgotten, and some behind.
+            let question = session.query(&rmls[rng.usize(..rmls.len())].text()).unwrap();
+            session.why(&question).unwrap();
+            if rng.u8(0..3) == 0 {
+                session.forget_all_but(rng.usize(0..3)).unwrap();
+            }
+        }
+        for (.., state) in steps.iter().rev().take(session.remembered() + 1) {
+            assert_eq!(whole(&mut session), texts(&case, state), "{}", case.text);
+            session.undo();
+        }
+    }
+}

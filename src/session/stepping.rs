@@ -141,6 +141,15 @@ impl Session {
         )
     }
 
+    /// How many events it holds.
+    pub fn remembered(&self) -> usize {
+        self.history.now()
+    }
+
+    pub fn forget_all_but(&mut self, events: usize) -> Result<()> {
+        self.history.forget_before(&mut self.encoding, self.history.now().saturating_sub(events))
+    }
+
     pub fn applicable(&mut self) -> Result<Vec<String>> {
         let mut all = Vec::new();
         for (turn, step) in self.grounding().all_steps()?.into_iter().enumerate() {

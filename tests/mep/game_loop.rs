@@ -131,3 +131,22 @@ fn the_released_types_keep_their_auto_traits() {
     let _ =
         [safe::<mep::BeliefState>, safe::<SolveOptions>, safe::<Solution>, safe::<mep::Validation>];
 }
+
+#[test]
+fn a_state_with_a_history_limit_believes_the_same_and_undoes_only_so_far() {
+    let problem = problem("hattari");
+    let (mut whole, mut brief) = (problem.initial_state(), problem.initial_state());
+    brief.set_history_limit(Some(2)).unwrap();
+    for state in [&mut whole, &mut brief] {
+        state.apply("(i-see five)").and_then(|()| state.apply("(i-peek first two)")).unwrap();
+        for step in ["(pass)", "(looks bea)", "(pass)"].iter().cycle().take(1100) {
+            state.apply(step).unwrap();
+        }
+        assert!(state.undo() && state.undo());
+    }
+    assert!(!brief.undo() && whole.history_len() == 1100);
+    assert_eq!(brief.to_pdkbddl().unwrap(), whole.to_pdkbddl().unwrap());
+    assert!(brief.why("(is first two)").unwrap().contains("are forgotten"));
+    whole.forget_history().unwrap();
+    assert!(!whole.undo() && whole.beliefs().unwrap() == brief.beliefs().unwrap());
+}

@@ -33,6 +33,8 @@ pub struct Actions {
     /// For each schema, a bit for each parameter that its effects or awareness mention.
     mentioned: FxHashMap<SchemaId, u64>,
     effects: usize,
+    /// The outcomes of updates and erasures, which a game may repeat for ever.
+    direct: FxHashMap<Vec<Literal>, OutcomeId>,
 }
 
 impl Actions {
@@ -121,6 +123,9 @@ impl Grounding {
 
     /// An outcome that makes these changes, unconditionally and unnoticed.
     pub fn direct_outcome(&mut self, changes: &[Literal]) -> Result<OutcomeId> {
+        if let Some(&outcome) = self.actions.direct.get(changes) {
+            return Ok(outcome);
+        }
         changes.iter().try_for_each(|change| self.unfix(change.rml))?;
         let written = |&change| Written {
             change,
@@ -132,7 +137,14 @@ impl Grounding {
         };
         let mut effects = changes.iter().map(written).collect();
         self.add_whether_effects(&mut effects, &AwarenessCondition::Never, self.visible_depth())?;
-        Ok(self.add_outcome(effects, AwarenessCondition::Never, None))
+        let outcome = self.add_outcome(effects, AwarenessCondition::Never, None);
+        self.actions.direct.insert(changes.to_vec(), outcome);
+        Ok(outcome)
+    }
+
+    /// They depend on the depth that the root can see.
+    pub fn forget_direct_outcomes(&mut self) {
+        self.actions.direct.clear();
     }
 
     pub fn step(&self, action: ActionId) -> &Step {

@@ -18,6 +18,20 @@ impl CellSet {
         Self { base: mate.with_code(0), words: smallvec![0; mate.cell_size().div_ceil(64)] }
     }
 
+    /// The bit of [`Self::words`] that stands for an RML.
+    pub fn position(rml: Rml) -> usize {
+        rml.code()
+    }
+
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// Takes as many words as it has.
+    pub fn set_words(&mut self, words: &[u64]) {
+        self.words.iter_mut().zip(words).for_each(|(own, word)| *own = *word);
+    }
+
     pub fn contains(&self, rml: Rml) -> bool {
         self.words[rml.code() / 64] >> (rml.code() % 64) & 1 == 1
     }

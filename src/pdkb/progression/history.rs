@@ -1,9 +1,10 @@
 //! A state as the steps that led to it. A cell is progressed only when it is asked about, along
 //! with the cells that its effects read, so the cost follows the question and not the depth.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::replay::Replay;
 use crate::pdkb::ground::{ActionId, OutcomeId};
 use crate::pdkb::logic::{AtomId, CellId, CellSet, Formula, Literal, Rml};
 use crate::pdkb::rules::{Effect, EffectId, Effects, Encoding};
@@ -37,6 +38,9 @@ pub struct History {
     /// The positions of the events that have an effect on each atom.
     touching: FxHashMap<AtomId, Vec<usize>>,
     timelines: FxHashMap<CellId, Timeline>,
+    /// How many events before these have been forgotten, and the cells that they had effects on.
+    pub forgotten: usize,
+    pub(super) forgotten_cells: FxHashSet<CellId>,
 }
 
 /// Makes the firing effects, the lowest rank first.
@@ -91,6 +95,30 @@ impl History {
             timeline.values.truncate(timeline.values.partition_point(|&(from, _)| from <= time));
             timeline.until = time;
         }
+    }
+
+    /// Drops the events before `time`, which becomes time 0. If that fails, nothing has changed.
+    pub fn forget_before(&mut self, encoding: &mut Encoding, time: usize) -> Result<()> {
+        let (mut replay, mut values) = (Replay::default(), FxHashMap::default());
+        self.events[..time].iter().try_for_each(|event| replay.prepare(encoding, event.outcome))?;
+        for cell in replay.cells() {
+            values.insert(cell, self.stored_at(encoding, cell, 0)?.clone());
+        }
+        replay.run(encoding, self.events.drain(..time).map(|event| event.outcome), &mut values);
+        for (cell, timeline) in &mut self.timelines {
+            let first = values.remove(cell).unwrap_or_else(|| timeline.values[0].1.clone());
+            timeline.values.retain(|&(from, _)| from > time);
+            timeline.values.iter_mut().for_each(|(from, _)| *from -= time);
+            timeline.values.insert(0, (0, first));
+            timeline.until = timeline.until.saturating_sub(time);
+        }
+        for positions in self.touching.values_mut() {
+            positions.retain(|&position| position >= time);
+            positions.iter_mut().for_each(|position| *position -= time);
+        }
+        self.forgotten += time;
+        self.forgotten_cells.extend(replay.changed);
+        Ok(())
     }
 
     /// What is stored in a cell at a time.

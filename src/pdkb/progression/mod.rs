@@ -12,6 +12,7 @@ mod causal_link;
 mod explain;
 mod history;
 mod policy_check;
+mod replay;
 mod snapshot;
 mod trace;
 

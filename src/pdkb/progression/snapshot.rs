@@ -15,6 +15,7 @@ impl History {
     pub fn eventful_cells(&self, encoding: &mut Encoding) -> Result<Vec<CellId>> {
         let mut cells: Vec<_> =
             encoding.grounding.start.listed().map(|(rml, _)| rml.cell()).collect();
+        cells.extend(&self.forgotten_cells);
         let mut outcomes: Vec<_> = self.events().iter().map(|event| event.outcome).collect();
         outcomes.sort_unstable();
         outcomes.dedup();
@@ -128,6 +129,7 @@ impl History {
         grounding.start =
             Start::partial(&grounding, facts.into_iter().map(|rml| (rml, Span::default())));
         grounding.project([agent])?;
+        grounding.forget_direct_outcomes();
         Ok(Encoding::new(grounding))
     }
 }

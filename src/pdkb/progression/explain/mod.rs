@@ -69,6 +69,7 @@ impl Explainer<'_> {
         let mut lines = vec![self.verdict(literal, since)];
         match since.checked_sub(1) {
             Some(position) => lines.extend(self.cause(literal, position)?),
+            None if self.is_forgotten(rml) => {}
             None => {
                 lines[0] += &format!(": {}", self.at_the_start(literal));
                 if !literal.held {
@@ -80,12 +81,23 @@ impl Explainer<'_> {
         Ok(lines)
     }
 
+    /// Whether steps that are forgotten may have had to do with it.
+    fn is_forgotten(&self, rml: Rml) -> bool {
+        let cells = self.grounding().cells.read_from(rml.cell());
+        cells.iter().any(|cell| self.history.forgotten_cells.contains(cell))
+    }
+
     /// Says that a literal has held from a time on.
     fn verdict(&self, Literal { rml, held }: Literal, since: usize) -> String {
         let shown = self.grounding().show(rml);
         match (since.checked_sub(1), held) {
             (Some(position), true) => format!("{shown} was gained at {}", self.event(position)),
             (Some(position), false) => format!("{shown} was lost at {}", self.event(position)),
+            (None, _) if self.is_forgotten(rml) => {
+                let (verb, step) =
+                    (if held { "has held" } else { "has not held" }, self.history.forgotten);
+                format!("{shown} {verb} since step {step}, and the steps until then are forgotten")
+            }
             (None, true) => format!("{shown} has held from the start"),
             (None, false) => format!("{shown} has never held"),
         }
@@ -106,7 +118,7 @@ impl Explainer<'_> {
         let name = action.map_or("a direct change".into(), |it| {
             self.grounding().show_step(self.grounding().step(it))
         });
-        format!("step {}, {name}", position + 1)
+        format!("step {}, {name}", self.history.forgotten + position + 1)
     }
 
     fn cite(&self, span: Span) -> String {
