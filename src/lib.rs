@@ -69,8 +69,9 @@ mod testing;
 mod properties;
 
 pub use api::{
-    Action, Belief, BeliefState, CancelToken, Change, LoadOptions, Modality, Plan, Policy, Problem,
-    Progress, Query, Solution, SolveOptions, Statistics, Step, Validation,
+    Action, Belief, BeliefState, CancelToken, Change, ExportOptions, LoadOptions, Modality, Pddl,
+    Plan, Policy, Problem, Progress, Query, Solution, SolveOptions, Statistics, Step, Trace,
+    TraceStep, Validation,
 };
 pub use pdkb::logic::Semantics;
 pub use search::{Heuristic, Search};

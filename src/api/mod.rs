@@ -4,15 +4,19 @@
 //! keeps every type that may grow private or `#[non_exhaustive]`.
 
 mod belief;
+mod export;
 mod handle;
 mod problem;
 mod solution;
 mod solve_options;
 mod state;
+mod trace;
 
 pub use belief::{Belief, Change, Modality};
+pub use export::{ExportOptions, Pddl};
 pub use handle::{Query, Step};
 pub use problem::{Action, LoadOptions, Problem};
 pub use solution::{Plan, Policy, Solution, Statistics, Validation};
 pub use solve_options::{CancelToken, Progress, SolveOptions};
 pub use state::BeliefState;
+pub use trace::{Trace, TraceStep};

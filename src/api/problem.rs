@@ -1,12 +1,16 @@
 //! Loading a problem.
 
 use std::fmt;
+use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::pdkb::model::TypeId;
 
-use super::{BeliefState, Query, Solution, SolveOptions, Step, Validation};
+use super::trace::plan_claim;
+use super::{
+    BeliefState, ExportOptions, Pddl, Query, Solution, SolveOptions, Step, Trace, Validation,
+};
 use crate::pdkb::logic::Semantics;
 use crate::session::{Claim, Overrides, Session, Show};
 use crate::support::budget::Budget;
@@ -158,16 +162,35 @@ impl Problem {
         &self,
         steps: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Validation, Error> {
-        let text: String = steps.into_iter().map(|step| format!("{}\n", step.as_ref())).collect();
-        self.check(Claim::Plan(Source::text("<plan>", &text)), None)
+        self.judge(plan_claim(steps), None)
     }
 
     /// Checks that a policy, as [`Policy::to_json`](super::Policy::to_json) writes it, is of a kind.
     pub fn validate_policy(&self, json: &str, kind: PolicyKind) -> Result<Validation, Error> {
-        self.check(Claim::Policy(Source::text("<policy>", json)), Some(kind))
+        self.judge(Claim::Policy(Source::text("<policy>", json)), Some(kind))
     }
 
-    fn check(&self, claim: Claim, kind: Option<PolicyKind>) -> Result<Validation, Error> {
+    /// What the steps of a solution do, from the initial state.
+    pub fn trace(&self, solution: &Solution) -> Result<Trace, Error> {
+        self.initial_state().trace(solution)
+    }
+
+    /// The warnings of `mep check`: those on reading, and likely mistakes in the model.
+    pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
+        let mut session = self.0.clone();
+        session.check().map(|_| session.warnings)
+    }
+
+    /// The task as ground PDDL, as `mep compile` writes it.
+    pub fn to_pddl(&self, options: &ExportOptions) -> Result<Pddl, Error> {
+        let mut domain = Cursor::new(Vec::new());
+        let problem = self.0.clone().export(options.full, options.annotate, &mut domain)?;
+        let domain =
+            String::from_utf8(domain.into_inner()).map_err(|it| Error::Internal(it.to_string()))?;
+        Ok(Pddl { domain, problem })
+    }
+
+    fn judge(&self, claim: Claim, kind: Option<PolicyKind>) -> Result<Validation, Error> {
         let mut session = self.0.clone();
         session.warnings.clear();
         let answer = session.validate(claim, kind, Show::NOTHING)?;

@@ -1,10 +1,10 @@
 //! A belief state that moves on as things happen.
 
 use std::fmt;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::handle::Parsed;
-use super::{Belief, Change, Query, Solution, SolveOptions, Step};
+use super::{Belief, Change, Query, Solution, SolveOptions, Step, Trace, trace};
 use crate::pdkb::logic::Formula;
 use crate::pdkb::progression::Detail;
 use crate::report::text;
@@ -267,6 +267,21 @@ impl BeliefState {
         });
         session.set_budget(Budget::unlimited());
         Ok(Solution::new(&answer?, text))
+    }
+
+    /// What the steps of a solution would do from here. The state stays as it is.
+    pub fn trace(&self, solution: &Solution) -> Result<Trace, Error> {
+        let (claim, goal) = trace::claim(solution)?;
+        Ok(Trace(Arc::new(self.inner().session.trace(claim, goal)?)))
+    }
+
+    /// The same for any steps, whether or not they reach the goal.
+    pub fn trace_steps(
+        &self,
+        steps: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Trace, Error> {
+        let claim = trace::plan_claim(steps);
+        Ok(Trace(Arc::new(self.inner().session.trace(claim, None)?)))
     }
 
     /// The text of a self-contained problem that starts in exactly this state.

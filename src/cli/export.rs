@@ -7,7 +7,7 @@ use super::files::{self, Target};
 use super::output::Output;
 use super::run::{input_files, with_problem};
 use super::signals::clean_up_on_interrupt;
-use crate::report::{Answer, Statistics, Status, pddl};
+use crate::report::{Answer, Status};
 use crate::support::error::{Result, count};
 
 pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
@@ -22,18 +22,7 @@ pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
         domain_file.check_apart(&problem_file)?;
         let mut domain = domain_file.draft()?;
         let mut writer = BufWriter::with_capacity(1 << 16, &mut domain.file);
-        let (problem, size) = if *full {
-            let started = std::time::Instant::now();
-            let (problem, size) = pddl::write_full(&mut session.encoding, *annotate, &mut writer)?;
-            session.statistics.seconds.compile = started.elapsed().as_secs_f64();
-            (problem, Statistics { seconds: session.statistics.seconds, ..size })
-        } else {
-            let compiled = session.compile(&session.grounding().goal.clone(), false)?;
-            (
-                pddl::write_relevant(&mut session.encoding, &compiled, *annotate, &mut writer)?,
-                session.statistics,
-            )
-        };
+        let (problem, size) = (session.export(*full, *annotate, &mut writer)?, session.statistics);
         drop(writer);
         watchdog.stand_down();
         // Neither is replaced until both are whole.

@@ -44,12 +44,14 @@ struct Row {
 }
 
 impl Timeline {
-    /// Follows the goal, the beliefs that are listed at the start, and those in `changed`.
+    /// Follows the goal, the beliefs that are listed at the start, and those in `changed`, from
+    /// the time `start` on.
     pub fn new(
         encoding: &mut Encoding,
         history: &mut History,
         goal: &Formula,
         changed: &[Rml],
+        start: usize,
     ) -> Result<Self> {
         let mut goals = rustc_hash::FxHashMap::<Rml, Vec<_>>::default();
         for (position, conjunct) in goal.conjuncts().iter().enumerate() {
@@ -82,10 +84,10 @@ impl Timeline {
             event.action.map(|it| grounding.show_step(grounding.step(it))).unwrap_or_default()
         };
         let (root, steps) =
-            (grounding.root_name().into(), history.events().iter().map(step).collect());
+            (grounding.root_name().into(), history.events()[start..].iter().map(step).collect());
         let agents = grounding.model.vocabulary.agent_names().map(String::from).collect();
         let rows = rmls.into_iter().map(|rml| {
-            Row::new(encoding, history, goal, rml, goals.remove(&rml).unwrap_or_default())
+            Row::new(encoding, history, goal, rml, goals.remove(&rml).unwrap_or_default(), start)
         });
         Ok(Self { root, agents, steps, rows: rows.collect::<Result<_>>()?, omitted })
     }
@@ -98,9 +100,10 @@ impl Row {
         goal: &Formula,
         rml: Rml,
         goals: Vec<(usize, bool)>,
+        start: usize,
     ) -> Result<Self> {
         let (mut values, mut why, mut before) = (String::new(), Vec::new(), None);
-        for time in 0..=history.now() {
+        for time in start..=history.now() {
             let held = history.holds_at(encoding, Literal::held(rml), time)?;
             values.push(match held {
                 false => '.',
@@ -113,7 +116,7 @@ impl Row {
                 true => 'h',
             });
             if before.replace(held) != Some(held) {
-                why.push((time, Explainer { encoding, history }.rml(rml, time)?));
+                why.push((time - start, Explainer { encoding, history }.rml(rml, time)?));
             }
         }
         let mut met = true;

@@ -7,6 +7,7 @@
 
 mod check;
 mod differences;
+mod export;
 mod lint;
 mod nearest;
 mod no_policy;

@@ -72,11 +72,13 @@ impl Session {
             if show.timeline && show.detail == Detail::None { Detail::Goal } else { show.detail };
         let mut tracer = Tracer::new(&mut self.encoding, goal, &actions, detail)?;
         let (mut failure, mut changed) = (None, Vec::<Rml>::new());
+        let start = self.history.now();
         answer.trace.clear();
         for &step in run {
             self.grounding().budget.check()?;
             failure = self.inapplicability(step.0)?;
-            if failure.is_some() {
+            if let Some(failure) = &mut failure {
+                failure.step = Some(answer.trace.len() + 1);
                 break;
             }
             self.take(step);
@@ -114,7 +116,7 @@ impl Session {
             );
         }
         if show.timeline {
-            answer.timeline = Some(Timeline::new(encoding, history, goal, &changed)?);
+            answer.timeline = Some(Timeline::new(encoding, history, goal, &changed, start)?);
         }
         Ok(failure)
     }

@@ -4,7 +4,7 @@ use super::{Session, Show};
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::Formula;
 use crate::pdkb::model::{Step, WrittenPlan};
-use crate::pdkb::progression::{Breach, Run, check_policy};
+use crate::pdkb::progression::{Breach, Detail, Run, check_policy};
 use crate::report::{Answer, Failure, PolicyView, Status, policy_file};
 use crate::support::error::{Error, Result, count};
 use crate::syntax::{Source, SourceMap};
@@ -46,6 +46,20 @@ impl Session {
             answer.notes.extend(self.semantics_note(|other| judge(other, Show::NOTHING)));
         }
         Ok(answer)
+    }
+
+    /// Validates from the present state, for the problem's goal or another, with all that a page shows.
+    pub fn trace(&mut self, claim: Claim, goal: Option<&str>) -> Result<Answer> {
+        let (goal, warnings) = (self.goal_or(goal)?, self.warnings.len());
+        let own = std::mem::replace(&mut self.encoding.grounding.goal, goal);
+        let answer = self.validate(
+            claim,
+            None,
+            Show { detail: Detail::Goal, timeline: true, ..Show::NOTHING },
+        );
+        self.encoding.grounding.goal = own;
+        self.warnings.truncate(warnings);
+        answer
     }
 
     fn validate_plan(

@@ -2,9 +2,9 @@
 
 use std::sync::mpsc::channel;
 
-use mep::{CancelToken, Error, Problem, Search, Solution, SolveOptions};
+use mep::{CancelToken, Error, ExportOptions, Problem, Search, Solution, SolveOptions};
 
-use crate::support::{endless, parity, shipped, small};
+use crate::support::{Folder, endless, parity, shipped, small};
 
 fn problem(name: &str) -> Problem {
     Problem::parse(&shipped(name)).unwrap()
@@ -149,4 +149,40 @@ fn a_state_with_a_history_limit_believes_the_same_and_undoes_only_so_far() {
     assert!(brief.why("(is first two)").unwrap().contains("are forgotten"));
     whole.forget_history().unwrap();
     assert!(!whole.undo() && whole.beliefs().unwrap() == brief.beliefs().unwrap());
+}
+
+#[test]
+fn a_trace_runs_from_the_state_that_was_solved_to_the_goal_that_was_given() {
+    let mut state = problem("coin-in-a-box").initial_state();
+    state.apply("(lift-lid)").unwrap();
+    let trace =
+        state.trace(&state.solve_for("[una](heads)", &SolveOptions::new()).unwrap()).unwrap();
+    let [step] = &trace.steps()[..] else { panic!("{trace}") };
+    assert!(trace.is_valid() && step.changes[0].to_string() == "+ [una](heads)");
+    assert!(
+        trace.to_html().contains(r#""steps":["(look-inside una)"]"#)
+            && trace.to_html().contains(r#""values":".h""#)
+    );
+    assert!(!state.trace_steps([&step.step]).unwrap().is_valid() && state.history_len() == 1);
+    let lossy = problem("lossy-channel");
+    assert!(
+        lossy
+            .trace(&lossy.solve(&SolveOptions::new()).unwrap())
+            .unwrap()
+            .to_string()
+            .contains("back to [0]")
+    );
+}
+
+#[test]
+fn the_export_and_the_checks_are_those_of_the_command_line() {
+    let (problem, folder) = (problem("envelope"), Folder::with(shipped("envelope")));
+    let pddl = problem.to_pddl(&ExportOptions::new().full(true)).unwrap();
+    folder.run("compile p --out . --full");
+    assert_eq!(
+        (pddl.domain, pddl.problem),
+        (folder.read("domain.pddl"), folder.read("problem.pddl"))
+    );
+    let codes: Vec<_> = problem.check().unwrap().iter().map(|it| it.code().to_string()).collect();
+    assert!(!codes.is_empty() && codes == folder.run("check p --format json").codes());
 }
