@@ -43,6 +43,9 @@
 //! # Ok::<(), mep::Error>(())
 //! ```
 
+// Some of what the lower modules offer serves only the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 // A module imports only from those above it. `docs/architecture.md` is the map.
 mod support;
 
@@ -60,6 +63,7 @@ mod session;
 
 mod api;
 
+#[cfg(feature = "cli")]
 mod cli;
 
 #[cfg(test)]
@@ -78,9 +82,10 @@ pub use search::{Heuristic, Search};
 pub use support::error::{Diagnostic, Error, Location};
 pub use task::policy::PolicyKind;
 
-/// The `mep` binary's entry point. It is no part of the library's interface.
+/// The entry points of the `mep` command. They are no part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main as __main;
+pub use cli::{main as __main, main_with as __main_with};
 
 #[cfg(fuzzing)]
 #[doc(hidden)]

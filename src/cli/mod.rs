@@ -19,6 +19,7 @@ mod step;
 mod stepper;
 mod watchdog;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -30,9 +31,14 @@ use output::Output;
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    let command = match Arguments::try_parse() {
+    main_with(std::env::args_os().collect()).into()
+}
+
+/// Runs a command, whose first word is the program's name, and gives the exit status.
+pub fn main_with(words: Vec<OsString>) -> u8 {
+    let command = match Arguments::try_parse_from(&words) {
         Ok(arguments) => arguments.command,
-        Err(error) => return usage(&error),
+        Err(error) => return usage(&error, &words),
     };
     let output = Output::new(command.format());
     let result = match command {
@@ -49,13 +55,12 @@ pub fn main() -> ExitCode {
             output.print(&String::from_utf8_lossy(&script)).map(|()| 0)
         }
     };
-    ExitCode::from(result.unwrap_or_else(|error| output.fail(&error, Answer::of_error(&error))))
+    result.unwrap_or_else(|error| output.fail(&error, Answer::of_error(&error)))
 }
 
 /// Help, the version, or a mistake in the arguments. Scripts that ask for JSON get it then too.
-fn usage(error: &clap::Error) -> ExitCode {
+fn usage(error: &clap::Error, words: &[OsString]) -> u8 {
     let _ = error.print();
-    let words: Vec<_> = std::env::args_os().collect();
     let wants_json = words.windows(2).any(|pair| pair == ["--format", "json"])
         || words.iter().any(|it| it == "--format=json");
     if wants_json && error.use_stderr() {
@@ -63,7 +68,7 @@ fn usage(error: &clap::Error) -> ExitCode {
         let error = Error::Usage(message.trim_start_matches("error: ").trim_end().into());
         let _ = Output::new(Format::Json).print(&json(&Answer::of_error(&error)));
     }
-    ExitCode::from(if error.use_stderr() { output::USAGE } else { 0 })
+    if error.use_stderr() { output::USAGE } else { 0 }
 }
 
 /// Carries out lines of `mep step` on a problem. Gives the first internal error.

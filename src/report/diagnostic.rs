@@ -1,5 +1,6 @@
 //! Errors and warnings, drawn on their source lines and as JSON.
 
+#[cfg(feature = "cli")]
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::Serialize;
 
@@ -62,6 +63,7 @@ impl DiagnosticView {
 }
 
 /// With ANSI styles, which the output stream strips where they do not belong.
+#[cfg(feature = "cli")]
 pub fn render(diagnostic: &Diagnostic) -> String {
     let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
     let mut group = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code));
