@@ -24,8 +24,12 @@ fn expand(tree: &str) -> Vec<String> {
 fn paths(source: &str) -> Vec<Vec<String>> {
     let product = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
     let code: String =
-        product.lines().flat_map(|it| [it.split("//").next().unwrap(), " "]).collect();
-    let uses = code.split(" use ").skip(1).map(|it| it.split(';').next().unwrap().replace(' ', ""));
+        product.lines().flat_map(|it| ["\n", it.split("//").next().unwrap().trim()]).collect();
+    let code = code.replace("\npub use ", "\nuse ");
+    let uses = code
+        .split("\nuse ")
+        .skip(1)
+        .map(|it| it.split(';').next().unwrap().replace([' ', '\n'], ""));
     let words = code.split(|c: char| !(c.is_alphanumeric() || matches!(c, '_' | ':')));
     let inline = words.filter(|it| {
         (it.starts_with("crate::") || it.starts_with("super::")) && !it.ends_with(':')
