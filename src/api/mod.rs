@@ -6,6 +6,7 @@
 mod belief;
 mod export;
 mod handle;
+mod names;
 mod problem;
 mod solution;
 mod solve_options;

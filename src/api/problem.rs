@@ -65,6 +65,19 @@ impl LoadOptions {
         self.read(&[domain.as_ref(), problem.as_ref()].map(|path| Source::File(path.into())))
     }
 
+    /// Loads whatever files `mep solve` would take.
+    pub fn load_all(
+        &self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Problem, Error> {
+        let sources: Vec<_> =
+            paths.into_iter().map(|it| Source::File(it.as_ref().into())).collect();
+        if sources.is_empty() {
+            return Err(Error::Usage("there is no file to load".into()));
+        }
+        self.read(&sources)
+    }
+
     /// Reads a text that holds a domain and a problem. It may not include files.
     pub fn parse(&self, text: &str) -> Result<Problem, Error> {
         self.read(&[Source::text("<text>", text)])

@@ -86,6 +86,11 @@ impl Policy {
         *self.view.nodes.get(node)?.next.get(outcome)?
     }
 
+    /// How many outcomes a node's action has.
+    pub fn outcome_count(&self, node: usize) -> usize {
+        self.view.nodes.get(node).map_or(0, |it| it.next.len())
+    }
+
     /// How many nodes there are.
     pub fn node_count(&self) -> usize {
         self.view.nodes.len()
