@@ -1,0 +1,26 @@
+//! `mep._native`: the Rust API in plain values. The `mep` package gives it Python's habits.
+
+mod error;
+mod problem;
+mod solve;
+mod state;
+
+#[pyo3::pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        problem::{Problem, Query, Step},
+        solve::{CancelToken, Solution},
+        state::{State, Trace},
+    };
+
+    /// Runs the `mep` command, and gives its exit status.
+    #[pyfunction]
+    fn main(py: Python<'_>, words: Vec<OsString>) -> PyResult<u8> {
+        crate::error::detached(py, || Ok(mep::__main_with(words)))
+    }
+}
