@@ -1,0 +1,122 @@
+"""Loading a problem."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Literal
+
+from . import _native
+from .errors import Diagnostic, UsageError, _diagnostics
+from .solution import Policy, Solution, SolveOptions, _PolicyKind
+from .state import BeliefState, _texts
+from .values import Action, Pddl, Query, Step, Validation, _step, _validation
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._native import _Reading
+
+_Semantics = Literal["standard", "rpmep"]
+
+
+def _reading(semantics: str, depth: int | None, projection: Sequence[str] | None) -> _Reading:
+    if depth is not None and depth < 0:
+        raise UsageError("`depth` cannot be negative")
+    return semantics, depth, None if projection is None else _texts(projection)
+
+
+class Problem:
+    """A domain and a problem, read and checked. Get one from `load` or `parse`."""
+
+    def __init__(self, native: _native.Problem, semantics: str) -> None:
+        self._native, self._semantics = native, semantics
+
+    @classmethod
+    def load(
+        cls,
+        *paths: str | os.PathLike[str],
+        semantics: _Semantics = "standard",
+        depth: int | None = None,
+        projection: Sequence[str] | None = None,
+    ) -> Problem:
+        """Loads the files that `mep solve` would take. The options override what they say."""
+        reading = _reading(semantics, depth, projection)
+        return cls(_native.Problem.load([os.fsdecode(it) for it in paths], reading), semantics)
+
+    @classmethod
+    def parse(
+        cls,
+        text: str,
+        *,
+        semantics: _Semantics = "standard",
+        depth: int | None = None,
+        projection: Sequence[str] | None = None,
+    ) -> Problem:
+        """Reads a text that holds a domain and a problem. It may not include files."""
+        return cls(_native.Problem.parse(text, _reading(semantics, depth, projection)), semantics)
+
+    @property
+    def name(self) -> str:
+        """The name that the problem gives itself."""
+        return self._native.name()
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """What was odd about the input, though not wrong."""
+        return _diagnostics(self._native.warnings())
+
+    @property
+    def agents(self) -> list[str]:
+        """The agents, as declared."""
+        return self._native.agents()
+
+    @property
+    def objects(self) -> list[str]:
+        """The objects and constants that are not agents, as declared."""
+        return self._native.objects()
+
+    @property
+    def actions(self) -> list[Action]:
+        """The actions, as declared."""
+        return [Action(name, tuple(map(tuple, ranges))) for name, ranges in self._native.actions()]
+
+    def step(self, text: str) -> Step:
+        """Parses a step once, for many calls of `BeliefState.apply`."""
+        return _step(self._native, text)
+
+    def query(self, formula: str) -> Query:
+        """Parses a formula once, for many calls of `BeliefState.holds`."""
+        query = Query(formula)
+        query._native = self._native.query(formula)
+        return query
+
+    def initial_state(self) -> BeliefState:
+        """The state before any step."""
+        return BeliefState(self._native.initial_state(), self._native, self._semantics)
+
+    def solve(self, **options: Unpack[SolveOptions]) -> Solution:
+        """Looks for a plan or a policy from the initial state; see `SolveOptions`."""
+        return self.initial_state().solve(**options)
+
+    def validate(self, steps: Iterable[str]) -> Validation:
+        """Checks a plan, over all outcomes."""
+        return _validation(self._native.validate(_texts(steps)))
+
+    def validate_policy(
+        self, policy: Policy | str, *, kind: _PolicyKind = "strong-cyclic"
+    ) -> Validation:
+        """Checks that a policy, or the text of a policy file, is of a kind."""
+        text = policy if isinstance(policy, str) else policy.to_json()
+        return _validation(self._native.validate_policy(text, kind))
+
+    def check(self) -> tuple[Diagnostic, ...]:
+        """The warnings of `mep check`: those on reading, and likely mistakes in the model."""
+        return _diagnostics(self._native.check())
+
+    def to_pddl(self, *, full: bool = False, annotate: bool = False) -> Pddl:
+        """The task as ground PDDL, as `mep compile` writes it."""
+        return Pddl(*self._native.to_pddl(full, annotate))
+
+    def __repr__(self) -> str:
+        return f"<mep.Problem {self.name}, agents: {', '.join(self.agents) or 'none'}>"

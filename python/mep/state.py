@@ -1,0 +1,150 @@
+"""A belief state that moves on as things happen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from . import _native
+from .errors import UsageError
+from .solution import Solution, SolveOptions, Trace, _solve
+from .values import Belief, Change, Query, Step, _belief, _changes, _step
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def _texts(steps: Iterable[str]) -> list[str]:
+    # A lone string is a plan file's text, not a list of letters.
+    return [steps] if isinstance(steps, str) else list(steps)
+
+
+class BeliefState:
+    """What the root agent believes, about the world and about everyone's beliefs.
+
+    Get one from `Problem.initial_state`. A call that raises changes nothing. A copy has the same
+    history; a pickle has the same beliefs and goal, and no history.
+    """
+
+    __slots__ = ("_history_limit", "_native", "_problem", "_semantics")
+
+    def __init__(self, native: _native.State, problem: _native.Problem, semantics: str) -> None:
+        self._native, self._problem, self._semantics = native, problem, semantics
+        self._history_limit: int | None = None
+
+    def _parsed(self, step: str) -> _native.Step:
+        return step._native if isinstance(step, Step) else self._problem.step(step)
+
+    def apply(self, step: str, *, outcome: int | None = None) -> None:
+        """Takes a step. If it has several outcomes, say which it had, from 0 in written order."""
+        if outcome is not None and outcome < 0:
+            raise UsageError("outcomes count from 0")
+        self._native.take(self._parsed(step), outcome)
+
+    def is_applicable(self, step: str) -> bool:
+        """Whether a step's precondition holds."""
+        return self._native.is_applicable(self._parsed(step))
+
+    def outcomes(self, step: str) -> list[str]:
+        """A label for each of a step's outcomes, in order."""
+        return self._native.outcomes(self._parsed(step))
+
+    def actions(self) -> list[Step]:
+        """The steps whose preconditions hold."""
+        return [_step(self._problem, text) for text in self._native.actions()]
+
+    def holds(self, formula: str) -> bool:
+        """Whether a formula holds. One from `Problem.query` is not parsed again."""
+        if isinstance(formula, Query):
+            return self._native.ask(formula._native)
+        return self._native.holds(formula)
+
+    def goal_holds(self) -> bool:
+        """Whether the problem's goal holds."""
+        return self._native.goal_holds()
+
+    def why(self, formula: str) -> str:
+        """Why a formula holds or does not, for people."""
+        return self._native.why(formula)
+
+    def beliefs(self) -> list[Belief]:
+        """The strongest beliefs held."""
+        return [_belief(row) for row in self._native.beliefs()]
+
+    def changes(self) -> list[Change]:
+        """The strongest beliefs that the last step, update or erasure gave or took away."""
+        return _changes(self._native.changes())
+
+    def update(self, beliefs: str) -> None:
+        """Comes to believe some beliefs, and gives up what contradicts them. No agent notices."""
+        self._native.update(beliefs)
+
+    def erase(self, beliefs: str) -> None:
+        """Stops believing some beliefs, and whatever entails them. No agent notices."""
+        self._native.erase(beliefs)
+
+    def project(self, agent: str) -> BeliefState:
+        """The state with an agent as its root: what that agent is believed to believe."""
+        return BeliefState(self._native.project(agent), self._problem, self._semantics)
+
+    def undo(self) -> bool:
+        """Takes back the last step, update or erasure. Says whether there was one."""
+        return self._native.undo()
+
+    @property
+    def history_len(self) -> int:
+        """How many steps `undo` can take back."""
+        return self._native.history_len()
+
+    @property
+    def history_limit(self) -> int | None:
+        """How many steps are remembered, or `None` for all. Set it to bound the memory used."""
+        return self._history_limit
+
+    @history_limit.setter
+    def history_limit(self, steps: int | None) -> None:
+        if steps is not None and steps < 0:
+            raise UsageError("`history_limit` cannot be negative")
+        self._native.set_history_limit(steps)
+        self._history_limit = steps
+
+    def forget_history(self) -> None:
+        """Forgets the steps so far. The beliefs stay as they are."""
+        self._native.forget_history()
+
+    def solve(self, **options: Unpack[SolveOptions]) -> Solution:
+        """Plans from here; see `SolveOptions`. Other threads run meanwhile, and Ctrl-C stops it."""
+        return _solve(self._problem, self._native, options)
+
+    def trace(self, steps: Iterable[str]) -> Trace:
+        """What some steps would do from here. The state stays as it is."""
+        return Trace(self._native.trace_steps(_texts(steps)))
+
+    def to_pdkbddl(self) -> str:
+        """The text of a self-contained problem that starts in exactly this state."""
+        return self._native.to_pdkbddl()
+
+    def copy(self) -> BeliefState:
+        """A state that moves on apart from this one."""
+        other = BeliefState(self._native.copy(), self._problem, self._semantics)
+        other._history_limit = self._history_limit
+        return other
+
+    __copy__ = copy
+
+    def __deepcopy__(self, memo: dict[int, object]) -> BeliefState:
+        return self.copy()
+
+    def __reduce__(self) -> tuple[Callable[..., BeliefState], tuple[object, ...]]:
+        return _restore, (self.to_pdkbddl(), self._semantics, self._history_limit)
+
+    def __repr__(self) -> str:
+        return f"<mep.BeliefState of {self._problem.name()}, {self.history_len} steps remembered>"
+
+
+def _restore(text: str, semantics: str, history_limit: int | None) -> BeliefState:
+    """Stored pickles name this function, so its name, place and arguments must stay."""
+    problem = _native.Problem.parse(text, (semantics, None, None))
+    state = BeliefState(problem.initial_state(), problem, semantics)
+    state.history_limit = history_limit
+    return state
