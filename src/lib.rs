@@ -87,6 +87,10 @@ pub use task::policy::PolicyKind;
 #[doc(hidden)]
 pub use cli::{main as __main, main_with as __main_with};
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Manual;
+
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub use cli::fuzz_commands as __fuzz_commands;
