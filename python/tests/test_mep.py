@@ -177,11 +177,13 @@ def test_an_anytime_search_hands_over_its_plans():
 
 
 def test_ctrl_c_stops_a_search():
+    # A shell starts a background job with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT))
     problem = mep.Problem.parse(ODD)
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        problem.solve()
+        problem.solve(time_limit=30)
 
 
 def test_a_notebook_gets_the_timeline():
