@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 from . import _native
 from .errors import Diagnostic, UsageError, _diagnostics
-from .solution import Policy, Solution, SolveOptions, _PolicyKind
+from .solution import Policy, Solution, SolveOptions
 from .state import BeliefState, _texts
 from .values import Action, Pddl, Query, Step, Validation, _step, _validation
 
@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from ._native import _Reading
+    from .solution import _PolicyKind
 
-_Semantics = Literal["standard", "rpmep"]
+    _Semantics = Literal["standard", "rpmep"]
 
 
 def _reading(semantics: str, depth: int | None, projection: Sequence[str] | None) -> _Reading:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import html
 from collections.abc import Callable
 from functools import cached_property
-from typing import Literal, TypedDict
+from typing import TYPE_CHECKING, Literal, TypedDict
 
 from . import _native
 from .errors import NoPlanError, UsageError
 from .values import Progress, Statistics, Step, TraceStep, _changes, _step
 
-_PolicyKind = Literal["weak", "strong-cyclic", "strong"]
+if TYPE_CHECKING:
+    _PolicyKind = Literal["weak", "strong-cyclic", "strong"]
 
 
 class CancelToken:
