@@ -86,7 +86,10 @@ fn expected_depth(after: &str) -> Option<usize> {
     let word = after.trim_start();
     let defines = word.get(..6).is_some_and(|it| it.eq_ignore_ascii_case("define"))
         && word[6..].starts_with([' ', '\t', '\n', '(']);
-    if defines { Some(0) } else { word.starts_with(':').then_some(1) }
+    // These keywords of EPDDL stand at any depth.
+    let inner = [":and", ":forall", ":fact ", ":trivial", ":non-trivial", ":propositional"];
+    let is_section = word.starts_with(':') && !inner.iter().any(|it| word.starts_with(it));
+    if defines { Some(0) } else { is_section.then_some(1) }
 }
 
 /// A section that opens too deep shows which section lacks a bracket. Inside that section,

@@ -8,6 +8,7 @@
 mod brackets;
 mod decode;
 mod diagnostic;
+pub mod epddl;
 mod include;
 mod source_map;
 mod span;
