@@ -65,6 +65,10 @@ impl<I: Id, T> IdVec<I, T> {
         self.0.iter().enumerate().map(|(index, value)| (I::new(index), value))
     }
 
+    pub fn truncate(&mut self, length: usize) {
+        self.0.truncate(length);
+    }
+
     pub fn clear(&mut self) {
         self.0.clear();
     }
@@ -124,7 +128,7 @@ impl<I: Id, T> IndexMut<I> for IdVec<I, T> {
 }
 
 /// A list for each id, all in one allocation.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Lists<I, T> {
     starts: Vec<u32>,
     items: Vec<T>,
@@ -146,6 +150,11 @@ impl<I: Id, T> Lists<I, T> {
 
     pub fn len(&self) -> usize {
         self.starts.len() - 1
+    }
+
+    /// The items in all lists.
+    pub fn total(&self) -> usize {
+        self.items.len()
     }
 
     /// Files each item under its id, keeping their order.

@@ -41,3 +41,15 @@ pub const ENUMERATED_RMLS: usize = 10_000_000;
 pub const EXPORT_SIZE: usize = 1 << 30;
 /// Errors, and warnings, reported in one run.
 pub const DIAGNOSTICS: usize = 50;
+/// In EPDDL: worlds at the start.
+pub const WORLDS: usize = 1 << 21;
+/// In EPDDL: the numbers that one state stores.
+pub const KRIPKE_SIZE: usize = 1 << 28;
+/// In EPDDL: ground atoms.
+pub const KRIPKE_ATOMS: usize = 100_000;
+/// In EPDDL: agents.
+pub const AGENTS: usize = 1024;
+/// In EPDDL: events, and observability types, of one action.
+pub const EVENTS: usize = 256;
+/// In EPDDL: ground actions.
+pub const EVENT_MODELS: usize = 200_000;

@@ -1,0 +1,86 @@
+//! Ground actions: event models, and who observes them how.
+
+use std::sync::Arc;
+
+use super::formula::{AgentId, AtomId, Depth, Formula};
+use crate::support::id::{IdVec, id};
+
+id!(ActionId);
+id!(EventId);
+id!(
+    /// An observability type. The first is for an agent that meets no condition.
+    ObserverId
+);
+
+pub struct Event {
+    pub precondition: Formula,
+    /// Each atom that may change, with its new value as read in the old state. Sorted.
+    pub effects: Vec<(AtomId, Formula)>,
+}
+
+impl Event {
+    pub fn effect(&self, atom: AtomId) -> Option<&Formula> {
+        self.effects.binary_search_by_key(&atom, |it| it.0).ok().map(|at| &self.effects[at].1)
+    }
+}
+
+/// An observability type.
+pub struct Observer {
+    pub name: String,
+    /// What it takes each event to be.
+    pub relation: IdVec<EventId, Vec<EventId>>,
+}
+
+/// What all actions of one type share.
+pub struct Frame {
+    pub designated: Vec<EventId>,
+    pub observers: IdVec<ObserverId, Observer>,
+}
+
+/// The first branch whose formula holds in the state gives the type.
+pub type Observability = Vec<(Formula, ObserverId)>;
+
+pub struct Action {
+    /// Like `(tell A box1)`.
+    pub name: String,
+    pub frame: Arc<Frame>,
+    pub events: IdVec<EventId, Event>,
+    /// An agent's conditions must not disagree.
+    pub observability: IdVec<AgentId, Vec<Observability>>,
+}
+
+impl Action {
+    /// The preconditions, and the conditions of effects.
+    pub fn event_formulas(&self) -> impl Iterator<Item = &Formula> {
+        let events = self.events.iter();
+        events
+            .flat_map(|it| [&it.precondition].into_iter().chain(it.effects.iter().map(|it| &it.1)))
+    }
+
+    pub fn observability_formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.observability.iter().flatten().flatten().map(|it| &it.0)
+    }
+
+    /// What must hold in the state for it to apply.
+    pub fn precondition(&self) -> Formula {
+        Formula::or(self.frame.designated.iter().map(|&it| self.events[it].precondition.clone()))
+    }
+
+    /// How deeply a state must be right for its successor to be right to the depth `after`.
+    pub fn depth_before(&self, after: Depth) -> Depth {
+        let events = self.event_formulas().map(Formula::depth).max().unwrap_or(0);
+        let observability = self.observability_formulas().map(Formula::depth);
+        observability.fold(after.saturating_add(events), Depth::max)
+    }
+
+    /// As the competition writes it: `tell_A_box1`.
+    pub fn ground_name(&self) -> String {
+        ground_name(&self.name)
+    }
+}
+
+/// The words of a step or an atom, joined as in plank's JSON.
+pub fn ground_name(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || matches!(c, '(' | ')'));
+    words.filter(|it| !it.is_empty()).collect::<Vec<_>>().join("_")
+}
