@@ -1,0 +1,154 @@
+//! Multi-pointed Kripke models.
+
+use rustc_hash::FxHashMap;
+
+use crate::del::formula::{AgentId, AtomId};
+use crate::search::Meter;
+use crate::support::budget::Budget;
+use crate::support::error::{Error, Result};
+use crate::support::id::{Id, Lists, id, ids};
+use crate::support::limits;
+
+id!(WorldId);
+id!(
+    /// A set of successors. Worlds and agents that reach the same worlds share one.
+    SetId
+);
+
+/// A budget, and the work done against it.
+pub struct Effort<'b> {
+    pub budget: &'b Budget,
+    pub meter: Meter,
+}
+
+impl<'b> Effort<'b> {
+    pub fn new(budget: &'b Budget) -> Self {
+        Self { budget, meter: Meter::default() }
+    }
+
+    /// Counts worlds and edges visited.
+    #[inline]
+    pub fn spend(&mut self, visits: usize) -> Result<()> {
+        self.meter.spend(8 * visits);
+        self.meter.poll(self.budget)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct State {
+    pub(super) agents: usize,
+    /// The length of a label.
+    pub(super) words: usize,
+    /// A bitset of atoms for each world.
+    pub(super) labels: Vec<u64>,
+    /// For each world, for each agent.
+    pub(super) rows: Vec<SetId>,
+    pub(super) sets: Lists<SetId, WorldId>,
+    pub(super) designated: Vec<WorldId>,
+}
+
+pub(super) fn has(label: &[u64], atom: AtomId) -> bool {
+    label[atom.index() / 64] >> (atom.index() % 64) & 1 == 1
+}
+
+pub(super) fn set(label: &mut [u64], atom: AtomId, value: bool) {
+    let (word, bit) = (&mut label[atom.index() / 64], atom.index() % 64);
+    *word = *word & !(1 << bit) | u64::from(value) << bit;
+}
+
+impl State {
+    pub(super) fn empty(agents: usize, words: usize) -> Self {
+        let (labels, rows, sets, designated) = Default::default();
+        Self { agents, words, labels, rows, sets, designated }
+    }
+
+    pub fn world_count(&self) -> usize {
+        self.labels.len() / self.words
+    }
+
+    pub fn worlds(&self) -> impl Iterator<Item = WorldId> + use<> {
+        ids(self.world_count())
+    }
+
+    /// The numbers that it stores.
+    pub fn size(&self) -> usize {
+        self.labels.len() + self.rows.len() + self.sets.total()
+    }
+
+    /// Even with no memory limit, ids must not overflow.
+    pub(super) fn check_size(&self) -> Result<()> {
+        if self.size() > limits::KRIPKE_SIZE { Err(Error::MemoryLimit) } else { Ok(()) }
+    }
+
+    pub fn designated(&self) -> &[WorldId] {
+        &self.designated
+    }
+
+    #[inline]
+    pub(super) fn label(&self, world: WorldId) -> &[u64] {
+        &self.labels[world.index() * self.words..][..self.words]
+    }
+
+    #[inline]
+    pub fn is_true(&self, atom: AtomId, world: WorldId) -> bool {
+        has(self.label(world), atom)
+    }
+
+    /// For each of the first `atoms`, whether all worlds agree on it.
+    pub fn agreed(&self, atoms: usize) -> Vec<bool> {
+        let mut differing = vec![0; self.words];
+        for label in self.labels.chunks(self.words) {
+            for ((bits, word), first) in differing.iter_mut().zip(label).zip(&self.labels) {
+                *bits |= word ^ first;
+            }
+        }
+        ids(atoms).map(|atom| !has(&differing, atom)).collect()
+    }
+
+    #[inline]
+    pub(super) fn row(&self, world: WorldId) -> &[SetId] {
+        &self.rows[world.index() * self.agents..][..self.agents]
+    }
+
+    pub fn successors(&self, agent: AgentId, world: WorldId) -> &[WorldId] {
+        &self.sets[self.row(world)[agent.index()]]
+    }
+}
+
+/// Makes a state of listed worlds and edges.
+pub struct StateBuilder {
+    state: State,
+    known: FxHashMap<Vec<WorldId>, SetId>,
+}
+
+impl StateBuilder {
+    /// With no true atoms and no edges. `None` if it would be too large.
+    pub fn new(agents: usize, atoms: usize, worlds: usize) -> Option<Self> {
+        let mut state = State::empty(agents, atoms.div_ceil(64).max(1));
+        if worlds > limits::WORLDS || worlds * (agents + state.words) > limits::KRIPKE_SIZE {
+            return None;
+        }
+        let none = state.sets.push([]);
+        (state.labels, state.rows) = (vec![0; worlds * state.words], vec![none; worlds * agents]);
+        Some(Self { state, known: [(Vec::new(), none)].into_iter().collect() })
+    }
+
+    pub fn label(&mut self, world: WorldId, atom: AtomId) {
+        set(&mut self.state.labels[world.index() * self.state.words..], atom, true);
+    }
+
+    /// Replaces the agent's successors at that world.
+    pub fn link(&mut self, agent: AgentId, world: WorldId, mut successors: Vec<WorldId>) {
+        successors.sort_unstable();
+        successors.dedup();
+        let State { sets, rows, agents, .. } = &mut self.state;
+        rows[world.index() * *agents + agent.index()] =
+            *self.known.entry(successors).or_insert_with_key(|it| sets.push(it.iter().copied()));
+    }
+
+    pub fn finish(self, mut designated: Vec<WorldId>) -> State {
+        designated.sort_unstable();
+        designated.dedup();
+        State { designated, ..self.state }
+    }
+}

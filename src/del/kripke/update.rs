@@ -1,0 +1,125 @@
+//! Product update. It builds only the pairs that the designated ones reach.
+
+use super::state::{Effort, SetId, State, WorldId, set};
+use super::truth::Truth;
+use crate::del::action::{Action, EventId, ObserverId};
+use crate::del::formula::AgentId;
+use crate::support::error::{Error, Result};
+use crate::support::id::{Id, IdVec};
+use crate::support::limits;
+
+impl<'a> Truth<'a> {
+    /// Each agent's observability type.
+    pub fn observers(&mut self, action: &'a Action) -> Result<IdVec<AgentId, ObserverId>> {
+        let mut chosen = IdVec::default();
+        for conditions in action.observability.iter() {
+            let mut types =
+                conditions.iter().filter_map(|it| Some(it.iter().find(|it| self.holds(&it.0))?.1));
+            let first = types.next().unwrap_or(ObserverId::new(0));
+            if let Some(other) = types.find(|&it| it != first) {
+                let [first, other] = [first, other].map(|it| &action.frame.observers[it].name);
+                let message = format!(
+                    "in {}, one agent is both `{first}` and `{other}`; make its observability \
+                     conditions exclude each other",
+                    action.name
+                );
+                return Err(Error::input("observability", message));
+            }
+            chosen.push(first);
+        }
+        Ok(chosen)
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Pair {
+    Unseen,
+    Impossible,
+    World(WorldId),
+}
+
+/// The pairs of a world and an event that have been reached, which are the new worlds.
+struct Pairs<'a> {
+    action: &'a Action,
+    truth: Truth<'a>,
+    table: Vec<Pair>,
+    reached: IdVec<WorldId, (WorldId, EventId)>,
+}
+
+impl Pairs<'_> {
+    #[inline]
+    fn reach(&mut self, world: WorldId, event: EventId) -> Option<WorldId> {
+        let pair = &mut self.table[world.index() * self.action.events.len() + event.index()];
+        if let Pair::Unseen = pair {
+            *pair = match self.truth.at(&self.action.events[event].precondition, world) {
+                true => Pair::World(self.reached.push((world, event))),
+                false => Pair::Impossible,
+            };
+        }
+        if let Pair::World(new) = *pair { Some(new) } else { None }
+    }
+}
+
+/// The distinct lists of events that some agent takes some event to be, and for each event and
+/// agent the position of its list.
+fn views<'a>(action: &'a Action, observers: &[ObserverId]) -> (Vec<&'a [EventId]>, Vec<usize>) {
+    let (mut lists, mut positions) = (Vec::<&[EventId]>::new(), Vec::new());
+    for event in action.events.ids() {
+        for &observer in observers {
+            let list = &action.frame.observers[observer].relation[event];
+            positions.push(lists.iter().position(|it| it == list).unwrap_or_else(|| {
+                lists.push(list);
+                lists.len() - 1
+            }));
+        }
+    }
+    (lists, positions)
+}
+
+impl State {
+    /// `None` if the action does not apply.
+    pub fn updated(&self, action: &Action, effort: &mut Effort<'_>) -> Result<Option<Self>> {
+        let (mut truth, designated) = (Truth::new(self), &action.frame.designated);
+        let applies = self.designated.iter().all(|&world| {
+            designated.iter().any(|&event| truth.at(&action.events[event].precondition, world))
+        });
+        effort.spend(10 + std::mem::take(&mut truth.visits))?;
+        if !applies {
+            return Ok(None);
+        }
+        let (lists, positions) = views(action, &truth.observers(action)?);
+        let (pair_count, image_count) =
+            (self.world_count() * action.events.len(), self.sets.len() * lists.len());
+        if pair_count.max(image_count) > limits::KRIPKE_SIZE {
+            return Err(Error::MemoryLimit);
+        }
+        let table = vec![Pair::Unseen; pair_count];
+        let mut pairs = Pairs { action, truth, table, reached: IdVec::default() };
+        let mut next = Self::empty(self.agents, self.words);
+        for &world in &self.designated {
+            next.designated.extend(designated.iter().filter_map(|&it| pairs.reach(world, it)));
+        }
+        let mut images: Vec<Option<SetId>> = vec![None; image_count];
+        while let Some(&(world, event)) = pairs.reached.get(next.world_count()) {
+            let (start, size) = (next.labels.len(), next.size());
+            next.labels.extend_from_slice(self.label(world));
+            for (atom, value) in &action.events[event].effects {
+                set(&mut next.labels[start..], *atom, pairs.truth.at(value, world));
+            }
+            for (&old, &view) in
+                self.row(world).iter().zip(&positions[event.index() * self.agents..])
+            {
+                let image = images[old.index() * lists.len() + view].get_or_insert_with(|| {
+                    let all = lists[view]
+                        .iter()
+                        .flat_map(|&f| self.sets[old].iter().map(move |&v| (v, f)));
+                    next.sets.push(all.filter_map(|(v, f)| pairs.reach(v, f)))
+                });
+                next.rows.push(*image);
+            }
+            next.check_size()?;
+            effort.spend(next.size() - size + std::mem::take(&mut pairs.truth.visits))?;
+        }
+        Ok(Some(next))
+    }
+}
