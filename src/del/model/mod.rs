@@ -1,0 +1,71 @@
+//! From the text of EPDDL to a lifted problem, whose names have become ids.
+//!
+//! Items may come in any order, so they are first sorted by keyword, and then read in the order in
+//! which they depend on each other. A mistake ends its item, and the next item is still read.
+
+mod expression;
+mod items;
+mod lifted;
+mod schema;
+mod scope;
+mod signature;
+
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::syntax::{Diagnostics, SourceMap, Span, epddl};
+use items::Items;
+pub use lifted::*;
+use scope::{Scope, malformed};
+pub use signature::Signature;
+
+pub struct Model {
+    pub name: String,
+    pub signature: Signature,
+    pub frames: Vec<FrameSchema>,
+    pub events: Vec<EventSchema>,
+    pub actions: Vec<ActionSchema>,
+    pub init: Init,
+    pub init_span: Span,
+    pub goals: Vec<(Expression, Span)>,
+}
+
+impl Model {
+    pub fn read(
+        sources: &SourceMap,
+        budget: &Budget,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Self> {
+        let tree = epddl::parse(sources.text()).map_err(|it| sources.error(it))?;
+        let items = Items::sort(&tree, diagnostics);
+        diagnostics.checkpoint(sources)?;
+        budget.check()?;
+        let signature = items.signature(diagnostics);
+        diagnostics.checkpoint(sources)?;
+        let mut scope = Scope::new(&signature, diagnostics);
+        let frames = scope.each(items.of(":action-type"), Scope::frame);
+        let events = scope.each(items.of(":event"), Scope::event);
+        scope.diagnostics.checkpoint(sources)?;
+        let frames: Vec<_> = frames.into_iter().chain([FrameSchema::basic(&signature)]).collect();
+        let actions =
+            scope.each(items.of(":action"), |scope, it| scope.action(it, &frames, &events));
+        let goals = scope.each(items.of(":goal"), |scope, it| match it.rest {
+            [goal] => Ok((scope.formula(goal)?, goal.span)),
+            _ => Err(malformed(it.span, "`(:goal F)`, with one formula")),
+        });
+        let init = scope.each(items.of(":init"), |scope, it| Ok((scope.init(it)?, it.span))).pop();
+        budget.check()?;
+        let (Some((init, init_span)), false) = (init, diagnostics.has_errors()) else {
+            return Err(diagnostics.failure(sources));
+        };
+        Ok(Self {
+            name: items.name.into(),
+            signature,
+            frames,
+            events,
+            actions,
+            init,
+            init_span,
+            goals,
+        })
+    }
+}
