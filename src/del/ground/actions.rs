@@ -1,0 +1,184 @@
+//! Ground actions.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::instantiate::Instantiator;
+use crate::del::action::{Action, ActionId, Event, EventId, Frame, Observability, Observer};
+use crate::del::formula::{AgentId, AtomId, Formula};
+use crate::del::model::{ActionSchema, Edges, EventSchema, FrameSchema, Model, Observation};
+use crate::support::error::{Error, Result};
+use crate::support::id::{Id, IdVec};
+use crate::support::limits;
+use crate::syntax::{RawDiagnostic, Span};
+
+impl Instantiator<'_> {
+    /// The successors of each of `count` worlds or events.
+    pub fn relation<I: Id + Ord>(
+        &mut self,
+        edges: &Edges,
+        count: usize,
+    ) -> Result<IdVec<I, Vec<I>>> {
+        let mut relation = IdVec::<I, _>::filled(Vec::new(), count);
+        self.each(edges, &mut |this, ends| {
+            let [from, to] = ends.map(|it| this.signature.position(this.entity(it)));
+            relation[from].push(to);
+            Ok(())
+        })?;
+        for successors in relation.iter_mut() {
+            successors.sort_unstable();
+            successors.dedup();
+        }
+        Ok(relation)
+    }
+
+    fn frame(&mut self, schema: &FrameSchema) -> Result<Arc<Frame>> {
+        self.at(schema.span.unwrap_or_default());
+        let observer = |(name, edges): &(String, Edges)| {
+            Ok(Observer {
+                name: name.clone(),
+                relation: self.relation::<EventId>(edges, schema.events)?,
+            })
+        };
+        let observers = schema.observers.iter().map(observer).collect::<Result<_>>()?;
+        let mut designated = schema.designated.clone();
+        designated.sort_unstable();
+        designated.dedup();
+        Ok(Arc::new(Frame { designated, observers }))
+    }
+
+    pub fn actions(&mut self, model: &Model) -> Result<IdVec<ActionId, Action>> {
+        let frames = model.frames.iter().map(|it| self.frame(it)).collect::<Result<Vec<_>>>()?;
+        let mut actions = IdVec::default();
+        for schema in &model.actions {
+            // Counted first, so that a refusal is quick.
+            let mut bindings = Vec::new();
+            self.at(schema.span).each_binding(&schema.parameters, &mut |this| {
+                bindings.push(this.bindings.to_vec());
+                let is_over = actions.len() + bindings.len() > limits::EVENT_MODELS;
+                if is_over {
+                    Err(this.refusal("ground actions", limits::EVENT_MODELS))
+                } else {
+                    Ok(())
+                }
+            })?;
+            for values in bindings {
+                self.budget.check_at(actions.len())?;
+                actions.push(self.with_bindings(values, |this| {
+                    this.action(model, schema, &frames[schema.frame])
+                })?);
+            }
+        }
+        Ok(actions)
+    }
+
+    fn action(
+        &mut self,
+        model: &Model,
+        schema: &ActionSchema,
+        frame: &Arc<Frame>,
+    ) -> Result<Action> {
+        let arguments = self.signature.names(&self.bindings).into_iter().flat_map(|it| [" ", it]);
+        let name = format!("({}{})", schema.name, arguments.collect::<String>());
+        let events = schema.events.iter().map(|(event, terms)| {
+            self.with_bindings(self.entities(terms), |this| this.event(&model.events[*event]))
+        });
+        let events = events.collect::<Result<_>>()?;
+        let observability = self.observability(schema, &name)?;
+        Ok(Action { name, frame: Arc::clone(frame), events, observability })
+    }
+
+    fn event(&mut self, schema: &EventSchema) -> Result<Event> {
+        // For each atom, the conditions that delete it and those that add it.
+        let mut firing = BTreeMap::<AtomId, [Vec<Formula>; 2]>::new();
+        if let Some(effects) = &schema.effects {
+            self.each(effects, &mut |this, effect| {
+                let condition = this.formula(&effect.condition)?;
+                this.each(&effect.literals, &mut |this, (atom, value)| {
+                    let atom = this.signature.atom(atom.predicate, &this.entities(&atom.terms));
+                    let conditions = firing.entry(atom).or_default();
+                    conditions[usize::from(*value)].push(condition.clone());
+                    conditions[usize::from(!value)]
+                        .extend(effect.is_iff.then(|| condition.negated()));
+                    this.count(1)
+                })
+            })?;
+        }
+        let value = |(atom, [deletes, adds]): (_, [Vec<_>; 2])| {
+            let stays = Formula::and([Formula::atom(atom), Formula::or(deletes).negated()]);
+            (atom, Formula::or(adds.into_iter().chain([stays])))
+        };
+        let effects =
+            firing.into_iter().map(value).filter(|it| it.1.as_atom() != Some(it.0)).collect();
+        Ok(Event { precondition: self.formula(&schema.precondition)?, effects })
+    }
+
+    fn observability(
+        &mut self,
+        schema: &ActionSchema,
+        action: &str,
+    ) -> Result<IdVec<AgentId, Vec<Observability>>> {
+        let (agents, sources) = (self.signature.range("agent"), self.sources);
+        let error = |span: Span, message: String, hint: &str| -> Error {
+            sources.error(
+                RawDiagnostic::error("observability", span, format!("in {action}, {message}"))
+                    .hint(hint),
+            )
+        };
+        self.count(agents.len())?;
+        let mut all = IdVec::<AgentId, Vec<Observability>>::filled(Vec::new(), agents.len());
+        let (mut is_covered, mut default) =
+            (IdVec::<AgentId, _>::filled(false, agents.len()), None);
+        self.each(&schema.observations, &mut |this,
+                                              Observation {
+                                                  agent,
+                                                  branches,
+                                                  otherwise,
+                                                  span,
+                                              }| {
+            let Some(agent) = agent.and_then(|it| this.signature.agent(this.entity(it))) else {
+                let is_second = std::mem::replace(&mut default, *otherwise).is_some();
+                return if is_second {
+                    Err(error(*span, "there are two defaults".into(), "keep one"))
+                } else {
+                    Ok(())
+                };
+            };
+            let branches = branches
+                .iter()
+                .map(|(condition, observer)| Ok((this.formula(condition)?, *observer)));
+            let mut branches: Observability = branches.collect::<Result<_>>()?;
+            branches.extend(otherwise.map(|it| (none_of(&branches), it)));
+            branches.retain(|it| !it.0.is(false));
+            let certain = |it: &Observability| it.first().filter(|it| it.0.is(true)).map(|it| it.1);
+            if certain(&branches)
+                .is_some_and(|new| all[agent].iter().filter_map(certain).any(|it| it != new))
+            {
+                let message = format!(
+                    "{} is given two types",
+                    this.signature.entities[agents[agent.index()]]
+                );
+                return Err(error(*span, message, "keep the agents apart with `| (/= ?i ?j)`"));
+            }
+            is_covered[agent] |= otherwise.is_some();
+            all[agent].push(branches);
+            Ok(())
+        })?;
+        for (agent, _) in is_covered.entries().filter(|it| !it.1) {
+            let Some(default) = default else {
+                let message = format!(
+                    "{} may have no observability type",
+                    self.signature.entities[agents[agent.index()]]
+                );
+                return Err(error(schema.span, message, "add a `(default TYPE)`, or an `else`"));
+            };
+            let otherwise = none_of(&all[agent].concat());
+            all[agent].push(vec![(otherwise, default)]);
+        }
+        Ok(all)
+    }
+}
+
+fn none_of(branches: &Observability) -> Formula {
+    Formula::and(branches.iter().map(|it| it.0.negated()))
+}

@@ -1,0 +1,28 @@
+//! From a lifted problem, or from plank's JSON, to a [`Task`]. Facts and equalities are decided here,
+//! so no state holds them.
+
+mod actions;
+mod initial;
+mod instantiate;
+pub mod json;
+
+use crate::del::Task;
+use crate::del::formula::Formula;
+use crate::del::model::Model;
+use crate::del::names::Names;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::syntax::SourceMap;
+use instantiate::Instantiator;
+
+pub fn ground(model: &Model, sources: &SourceMap, budget: &Budget) -> Result<Task> {
+    let signature = &model.signature;
+    let agents = signature.names(&signature.range("agent")).into_iter().map(String::from).collect();
+    let names = Names { agents, atoms: signature.atom_names() };
+    let mut instantiator = Instantiator::new(signature, sources, budget);
+    let goals = model.goals.iter().map(|(goal, span)| instantiator.at(*span).formula(goal));
+    let goal = Formula::and(goals.collect::<Result<Vec<_>>>()?);
+    let actions = instantiator.actions(model)?;
+    let initial = instantiator.at(model.init_span).initial(&model.init, &names)?.into();
+    Ok(Task { name: model.name.clone(), names, actions, initial, goal })
+}
