@@ -139,11 +139,16 @@ impl Task {
             evaluator: AxiomEvaluator::new(&strips, words),
             strips,
         };
-        let mut start = vec![0; words];
-        task.init.iter().for_each(|&fluent| start.set(Fact::of(fluent, true)));
-        task.evaluator.iter().for_each(|it| it.evaluate(&mut start));
-        task.start = start;
+        task.start = task.state_of(task.init.iter().copied());
         Ok(task)
+    }
+
+    /// The state in which just these fluents hold, and those derived from them.
+    pub fn state_of(&self, fluents: impl Iterator<Item = FluentId>) -> Vec<Word> {
+        let mut state = vec![0; self.words];
+        fluents.for_each(|fluent| state.set(Fact::of(fluent, true)));
+        self.evaluator.iter().for_each(|it| it.evaluate(&mut state));
+        state
     }
 
     #[inline]

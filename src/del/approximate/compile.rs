@@ -1,0 +1,375 @@
+//! Working back from the goal: fluents, the effects on them, and the preconditions of those.
+
+use rustc_hash::FxHashMap;
+use smallvec::smallvec;
+
+use super::normal::{Normaliser, assuming, merged};
+use super::regress::{Regression, Surprises};
+use crate::del::Task;
+use crate::del::action::{ActionId, Event, EventId, ObserverId};
+use crate::del::formula::{AgentId, AtomId, Depth, Formula, Kind};
+use crate::del::kripke::{Effort, State, Truth};
+use crate::support::error::Result;
+use crate::support::id::{Id, IdVec};
+use crate::task::{
+    self, Axiom, Conjunction, Effect, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
+};
+
+/// Past these, the guess would cost more than the search that it is meant to spare.
+const MOST_REGRESSIONS: usize = 3_000_000;
+const DEEPEST: Depth = 8;
+
+pub struct Approximation {
+    pub task: task::Task,
+    pub actions: IdVec<OperatorId, ActionId>,
+    /// What each fluent says of the state. `None` for a derived one.
+    fluents: IdVec<FluentId, Option<Formula>>,
+}
+
+impl Approximation {
+    /// The STRIPS state that stands for a Kripke state.
+    pub fn project(&self, state: &State) -> Vec<task::Word> {
+        let mut truth = Truth::new(state);
+        let held =
+            self.fluents.entries().filter(|it| it.1.as_ref().is_some_and(|it| truth.holds(it)));
+        self.task.state_of(held.map(|it| it.0))
+    }
+}
+
+/// An action, with normal formulas. Those outside `events` are about the state as a whole.
+struct Prepared {
+    events: IdVec<EventId, Event>,
+    precondition: Formula,
+    /// The types that each agent may have, each with its condition.
+    observers: IdVec<AgentId, Vec<(ObserverId, Formula)>>,
+}
+
+struct Compiler<'a> {
+    task: &'a Task,
+    normaliser: Normaliser,
+    surprises: Surprises,
+    depth: Depth,
+    /// Where a state may have several designated worlds: an extra agent, who cannot tell them apart.
+    root: Option<AgentId>,
+    changing: IdVec<AtomId, bool>,
+    strips: Strips,
+    fluents: IdVec<FluentId, Option<Formula>>,
+    ids: FxHashMap<Formula, FluentId>,
+    operators: FxHashMap<ActionId, OperatorId>,
+    actions: IdVec<OperatorId, ActionId>,
+    regressions: usize,
+}
+
+/// `None` if it is too large, or plainly has no plan.
+pub fn approximate(
+    task: &Task,
+    start: &State,
+    goal: &Formula,
+    surprises: Surprises,
+    effort: &mut Effort<'_>,
+) -> Result<Option<Approximation>> {
+    let mut compiler = Compiler::new(task, start, surprises);
+    let goal = compiler.normaliser.normal(goal);
+    let prepared: IdVec<ActionId, _> = task
+        .actions
+        .ids()
+        .map(|it| effort.spend(100).map(|()| compiler.prepare(it, start)))
+        .collect::<Result<_>>()?;
+    let preconditions =
+        prepared.iter().flat_map(|it| it.events.iter()).map(|it| it.precondition.depth());
+    compiler.depth = preconditions.fold(goal.depth().max(1), Depth::max).min(DEEPEST);
+    let goal = compiler.rooted(&goal, start);
+    compiler.strips.goal = compiler.conjunction(&goal);
+    let (mentions, informative) = compiler.index(&prepared);
+    let mut next = 0;
+    while let Some(fluent) = compiler.fluents.get(next).cloned() {
+        next += 1;
+        let Some(formula) = fluent else { continue };
+        let mut actions: Vec<_> =
+            formula.atoms().into_iter().flat_map(|it| &mentions[it]).copied().collect();
+        actions.extend(informative.iter().filter(|_| formula.depth() > 0));
+        actions.sort_unstable();
+        actions.dedup();
+        for action in actions {
+            let before = compiler.regressions;
+            compiler.regress(FluentId::new(next - 1), &formula, action, &prepared[action], start);
+            effort.spend(200 * (compiler.regressions - before))?;
+            if compiler.regressions > MOST_REGRESSIONS {
+                return Ok(None);
+            }
+        }
+    }
+    compiler.finish(start, effort)
+}
+
+impl<'a> Compiler<'a> {
+    fn new(task: &'a Task, start: &State, surprises: Surprises) -> Self {
+        let excludes = |a: &Event, b: &Event| {
+            Formula::and([a.precondition.clone(), b.precondition.clone()]).is(false)
+        };
+        let branches = task.actions.iter().any(|action| {
+            let all = &action.frame.designated;
+            (0..all.len()).any(|at| {
+                all[..at].iter().any(|&it| !excludes(&action.events[it], &action.events[all[at]]))
+            })
+        });
+        let mut changing = IdVec::filled(false, task.names.atoms.len());
+        task.actions
+            .iter()
+            .flat_map(|it| it.events.iter())
+            .flat_map(|it| &it.effects)
+            .for_each(|it| changing[it.0] = true);
+        let (strips, fluents, ids, operators, actions, regressions) = Default::default();
+        let root = (branches || start.designated().len() > 1).then(|| task.names.agents.next_id());
+        let normaliser = Normaliser::new(task, start);
+        Self {
+            task,
+            normaliser,
+            surprises,
+            depth: 1,
+            root,
+            changing,
+            strips,
+            fluents,
+            ids,
+            operators,
+            actions,
+            regressions,
+        }
+    }
+
+    /// That a normal formula holds in the state, in terms of fluents.
+    fn rooted(&self, formula: &Formula, start: &State) -> Formula {
+        let formula = self
+            .root
+            .map_or_else(|| formula.clone(), |root| self.normaliser.believes(root, formula));
+        formula.map(&mut |leaf| match self.unrooted(leaf) {
+            body if body.unsigned().0.as_atom().is_some_and(|it| !self.changing[it]) => {
+                Formula::constant(start.satisfies(body))
+            }
+            _ => leaf.clone(),
+        })
+    }
+
+    fn unrooted<'f>(&self, fluent: &'f Formula) -> &'f Formula {
+        match fluent.kind() {
+            Kind::Believes(agent, body) if Some(*agent) == self.root => body,
+            _ => fluent,
+        }
+    }
+
+    fn prepare(&self, action: ActionId, start: &State) -> Prepared {
+        let (action, normal) =
+            (&self.task.actions[action], |it: &Formula| self.normaliser.normal(it));
+        let event = |it: &Event| Event {
+            precondition: normal(&it.precondition),
+            effects: it.effects.iter().map(|(atom, value)| (*atom, normal(value))).collect(),
+        };
+        let events: IdVec<EventId, _> = action.events.iter().map(event).collect();
+        let precondition = self.rooted(
+            &merged(action.frame.designated.iter().map(|&it| events[it].precondition.clone())),
+            start,
+        );
+        let observers = action.observability.iter().map(|conditions| {
+            let mut all = Vec::new();
+            for branches in conditions {
+                let mut missed = Vec::new();
+                for (condition, observer) in branches {
+                    let condition = self.rooted(&normal(condition), start);
+                    all.push((
+                        *observer,
+                        Formula::and(missed.iter().cloned().chain([condition.clone()])),
+                    ));
+                    missed.push(condition.negated());
+                }
+            }
+            if self.root.is_some() || all.is_empty() {
+                all.push((ObserverId::new(0), Formula::and(all.iter().map(|it| it.1.negated()))));
+            }
+            all.retain(|it| !it.1.is(false));
+            all
+        });
+        Prepared { observers: observers.collect(), events, precondition }
+    }
+
+    /// The actions that bear on each atom, and those that may bear on any belief.
+    fn index(
+        &self,
+        prepared: &IdVec<ActionId, Prepared>,
+    ) -> (IdVec<AtomId, Vec<ActionId>>, Vec<ActionId>) {
+        let (mut mentions, mut informative) =
+            (IdVec::filled(Vec::new(), self.changing.len()), Vec::new());
+        for (action, Prepared { events, .. }) in
+            prepared.entries().filter(|it| !it.1.precondition.is(false))
+        {
+            let told = events
+                .iter()
+                .flat_map(|it| it.precondition.conjuncts())
+                .filter(|it| !self.normaliser.is_plain(it));
+            let told: Vec<_> = told.flat_map(Formula::atoms).collect();
+            informative.extend(
+                (self.surprises == Surprises::Modelled && !told.is_empty()).then_some(action),
+            );
+            for atom in events.iter().flat_map(|it| &it.effects).map(|it| it.0).chain(told) {
+                mentions[atom].push(action);
+            }
+        }
+        (mentions, informative)
+    }
+
+    fn regression<'r>(
+        &'r self,
+        action: ActionId,
+        prepared: &'r Prepared,
+        observers: &'r [(AgentId, ObserverId)],
+    ) -> Regression<'r> {
+        let Self { normaliser, surprises, depth, .. } = self;
+        Regression {
+            normaliser,
+            action: &self.task.actions[action],
+            events: &prepared.events,
+            observers,
+            surprises: *surprises,
+            depth: *depth,
+        }
+    }
+
+    /// Adds an action's effects on a fluent, for each way in which the fluent's agents may observe it.
+    fn regress(
+        &mut self,
+        fluent: FluentId,
+        formula: &Formula,
+        action: ActionId,
+        prepared: &Prepared,
+        start: &State,
+    ) {
+        let (body, mut agents) = (self.unrooted(formula).clone(), Vec::new());
+        if body.depth() > self.depth {
+            return;
+        }
+        body.visit(&mut |it| match it.kind() {
+            Kind::Believes(agent, _) | Kind::Whether(agent, _) if !agents.contains(agent) => {
+                agents.push(*agent)
+            }
+            _ => {}
+        });
+        let cases = agents
+            .iter()
+            .fold(1, |count: usize, &it| count.saturating_mul(prepared.observers[it].len()));
+        self.regressions = self.regressions.saturating_add(cases).min(MOST_REGRESSIONS + 1);
+        let known = prepared.precondition.conjuncts();
+        for mut case in (0..cases).filter(|_| cases <= MOST_REGRESSIONS) {
+            let (observers, conditions): (Vec<_>, Vec<_>) = agents
+                .iter()
+                .map(|&agent| {
+                    let all = &prepared.observers[agent];
+                    let (observer, condition) = &all[case % all.len()];
+                    case /= all.len();
+                    ((agent, *observer), condition)
+                })
+                .unzip();
+            let value = self.regression(action, prepared, &observers).after_any(
+                &body,
+                &self.task.actions[action].frame.designated,
+                0,
+            );
+            let value = self.rooted(&value, start);
+            let [if_false, if_true] = [formula.negated(), formula.clone()]
+                .map(|it| assuming(&assuming(&value, &[it]), known));
+            // Where each old value may turn into the other, the add must look at the old value.
+            let toggles = if_false != if_true && !if_true.is(true);
+            let adds =
+                Formula::and([if_false].into_iter().chain(toggles.then(|| formula.negated())));
+            for (change, firing) in [(true, adds), (false, if_true.negated())] {
+                for disjunct in firing.parts(false) {
+                    let parts = conditions.iter().copied().chain([disjunct]);
+                    let condition =
+                        conjunction(parts.flat_map(|it| self.conjunction(it)).collect::<Vec<_>>());
+                    let outcome = self.outcome(action, prepared, start);
+                    self.strips.outcomes[outcome]
+                        .push(Effect { condition, changes: smallvec![Fact::of(fluent, change)] });
+                }
+            }
+        }
+    }
+
+    /// An action becomes an operator with its first effect.
+    fn outcome(&mut self, action: ActionId, prepared: &Prepared, start: &State) -> task::OutcomeId {
+        if !self.operators.contains_key(&action) {
+            let mut needs = vec![prepared.precondition.clone()];
+            for (agent, types) in
+                prepared.observers.entries().filter(|_| self.surprises == Surprises::Barred)
+            {
+                for (observer, condition) in types {
+                    let surprise = self.rooted(
+                        &self.regression(action, prepared, &[(agent, *observer)]).surprise(agent),
+                        start,
+                    );
+                    let surprise = assuming(&surprise, prepared.precondition.conjuncts());
+                    needs.push(Formula::and([condition.clone(), surprise]).negated());
+                }
+            }
+            let precondition =
+                conjunction(needs.iter().flat_map(|it| self.conjunction(it)).collect::<Vec<_>>());
+            let outcomes = smallvec![self.strips.outcomes.push(Vec::new())];
+            self.operators
+                .insert(action, self.strips.operators.push(Operator { precondition, outcomes }));
+            self.actions.push(action);
+        }
+        self.strips.operators[self.operators[&action]].outcomes[0]
+    }
+
+    fn conjunction(&mut self, formula: &Formula) -> Conjunction {
+        let conjuncts = formula.conjuncts();
+        // The negation of a disjunction shares its derived fluent.
+        if conjuncts.len() > 1
+            && conjuncts.iter().all(|it| matches!(it.kind(), Kind::Or(_)))
+            && formula.depth() == 0
+        {
+            return smallvec![self.fact(&formula.negated()).opposite()];
+        }
+        conjunction(conjuncts.iter().map(|it| self.fact(it)))
+    }
+
+    fn fact(&mut self, formula: &Formula) -> Fact {
+        let (formula, value) = formula.unsigned();
+        if let Some(&fluent) = self.ids.get(formula) {
+            return Fact::of(fluent, value);
+        }
+        let fluent = match formula.kind() {
+            Kind::Or(_) | Kind::Constant(_) => {
+                let bodies: Vec<_> =
+                    formula.parts(false).iter().map(|it| self.conjunction(it)).collect();
+                let head = self.fluents.push(None);
+                self.strips.axioms.extend(bodies.into_iter().map(|body| Axiom { head, body }));
+                head
+            }
+            _ => self.fluents.push(Some(formula.clone())),
+        };
+        self.ids.insert(formula.clone(), fluent);
+        Fact::of(fluent, value)
+    }
+
+    fn finish(mut self, start: &State, effort: &mut Effort<'_>) -> Result<Option<Approximation>> {
+        let fluents: IdVec<FluentId, _> =
+            self.fluents.iter().map(|it| it.as_ref().map(|it| self.unrooted(it).clone())).collect();
+        let mut truth = Truth::new(start);
+        for (fluent, formula) in fluents.entries() {
+            self.strips
+                .init
+                .extend(formula.as_ref().is_some_and(|it| truth.holds(it)).then_some(fluent));
+            effort.spend(std::mem::take(&mut truth.visits))?;
+        }
+        self.strips.fluents = fluents.len();
+        let reachable = self.strips.reachable(effort.budget)?;
+        if !self.strips.goal.iter().all(|&it| reachable.fact(it)) {
+            return Ok(None);
+        }
+        let pruned = self.strips.simplify(&reachable, effort.budget)?;
+        Ok(Some(Approximation {
+            fluents: pruned.fluents.iter().map(|&old| fluents[old].clone()).collect(),
+            actions: pruned.operators.iter().map(|&old| self.actions[old]).collect(),
+            task: task::Task::new(pruned.strips, effort.budget)?,
+        }))
+    }
+}
