@@ -57,6 +57,8 @@ mod search;
 
 mod pdkb;
 
+mod del;
+
 mod report;
 
 mod session;

@@ -28,7 +28,7 @@ use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::task::Task;
 use engine::Status;
-use heuristic::Relaxations;
+pub use heuristic::Relaxations;
 use shorten::Shortener;
 use space::Space;
 

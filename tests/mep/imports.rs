@@ -113,6 +113,7 @@ fn search_knows_nothing_of_belief_and_no_front_end_knows_another() {
             "syntax" | "task" => &["support"],
             "search" => &["support", "task"],
             "pdkb" => &["support", "syntax", "task"],
+            "del" => &["support", "syntax", "task", "search"],
             _ => continue,
         };
         assert!(allowed.contains(&to.as_str()), "{from} imports {to}");

@@ -1,0 +1,17 @@
+//! EPDDL: belief as a Kripke model, and actions as the event models of dynamic epistemic logic.
+//!
+//! [`model`] reads the text, and [`ground`] makes a [`Task`] of it, or of plank's JSON. [`kripke`] is
+//! what a task means, and the judge of every plan. [`search`] finds plans in two ways: quickly, in a
+//! STRIPS task that [`approximate`] guesses, and completely, over Kripke states.
+
+pub mod action;
+pub mod approximate;
+pub mod formula;
+pub mod ground;
+pub mod kripke;
+pub mod model;
+pub mod names;
+pub mod search;
+mod task;
+
+pub use task::Task;

@@ -1,0 +1,191 @@
+//! Finding a plan. The guess and complete search take turns, in rounds that grow, and a plan of the
+//! guess counts only once it has passed the exact check. Only complete search proves anything.
+//!
+//! Rounds count work and not time, so the answer is the same on every run.
+
+mod best_first;
+mod breadth;
+mod shorten;
+
+use super::Task;
+use super::action::ActionId;
+use super::approximate::{Approximation, Surprises, approximate};
+use super::formula::Formula;
+use super::kripke::{Effort, MOST_UNRAVELLED, State};
+use crate::search::{self, Config, Meter, Verdict};
+use crate::support::error::Result;
+use best_first::BestFirst;
+use breadth::Bound;
+use std::sync::Arc;
+
+pub type Plan = Vec<ActionId>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Solver {
+    #[default]
+    Auto,
+    Approximate,
+    Exact,
+}
+
+impl Solver {
+    pub const ALL: [Self; 3] = [Self::Auto, Self::Approximate, Self::Exact];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Approximate => "approximate",
+            Self::Exact => "exact",
+        }
+    }
+}
+
+pub enum Found {
+    Plan { plan: Plan, by: Solver, shortest: bool },
+    Unsolvable,
+    GaveUp,
+}
+
+/// The expansions that the guess may make in the first round, and the least work of complete search.
+const FIRST_ROUND: (u64, u64) = (4000, 1_000_000);
+/// The work that may go to a proof that nobody asked for.
+const CHEAP_PROOF: u64 = 1_000_000;
+
+#[derive(Clone, Copy)]
+pub struct Problem<'a> {
+    pub task: &'a Task,
+    pub start: &'a Arc<State>,
+    pub goal: &'a Formula,
+}
+
+impl Problem<'_> {
+    /// The start. If no action reads a belief, it is cut to the goal's depth, and search must end.
+    fn root(self, effort: &mut Effort<'_>) -> Result<State> {
+        let needed = |depth| {
+            self.task.actions.iter().map(|it| it.depth_before(depth)).fold(depth, usize::max)
+        };
+        let depth = needed(self.goal.depth());
+        match depth <= MOST_UNRAVELLED && needed(depth) == depth {
+            true => self.start.unravelled(depth, effort)?.contracted(effort),
+            false => State::clone(self.start).contracted(effort),
+        }
+    }
+
+    /// With `config.anytime`, `on_gain` is told of each better plan, which has been checked.
+    pub fn solve(
+        self,
+        solver: Solver,
+        config: &Config,
+        effort: &mut Effort<'_>,
+        on_gain: &mut dyn FnMut(&Plan, Solver) -> Result<()>,
+    ) -> Result<Found> {
+        let (mut plan, mut by) = match self.first_plan(solver, config, effort)? {
+            Found::Plan { plan, by, .. } => (plan, by),
+            other => return Ok(other),
+        };
+        let mut shortest = false;
+        let mut improve = || {
+            let mut announce =
+                |plan: &Plan, by| if config.anytime { on_gain(plan, by) } else { Ok(()) };
+            announce(&plan, by)?;
+            let (length, effort_so_far) = (plan.len(), effort.meter.work);
+            if config.shorten {
+                // The guess's plan has been shortened in its own task already.
+                let quota = if by == Solver::Exact { 20 * effort_so_far } else { 0 } + CHEAP_PROOF;
+                self.shorten(&mut plan, effort_so_far + quota, effort)?;
+            }
+            if plan.len() < length {
+                announce(&plan, by)?;
+            }
+            let quota = if config.optimal || config.anytime { u64::MAX } else { CHEAP_PROOF };
+            if solver != Solver::Approximate && (config.shorten || quota > CHEAP_PROOF) {
+                match self.shorter_than(
+                    plan.len(),
+                    effort.meter.work.saturating_add(quota),
+                    effort,
+                )? {
+                    Bound::Shorter(better) => {
+                        (plan, by, shortest) = (better, Solver::Exact, true);
+                        announce(&plan, by)?;
+                    }
+                    Bound::NoneShorter => shortest = true,
+                    Bound::Unknown => {}
+                }
+            }
+            Ok::<_, crate::support::error::Error>(())
+        };
+        match improve() {
+            Err(error) if config.optimal || !error.is_stop() => Err(error),
+            _ => Ok(Found::Plan { plan, by, shortest }),
+        }
+    }
+
+    fn first_plan(self, solver: Solver, config: &Config, effort: &mut Effort<'_>) -> Result<Found> {
+        if self.start.satisfies(self.goal) {
+            return Ok(Found::Plan { plan: Plan::new(), by: Solver::Exact, shortest: true });
+        }
+        let guesses = [Surprises::Barred, Surprises::Modelled];
+        let mut guesses = guesses.into_iter().filter(|_| solver != Solver::Exact).peekable();
+        let (mut guess, mut exact, (mut expansions, mut quota)) = (None, None, FIRST_ROUND);
+        loop {
+            let before = effort.meter.work;
+            if guess.is_none()
+                && let Some(surprises) = guesses.next()
+            {
+                guess = approximate(self.task, self.start, self.goal, surprises, effort)?;
+            }
+            let limit = (solver == Solver::Auto).then_some(expansions);
+            match guess.as_ref().map(|it| search_guess(it, config, limit, effort)).transpose()? {
+                Some(Some(Found::Plan { plan, by, .. })) if self.is_valid(&plan, effort)? => {
+                    return Ok(Found::Plan { plan, by, shortest: false });
+                }
+                Some(None) => expansions *= 4,
+                _ => guess = None,
+            }
+            if solver == Solver::Approximate {
+                if guesses.peek().is_none() {
+                    return Ok(Found::GaveUp);
+                }
+                continue;
+            }
+            quota = (2 * quota).min(1 << 28);
+            let share = if guess.is_some() {
+                effort.meter.work - before
+            } else {
+                quota.max(effort.meter.work - before)
+            };
+            let until = effort.meter.work + share;
+            let exact = match &mut exact {
+                Some(search) => search,
+                None => exact.insert(BestFirst::new(self, effort)?),
+            };
+            if let Some(found) = exact.run(until, guess.as_ref(), effort)? {
+                return Ok(found);
+            }
+        }
+    }
+}
+
+/// `None` if it needs more expansions.
+fn search_guess(
+    guess: &Approximation,
+    config: &Config,
+    expansions: Option<u64>,
+    effort: &mut Effort<'_>,
+) -> Result<Option<Found>> {
+    let budget =
+        expansions.map_or_else(|| effort.budget.clone(), |it| effort.budget.with_expansions(it));
+    let (config, mut meter) =
+        (Config { optimal: false, anytime: false, ..config.clone() }, Meter::default());
+    let verdict = search::find_plan(&guess.task, &config, &budget, &mut meter, &mut |_| Ok(()));
+    effort.meter.add(&meter);
+    match verdict {
+        Ok(Verdict::Solved { plan, .. }) => {
+            let plan = plan.iter().map(|it| guess.actions[it.operator]).collect();
+            Ok(Some(Found::Plan { plan, by: Solver::Approximate, shortest: false }))
+        }
+        Ok(_) => Ok(Some(Found::GaveUp)),
+        Err(crate::support::error::Error::TimeLimit) => effort.budget.check().map(|()| None),
+        Err(error) => Err(error),
+    }
+}
