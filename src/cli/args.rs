@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::del::search::Solver;
 use crate::pdkb::logic::Semantics;
 use crate::pdkb::progression::Detail;
 use crate::search::{Heuristic, Search};
@@ -59,6 +60,15 @@ pub enum Command {
     /// Write the compiled task as domain.pddl and problem.pddl
     #[command(after_help = "Example:\n  mep compile problem.pdkbddl --out pddl --full --annotate")]
     Compile(Compile),
+    /// Solve an EPDDL task as the International Epistemic Planning Competition runs a planner
+    Iepc {
+        /// A JSON file that names the domain, the problem and the libraries
+        spec: PathBuf,
+        /// Gets a JSON array of ground action names, or `null` if there is no plan
+        plan: PathBuf,
+        #[command(flatten)]
+        limits: Limits,
+    },
     /// List the shipped problems, or write one out
     Example(Example),
     /// Print a completion script for a shell
@@ -76,7 +86,7 @@ impl Command {
             | Self::Compare(Compare { format, .. })
             | Self::Compile(Compile { format, .. })
             | Self::Example(Example { format, .. }) => *format,
-            Self::Completions { .. } => Format::Text,
+            Self::Iepc { .. } | Self::Completions { .. } => Format::Text,
         }
     }
 }
@@ -141,8 +151,8 @@ fn bytes(text: &str) -> Result<usize, String> {
 
 #[derive(Args)]
 pub struct Input {
-    /// The problem, or a domain and then a problem; `-` is standard input
-    #[arg(value_name = "PROBLEM", required = true, num_args = 1..=2)]
+    /// The problem, or a domain and then a problem, or the files of an EPDDL task; `-` is standard input
+    #[arg(value_name = "PROBLEM", required = true, num_args = 1..)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
@@ -150,7 +160,7 @@ pub struct Input {
     pub limits: Limits,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Reading the problem")]
 pub struct Reading {
     /// The rules of the paper, or those of the RP-MEP program
@@ -268,6 +278,9 @@ pub struct Solve {
     /// The engine's heuristic
     #[arg(long, help_heading = "Search", value_parser = named(&Heuristic::ALL, Heuristic::name))]
     pub heuristic: Option<Heuristic>,
+    /// For EPDDL: the approximation with an exact check, complete search, or both
+    #[arg(long, help_heading = "Search", default_value = "auto", value_parser = named(&Solver::ALL, Solver::name))]
+    pub solver: Solver,
     /// Keep shortening the plan until a limit, Ctrl-C, or proof that it is shortest
     #[arg(long, help_heading = "Search")]
     pub anytime: bool,

@@ -44,6 +44,7 @@ pub fn main_with(words: Vec<OsString>) -> u8 {
     let result = match command {
         Command::Solve(arguments) => run::solve(&arguments, &output),
         Command::Validate(arguments) => run::validate(&arguments, &output),
+        Command::Iepc { spec, plan, limits } => run::iepc(spec, &plan, limits, &output),
         Command::Check(arguments) => run::check(&arguments, &output),
         Command::Compile(arguments) => export::run(&arguments, &output),
         Command::Compare(arguments) => compare::run(&arguments, &output),

@@ -63,6 +63,9 @@ pub struct Answer {
     /// Whether the plan is proved shortest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimal: Option<bool>,
+    /// For EPDDL: which of the two solvers the answer came from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solver: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub policy: Option<PolicyView>,
     /// Where there is no policy of the kind asked for: the strongest kind that there is.

@@ -36,8 +36,8 @@ mod timeline;
 
 pub use answer::{Answer, Failure, PolicyView, Size, Statistics, Status, Unmet};
 pub use reply::{BeliefView, Reply};
-pub use step::{StepView, outcome_label};
-pub use timeline::Timeline;
+pub use step::{ChangeView, StepView, outcome_label};
+pub use timeline::{Row as TimelineRow, Timeline};
 
 /// One line of JSON.
 pub fn json(value: &impl serde::Serialize) -> String {

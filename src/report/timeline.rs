@@ -20,30 +20,45 @@ pub struct Timeline {
     omitted: usize,
 }
 
-#[derive(Serialize)]
-struct Row {
-    belief: String,
-    words: String,
+#[derive(Default, Serialize)]
+pub struct Row {
+    pub belief: String,
+    pub words: String,
     /// Whose belief it is. `None` for the root's own, and for what is always known.
-    agent: Option<String>,
+    pub agent: Option<String>,
     /// Whose belief it is about, if it is about a belief.
-    about: Option<String>,
-    known: bool,
+    pub about: Option<String>,
+    pub known: bool,
     /// Whether it says only that its agent thinks something possible.
-    possibility: bool,
+    pub possibility: bool,
     /// The belief without its agent's modality, and in words.
-    inner: Option<[String; 2]>,
+    pub inner: Option<[String; 2]>,
     /// The goals that test it, by their number from 1, each with whether it must be held.
-    goals: Vec<(usize, bool)>,
+    pub goals: Vec<(usize, bool)>,
     /// Whether those goals hold at the end.
-    met: bool,
+    pub met: bool,
     /// A character for each time: `.` absent, `h` held, `f` held and false, `x` held with its negation.
-    values: String,
+    pub values: String,
     /// Each time at which it changes, and the start, with the explanation.
-    why: Vec<(usize, Vec<String>)>,
+    pub why: Vec<(usize, Vec<String>)>,
 }
 
 impl Timeline {
+    pub fn of_rows(
+        agents: Vec<String>,
+        steps: Vec<String>,
+        rows: impl ExactSizeIterator<Item = Row>,
+    ) -> Self {
+        let omitted = rows.len().saturating_sub(MOST_ROWS);
+        Self {
+            root: "the planner".into(),
+            agents,
+            steps,
+            rows: rows.take(MOST_ROWS).collect(),
+            omitted,
+        }
+    }
+
     /// Follows the goal, the beliefs that are listed at the start, and those in `changed`, from
     /// the time `start` on.
     pub fn new(

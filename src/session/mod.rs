@@ -7,7 +7,9 @@
 
 mod check;
 mod differences;
+mod epddl;
 mod export;
+mod jobs;
 mod lint;
 mod nearest;
 mod no_policy;
@@ -21,6 +23,7 @@ mod validate;
 use std::sync::Arc;
 use std::time::Instant;
 
+pub use jobs::Jobs;
 pub use request::{Request, Show};
 pub use stepping::{Attempt, GroundStep};
 pub use validate::Claim;
@@ -34,6 +37,7 @@ use crate::report::Statistics;
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::limits;
+use crate::syntax::epddl::Language;
 use crate::syntax::{Diagnostics, Source, SourceMap, nearest};
 
 /// What overrides the problem file.
@@ -55,9 +59,38 @@ pub struct Session {
     pub statistics: Statistics,
 }
 
+/// Loads a problem in whichever language its text is.
+pub fn open(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Box<dyn Jobs>> {
+    let (started, text) = (Instant::now(), SourceMap::load(sources)?);
+    Ok(match Language::of(text.text()) {
+        Language::Pdkbddl if sources.len() > 2 => {
+            return Err(Error::Usage(
+                "give a problem, or a domain and a problem; only EPDDL has more files".into(),
+            ));
+        }
+        Language::Pdkbddl => Box::new(Session::read(text, overrides, budget, started)?),
+        _ => Box::new(epddl::EpddlSession::read(text, overrides, budget)?),
+    })
+}
+
 impl Session {
     pub fn load(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Self> {
-        let started = Instant::now();
+        let (started, text) = (Instant::now(), SourceMap::load(sources)?);
+        if Language::of(text.text()) != Language::Pdkbddl {
+            return Err(Error::input(
+                "unsupported",
+                "only `mep solve`, `validate`, `check` and `iepc` read EPDDL",
+            ));
+        }
+        Self::read(text, overrides, budget, started)
+    }
+
+    fn read(
+        text: SourceMap,
+        overrides: &Overrides,
+        budget: Budget,
+        started: Instant,
+    ) -> Result<Self> {
         if overrides.depth.is_some_and(|depth| depth > limits::DEPTH) {
             return Err(Error::input(
                 "limit",
@@ -65,7 +98,7 @@ impl Session {
             ));
         }
         let mut diagnostics = Diagnostics::default();
-        let model = Model::read(SourceMap::load(sources)?, &budget, &mut diagnostics)?;
+        let model = Model::read(text, &budget, &mut diagnostics)?;
         let mut settings = model.settings.clone();
         settings.depth = overrides.depth.unwrap_or(settings.depth);
         if let Some(names) = &overrides.projection {

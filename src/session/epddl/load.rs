@@ -1,0 +1,70 @@
+//! Reading EPDDL files, a spec file that names them, or a ground task.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{EpddlSession, refuse};
+use crate::del::ground::{ground, json};
+use crate::del::model::Model;
+use crate::pdkb::logic::Semantics;
+use crate::report::Statistics;
+use crate::session::Overrides;
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::syntax::epddl::Language;
+use crate::syntax::{Diagnostics, Source, SourceMap};
+
+/// Planners differ on what a spec's paths are relative to, so both places are tried.
+fn files_of_spec(text: &SourceMap) -> Result<Vec<Source>> {
+    let spec: json::Spec = json::parse(text)?;
+    let folder = text.paths().next().and_then(Path::parent).unwrap_or(Path::new(""));
+    let locate = |it: String| {
+        Source::File(Some(folder.join(&it)).filter(|it| it.exists()).unwrap_or(it.into()))
+    };
+    Ok([spec.domain, spec.problem]
+        .into_iter()
+        .chain(spec.action_type_libraries)
+        .map(locate)
+        .collect())
+}
+
+impl EpddlSession {
+    pub fn read(mut text: SourceMap, overrides: &Overrides, budget: Budget) -> Result<Self> {
+        let Overrides { semantics, depth, projection } = overrides;
+        refuse(&[
+            (*semantics != Semantics::Standard, "`--semantics`"),
+            (depth.is_some(), "`--depth`"),
+            (projection.is_some(), "`--as`"),
+        ])?;
+        let (started, mut diagnostics) = (Instant::now(), Diagnostics::default());
+        let mut files: Vec<_> = text.paths().map(PathBuf::from).collect();
+        let is_json = Language::of(text.text()) == Language::Json;
+        let task = if is_json && json::is_export(text.text()) {
+            json::read(&text, &budget)?
+        } else {
+            if is_json {
+                text = SourceMap::load(&files_of_spec(&text)?)?;
+                files.extend(text.paths().map(PathBuf::from));
+            }
+            ground(&Model::read(&text, &budget, &mut diagnostics)?, &text, &budget)?
+        };
+        let effects =
+            task.actions.iter().flat_map(|it| it.events.iter()).map(|it| it.effects.len()).sum();
+        let mut statistics = Statistics {
+            fluents: task.names.atoms.len(),
+            actions: task.actions.len(),
+            effects,
+            ..Statistics::default()
+        };
+        statistics.seconds.parse = started.elapsed().as_secs_f64();
+        Ok(Self {
+            start: Arc::clone(&task.initial),
+            task,
+            files,
+            budget,
+            warnings: diagnostics.located(&text),
+            statistics,
+        })
+    }
+}

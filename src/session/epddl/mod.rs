@@ -1,0 +1,149 @@
+//! The jobs on an EPDDL problem. Whatever is said of a plan comes from a replay on Kripke states.
+
+mod load;
+mod plan;
+mod trace;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::jobs::Jobs;
+use super::request::{OnGain, Request, Show};
+use super::validate::Claim;
+use crate::del::Task;
+use crate::del::kripke::{Effort, State};
+use crate::del::search::{Found, Plan, Problem, Solver};
+use crate::report::{Answer, Statistics, Status};
+use crate::support::budget::Budget;
+use crate::support::error::{Diagnostic, Error, Result, count};
+use crate::task::policy::PolicyKind;
+
+pub struct EpddlSession {
+    task: Task,
+    start: Arc<State>,
+    files: Vec<PathBuf>,
+    budget: Budget,
+    warnings: Vec<Diagnostic>,
+    statistics: Statistics,
+}
+
+fn refuse(options: &[(bool, &str)]) -> Result<()> {
+    let given = options.iter().find(|it| it.0);
+    given.map_or(Ok(()), |(_, name)| Err(Error::Usage(format!("{name} does not apply to EPDDL"))))
+}
+
+fn check_show(show: Show) -> Result<()> {
+    refuse(&[(show.states, "`--states`"), (show.causal_links, "`--explain`")])
+}
+
+impl EpddlSession {
+    fn solved(&self, plan: &Plan, by: Solver, shortest: bool, show: Show) -> Result<Answer> {
+        let traced = self.trace(plan, show, &self.budget.with_grace())?;
+        if traced.status != Status::Valid {
+            return Err(Error::Internal(traced.message));
+        }
+        let Answer { status, message, optimal, .. } = Answer::solved(plan.len(), shortest);
+        let note = match by {
+            Solver::Approximate => "found in the approximation, and checked on the Kripke model",
+            _ => "found by complete search over Kripke states",
+        };
+        Ok(Answer {
+            status,
+            message,
+            optimal,
+            solver: Some(by.name()),
+            notes: vec![note.into()],
+            ..traced
+        })
+    }
+
+    fn finished(&self, answer: Answer) -> Answer {
+        Answer {
+            problem: Some(self.task.name.clone()),
+            statistics: Some(self.statistics),
+            ..answer
+        }
+    }
+}
+
+impl Jobs for EpddlSession {
+    fn files(&self) -> Vec<&Path> {
+        self.files.iter().map(PathBuf::as_path).collect()
+    }
+
+    fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    fn limit(&mut self, budget: Budget) {
+        self.budget = budget;
+    }
+
+    fn solve_problem(
+        &mut self,
+        request: &Request,
+        solver: Solver,
+        on_gain: OnGain<'_>,
+    ) -> Result<Answer> {
+        let Request { config, policy, consistent, show } = request;
+        refuse(&[(policy.is_some(), "`--policy`"), (*consistent, "`--consistent`")])?;
+        check_show(*show)?;
+        if solver == Solver::Approximate && (config.optimal || config.anytime) {
+            return Err(Error::Usage(
+                "`--solver approximate` proves nothing, so it excludes `--optimal` and `--anytime`"
+                    .into(),
+            ));
+        }
+        let (started, mut effort) = (Instant::now(), Effort::new(&self.budget));
+        let problem = Problem { task: &self.task, start: &self.start, goal: &self.task.goal };
+        let found = problem.solve(solver, config, &mut effort, &mut |plan, by| {
+            on_gain(&self.solved(plan, by, false, Show::NOTHING)?)
+        });
+        (self.statistics.expanded, self.statistics.generated) =
+            (effort.meter.expanded, effort.meter.generated);
+        self.statistics.seconds.search = started.elapsed().as_secs_f64();
+        let answer = match found? {
+            Found::Plan { plan, by, shortest } => self.solved(&plan, by, shortest, *show)?,
+            Found::Unsolvable => {
+                Answer { solver: Some(Solver::Exact.name()), ..Answer::exhausted(None) }
+            }
+            Found::GaveUp => Answer::new(
+                Status::GaveUp,
+                "Gave up: the approximation has no plan that passes the check. That proves nothing; try `--solver auto`.",
+            ),
+        };
+        self.statistics.seconds.check =
+            started.elapsed().as_secs_f64() - self.statistics.seconds.search;
+        Ok(self.finished(answer))
+    }
+
+    fn judge(&mut self, claim: Claim, kind: Option<PolicyKind>, show: Show) -> Result<Answer> {
+        refuse(&[(kind.is_some() || matches!(claim, Claim::Policy(_)), "a policy")])?;
+        check_show(show)?;
+        let Claim::Plan(source) = claim else {
+            return Err(Error::Usage(
+                "an EPDDL problem holds no plan; give one with `--plan`".into(),
+            ));
+        };
+        Ok(self.finished(self.trace(&plan::read(&self.task, source)?, show, &self.budget)?))
+    }
+
+    fn inspect(&mut self) -> Result<Answer> {
+        let Task { names, actions, .. } = &self.task;
+        let sizes = [
+            (names.agents.len(), "agent"),
+            (names.atoms.len(), "atom"),
+            (actions.len(), "ground action"),
+            (self.start.world_count(), "world"),
+        ];
+        let sizes = sizes.map(|(number, noun)| count(number, noun)).join(", ");
+        let message =
+            format!("No errors. Problem: {sizes} ({} designated).", self.start.designated().len());
+        Ok(self.finished(Answer::new(Status::Valid, message)))
+    }
+}

@@ -1,0 +1,46 @@
+//! Reading a plan: the competition's JSON array, or a step on each line.
+
+use rustc_hash::FxHashMap;
+
+use crate::del::Task;
+use crate::del::action::ground_name;
+use crate::del::ground::json;
+use crate::del::search::Plan;
+use crate::support::error::Result;
+use crate::syntax::{RawDiagnostic, Source, SourceMap, Span, code_lines};
+
+pub fn read(task: &Task, source: Source) -> Result<Plan> {
+    let source = SourceMap::load(&[source])?;
+    let text = source.text();
+    let steps: Vec<String> = match text.trim_start().starts_with('[') || text.trim() == "null" {
+        true => json::parse(&source)?,
+        false => code_lines(text)
+            .flat_map(|it| it.1.split_inclusive(')'))
+            .map(|it| it.trim().into())
+            .filter(|it: &String| !it.is_empty())
+            .collect(),
+    };
+    // Names may hold `_`, so two steps can have one ground name.
+    let mut actions = FxHashMap::default();
+    for (id, action) in task.actions.entries() {
+        actions.insert(action.name.clone(), Some(id));
+        actions.entry(action.ground_name()).and_modify(|it| *it = None).or_insert(Some(id));
+    }
+    let find = |step: &String| {
+        let found = actions.get(step).or_else(|| actions.get(&ground_name(step)));
+        found.copied().flatten().ok_or_else(|| {
+            let span = text.find(step).map(|at| Span::new(at, at + step.len())).unwrap_or_default();
+            let message = format!(
+                "`{step}` names {} action",
+                if found.is_some() { "more than one" } else { "no" }
+            );
+            let names = task.actions.iter().map(|it| it.name.as_str());
+            source.error(RawDiagnostic::error("undeclared-action", span, message).suggest(
+                step,
+                names,
+                "write a step like `(tell A B)`",
+            ))
+        })
+    };
+    steps.iter().map(find).collect()
+}
