@@ -3,6 +3,7 @@
 
 mod compiling;
 mod grounding;
+mod kripke;
 mod solving;
 mod states;
 mod stories;

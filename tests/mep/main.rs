@@ -4,6 +4,7 @@ mod command_line;
 mod diagnostics;
 mod docs;
 mod domains;
+mod epddl;
 mod exports;
 mod files;
 mod game_loop;

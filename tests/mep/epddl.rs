@@ -1,0 +1,76 @@
+//! EPDDL on the command line.
+
+use crate::support::{Folder, project, strings};
+
+fn example(name: &str) -> String {
+    std::fs::read_to_string(project(&format!("examples/epddl/{name}.epddl"))).unwrap()
+}
+
+fn folder(problem: &str) -> Folder {
+    Folder::with("").and("p", problem).and("l", example("library"))
+}
+
+#[test]
+fn each_example_has_its_shortest_plan_and_that_plan_is_needed_whole() {
+    for (name, length) in [("coin", 2), ("muddy", 2), ("gossip", 5), ("lie", 1)] {
+        let folder = folder(&example(name));
+        let answer =
+            folder.run("solve l p --optimal --plan-file plan --html page --format json").json();
+        let plan = strings(&answer["plan"]);
+        assert_eq!((plan.len(), &answer["optimal"]), (length, &true.into()), "{name}");
+        assert!(folder.read("page").contains(plan[0]));
+        assert_eq!(folder.run("validate p l --plan plan").status, 0);
+        assert_eq!(
+            folder.and("less", plan[1..].concat()).run("validate p l --plan less").status,
+            1
+        );
+    }
+}
+
+#[test]
+fn only_complete_search_says_unsolvable() {
+    let folder = folder(&example("lie").replace("(:goal (and", "(:goal (and (not (eaten))"));
+    assert_eq!(folder.run("solve p l --solver approximate").status, 12);
+    assert_eq!(folder.run("solve p l --format json").json()["status"], "unsolvable");
+}
+
+#[test]
+fn the_competitions_files_are_read_and_written() {
+    let text = example("lie");
+    let (domain, problem) = text.split_at(text.find("(define (problem").unwrap());
+    let folder = folder(problem)
+        .and("d", domain)
+        .and("spec", r#"{"domain": "d", "problem": "p", "action-type-libraries": ["l"]}"#);
+    assert_eq!(folder.run("iepc spec plan").status, 0);
+    assert_eq!(folder.read("plan"), "[\"deny_Ann\"]\n");
+    assert_eq!(folder.run("validate spec --plan plan").status, 0);
+    assert_ne!(folder.run("iepc spec d").status, 0);
+    assert_eq!(folder.read("d"), domain);
+}
+
+#[test]
+fn mistakes_have_a_code_and_a_place() {
+    let mistakes = [
+        ("([Ann] (heads))", "([ann] (heads))", "undeclared-object"),
+        ("([Ann] (heads))", "(heads Ann)", "arity"),
+        ("([Ann] (heads))", "(!heads)", "syntax"),
+        ("(:event idle)", "(:event idle :precondition (heads))", "event-condition"),
+        (" else Oblivious", "", "observability"),
+        ("(watching ?i - agent)", "(watching ?i)", "type-mismatch"),
+        ("(:and (heads)", "(:and (heads) (not (heads))", "inconsistent-init"),
+        ("(:predicates", "(:predicates (free ?a ?b ?c ?d ?e - agent)", "limit"),
+    ];
+    for (right, wrong, code) in mistakes {
+        let run = folder(&example("coin").replace(right, wrong)).run("check p l --format json");
+        assert_eq!((run.status, run.codes()[0].as_str()), (33, code), "{wrong}");
+        assert!(run.json()["message"].as_str().unwrap().starts_with("p:"), "{wrong}");
+    }
+}
+
+#[test]
+fn what_cannot_apply_is_refused_by_name() {
+    for flag in ["--policy weak", "--semantics rpmep", "--depth 2", "--as Ann", "--consistent"] {
+        let run = folder(&example("lie")).run(&format!("solve p l {flag}"));
+        assert!(run.status == 2 && run.err.contains(flag.split(' ').next().unwrap()), "{flag}");
+    }
+}
