@@ -139,7 +139,7 @@ fn formula(rng: &mut Rng, size: usize, is_modal: bool) -> Formula {
 
 /// Seldom empty.
 fn some(rng: &mut Rng, count: usize) -> Vec<usize> {
-    let sure = rng.usize(..count * 9 / 8 + usize::from(rng.u8(..8) == 0));
+    let sure = if rng.u8(..16) == 0 { count } else { rng.usize(..count) };
     (0..count).filter(|&it| it == sure || rng.u8(..4) == 0).collect()
 }
 
@@ -277,7 +277,11 @@ fn the_solvers_agree_with_exhaustive_search() {
                     );
                     refuted += 1;
                 }
-                _ => assert!(shortest.is_none() || solver == Solver::Approximate, "seed {seed}"),
+                other => assert!(
+                    shortest.is_none() || solver == Solver::Approximate,
+                    "seed {seed}, {solver:?}, {:?}",
+                    other.err()
+                ),
             }
         }
     }

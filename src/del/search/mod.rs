@@ -50,6 +50,8 @@ pub enum Found {
 const FIRST_ROUND: (u64, u64) = (4000, 1_000_000);
 /// The work that may go to a proof that nobody asked for.
 const CHEAP_PROOF: u64 = 1_000_000;
+/// From a state this small a proof is likely to end, so it gets more.
+const TINY: usize = 200;
 
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -83,7 +85,8 @@ impl Problem<'_> {
             Found::Plan { plan, by, .. } => (plan, by),
             other => return Ok(other),
         };
-        let mut shortest = false;
+        let (mut shortest, cheap) =
+            (false, if self.start.size() < TINY { 25 * CHEAP_PROOF } else { CHEAP_PROOF });
         let mut improve = || {
             let mut announce =
                 |plan: &Plan, by| if config.anytime { on_gain(plan, by) } else { Ok(()) };
@@ -97,8 +100,8 @@ impl Problem<'_> {
             if plan.len() < length {
                 announce(&plan, by)?;
             }
-            let quota = if config.optimal || config.anytime { u64::MAX } else { CHEAP_PROOF };
-            if solver != Solver::Approximate && (config.shorten || quota > CHEAP_PROOF) {
+            let quota = if config.optimal || config.anytime { u64::MAX } else { cheap };
+            if solver != Solver::Approximate && (config.shorten || quota > cheap) {
                 match self.shorter_than(
                     plan.len(),
                     effort.meter.work.saturating_add(quota),
@@ -136,7 +139,9 @@ impl Problem<'_> {
             }
             let limit = (solver == Solver::Auto).then_some(expansions);
             match guess.as_ref().map(|it| search_guess(it, config, limit, effort)).transpose()? {
-                Some(Some(Found::Plan { plan, by, .. })) if self.is_valid(&plan, effort)? => {
+                Some(Some(Found::Plan { plan, by, .. }))
+                    if self.is_valid(&plan, u64::MAX, effort)? =>
+                {
                     return Ok(Found::Plan { plan, by, shortest: false });
                 }
                 Some(None) => expansions *= 4,

@@ -8,15 +8,19 @@ use crate::del::kripke::{Effort, Replay};
 use crate::support::error::Result;
 
 impl Problem<'_> {
-    pub fn is_valid(self, plan: &[ActionId], effort: &mut Effort<'_>) -> Result<bool> {
+    /// False too if the work reaches `until`: without one of its steps, a plan may double the worlds
+    /// at each of the others.
+    pub fn is_valid(self, plan: &[ActionId], until: u64, effort: &mut Effort<'_>) -> Result<bool> {
         let steps: Vec<_> = plan.iter().map(|&it| &self.task.actions[it]).collect();
-        let end = Replay::new(Arc::clone(self.start)).run(
-            &steps,
-            self.goal.depth(),
-            effort,
-            |_, _| Ok(()),
-        )?;
-        Ok(end.is_ok_and(|it| it.state.satisfies(self.goal)))
+        let mut now = Replay::new(Arc::clone(self.start));
+        for (action, &depth) in steps.iter().zip(&Replay::horizons(&steps, self.goal.depth())[1..])
+        {
+            match now.after(action, depth, effort)? {
+                Some(next) if effort.meter.work <= until => now = next,
+                _ => return Ok(false),
+            }
+        }
+        Ok(now.state.satisfies(self.goal))
     }
 
     /// Drops one step or two in a row, until nothing can go or the work reaches `until`.
@@ -33,7 +37,7 @@ impl Problem<'_> {
             let mut at = 0;
             while at + width <= plan.len() && effort.meter.work < until {
                 let shorter = [&plan[..at], &plan[at + width..]].concat();
-                if self.is_valid(&shorter, effort)? { *plan = shorter } else { at += 1 }
+                if self.is_valid(&shorter, until, effort)? { *plan = shorter } else { at += 1 }
             }
         }
         Ok(())
