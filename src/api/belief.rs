@@ -26,7 +26,7 @@ pub struct Belief {
     pub positive: bool,
     /// The agent of a `knows-whether`. The predicate and arguments are then of what it knows.
     pub knower: Option<String>,
-    /// The atom's predicate.
+    /// The atom's predicate. Empty for an EPDDL formula that is no chain of modalities.
     pub predicate: String,
     /// The atom's arguments.
     pub arguments: Vec<String>,
@@ -39,8 +39,8 @@ pub struct Belief {
 
 impl Belief {
     /// Takes apart a belief as mep prints it. No name holds a bracket, a `!` or a blank.
-    fn new(text: String, words: String, mistaken: bool) -> Self {
-        let (prefix, inner) = text.split_once('(').unwrap_or_default();
+    fn new(text: String, modal_literal: Option<&str>, words: String, mistaken: bool) -> Self {
+        let (prefix, inner) = modal_literal.unwrap_or(&text).split_once('(').unwrap_or_default();
         let modality = |it: &str| Modality {
             agent: it.trim_matches(['[', ']', '<', '>']).into(),
             believes: it.starts_with('['),
@@ -63,7 +63,7 @@ impl Belief {
     }
 
     pub(super) fn of(view: BeliefView) -> Self {
-        Self::new(view.belief, view.words, view.mistaken)
+        Self::new(view.belief, view.modal_literal.as_deref(), view.words, view.mistaken)
     }
 }
 
@@ -88,7 +88,12 @@ impl Change {
         let changes = step.changes.iter();
         changes
             .map(|it| Self {
-                belief: Belief::new(it.belief.clone(), it.words.clone(), it.mistaken),
+                belief: Belief::new(
+                    it.belief.clone(),
+                    it.modal_literal.as_deref(),
+                    it.words.clone(),
+                    it.mistaken,
+                ),
                 gained: it.gained,
             })
             .collect()

@@ -5,14 +5,12 @@ use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::pdkb::model::TypeId;
-
 use super::trace::plan_claim;
 use super::{
     BeliefState, ExportOptions, Pddl, Query, Solution, SolveOptions, Step, Trace, Validation,
 };
 use crate::pdkb::logic::Semantics;
-use crate::session::{Claim, Overrides, Session, Show};
+use crate::session::{AnySession, Claim, Overrides, Show};
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error};
 use crate::syntax::Source;
@@ -84,7 +82,7 @@ impl LoadOptions {
     }
 
     fn read(&self, sources: &[Source]) -> Result<Problem, Error> {
-        Session::load(sources, &self.0, Budget::unlimited()).map(Problem)
+        AnySession::load(sources, &self.0, Budget::unlimited()).map(Problem)
     }
 }
 
@@ -100,7 +98,7 @@ pub struct Action {
 
 /// A domain and a problem, read and checked.
 #[derive(Clone)]
-pub struct Problem(Session);
+pub struct Problem(AnySession);
 
 impl Problem {
     /// [`LoadOptions::load`] with the default options.
@@ -115,44 +113,39 @@ impl Problem {
 
     /// What was odd about the input, though not wrong.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.0.warnings
+        self.0.jobs().warnings()
     }
 
     /// The name that the problem gives itself.
     pub fn name(&self) -> &str {
-        &self.0.grounding().model.name
+        self.0.name()
     }
 
     /// The agents, as declared.
     pub fn agents(&self) -> Vec<&str> {
-        self.0.grounding().model.vocabulary.agent_names().collect()
+        self.0.agents()
     }
 
     /// The objects and constants that are not agents, as declared.
     pub fn objects(&self) -> Vec<&str> {
-        let objects = self.0.grounding().model.vocabulary.objects.iter();
-        objects.filter(|it| it.agent.is_none()).map(|it| it.name.as_str()).collect()
+        self.0.objects()
     }
 
     /// The actions, as declared.
     pub fn actions(&self) -> Vec<Action> {
-        let model = &self.0.grounding().model;
-        let range = |&kind: &TypeId| {
-            let members = model.vocabulary.types[kind].members.iter();
-            members.map(|&it| model.vocabulary.objects[it].name.clone()).collect()
-        };
-        let schemas = model.schemas.iter();
-        schemas
-            .map(|it| Action {
-                name: it.name.clone(),
-                parameters: it.parameters.iter().map(range).collect(),
+        let range = |names: Vec<&str>| names.into_iter().map(String::from).collect();
+        let actions = self.0.actions().into_iter();
+        actions
+            .map(|(name, ranges)| Action {
+                name: name.into(),
+                parameters: ranges.into_iter().map(range).collect(),
             })
             .collect()
     }
 
     /// Parses a step, such as `(move a l1 l2)`, for [`BeliefState::take`].
     pub fn step(&self, text: &str) -> Result<Step, Error> {
-        Ok(Step(Arc::new(self.0.grounding().show_step(&self.0.read_step(text)?))))
+        Ok(Step(Arc::new(self.0.step_text(text)?)))
     }
 
     /// Parses a formula, for [`BeliefState::ask`]. It may be anything that a goal may be.
@@ -191,13 +184,17 @@ impl Problem {
     /// The warnings of `mep check`: those on reading, and likely mistakes in the model.
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
         let mut session = self.0.clone();
-        session.check().map(|_| session.warnings)
+        session.jobs_mut().inspect().map(|_| session.jobs().warnings().to_vec())
     }
 
     /// The task as ground PDDL, as `mep compile` writes it.
     pub fn to_pddl(&self, options: &ExportOptions) -> Result<Pddl, Error> {
         let mut domain = Cursor::new(Vec::new());
-        let problem = self.0.clone().export(options.full, options.annotate, &mut domain)?;
+        let problem = self.0.clone().pdkbddl("the export")?.export(
+            options.full,
+            options.annotate,
+            &mut domain,
+        )?;
         let domain =
             String::from_utf8(domain.into_inner()).map_err(|it| Error::Internal(it.to_string()))?;
         Ok(Pddl { domain, problem })
@@ -205,14 +202,13 @@ impl Problem {
 
     fn judge(&self, claim: Claim, kind: Option<PolicyKind>) -> Result<Validation, Error> {
         let mut session = self.0.clone();
-        session.warnings.clear();
-        let answer = session.validate(claim, kind, Show::NOTHING)?;
-        Ok(Validation::new(&answer, session.warnings))
+        let answer = session.jobs_mut().judge(claim, kind, Show::NOTHING)?;
+        Ok(Validation::new(&answer, session.jobs().warnings()[self.warnings().len()..].to_vec()))
     }
 }
 
 impl fmt::Debug for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Problem").field(&self.0.grounding().model.name).finish()
+        f.debug_tuple("Problem").field(&self.0.name()).finish()
     }
 }

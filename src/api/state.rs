@@ -5,10 +5,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::handle::Parsed;
 use super::{Belief, Change, Query, Solution, SolveOptions, Step, Trace, trace};
-use crate::pdkb::logic::Formula;
 use crate::pdkb::progression::Detail;
 use crate::report::text;
-use crate::session::{Attempt, GroundStep, Session};
+use crate::session::{AnyFormula, AnySession, AnyStep, Attempt};
 use crate::support::budget::Budget;
 use crate::support::error::Error;
 
@@ -35,9 +34,9 @@ pub struct BeliefState(Mutex<Inner>);
 
 #[derive(Clone)]
 struct Inner {
-    session: Session,
-    steps: Parsed<GroundStep>,
-    queries: Parsed<Formula>,
+    session: AnySession,
+    steps: Parsed<AnyStep>,
+    queries: Parsed<AnyFormula>,
     history_limit: Option<usize>,
     /// How many events can be taken back. The session may still hold more.
     undoable: usize,
@@ -66,7 +65,7 @@ impl Inner {
 }
 
 impl BeliefState {
-    pub(super) fn new(session: Session) -> Self {
+    pub(super) fn new(session: AnySession) -> Self {
         let (history_limit, undoable) = (None, 0);
         Self(Mutex::new(Inner {
             history_limit,
@@ -84,7 +83,7 @@ impl BeliefState {
     fn with_step<T>(
         &self,
         step: &Step,
-        job: impl FnOnce(&mut Session, &GroundStep) -> Result<T, Error>,
+        job: impl FnOnce(&mut AnySession, &AnyStep) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let Inner { session, steps, .. } = &mut *self.inner();
         let step = steps.get(&step.0, |text| session.ground_step(text))?;
@@ -132,7 +131,7 @@ impl BeliefState {
 
     /// Whether a step's precondition holds.
     pub fn is_applicable(&self, step: &Step) -> Result<bool, Error> {
-        self.with_step(step, Session::is_applicable)
+        self.with_step(step, AnySession::is_applicable)
     }
 
     /// A label for each of a step's outcomes, in order: the effects of its `oneof` branches.
@@ -189,9 +188,10 @@ impl BeliefState {
 
     fn revise(&mut self, beliefs: &str, erase: bool) -> Result<(), Error> {
         let inner = &mut *self.inner();
-        let revision = inner.session.grounding().revision;
-        let result = inner.session.revise(beliefs, erase);
-        if inner.session.grounding().revision != revision {
+        let session = inner.session.pdkbddl(if erase { "`erase`" } else { "`update`" })?;
+        let revision = session.grounding().revision;
+        let result = session.revise(beliefs, erase);
+        if session.grounding().revision != revision {
             (inner.steps, inner.queries) = Default::default();
         }
         result.and_then(|()| inner.count_event())
@@ -214,7 +214,7 @@ impl BeliefState {
     /// Whether the problem's goal holds.
     pub fn goal_holds(&self) -> Result<bool, Error> {
         let session = &mut self.inner().session;
-        let goal = session.grounding().goal.clone();
+        let goal = session.goal_or(None)?;
         session.holds(&goal)
     }
 
@@ -244,7 +244,8 @@ impl BeliefState {
     /// The state with an agent as its root: what that agent is believed to believe. Steps taken in
     /// it have the effects that the agent would take them to have.
     pub fn project(&self, agent: &str) -> Result<Self, Error> {
-        self.inner().session.projected(agent).map(Self::new)
+        let session = self.inner().session.pdkbddl("`project`")?.projected(agent)?;
+        Ok(Self::new(AnySession::Pdkbddl(session.into())))
     }
 
     /// Plans from here to the problem's goal.

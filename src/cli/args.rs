@@ -350,7 +350,7 @@ pub struct Compile {
 
 #[derive(Args)]
 pub struct Compare {
-    /// Problems; a file that holds only a domain serves those after it
+    /// Problems; a file that holds only a domain or a library serves those after it
     #[arg(value_name = "PROBLEM", required = true)]
     pub files: Vec<PathBuf>,
     /// How to print the table
@@ -359,6 +359,9 @@ pub struct Compare {
     /// The engines [default: auto,bfws,gbfs]
     #[arg(long, value_name = "S,...", value_delimiter = ',', value_parser = named(&Search::ALL, Search::name))]
     pub search: Vec<Search>,
+    /// For EPDDL: the solvers
+    #[arg(long, value_name = "S,...", value_delimiter = ',', default_value = "auto", value_parser = named(&Solver::ALL, Solver::name))]
+    pub solver: Vec<Solver>,
     /// The heuristics; each engine runs with those that it can use
     #[arg(long, value_name = "H,...", value_delimiter = ',', value_parser = named(&Heuristic::ALL, Heuristic::name))]
     pub heuristic: Vec<Heuristic>,

@@ -7,13 +7,15 @@ use super::args::{Compare, Format, Limits};
 use super::output::{Output, exit_status};
 use super::signals::is_terminated;
 use super::watchdog::Watchdog;
+use crate::del::search::Solver;
 use crate::pdkb::model;
 use crate::report::diagnostic::DiagnosticView;
 use crate::report::table::{self, Comparison, Row};
 use crate::report::{self, Status};
 use crate::search::{Config, Search};
-use crate::session::{Claim, Request, Session, Show};
+use crate::session::{AnySession, Request, Show};
 use crate::support::error::{Diagnostic, Error, Result};
+use crate::syntax::epddl::Language;
 use crate::syntax::{Source, SourceMap, read_text};
 
 /// For each run, so that one slow configuration cannot hold up the table.
@@ -22,7 +24,9 @@ const TIME_LIMIT: Duration = Duration::from_secs(60);
 /// Each engine with each of the heuristics that it can use, or once if it has no choice of them.
 fn requests(arguments: &Compare) -> Result<Vec<Request>> {
     let Compare { search, heuristic, tuning, .. } = arguments;
-    let defaults: &[_] = if heuristic.is_empty() {
+    let defaults: &[_] = if arguments.solver != [Solver::Auto] && heuristic.is_empty() {
+        &[Search::Auto]
+    } else if heuristic.is_empty() {
         &[Search::Auto, Search::Bfws, Search::Gbfs]
     } else {
         &[Search::Gbfs]
@@ -65,6 +69,7 @@ fn requests(arguments: &Compare) -> Result<Vec<Request>> {
 /// Each problem's name and sources.
 fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
     let (mut all, mut domain) = (Vec::new(), None);
+    let mut libraries = Vec::new();
     for (position, path) in files.iter().enumerate() {
         // Every configuration loads the problem again, and standard input can be read only once.
         let source = match path == Path::new("-") {
@@ -76,11 +81,18 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
         };
         let text = SourceMap::load(std::slice::from_ref(&source));
         let defines = |kind| text.as_ref().is_ok_and(|text| model::defines(text, kind));
-        if defines("domain") && !defines("problem") && position + 1 < files.len() {
+        let is_json = text.as_ref().is_ok_and(|it| Language::of(it.text()) == Language::Json);
+        if defines("action-type-library") && !defines("domain") && !defines("problem") {
+            libraries.push(source);
+        } else if defines("domain") && !defines("problem") && position + 1 < files.len() {
             domain = Some(source);
         } else {
-            let domain = domain.clone().filter(|_| !defines("domain"));
-            all.push((path.display().to_string(), domain.into_iter().chain([source]).collect()));
+            let domain = domain.clone().filter(|_| !defines("domain") && !is_json);
+            let libraries = libraries.iter().filter(|_| !is_json).cloned();
+            all.push((
+                path.display().to_string(),
+                domain.into_iter().chain([source]).chain(libraries).collect(),
+            ));
         }
     }
     Ok(all)
@@ -89,9 +101,9 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
 fn measure(
     arguments: &Compare,
     (name, sources): &(String, Vec<Source>),
-    request: &Request,
+    (request, solver): &(Request, Solver),
     output: &Output,
-    kept: &mut Option<Session>,
+    kept: &mut Option<AnySession>,
 ) -> (Row, Vec<Diagnostic>) {
     // The last run's session is freed only here: off its clock, and not at all before the exit.
     *kept = None;
@@ -100,17 +112,14 @@ fn measure(
         .budget(&Limits { time_limit, ..arguments.limits })
         .with_threads(arguments.tuning.threads);
     let (mut statistics, mut diagnostics) = (report::Statistics::default(), Vec::new());
-    let result = Session::load(sources, &arguments.reading.overrides(), budget.clone()).and_then(
-        |mut session| {
-            let answer = match session.grounding().model.settings.assess {
-                true => session.validate(Claim::Own, request.policy, request.show),
-                false => session.solve(&session.grounding().goal.clone(), request, &mut |_| Ok(())),
-            };
-            (statistics, diagnostics) = (session.statistics, std::mem::take(&mut session.warnings));
+    let result = AnySession::load(sources, &arguments.reading.overrides(), budget.clone())
+        .and_then(|mut session| {
+            let answer = session.jobs_mut().solve_problem(request, *solver, &mut |_| Ok(()));
+            (statistics, diagnostics) =
+                (session.jobs().statistics(), session.jobs().warnings().to_vec());
             *kept = Some(session);
             answer
-        },
-    );
+        });
     let (status, length) = match result {
         Ok(answer) => (answer.status, answer.length()),
         Err(error) => {
@@ -125,7 +134,11 @@ fn measure(
         .filter(|_| search != Search::Auto && search.heuristics().len() > 1);
     let row = Row {
         problem: name.clone(),
-        search: search.name(),
+        search: if *solver == Solver::Auto {
+            search.name().into()
+        } else {
+            format!("{}/{}", solver.name(), search.name())
+        },
         heuristic: heuristic.or(default).map(|it| it.name()),
         status,
         length,
@@ -137,7 +150,9 @@ fn measure(
 }
 
 pub fn run(arguments: &Compare, output: &Output) -> Result<u8> {
-    let requests = requests(arguments)?;
+    let with_solvers =
+        |request: Request| arguments.solver.iter().map(move |&it| (request.clone(), it));
+    let requests: Vec<_> = requests(arguments)?.into_iter().flat_map(with_solvers).collect();
     let (mut results, mut diagnostics) = (Vec::new(), Vec::new());
     let watchdog =
         Watchdog::start(&output.budget(&Limits { time_limit: None, memory_limit: None }), output);

@@ -75,9 +75,9 @@ fn usage(error: &clap::Error, words: &[OsString]) -> u8 {
 /// Carries out lines of `mep step` on a problem. Gives the first internal error.
 #[cfg(fuzzing)]
 pub fn fuzz_commands(problem: &str, lines: &str) -> Result<(), Error> {
-    use crate::{session::Session, support::budget::Budget, syntax::Source};
+    use crate::{session::AnySession, support::budget::Budget, syntax::Source};
 
-    let session = Session::load(
+    let session = AnySession::load(
         &[Source::text("problem", problem)],
         &Default::default(),
         Budget::unlimited(),

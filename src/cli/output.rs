@@ -122,6 +122,9 @@ impl Output {
         self.diagnostics(&contradictions(answer).into_iter().collect::<Vec<_>>());
         match (self.format, &answer.policy) {
             (Format::Json, _) => self.print(&report::json(answer))?,
+            (Format::Dot, _) if let Some(drawing) = &answer.drawing => {
+                self.print(&dot::write_state(drawing))?
+            }
             (Format::Dot, Some(policy)) => self.print(&dot::write(policy, answer))?,
             (Format::Dot, None) if answer.plan.is_some() => self.print(&dot::write_plan(answer))?,
             (Format::Dot, None) => self.aside(&text::answer(answer)),

@@ -11,8 +11,8 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use super::command::{self, COMMANDS, Command, trimmed};
 use super::signals::{idly, interrupt_flag};
 use super::stepper::Stepper;
-use crate::pdkb::model::Model;
 use crate::report::Reply;
+use crate::session::AnySession;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 
@@ -21,7 +21,7 @@ const COMPLETION_TIME: std::time::Duration = std::time::Duration::from_millis(10
 
 #[derive(rustyline::Helper, rustyline::Highlighter, rustyline::Hinter, rustyline::Validator)]
 struct Completion {
-    model: Arc<Model>,
+    problem: Arc<AnySession>,
     applicable: Vec<String>,
 }
 
@@ -34,7 +34,7 @@ impl Completer for Completion {
         position: usize,
         _: &Context<'_>,
     ) -> rustyline::Result<(usize, Vec<String>)> {
-        let (typed, vocabulary) = (&line[..position], &self.model.vocabulary);
+        let (typed, problem) = (&line[..position], &self.problem);
         let command = trimmed(typed).split([' ', '(']).next().unwrap_or_default();
         let word = typed.trim_end_matches(|c| !matches!(c, ' ' | '(' | '[' | '<' | '!')).len();
         let (start, names): (_, Vec<&str>) = match (command, typed[..word].chars().last()) {
@@ -56,15 +56,10 @@ impl Completer for Completion {
                         .collect(),
                 ));
             }
-            ("do", Some('(')) => {
-                (word, self.model.schemas.iter().map(|it| it.name.as_str()).collect())
-            }
-            ("beliefs", _) | (_, Some('[' | '<')) => (word, vocabulary.agent_names().collect()),
-            (_, Some('(' | '!')) => {
-                let predicates = vocabulary.predicates.iter().map(|it| it.name.as_str());
-                (word, predicates.chain(["knows-whether"]).collect())
-            }
-            _ => (word, vocabulary.object_names().collect()),
+            ("do", Some('(')) => (word, problem.actions().into_iter().map(|it| it.0).collect()),
+            ("beliefs", _) | (_, Some('[' | '<')) => (word, problem.agents()),
+            (_, Some('(' | '!')) => (word, problem.predicates()),
+            _ => (word, [problem.agents(), problem.objects()].concat()),
         };
         let wanted = typed[start..].to_lowercase();
         Ok((
@@ -82,16 +77,16 @@ pub fn converse(stepper: &mut Stepper<'_>) -> Result<()> {
     let failed = |error: ReadlineError| Error::Usage(format!("cannot use the terminal: {error}"));
     let config = Config::builder().completion_type(CompletionType::List).build();
     let mut editor = Editor::with_history(config, MemHistory::new()).map_err(failed)?;
-    let (model, interrupt) = (Arc::clone(&stepper.session.grounding().model), interrupt_flag());
+    let (problem, interrupt) = (Arc::new(stepper.session.clone()), interrupt_flag());
     stepper.output.print(&format!(
         "Stepping through {}. `help` lists the commands, and Tab completes.\n",
-        model.name
+        problem.name()
     ))?;
     loop {
         stepper.session.set_budget(Budget::new(Some(COMPLETION_TIME), None));
         let applicable = stepper.session.applicable().unwrap_or_default();
-        editor.set_helper(Some(Completion { model: Arc::clone(&model), applicable }));
-        let line = match idly(|| editor.readline(&format!("{}> ", stepper.session.history.now())))
+        editor.set_helper(Some(Completion { problem: Arc::clone(&problem), applicable }));
+        let line = match idly(|| editor.readline(&format!("{}> ", stepper.session.remembered())))
             .unwrap_or(Err(ReadlineError::Eof))
         {
             Ok(line) => line,

@@ -11,50 +11,38 @@ use crate::del::action::ground_name;
 use crate::del::search::Solver;
 use crate::report::{self, Answer, Status, html, policy_file};
 use crate::search::{Config, Heuristic, Search};
-use crate::session::{self, Claim, Jobs, Request, Session, Show};
+use crate::session::{AnySession, Claim, Request, Show};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result, count};
 use crate::syntax::Source;
 
-fn sources(input: &Input) -> Vec<Source> {
-    input.files.iter().cloned().map(Source::File).collect()
-}
-
-/// Loads a PDKBDDL problem.
-pub fn open(input: &Input, budget: &Budget) -> Result<Session> {
-    Session::load(&sources(input), &input.reading.overrides(), budget.clone())
-}
-
-fn open_any(input: &Input, budget: &Budget) -> Result<Box<dyn Jobs>> {
-    session::open(&sources(input), &input.reading.overrides(), budget.clone())
-}
-
-pub fn input_files(session: &Session) -> impl Iterator<Item = &Path> {
-    session.grounding().model.sources.paths()
+pub fn open(input: &Input, budget: &Budget) -> Result<AnySession> {
+    let sources: Vec<_> = input.files.iter().cloned().map(Source::File).collect();
+    AnySession::load(&sources, &input.reading.overrides(), budget.clone())
 }
 
 /// Loads a problem, runs a job on it, and prints the answer or the error with the warnings.
-pub fn with_problem<S: Jobs + ?Sized>(
-    open: impl FnOnce(&Input, &Budget) -> Result<Box<S>>,
+pub fn with_problem(
     input: &Input,
     budget: &Budget,
     output: &Output,
-    job: impl FnOnce(&mut S, &Watchdog) -> Result<Answer>,
+    job: impl FnOnce(&mut AnySession, &Watchdog) -> Result<Answer>,
 ) -> Result<u8> {
     let watchdog = Watchdog::start(budget, output);
     let mut session = open(input, budget).inspect_err(|_| watchdog.stand_down())?;
-    output.diagnostics(session.warnings());
-    let (shown, result) = (session.warnings().len(), job(&mut session, &watchdog));
+    output.diagnostics(session.jobs().warnings());
+    let (shown, result) = (session.jobs().warnings().len(), job(&mut session, &watchdog));
     watchdog.stand_down();
-    output.diagnostics(&session.warnings()[shown..]);
+    output.diagnostics(&session.jobs().warnings()[shown..]);
     let (mut answer, error) = match result {
         Ok(answer) => (answer, None),
         Err(error) => {
-            let statistics = (Status::of(&error) != Status::Error).then_some(session.statistics());
+            let statistics =
+                (Status::of(&error) != Status::Error).then_some(session.jobs().statistics());
             (Answer { statistics, ..Answer::of_error(&error) }, Some(error))
         }
     };
-    answer.add_diagnostics(session.warnings());
+    answer.add_diagnostics(session.jobs().warnings());
     // The process is about to end, and freeing all this piece by piece would only delay that.
     std::mem::forget(session);
     match error {
@@ -82,10 +70,10 @@ impl Tuning {
 /// Checks a place for output against the problem's files, and one more that is `read`.
 fn target(
     path: Option<&PathBuf>,
-    session: &dyn Jobs,
+    session: &AnySession,
     read: Option<&PathBuf>,
 ) -> Result<Option<Target>> {
-    let inputs = session.files().into_iter().chain(read.map(PathBuf::as_path));
+    let inputs = session.jobs().files().into_iter().chain(read.map(PathBuf::as_path));
     path.map(|path| Target::new(path, inputs)).transpose()
 }
 
@@ -110,21 +98,22 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
     request.config.anytime = arguments.anytime;
     request.config.check()?;
     let budget = output.budget(&input.limits).with_threads(tuning.threads);
-    with_problem(open_any, input, &budget, output, |session, watchdog| {
+    with_problem(input, &budget, output, |session, watchdog| {
         let plan_file = target(plan_file.as_ref(), session, None)?;
         let page = target(showing.html.as_ref(), session, None)?;
         plan_file.iter().zip(&page).try_for_each(|(plan, page)| plan.check_apart(page))?;
         if arguments.anytime {
-            session.limit(budget.clone().with_interrupt(interrupt_flag()));
+            session.set_budget(budget.clone().with_interrupt(interrupt_flag()));
         }
-        let answer = session.solve_problem(&request, arguments.solver, &mut |better| {
-            watchdog.stand_down();
-            save(plan_file.as_ref(), better)?;
-            let steps = count(better.length().unwrap_or(0), "step");
-            let time = report::text::duration(budget.elapsed().as_secs_f64());
-            output.aside(&format!("found {steps} after {time}\n"));
-            Ok(())
-        })?;
+        let answer =
+            session.jobs_mut().solve_problem(&request, arguments.solver, &mut |better| {
+                watchdog.stand_down();
+                save(plan_file.as_ref(), better)?;
+                let steps = count(better.length().unwrap_or(0), "step");
+                let time = report::text::duration(budget.elapsed().as_secs_f64());
+                output.aside(&format!("found {steps} after {time}\n"));
+                Ok(())
+            })?;
         watchdog.stand_down();
         save(plan_file.as_ref(), &answer)?;
         write_page(page.as_ref(), &answer).map(|()| answer)
@@ -137,40 +126,36 @@ pub fn validate(arguments: &Validate, output: &Output) -> Result<u8> {
     if input.files.iter().chain(given).filter(|path| path.as_os_str() == "-").count() > 1 {
         return Err(Error::Usage("only one file can come from standard input".into()));
     }
-    with_problem(open_any, input, &output.budget(&input.limits), output, |session, watchdog| {
+    with_problem(input, &output.budget(&input.limits), output, |session, watchdog| {
         let page = target(showing.html.as_ref(), session, given)?;
         let claim = match (plan.clone(), policy_file.clone()) {
             (Some(path), _) => Claim::Plan(Source::File(path)),
             (_, Some(path)) => Claim::Policy(Source::File(path)),
             _ => Claim::Own,
         };
-        let answer = session.judge(claim, *policy, showing.show())?;
+        let answer = session.jobs_mut().judge(claim, *policy, showing.show())?;
         watchdog.stand_down();
         write_page(page.as_ref(), &answer).map(|()| answer)
     })
 }
 
 pub fn check(arguments: &Check, output: &Output) -> Result<u8> {
-    with_problem(
-        open_any,
-        &arguments.input,
-        &output.budget(&arguments.input.limits),
-        output,
-        |session, _| session.inspect(),
-    )
+    with_problem(&arguments.input, &output.budget(&arguments.input.limits), output, |session, _| {
+        session.jobs_mut().inspect()
+    })
 }
 
 pub fn iepc(spec: PathBuf, plan: &Path, limits: Limits, output: &Output) -> Result<u8> {
     let input = Input { files: vec![spec], reading: Reading::default(), limits };
-    with_problem(open_any, &input, &output.budget(&input.limits), output, |session, watchdog| {
-        let file = Target::new(plan, session.files())?;
+    with_problem(&input, &output.budget(&input.limits), output, |session, watchdog| {
+        let file = Target::new(plan, session.jobs().files())?;
         let request = Request {
             config: Config::default(),
             policy: None,
             consistent: false,
             show: Show::NOTHING,
         };
-        let answer = session.solve_problem(&request, Solver::Auto, &mut |_| Ok(()))?;
+        let answer = session.jobs_mut().solve_problem(&request, Solver::Auto, &mut |_| Ok(()))?;
         watchdog.stand_down();
         let steps =
             answer.plan.as_ref().map(|all| Vec::from_iter(all.iter().map(|it| ground_name(it))));

@@ -6,16 +6,15 @@ use super::args::{Format, Limits};
 use super::command::{Command, HELP};
 use super::files::Target;
 use super::output::Output;
-use super::run::input_files;
 use crate::pdkb::progression::Detail;
 use crate::report::{self, Answer, Reply, Status, saved};
 use crate::search::Config;
-use crate::session::{Attempt, Request, Session, Show};
+use crate::session::{AnySession, Attempt, Request, Show};
 use crate::support::error::{Error, Result};
 use crate::syntax::read_text;
 
 pub struct Stepper<'a> {
-    pub session: Session,
+    pub session: AnySession,
     pub output: &'a Output,
     pub limits: &'a Limits,
 }
@@ -50,7 +49,7 @@ impl Stepper<'_> {
                 let undone = session
                     .undo()
                     .ok_or_else(|| Error::Usage("there is no step to take back".into()))?;
-                Reply::Undone { undone, step: session.history.now() }
+                Reply::Undone { undone, step: session.remembered() }
             }
             Command::Actions => Reply::Actions { actions: session.applicable()? },
             Command::Ask(text) => {
@@ -101,7 +100,7 @@ impl Stepper<'_> {
     /// A state that was saved before may be saved over; a problem that someone wrote may not.
     fn target(&self, name: &str) -> Result<Target> {
         let was_saved = is_saved_state(Path::new(name));
-        Target::new(Path::new(name), input_files(&self.session).filter(|_| !was_saved))
+        Target::new(Path::new(name), self.session.jobs().files().into_iter().filter(|_| !was_saved))
     }
 
     /// Whether saving under this name would replace something other than a saved state.

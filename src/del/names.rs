@@ -1,6 +1,7 @@
 //! Formulas as EPDDL, and in words.
 
 use super::formula::{AgentId, AtomId, Formula, Kind};
+use super::kripke::{State, WorldId};
 use crate::support::id::IdVec;
 
 #[derive(Clone)]
@@ -11,6 +12,14 @@ pub struct Names {
 }
 
 impl Names {
+    pub fn true_atoms(&self, state: &State, world: WorldId) -> Vec<&str> {
+        self.atoms
+            .entries()
+            .filter(|it| state.is_true(it.0, world))
+            .map(|it| it.1.as_str())
+            .collect()
+    }
+
     fn group(&self, agents: &[AgentId], between: &str) -> String {
         agents.iter().map(|&it| self.agents[it].as_str()).collect::<Vec<_>>().join(between)
     }
@@ -64,6 +73,26 @@ impl Names {
                 let group = self.group(group, ", ");
                 format!("it is {not}common belief among {group} that {}", self.say(body))
             }
+        }
+    }
+
+    /// As PDKBDDL would spell it, if it is a chain of modalities over a literal or a "knows whether".
+    pub fn modal_literal(&self, formula: &Formula) -> Option<String> {
+        let (inner, positive) = formula.unsigned();
+        let not = if positive { "" } else { "!" };
+        match inner.kind() {
+            Kind::Atom(atom) => Some(format!("({not}{})", self.atoms[*atom])),
+            Kind::Whether(agent, body) => Some(format!(
+                "({not}knows-whether {} ({}))",
+                self.agents[*agent],
+                self.atoms[body.as_atom()?]
+            )),
+            Kind::Believes(agent, body) => {
+                let (agent, rest) =
+                    (&self.agents[*agent], self.modal_literal(&body.signed(positive))?);
+                Some(if positive { format!("[{agent}]{rest}") } else { format!("<{agent}>{rest}") })
+            }
+            _ => None,
         }
     }
 }

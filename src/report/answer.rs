@@ -94,6 +94,9 @@ pub struct Answer {
     pub statistics: Option<Statistics>,
     #[serde(skip)]
     pub timeline: Option<Timeline>,
+    /// For EPDDL: the last state, if it is small.
+    #[serde(skip)]
+    pub drawing: Option<super::KripkeView>,
 }
 
 impl Answer {

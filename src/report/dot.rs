@@ -1,6 +1,6 @@
-//! A policy, or a plan, as a Graphviz graph.
+//! A policy, a plan or a Kripke state, as a Graphviz graph.
 
-use super::{Answer, PolicyView};
+use super::{Answer, KripkeView, PolicyView};
 use crate::task::policy::{Controller, PolicyKind};
 
 fn quoted(text: &str) -> String {
@@ -35,4 +35,20 @@ pub fn write(policy: &PolicyView, answer: &Answer) -> String {
 pub fn write_plan(answer: &Answer) -> String {
     let steps = answer.plan.iter().flatten().map(|step| (step.clone(), 1, None));
     write(&PolicyView::new(PolicyKind::Strong, Controller::line(steps)), answer)
+}
+
+pub fn write_state(state: &KripkeView) -> String {
+    let mut out = String::from("digraph kripke {\n  node [shape=box, style=rounded];\n");
+    for (world, (atoms, is_designated)) in state.worlds.iter().enumerate() {
+        putln!(
+            out,
+            "  w{world} [label={}, peripheries={}];",
+            quoted(atoms),
+            1 + u8::from(*is_designated)
+        );
+    }
+    for (from, to, agents) in &state.edges {
+        putln!(out, "  w{from} -> w{to} [label={}];", quoted(agents));
+    }
+    out + "}\n"
 }

@@ -23,6 +23,7 @@ mod answer;
 pub mod diagnostic;
 pub mod dot;
 pub mod html;
+mod kripke;
 pub mod pddl;
 pub mod policy_file;
 mod policy_text;
@@ -35,6 +36,7 @@ pub mod text;
 mod timeline;
 
 pub use answer::{Answer, Failure, PolicyView, Size, Statistics, Status, Unmet};
+pub use kripke::KripkeView;
 pub use reply::{BeliefView, Reply};
 pub use step::{ChangeView, StepView, outcome_label};
 pub use timeline::{Row as TimelineRow, Timeline};

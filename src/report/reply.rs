@@ -58,6 +58,9 @@ pub struct BeliefView {
     pub words: String,
     #[serde(rename = "false")]
     pub mistaken: bool,
+    /// For EPDDL: its spelling in PDKBDDL, from which the library takes its parts.
+    #[serde(skip)]
+    pub modal_literal: Option<String>,
 }
 
 impl Reply {
@@ -85,7 +88,7 @@ impl Reply {
             Self::Beliefs { beliefs } if beliefs.is_empty() => out.push_str("No beliefs.\n"),
             Self::Beliefs { beliefs } => {
                 let width = beliefs.iter().map(|it| it.belief.chars().count()).max().unwrap_or(0);
-                for BeliefView { belief, words, mistaken } in beliefs {
+                for BeliefView { belief, words, mistaken, .. } in beliefs {
                     putln!(
                         out,
                         "{belief:width$}  {words}{}",

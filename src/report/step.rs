@@ -43,6 +43,9 @@ pub struct ChangeView {
     /// A lost possibility that a belief gained in the same step rules out, so goes without saying.
     #[serde(skip)]
     pub implied: bool,
+    /// For EPDDL: its spelling in PDKBDDL, from which the library takes its parts.
+    #[serde(skip)]
+    pub modal_literal: Option<String>,
 }
 
 impl StepView {
@@ -82,6 +85,7 @@ impl StepView {
                     mistaken,
                     goal,
                     implied,
+                    modal_literal: None,
                 }
             }));
         }

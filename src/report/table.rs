@@ -7,7 +7,7 @@ use super::Status;
 #[derive(Serialize)]
 pub struct Row {
     pub problem: String,
-    pub search: &'static str,
+    pub search: String,
     pub heuristic: Option<&'static str>,
     pub status: Status,
     /// Steps in the plan, or actions in the policy.
@@ -33,7 +33,7 @@ fn cells(rows: &[Row], missing: &str) -> Vec<[String; 8]> {
     let line = |row: &Row| {
         [
             row.problem.clone(),
-            row.search.into(),
+            row.search.clone(),
             row.heuristic.unwrap_or(missing).into(),
             row.status.name().into(),
             row.length.map_or(missing.into(), |it| it.to_string()),

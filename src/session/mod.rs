@@ -1,10 +1,11 @@
 //! The jobs that mep does, each from a loaded problem to an [`Answer`](crate::report::Answer). The
 //! library's API and the command line are both thin layers on a [`Session`].
 //!
-//! To follow a goal from the text to the printed plan, read [`Session::load`], then
+//! To follow a goal from the text to the printed plan, read [`AnySession::load`], then
 //! [`Session::solve`], then [`report::text::answer`](crate::report::text::answer). A job that takes
 //! steps to check something takes them back, so the session's state changes only by stepping.
 
+mod any;
 mod check;
 mod differences;
 mod epddl;
@@ -13,6 +14,7 @@ mod jobs;
 mod lint;
 mod nearest;
 mod no_policy;
+mod outline;
 mod request;
 mod simulate;
 mod solve;
@@ -23,6 +25,7 @@ mod validate;
 use std::sync::Arc;
 use std::time::Instant;
 
+pub use any::{AnyFormula, AnySession, AnyStep};
 pub use jobs::Jobs;
 pub use request::{Request, Show};
 pub use stepping::{Attempt, GroundStep};
@@ -37,8 +40,7 @@ use crate::report::Statistics;
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::limits;
-use crate::syntax::epddl::Language;
-use crate::syntax::{Diagnostics, Source, SourceMap, nearest};
+use crate::syntax::{Diagnostics, SourceMap, nearest};
 
 /// What overrides the problem file.
 #[derive(Clone, Debug, Default)]
@@ -59,30 +61,16 @@ pub struct Session {
     pub statistics: Statistics,
 }
 
-/// Loads a problem in whichever language its text is.
-pub fn open(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Box<dyn Jobs>> {
-    let (started, text) = (Instant::now(), SourceMap::load(sources)?);
-    Ok(match Language::of(text.text()) {
-        Language::Pdkbddl if sources.len() > 2 => {
-            return Err(Error::Usage(
-                "give a problem, or a domain and a problem; only EPDDL has more files".into(),
-            ));
-        }
-        Language::Pdkbddl => Box::new(Session::read(text, overrides, budget, started)?),
-        _ => Box::new(epddl::EpddlSession::read(text, overrides, budget)?),
-    })
-}
-
 impl Session {
-    pub fn load(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Self> {
-        let (started, text) = (Instant::now(), SourceMap::load(sources)?);
-        if Language::of(text.text()) != Language::Pdkbddl {
-            return Err(Error::input(
-                "unsupported",
-                "only `mep solve`, `validate`, `check` and `iepc` read EPDDL",
-            ));
-        }
-        Self::read(text, overrides, budget, started)
+    /// Loads a PDKBDDL problem.
+    #[cfg(test)]
+    pub fn load(
+        sources: &[crate::syntax::Source],
+        overrides: &Overrides,
+        budget: Budget,
+    ) -> Result<Self> {
+        let started = Instant::now();
+        Self::read(SourceMap::load(sources)?, overrides, budget, started)
     }
 
     fn read(

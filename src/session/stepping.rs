@@ -56,11 +56,6 @@ impl Session {
         })
     }
 
-    /// `outcome` counts from 0.
-    pub fn attempt(&mut self, step: &str, outcome: Option<usize>) -> Result<Attempt> {
-        self.ground_step(step).and_then(|step| self.attempt_ground(&step, outcome))
-    }
-
     pub fn is_applicable(&mut self, step: &GroundStep) -> Result<bool> {
         self.holds(&step.precondition)
     }
@@ -71,6 +66,12 @@ impl Session {
         grounding.outcomes(step.action).iter().map(|&it| outcome_label(grounding, it)).collect()
     }
 
+    #[cfg(test)]
+    pub fn attempt(&mut self, step: &str, outcome: Option<usize>) -> Result<Attempt> {
+        self.ground_step(step).and_then(|step| self.attempt_ground(&step, outcome))
+    }
+
+    /// `outcome` counts from 0.
     pub fn attempt_ground(
         &mut self,
         ground: &GroundStep,
@@ -201,6 +202,7 @@ impl Session {
                     belief: self.grounding().show(rml),
                     words: self.grounding().say(rml),
                     mistaken,
+                    modal_literal: None,
                 });
             }
         }

@@ -8,7 +8,7 @@ pub mod json;
 
 use crate::del::Task;
 use crate::del::formula::Formula;
-use crate::del::model::Model;
+use crate::del::model::{self, Model, Signature};
 use crate::del::names::Names;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -25,4 +25,9 @@ pub fn ground(model: &Model, sources: &SourceMap, budget: &Budget) -> Result<Tas
     let actions = instantiator.actions(model)?;
     let initial = instantiator.at(model.init_span).initial(&model.init, &names)?.into();
     Ok(Task { name: model.name.clone(), names, actions, initial, goal })
+}
+
+pub fn question(signature: &Signature, source: &SourceMap, budget: &Budget) -> Result<Formula> {
+    let (formula, span) = model::read_formula(signature, source)?;
+    Instantiator::new(signature, source, budget).at(span).formula(&formula)
 }

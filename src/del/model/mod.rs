@@ -69,3 +69,17 @@ impl Model {
         })
     }
 }
+
+/// Reads one formula, as a goal is read.
+pub fn read_formula(signature: &Signature, source: &SourceMap) -> Result<(Expression, Span)> {
+    let read = || match &epddl::parse(source.text())?[..] {
+        [only] => {
+            Ok((Scope::new(signature, &mut Diagnostics::default()).formula(only)?, only.span))
+        }
+        all => Err(malformed(
+            all.get(1).map(|it| it.span).unwrap_or_default(),
+            "one formula, such as `([A] (p))`",
+        )),
+    };
+    read().map_err(|it| source.error(it))
+}

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lifted::{EntityId, List, PredicateId, Range, Term};
 use crate::del::formula::{AgentId, AtomId};
+use crate::del::names::Names;
 use crate::support::id::{Id, IdVec};
 
 pub struct Predicate {
@@ -26,6 +27,26 @@ pub struct Signature {
 }
 
 impl Signature {
+    /// For questions about a task that was read ground: each atom is a predicate of its own.
+    pub fn of_ground(names: &Names) -> Self {
+        let entities: IdVec<_, _> = names.agents.iter().cloned().collect();
+        let predicate = |(first_atom, name): (AtomId, &String)| Predicate {
+            name: name.clone(),
+            is_fact: false,
+            parameters: Vec::new(),
+            first_atom,
+        };
+        let predicates: IdVec<_, _> = names.atoms.entries().map(predicate).collect();
+        Self {
+            entity_ids: entities.entries().map(|(id, name)| (name.clone(), id)).collect(),
+            predicate_ids: predicates.entries().map(|(id, it)| (it.name.clone(), id)).collect(),
+            types: [("agent".into(), entities.ids().collect())].into_iter().collect(),
+            entities,
+            predicates,
+            ..Self::default()
+        }
+    }
+
     pub fn range(&self, kind: &str) -> Range {
         self.types.get(kind).cloned().unwrap_or_default()
     }

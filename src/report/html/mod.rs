@@ -16,6 +16,7 @@ struct Page<'a> {
     failure: Option<&'a super::Failure>,
     notes: &'a [String],
     timeline: Option<&'a Timeline>,
+    drawing: Option<&'a super::KripkeView>,
 }
 
 pub fn write(answer: &Answer) -> String {
@@ -29,6 +30,7 @@ pub fn write(answer: &Answer) -> String {
         failure: answer.failure.as_ref(),
         notes: &answer.notes,
         timeline: answer.timeline.as_ref(),
+        drawing: answer.drawing.as_ref(),
     };
     // In JSON these occur only within strings, where the escapes mean the same.
     let data =
@@ -37,6 +39,7 @@ pub fn write(answer: &Answer) -> String {
         include_str!("page.js"),
         include_str!("timeline.js"),
         include_str!("graph.js"),
+        include_str!("kripke.js"),
         "draw();"
     );
     // The data goes in last, so that nothing in it is taken for a placeholder.

@@ -45,4 +45,5 @@ function draw() {
   (data.failure?.unmet ?? []).forEach((it) => addList(byId("failure"), it.condition, it.why));
   if (data.policy) drawPolicy();
   if (data.timeline) setUpTimeline();
+  if (data.drawing) drawKripke();
 }

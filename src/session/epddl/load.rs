@@ -4,21 +4,26 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{EpddlSession, refuse};
+use super::{EpddlSession, Origin, refuse};
 use crate::del::ground::{ground, json};
-use crate::del::model::Model;
+use crate::del::model::{ActionSchema, Model, Signature};
 use crate::pdkb::logic::Semantics;
 use crate::report::Statistics;
 use crate::session::Overrides;
 use crate::support::budget::Budget;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::syntax::epddl::Language;
 use crate::syntax::{Diagnostics, Source, SourceMap};
 
 /// Planners differ on what a spec's paths are relative to, so both places are tried.
 fn files_of_spec(text: &SourceMap) -> Result<Vec<Source>> {
     let spec: json::Spec = json::parse(text)?;
-    let folder = text.paths().next().and_then(Path::parent).unwrap_or(Path::new(""));
+    // A text in memory must not make mep read files.
+    let path = text
+        .paths()
+        .next()
+        .ok_or_else(|| Error::input("missing-include", "a spec must be loaded from a file"))?;
+    let folder = path.parent().unwrap_or(Path::new(""));
     let locate = |it: String| {
         Source::File(Some(folder.join(&it)).filter(|it| it.exists()).unwrap_or(it.into()))
     };
@@ -40,14 +45,29 @@ impl EpddlSession {
         let (started, mut diagnostics) = (Instant::now(), Diagnostics::default());
         let mut files: Vec<_> = text.paths().map(PathBuf::from).collect();
         let is_json = Language::of(text.text()) == Language::Json;
-        let task = if is_json && json::is_export(text.text()) {
-            json::read(&text, &budget)?
+        let (task, origin) = if is_json && json::is_export(text.text()) {
+            let task = json::read(&text, &budget)?;
+            let schemas = task.actions.iter().map(|it| (it.ground_name(), Vec::new())).collect();
+            let signature = Signature::of_ground(&task.names);
+            (task, Origin { signature, schemas, around_init: None, files })
         } else {
             if is_json {
                 text = SourceMap::load(&files_of_spec(&text)?)?;
                 files.extend(text.paths().map(PathBuf::from));
             }
-            ground(&Model::read(&text, &budget, &mut diagnostics)?, &text, &budget)?
+            let model = Model::read(&text, &budget, &mut diagnostics)?;
+            let schema = |it: &ActionSchema| {
+                (it.name.clone(), it.parameters.variables.iter().map(|it| it.0.to_vec()).collect())
+            };
+            let schemas = model.actions.iter().map(schema).collect();
+            let around_init = Some((
+                text.text()[..model.init_span.start()].into(),
+                text.text()[model.init_span.end()..].into(),
+            ));
+            (
+                ground(&model, &text, &budget)?,
+                Origin { signature: model.signature, schemas, around_init, files },
+            )
         };
         let effects =
             task.actions.iter().flat_map(|it| it.events.iter()).map(|it| it.effects.len()).sum();
@@ -60,8 +80,10 @@ impl EpddlSession {
         statistics.seconds.parse = started.elapsed().as_secs_f64();
         Ok(Self {
             start: Arc::clone(&task.initial),
-            task,
-            files,
+            task: task.into(),
+            origin: origin.into(),
+            steps: Vec::new(),
+            present: None,
             budget,
             warnings: diagnostics.located(&text),
             statistics,

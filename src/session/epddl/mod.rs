@@ -2,6 +2,8 @@
 
 mod load;
 mod plan;
+mod saved;
+mod stepping;
 mod trace;
 
 use std::path::{Path, PathBuf};
@@ -12,17 +14,34 @@ use super::jobs::Jobs;
 use super::request::{OnGain, Request, Show};
 use super::validate::Claim;
 use crate::del::Task;
-use crate::del::kripke::{Effort, State};
+use crate::del::formula::{Formula, UNBOUNDED};
+use crate::del::kripke::{Effort, Replay, State};
+use crate::del::model::{EntityId, Signature};
 use crate::del::search::{Found, Plan, Problem, Solver};
+use crate::pdkb::progression::Detail;
 use crate::report::{Answer, Statistics, Status};
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result, count};
 use crate::task::policy::PolicyKind;
 
-pub struct EpddlSession {
-    task: Task,
-    start: Arc<State>,
+/// What is kept of the text.
+pub struct Origin {
+    pub signature: Signature,
+    /// Each action, with the range of each parameter.
+    pub schemas: Vec<(String, Vec<Vec<EntityId>>)>,
+    /// The text before and after `:init`. `None` for ground JSON.
+    around_init: Option<(String, String)>,
     files: Vec<PathBuf>,
+}
+
+#[derive(Clone)]
+pub struct EpddlSession {
+    pub task: Arc<Task>,
+    pub origin: Arc<Origin>,
+    /// The state before the steps that are remembered.
+    start: Arc<State>,
+    steps: Plan,
+    present: Option<Replay>,
     budget: Budget,
     warnings: Vec<Diagnostic>,
     statistics: Statistics,
@@ -38,8 +57,21 @@ fn check_show(show: Show) -> Result<()> {
 }
 
 impl EpddlSession {
-    fn solved(&self, plan: &Plan, by: Solver, shortest: bool, show: Show) -> Result<Answer> {
-        let traced = self.trace(plan, show, &self.budget.with_grace())?;
+    fn solved(
+        &self,
+        problem: Problem<'_>,
+        plan: &Plan,
+        by: Solver,
+        shortest: bool,
+        show: Show,
+    ) -> Result<Answer> {
+        let traced = self.run(
+            Replay::new(Arc::clone(problem.start)),
+            problem.goal,
+            plan,
+            show,
+            &self.budget.with_grace(),
+        )?;
         if traced.status != Status::Valid {
             return Err(Error::Internal(traced.message));
         }
@@ -58,6 +90,69 @@ impl EpddlSession {
         })
     }
 
+    /// From the present state.
+    pub fn solve(
+        &mut self,
+        goal: &Formula,
+        request: &Request,
+        solver: Solver,
+        on_gain: OnGain<'_>,
+    ) -> Result<Answer> {
+        let Request { config, policy, consistent, show } = request;
+        refuse(&[(policy.is_some(), "`--policy`"), (*consistent, "`--consistent`")])?;
+        check_show(*show)?;
+        config.check()?;
+        let start = self.present(UNBOUNDED)?.state;
+        if solver == Solver::Approximate && (config.optimal || config.anytime) {
+            return Err(Error::Usage(
+                "`--solver approximate` proves nothing, so it excludes `--optimal` and `--anytime`"
+                    .into(),
+            ));
+        }
+        let (started, mut effort) = (Instant::now(), Effort::new(&self.budget));
+        let problem = Problem { task: &self.task, start: &start, goal };
+        let found = problem.solve(solver, config, &mut effort, &mut |plan, by| {
+            on_gain(&self.solved(problem, plan, by, false, Show::NOTHING)?)
+        });
+        (self.statistics.expanded, self.statistics.generated) =
+            (effort.meter.expanded, effort.meter.generated);
+        self.statistics.seconds.search = started.elapsed().as_secs_f64();
+        let answer = match found? {
+            Found::Plan { plan, by, shortest } => {
+                self.solved(problem, &plan, by, shortest, *show)?
+            }
+            Found::Unsolvable => {
+                Answer { solver: Some(Solver::Exact.name()), ..Answer::exhausted(None) }
+            }
+            Found::GaveUp => Answer::new(
+                Status::GaveUp,
+                "Gave up: the approximation has no plan that passes the check. That proves nothing; try `--solver auto`.",
+            ),
+        };
+        self.statistics.seconds.check =
+            started.elapsed().as_secs_f64() - self.statistics.seconds.search;
+        Ok(self.finished(answer))
+    }
+
+    fn judged(&mut self, claim: Claim, goal: &Formula, show: Show) -> Result<Answer> {
+        refuse(&[(matches!(claim, Claim::Policy(_)), "a policy")])?;
+        let Claim::Plan(source) = claim else {
+            return Err(Error::Usage(
+                "an EPDDL problem holds no plan; give one with `--plan`".into(),
+            ));
+        };
+        let (plan, start) = (plan::read(&self.task, source)?, self.present(UNBOUNDED)?);
+        Ok(self.finished(self.run(start, goal, &plan, show, &self.budget)?))
+    }
+
+    pub fn trace(&mut self, claim: Claim, goal: Option<&str>) -> Result<Answer> {
+        self.judged(
+            claim,
+            &self.goal_or(goal)?,
+            Show { detail: Detail::Goal, timeline: true, ..Show::NOTHING },
+        )
+    }
+
     fn finished(&self, answer: Answer) -> Answer {
         Answer {
             problem: Some(self.task.name.clone()),
@@ -69,7 +164,7 @@ impl EpddlSession {
 
 impl Jobs for EpddlSession {
     fn files(&self) -> Vec<&Path> {
-        self.files.iter().map(PathBuf::as_path).collect()
+        self.origin.files.iter().map(PathBuf::as_path).collect()
     }
 
     fn warnings(&self) -> &[Diagnostic] {
@@ -90,51 +185,17 @@ impl Jobs for EpddlSession {
         solver: Solver,
         on_gain: OnGain<'_>,
     ) -> Result<Answer> {
-        let Request { config, policy, consistent, show } = request;
-        refuse(&[(policy.is_some(), "`--policy`"), (*consistent, "`--consistent`")])?;
-        check_show(*show)?;
-        if solver == Solver::Approximate && (config.optimal || config.anytime) {
-            return Err(Error::Usage(
-                "`--solver approximate` proves nothing, so it excludes `--optimal` and `--anytime`"
-                    .into(),
-            ));
-        }
-        let (started, mut effort) = (Instant::now(), Effort::new(&self.budget));
-        let problem = Problem { task: &self.task, start: &self.start, goal: &self.task.goal };
-        let found = problem.solve(solver, config, &mut effort, &mut |plan, by| {
-            on_gain(&self.solved(plan, by, false, Show::NOTHING)?)
-        });
-        (self.statistics.expanded, self.statistics.generated) =
-            (effort.meter.expanded, effort.meter.generated);
-        self.statistics.seconds.search = started.elapsed().as_secs_f64();
-        let answer = match found? {
-            Found::Plan { plan, by, shortest } => self.solved(&plan, by, shortest, *show)?,
-            Found::Unsolvable => {
-                Answer { solver: Some(Solver::Exact.name()), ..Answer::exhausted(None) }
-            }
-            Found::GaveUp => Answer::new(
-                Status::GaveUp,
-                "Gave up: the approximation has no plan that passes the check. That proves nothing; try `--solver auto`.",
-            ),
-        };
-        self.statistics.seconds.check =
-            started.elapsed().as_secs_f64() - self.statistics.seconds.search;
-        Ok(self.finished(answer))
+        self.solve(&self.task.goal.clone(), request, solver, on_gain)
     }
 
     fn judge(&mut self, claim: Claim, kind: Option<PolicyKind>, show: Show) -> Result<Answer> {
-        refuse(&[(kind.is_some() || matches!(claim, Claim::Policy(_)), "a policy")])?;
+        refuse(&[(kind.is_some(), "`--policy`")])?;
         check_show(show)?;
-        let Claim::Plan(source) = claim else {
-            return Err(Error::Usage(
-                "an EPDDL problem holds no plan; give one with `--plan`".into(),
-            ));
-        };
-        Ok(self.finished(self.trace(&plan::read(&self.task, source)?, show, &self.budget)?))
+        self.judged(claim, &self.task.goal.clone(), show)
     }
 
     fn inspect(&mut self) -> Result<Answer> {
-        let Task { names, actions, .. } = &self.task;
+        let Task { names, actions, .. } = &*self.task;
         let sizes = [
             (names.agents.len(), "agent"),
             (names.atoms.len(), "atom"),

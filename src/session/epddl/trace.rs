@@ -1,15 +1,15 @@
 //! The exact check of a plan, with what each step changes.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashSet;
 
 use super::EpddlSession;
 use crate::del::action::{Action, ActionId};
-use crate::del::formula::{Formula, Kind};
+use crate::del::formula::{Depth, Formula, Kind, UNBOUNDED};
 use crate::del::kripke::{Effort, Replay, State, Stop, Truth};
 use crate::pdkb::progression::Detail;
-use crate::report::{Answer, ChangeView, Failure, Status, StepView, Timeline, TimelineRow, Unmet};
+use crate::report::{
+    Answer, ChangeView, Failure, KripkeView, Status, StepView, Timeline, TimelineRow, Unmet,
+};
 use crate::session::request::Show;
 use crate::support::budget::Budget;
 use crate::support::error::{Result, count};
@@ -26,9 +26,14 @@ fn value<'a>(truth: &mut Truth<'a>, state: &State, formula: &'a Formula) -> char
 }
 
 impl EpddlSession {
-    /// The goal's conjuncts come first.
-    fn watched(&self, steps: &[&Action], show: Show) -> Vec<Formula> {
-        let (goal, names) = (&self.task.goal, &self.task.names);
+    /// The goal's conjuncts come first. With the depth of the deepest.
+    pub(super) fn watched(
+        &self,
+        goal: &Formula,
+        steps: &[&Action],
+        show: Show,
+    ) -> (Vec<Formula>, Depth) {
+        let names = &self.task.names;
         let mut more = Vec::new();
         if show.detail != Detail::None || show.timeline {
             let read =
@@ -45,34 +50,42 @@ impl EpddlSession {
             }));
         }
         let mut seen: FxHashSet<_> = goal.conjuncts().iter().cloned().collect();
-        goal.conjuncts()
+        let all: Vec<_> = goal
+            .conjuncts()
             .iter()
             .cloned()
             .chain(more.into_iter().filter(|it| seen.insert(it.clone())))
-            .collect()
+            .collect();
+        let depth = all.iter().map(Formula::depth).max().unwrap_or(0);
+        (all, depth)
     }
 
-    pub(super) fn trace(&self, plan: &[ActionId], show: Show, budget: &Budget) -> Result<Answer> {
-        let steps: Vec<_> = plan.iter().map(|&it| &self.task.actions[it]).collect();
-        let (watched, mut values) = (self.watched(&steps, show), Vec::<Values>::new());
-        let depth = watched.iter().map(Formula::depth).max().unwrap_or(0);
-        let end = Replay::new(Arc::clone(&self.start)).run(
-            &steps,
-            depth,
-            &mut Effort::new(budget),
-            |now, effort| {
-                let mut truth = Truth::new(&now.state);
-                values.push(watched.iter().map(|it| value(&mut truth, &now.state, it)).collect());
-                effort.spend(truth.visits)
-            },
-        )?;
+    pub(super) fn run(
+        &self,
+        start: Replay,
+        goal: &Formula,
+        plan: &[ActionId],
+        show: Show,
+        budget: &Budget,
+    ) -> Result<Answer> {
+        let steps = self.actions(plan);
+        let ((watched, depth), mut values) =
+            (self.watched(goal, &steps, show), Vec::<Values>::new());
+        let goals = goal.conjuncts().len();
+        let end = start.run(&steps, depth, &mut Effort::new(budget), |now, effort| {
+            let mut truth = Truth::new(&now.state);
+            values.push(watched.iter().map(|it| value(&mut truth, &now.state, it)).collect());
+            effort.spend(truth.visits)
+        })?;
+        let whole = end.as_ref().ok().filter(|it| it.depth == UNBOUNDED);
+        let drawing = whole.and_then(|it| KripkeView::new(&self.task.names, &it.state));
         let (message, failure) = match end {
-            Ok(end) if end.state.satisfies(&self.task.goal) => {
+            Ok(end) if end.state.satisfies(goal) => {
                 (format!("Valid: {}.", count(plan.len(), "step")), None)
             }
             Ok(end) => (
                 "Invalid: the goal does not hold at the end.".into(),
-                Some(self.failure(&end.state, &self.task.goal)),
+                Some(self.failure(&end.state, goal)),
             ),
             Err(Stop { position, before }) => {
                 let (step, action) = (position + 1, &steps[position].name);
@@ -84,19 +97,20 @@ impl EpddlSession {
             }
         };
         let view = |(action, pair): (&&Action, &[Values])| {
-            self.step(action, &watched, &pair[0], &pair[1], show)
+            self.step(action, &watched, goals, &pair[0], &pair[1], show)
         };
         Ok(Answer {
-            goals: self.task.goal.conjuncts().iter().map(|it| self.task.names.show(it)).collect(),
+            drawing,
+            goals: goal.conjuncts().iter().map(|it| self.task.names.show(it)).collect(),
             trace: steps.iter().zip(values.windows(2)).map(view).collect(),
-            timeline: show.timeline.then(|| self.timeline(&steps, &watched, &values)),
+            timeline: show.timeline.then(|| self.timeline(&steps, &watched, goals, &values)),
             plan: Some(steps.iter().map(|it| it.name.clone()).collect()),
             failure: failure.clone(),
             ..Answer::new(if failure.is_some() { Status::Invalid } else { Status::Valid }, message)
         })
     }
 
-    fn failure(&self, state: &State, formula: &Formula) -> Failure {
+    pub(super) fn failure(&self, state: &State, formula: &Formula) -> Failure {
         let names = &self.task.names;
         let unmet = |it: &Formula| Unmet {
             condition: names.show(it),
@@ -117,11 +131,12 @@ impl EpddlSession {
         &self,
         action: &Action,
         watched: &[Formula],
+        goals: usize,
         before: &Values,
         after: &Values,
         show: Show,
     ) -> StepView {
-        let (names, goals) = (&self.task.names, self.task.goal.conjuncts().len());
+        let names = &self.task.names;
         let mut view = StepView { action: action.name.clone(), ..StepView::default() };
         let changed = (0..watched.len()).filter(|&it| (before[it] == '.') != (after[it] == '.'));
         for position in changed.filter(|_| show.detail != Detail::None) {
@@ -136,13 +151,20 @@ impl EpddlSession {
                 mistaken: after[position] == 'f',
                 goal,
                 implied: false,
+                modal_literal: Some(names.modal_literal(&watched[position]).unwrap_or_default()),
             });
         }
         view
     }
 
-    fn timeline(&self, steps: &[&Action], watched: &[Formula], values: &[Values]) -> Timeline {
-        let (names, goals) = (&self.task.names, self.task.goal.conjuncts().len());
+    fn timeline(
+        &self,
+        steps: &[&Action],
+        watched: &[Formula],
+        goals: usize,
+        values: &[Values],
+    ) -> Timeline {
+        let names = &self.task.names;
         let owner = |formula: &Formula| match formula.unsigned().0.kind() {
             Kind::Believes(agent, body) | Kind::Whether(agent, body) => {
                 Some((names.agents[*agent].clone(), body.clone()))

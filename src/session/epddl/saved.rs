@@ -1,0 +1,62 @@
+//! The present state, as an EPDDL problem that starts in it.
+
+use super::EpddlSession;
+use crate::del::formula::UNBOUNDED;
+use crate::del::kripke::{Effort, State, WorldId};
+use crate::report::saved;
+use crate::support::error::{Error, Result};
+use crate::support::id::Id;
+use crate::support::limits;
+
+impl EpddlSession {
+    /// All the files in one, with the present state in place of `:init`.
+    pub fn saved(&mut self) -> Result<String> {
+        let state = State::clone(&self.present(UNBOUNDED)?.state)
+            .contracted(&mut Effort::new(&self.budget))?;
+        let refusal = || Error::Usage("a task that was read as ground JSON cannot be saved".into());
+        let ((before, after), names) =
+            (self.origin.around_init.as_ref().ok_or_else(refusal)?, &self.task.names);
+        let name = |world: &WorldId| format!(" w{}", world.index());
+        let mut out = format!(
+            "{} 3.\n{before}(:init\n    :worlds ({} )\n    :relations (",
+            saved::MARK,
+            state.worlds().map(|it| name(&it)).collect::<String>()
+        );
+        for (agent, own_name) in names.agents.entries() {
+            out += &format!("\n      {own_name} (:and");
+            for from in state.worlds() {
+                out.extend(
+                    state
+                        .successors(agent, from)
+                        .iter()
+                        .map(|to| format!(" (w{}{})", from.index(), name(to))),
+                );
+                check_length(&out)?;
+            }
+            out.push(')');
+        }
+        out += ")\n    :labels (";
+        for world in state.worlds() {
+            let atoms: String =
+                names.true_atoms(&state, world).iter().map(|it| format!(" ({it})")).collect();
+            out.extend(
+                (!atoms.is_empty()).then(|| format!("\n     {} (:and{atoms})", name(&world))),
+            );
+        }
+        out += &format!(
+            ")\n    :designated ({} )){after}",
+            state.designated().iter().map(name).collect::<String>()
+        );
+        check_length(&out).map(|()| out)
+    }
+}
+
+fn check_length(text: &str) -> Result<()> {
+    let message = || {
+        format!(
+            "this state would not load again: it needs more than the limit of {} MiB",
+            limits::FILE_SIZE >> 20
+        )
+    };
+    if text.len() > limits::FILE_SIZE { Err(Error::input("limit", message())) } else { Ok(()) }
+}
