@@ -49,6 +49,15 @@ fn the_competitions_files_are_read_and_written() {
 }
 
 #[test]
+fn a_ground_task_is_read_and_its_mistakes_are_named() {
+    let text = include_str!("ground.json");
+    assert_eq!(strings(&folder(text).run("solve p --format json").json()["plan"]), ["(tell_A)"]);
+    let run =
+        folder(&text.replace(r#""designated": ["w"]"#, r#""designated": ["u"]"#)).run("solve p");
+    assert!(run.status == 33 && run.err.contains("undeclared world `u`"));
+}
+
+#[test]
 fn mistakes_have_a_code_and_a_place() {
     let mistakes = [
         ("([Ann] (heads))", "([ann] (heads))", "undeclared-object"),
@@ -73,4 +82,45 @@ fn what_cannot_apply_is_refused_by_name() {
         let run = folder(&example("lie")).run(&format!("solve p l {flag}"));
         assert!(run.status == 2 && run.err.contains(flag.split(' ').next().unwrap()), "{flag}");
     }
+}
+
+#[test]
+fn a_stepped_state_answers_explains_and_is_saved_whole() {
+    let folder = folder(&example("coin"));
+    let run =
+        folder.feed("step p l", "do (turn-away Bob)\ndo (peek Ann)\nwhy ([Ann] (heads))\nsave s\n");
+    assert!(
+        run.out.contains("The goal holds.")
+            && run.out.contains("since step 2, (peek Ann) (Ann: Fully, Bob: Oblivious)")
+    );
+    let questions = "ask ([Ann] (heads))\nask ([Bob] ([Kw. Ann] (heads)))\n";
+    assert_eq!(folder.feed("step s", questions).out, "yes\nno\n");
+    let stored = folder.and("s", include_str!("stored/state-3.epddl"));
+    assert_eq!(stored.feed("step s", questions).out, "yes\nno\n");
+}
+
+#[test]
+fn the_solvers_are_compared_and_a_small_state_is_drawn() {
+    let folder = folder(&example("lie"));
+    let table = folder.run("compare l p --solver approximate,exact --format json").json();
+    assert_eq!([0, 1].map(|it| table["results"][it]["length"].as_u64()), [Some(1); 2]);
+    let drawing = folder.run("solve p l --format dot").out;
+    assert!(
+        drawing.contains("[label=\"eaten\", peripheries=2]") && drawing.contains("[label=\"Bob\"]")
+    );
+}
+
+#[test]
+fn the_library_steps_through_a_plan() {
+    let problem = mep::Problem::parse(&(example("library") + &example("lie"))).unwrap();
+    let mut state = problem.initial_state();
+    let Ok(mep::Solution::Plan(plan)) = problem.solve(&mep::SolveOptions::new()) else { panic!() };
+    state.apply(&plan.steps()[0]).unwrap();
+    let lie = state.held().unwrap().into_iter().find(|it| it.mistaken).unwrap();
+    assert_eq!(
+        (lie.modalities[0].agent.as_str(), lie.positive, lie.predicate.as_str()),
+        ("Bob", false, "eaten")
+    );
+    assert!(state.goal_holds().unwrap() && state.holds(&lie.to_string()).unwrap());
+    assert!(state.undo() && !state.goal_holds().unwrap());
 }

@@ -1,0 +1,17 @@
+//! Any EPDDL or ground JSON must load or be refused. Whatever loads must solve or stop, and its plan
+//! must validate.
+
+#![no_main]
+
+use std::time::Duration;
+
+use mep::{Error, Problem, Solution, SolveOptions};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let text = String::from_utf8_lossy(bytes);
+    let Ok(problem) = Problem::parse(&text) else { return };
+    match problem.solve(&SolveOptions::new().time_limit(Duration::from_millis(10))) {
+        Ok(Solution::Plan(plan)) => assert!(problem.validate(plan.steps()).unwrap().is_valid()),
+        result => assert!(!matches!(result, Err(Error::Internal(_))), "{result:?}"),
+    }
+});
