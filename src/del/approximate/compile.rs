@@ -18,6 +18,10 @@ use crate::task::{
 /// Past these, the guess would cost more than the search that it is meant to spare.
 const MOST_REGRESSIONS: usize = 3_000_000;
 const DEEPEST: Depth = 8;
+/// Regressing "knows whether" of a compound formula can give new ones without end. Past this many
+/// beyond the goal's, or past this size, such a fluent keeps its first value.
+const MOST_COMPOUNDS: usize = 32;
+const LARGEST_COMPOUND: usize = 100;
 
 pub struct Approximation {
     pub task: task::Task,
@@ -81,10 +85,19 @@ pub fn approximate(
     let goal = compiler.rooted(&goal, start);
     compiler.strips.goal = compiler.conjunction(&goal);
     let (mentions, informative) = compiler.index(&prepared);
-    let mut next = 0;
+    let (mut next, mut compounds_left) = (0, compiler.fluents.len() + MOST_COMPOUNDS);
     while let Some(fluent) = compiler.fluents.get(next).cloned() {
         next += 1;
         let Some(formula) = fluent else { continue };
+        let (mut size, mut is_compound) = (0, false);
+        formula.visit(&mut |it| {
+            size += 1;
+            is_compound |= matches!(it.kind(), Kind::And(_) | Kind::Or(_));
+        });
+        if is_compound && (compounds_left == 0 || size > LARGEST_COMPOUND) {
+            continue;
+        }
+        compounds_left -= usize::from(is_compound);
         let mut actions: Vec<_> =
             formula.atoms().into_iter().flat_map(|it| &mentions[it]).copied().collect();
         actions.extend(informative.iter().filter(|_| formula.depth() > 0));
