@@ -14,8 +14,11 @@ pub const NESTING: usize = 128;
 pub const DEPTH: usize = 16;
 /// Variables in scope at once, and arguments of one atom.
 pub const VARIABLES: usize = 64;
-/// Derived predicates defined through one another.
-pub const DERIVED_NESTING: usize = 16;
+/// The cost of one step, counted in the last decimal place that any cost has. No plan that fits in
+/// memory can then overflow.
+pub const STEP_COST: u64 = 100_000_000_000;
+/// Decimal places of a cost.
+pub const COST_PLACES: u32 = 6;
 /// Objects times types: the size of the table that says which has which.
 pub const TYPE_TABLE: usize = 20_000_000;
 /// Ground actions.

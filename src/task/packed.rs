@@ -1,6 +1,6 @@
 //! The task as word masks: applicability and progression without allocation.
 
-use std::ops::{Deref, Range};
+use std::ops::{Deref, Range, RangeInclusive};
 
 use smallvec::SmallVec;
 
@@ -87,6 +87,7 @@ pub struct Task {
     pub goal_masks: Masks,
     /// The operators that have each outcome.
     pub performers: Lists<OutcomeId, OperatorId>,
+    pub recursions: Vec<RangeInclusive<FluentId>>,
     preconditions: IdVec<OperatorId, Masks>,
     /// Each operator is tried only when one fluent of its precondition, its watch, is true.
     watchers: Lists<FluentId, OperatorId>,
@@ -130,6 +131,7 @@ impl Task {
             goal_masks: Masks::new(&strips.goal),
             performers: Lists::grouped(strips.outcomes.len(), uses.iter().copied()),
             preconditions: strips.operators.iter().map(|it| Masks::new(&it.precondition)).collect(),
+            recursions: strips.recursions(),
             watchers: Lists::grouped(strips.fluents, watching),
             watched,
             unwatched: watches.iter().filter(|it| it.0.is_none()).map(|it| it.1).collect(),

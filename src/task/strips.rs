@@ -53,7 +53,8 @@ pub struct Strips {
     pub goal: Conjunction,
     pub operators: IdVec<OperatorId, Operator>,
     pub outcomes: IdVec<OutcomeId, Vec<Effect>>,
-    /// Sorted by head. A head comes after each derived fluent in its bodies, of either value.
+    /// Sorted by head. A head comes after each derived fluent in its bodies, except in a recursive
+    /// stratum: a run of fluents that may be in each other's bodies, but only as true.
     pub axioms: Vec<Axiom>,
     /// No step may lead to a state in which one of these holds.
     pub forbidden: Vec<Conjunction>,

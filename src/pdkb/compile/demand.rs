@@ -116,6 +116,7 @@ impl<'e> Demand<'e> {
         }
         let mut draft = self.draft;
         draft.strips.fluents = draft.fluents.len();
+        draft.strips.axioms.sort_by_key(|axiom| axiom.head);
         Ok(draft)
     }
 
@@ -137,11 +138,9 @@ impl<'e> Demand<'e> {
         if let Some(&fact) = self.readings.get(&rml) {
             return fact;
         }
-        if let Some(definition) = self.encoding.grounding.cells.definition(rml.cell()).cloned() {
-            let body = self.formula(&definition);
-            let fact = self.any(vec![body]);
-            self.readings.insert(rml, fact);
-            return fact;
+        if !rml.is_whether() {
+            self.add_axioms(rml);
+            return self.readings[&rml];
         }
         let [mut bodies, against] = [rml, rml.negated()].map(|rml| {
             let pairs: Vec<_> = self.encoding.grounding.cells.premises(rml).collect();
@@ -153,6 +152,34 @@ impl<'e> Demand<'e> {
         self.readings.insert(rml, fact);
         self.draft.stored.insert(fact, stored);
         fact
+    }
+
+    /// Gives a fact to a derived atom, and to all that it rests on.
+    fn add_axioms(&mut self, rml: Rml) {
+        let cells = &self.encoding.grounding.cells;
+        for stratum in cells.strata(rml.cell(), |it| self.readings.contains_key(&cells.top(it))) {
+            let cells = &self.encoding.grounding.cells;
+            let defined = |&cell: &CellId| Some((cells.top(cell), cells.definition(cell)?.clone()));
+            let members: Vec<_> = stratum.members.iter().filter_map(defined).collect();
+            for (rml, _) in members.iter().filter(|_| stratum.is_cyclic) {
+                self.readings.insert(*rml, Fact::of(self.draft.fluents.push(None), true));
+            }
+            for (rml, definition) in members {
+                let parts = match definition {
+                    Formula::Or(parts) => parts,
+                    other => vec![other],
+                };
+                let bodies: Vec<_> = parts.iter().map(|it| self.formula(it)).collect();
+                if stratum.is_cyclic {
+                    let head = self.readings[&rml].fluent();
+                    let axioms = bodies.into_iter().map(|body| Axiom { head, body });
+                    self.draft.strips.axioms.extend(axioms);
+                } else {
+                    let fact = self.any(bodies);
+                    self.readings.insert(rml, fact);
+                }
+            }
+        }
     }
 
     fn formula(&mut self, formula: &Formula) -> Conjunction {

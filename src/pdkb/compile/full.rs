@@ -2,10 +2,11 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::pdkb::ground::{ActionId, Grounding, OutcomeId, too_many};
 use crate::pdkb::logic::{CellId, Literal, Rml};
+use crate::pdkb::model::PredicateId;
 use crate::pdkb::rules::{Effect, Effects, Encoding};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
@@ -30,6 +31,8 @@ pub struct FullEncoding {
     pub actions: Vec<ActionId>,
     /// Every cell that is not always known, and each always-known one that the problem mentions.
     pub cells: Vec<CellId>,
+    /// The mentioned atoms of derived predicates.
+    pub derived: Vec<CellId>,
 }
 
 impl FullEncoding {
@@ -54,10 +57,17 @@ impl FullEncoding {
                 mentioned.extend(literals.filter(|it| it.rml.is_known()));
             }
         }
-        cells.extend(mentioned.iter().flat_map(|it| grounding.cells.read_from(it.rml.cell())));
-        cells.retain(|&cell| grounding.cells.definition(cell).is_none());
+        let mut seen = FxHashSet::default();
+        for literal in mentioned {
+            let read =
+                grounding.cells.read_from_unless(literal.rml.cell(), |it| seen.contains(&it));
+            cells.extend(read.into_iter().filter(|&it| seen.insert(it)));
+        }
         grounding.sort_cells(&mut cells);
-        let full = Self { actions, cells };
+        let (mut derived, cells): (Vec<_>, _) =
+            cells.into_iter().partition(|&cell| grounding.cells.definition(cell).is_some());
+        derived.retain(|&cell| grounding.predicate(cell) != PredicateId::EQUALS);
+        let full = Self { actions, cells, derived };
         full.check_size(encoding)?;
         Ok(full)
     }

@@ -17,6 +17,9 @@ pub struct Atoms {
     all: IdVec<AtomId, (PredicateId, Arguments)>,
     ids: FxHashMap<(PredicateId, Arguments), AtomId>,
     derived: FxHashMap<Formula, AtomId>,
+    /// Atoms of derived predicates that still lack their definitions. If a limit cuts the work
+    /// short, they stay here for the next request.
+    pub undefined: Vec<AtomId>,
 }
 
 impl Atoms {
@@ -31,6 +34,7 @@ impl Atoms {
     /// Makes later requests define derived atoms afresh.
     pub fn forget_derived(&mut self, axioms: &Axioms) {
         self.ids.retain(|(predicate, _), _| axioms[*predicate].is_empty());
+        self.undefined.clear();
     }
 
     pub fn find(&self, predicate: PredicateId, arguments: Arguments) -> Option<AtomId> {
@@ -103,15 +107,13 @@ impl Grounding {
         }
     }
 
-    /// Makes an atom of a derived predicate.
-    pub(super) fn define(
-        &mut self,
-        predicate: PredicateId,
-        arguments: Arguments,
-        definition: Formula,
-    ) {
-        self.atoms.all.push((predicate, arguments.clone()));
-        self.atoms.ids.insert((predicate, arguments), self.cells.new_derived_atom(definition));
+    /// Makes an atom of a derived predicate, unless it exists, and leaves it to be defined.
+    pub(super) fn declare(&mut self, predicate: PredicateId, arguments: Arguments) {
+        let Atoms { all, ids, undefined, .. } = &mut self.atoms;
+        ids.entry((predicate, arguments)).or_insert_with_key(|key| {
+            undefined.push(all.push(key.clone()));
+            self.cells.new_derived_atom(Formula::constant(false))
+        });
     }
 
     fn derived_atom(&mut self, definition: Formula) -> Formula {

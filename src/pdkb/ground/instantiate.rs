@@ -1,5 +1,7 @@
 //! Binds variables: turns lifted beliefs, formulas and effects into ground ones.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::atoms::{Arguments, Tuples};
@@ -34,6 +36,7 @@ pub struct Instantiator<'a> {
     bindings: usize,
     literals: usize,
     within_oneof: bool,
+    is_defining: bool,
 }
 
 impl<'a> Instantiator<'a> {
@@ -60,6 +63,7 @@ impl<'a> Instantiator<'a> {
             bindings: 0,
             literals: 0,
             within_oneof: false,
+            is_defining: false,
         }
     }
 
@@ -186,25 +190,31 @@ impl<'a> Instantiator<'a> {
         }
         self.count_literals(1, belief.span)?;
         if !self.grounding.model.axioms[belief.predicate].is_empty() {
-            self.define(belief.predicate, self.arguments(belief))?;
+            self.grounding.declare(belief.predicate, self.arguments(belief));
+            if !self.is_defining && !self.grounding.atoms.undefined.is_empty() {
+                let model = Arc::clone(&self.grounding.model);
+                Instantiator::new(self.grounding, &model, &[]).define_all(&model)?;
+            }
         }
         Ok(Formula::Literal(self.literal(belief, held)))
     }
 
-    /// Makes sure that an atom of a derived predicate has its definition.
-    fn define(&mut self, predicate: PredicateId, arguments: Arguments) -> Result<()> {
-        if self.grounding.atoms.find(predicate, arguments.clone()).is_some() {
-            return Ok(());
-        }
-        let (model, mut bodies) = (std::sync::Arc::clone(&self.grounding.model), Vec::new());
-        for axiom in &model.axioms[predicate] {
-            let mut typed = axiom.parameters.iter().zip(&arguments);
-            if typed.all(|(&kind, &object)| model.vocabulary.types[kind].contains(object)) {
-                let mut instance = Instantiator::new(self.grounding, &model, &arguments);
-                bodies.push(instance.formula(&axiom.body, Decide::KnownFixed)?);
+    /// Gives the declared atoms their definitions, and so those that the definitions bring in.
+    fn define_all(mut self, model: &Model) -> Result<()> {
+        self.is_defining = true;
+        while let Some(&atom) = self.grounding.atoms.undefined.last() {
+            let position = self.grounding.atoms.undefined.len() - 1;
+            self.bound = self.grounding.atoms.arguments(atom).into();
+            let mut bodies = Vec::new();
+            for axiom in &model.axioms[self.grounding.atoms.predicate(atom)] {
+                let mut typed = axiom.parameters.iter().zip(&self.bound);
+                if typed.all(|(&kind, &object)| model.vocabulary.types[kind].contains(object)) {
+                    bodies.push(self.formula(&axiom.body, Decide::KnownFixed)?);
+                }
             }
+            self.grounding.cells.redefine(atom, Formula::join(false, bodies));
+            self.grounding.atoms.undefined.swap_remove(position);
         }
-        self.grounding.define(predicate, arguments, Formula::join(false, bodies));
         Ok(())
     }
 
@@ -251,7 +261,7 @@ impl<'a> Instantiator<'a> {
                     by_agent.push(this.disjuncts(condition, decide, 1, *span)?);
                     Ok(true)
                 })?;
-                AwarenessCondition::When(std::sync::Arc::new(by_agent.into_iter().collect()))
+                AwarenessCondition::When(Arc::new(by_agent.into_iter().collect()))
             }
         };
         Ok((awareness, self.outcomes(&schema.effect)?))

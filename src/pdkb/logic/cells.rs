@@ -48,6 +48,11 @@ impl Cells {
         self.new_root(Base::Derived)
     }
 
+    /// A recursive definition can be given only once its atom exists.
+    pub fn redefine(&mut self, atom: AtomId, definition: Formula) {
+        self.definitions.insert(self.root(atom), definition);
+    }
+
     pub fn definition(&self, cell: CellId) -> Option<&Formula> {
         (self.cells[cell].base == Base::Derived).then(|| &self.definitions[&cell])
     }

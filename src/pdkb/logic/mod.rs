@@ -7,6 +7,7 @@
 mod cell_set;
 mod cells;
 mod condition;
+mod derived;
 mod formula;
 mod ids;
 mod rank;
@@ -18,6 +19,7 @@ pub use crate::support::modality::Mode;
 pub use cell_set::CellSet;
 pub use cells::Cells;
 pub use condition::{Condition, Literal};
+pub use derived::DerivedValues;
 pub use formula::Formula;
 pub use ids::{AgentId, AtomId, CellId};
 pub use rank::{Rank, Source};

@@ -5,13 +5,11 @@
 //! `<b>(!p)`, b does not. The same goes behind modalities, if at each place at least one of the two
 //! beliefs has `[]`: `<a>(p)` and `[a][b](p)` give `<a>(knows-whether b (p))`.
 
-use std::convert::Infallible;
-
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::cells::Whether;
-use super::{CellId, Cells, Formula, Literal, Rml};
+use super::{CellId, Cells, DerivedValues, Formula, Literal, Rml};
 
 impl Cells {
     /// The weakest pairs of beliefs from which an RML follows. None unless it is over
@@ -49,9 +47,11 @@ impl Cells {
 
     fn work_out(&self, rml: Rml, stored: &dyn Fn(Rml) -> bool) -> bool {
         if let Some(definition) = self.definition(rml.cell()) {
-            let mut test = |it: Literal| Ok::<_, Infallible>(self.read(it.rml, stored) == it.held);
-            let Ok(holds) = definition.evaluate(&mut test);
-            return holds;
+            let mut values = DerivedValues::default();
+            return definition.holds(|it| match it.is_basic() {
+                true => stored(it),
+                false => self.derive(it.cell(), stored, &mut values),
+            });
         }
         let follows = |rml| self.premises(rml).any(|pair| pair.into_iter().all(stored));
         follows(rml) || (stored(rml) && !follows(rml.negated()))
@@ -71,17 +71,37 @@ impl Cells {
         Formula::join(!held, [follows(rml, held), stands])
     }
 
+    /// The cells that one level of reading this one takes.
+    pub fn read_directly(&self, cell: CellId) -> SmallVec<[CellId; 4]> {
+        match self.whether(cell) {
+            Some(Whether { fact, opinion, .. }) => smallvec![fact, opinion],
+            None => {
+                let tests = self.definition(cell).into_iter().flat_map(Formula::literals);
+                tests.map(|it| it.rml.cell()).collect()
+            }
+        }
+    }
+
     /// The cells whose stored values reading this one takes, itself first.
     pub fn read_from(&self, cell: CellId) -> SmallVec<[CellId; 4]> {
+        self.read_from_unless(cell, |_| false)
+    }
+
+    /// The same, without looking into the derived atoms whose values are `known`.
+    pub fn read_from_unless(
+        &self,
+        cell: CellId,
+        known: impl Fn(CellId) -> bool,
+    ) -> SmallVec<[CellId; 4]> {
         let mut all = smallvec![cell];
-        if let Some(Whether { fact, opinion, .. }) = self.whether(cell) {
-            all.extend([fact, opinion]);
+        if self.whether(cell).is_some() {
+            all.extend(self.read_directly(cell));
         } else if self.definition(cell).is_some() {
             let (mut seen, mut next) = (FxHashSet::from_iter([cell]), 0);
             while let Some(&cell) = all.get(next) {
                 next += 1;
-                let tests = self.definition(cell).into_iter().flat_map(Formula::literals);
-                all.extend(tests.map(|it| it.rml.cell()).filter(|&it| seen.insert(it)));
+                let parts = (!known(cell)).then(|| self.read_directly(cell));
+                all.extend(parts.into_iter().flatten().filter(|&it| seen.insert(it)));
             }
         }
         all

@@ -1,13 +1,16 @@
 //! Reads `:derived`.
 
-use fixedbitset::FixedBitSet;
+use std::collections::VecDeque;
 
 use super::expression::Reader;
 use super::sections::{Section, Sections, expected};
 use super::{Effect, Formula, PredicateId, TypeId, Vocabulary};
-use crate::support::id::{Id, IdVec};
-use crate::support::limits;
+use crate::support::graph::components;
+use crate::support::id::IdVec;
 use crate::syntax::{Diagnostics, RawDiagnostic, Span};
+
+/// How many uses on a cycle are shown in the source.
+const MOST_CITED: usize = 8;
 
 /// One way for an atom of a derived predicate to hold.
 #[derive(Clone, Debug)]
@@ -29,11 +32,7 @@ pub fn read_all<'t>(reader: &mut Reader<'_, 't>, sections: &Sections<'t>) -> Axi
             axioms[head].push(axiom);
         }
     }
-    let mut done = IdVec::filled(None, axioms.len());
-    let mut path = Vec::new();
-    let checked = axioms
-        .ids()
-        .try_for_each(|it| nesting(reader.vocabulary, &axioms, it, &mut path, &mut done).map(drop));
+    let checked = check_strata(reader.vocabulary, &axioms);
     reader.diagnostics.keep(checked);
     axioms
 }
@@ -83,40 +82,64 @@ fn read<'t>(
     Ok((predicate, Axiom { parameters: reader.unbind(0), body, span: head.span }))
 }
 
-/// How many derived predicates deep a predicate's definition goes.
-fn nesting(
-    vocabulary: &Vocabulary,
-    axioms: &Axioms,
-    predicate: PredicateId,
-    path: &mut Vec<PredicateId>,
-    done: &mut IdVec<PredicateId, Option<usize>>,
-) -> Result<usize, RawDiagnostic> {
-    let (Some(first), None) = (axioms[predicate].first(), done[predicate]) else {
-        return Ok(done[predicate].unwrap_or(0));
+/// One derived predicate in the definition of another.
+#[derive(Clone, Copy)]
+struct Use {
+    by: PredicateId,
+    of: PredicateId,
+    is_negated: bool,
+    span: Span,
+}
+
+/// Refuses a predicate that depends on its own negation, which would have no one meaning.
+fn check_strata(vocabulary: &Vocabulary, axioms: &Axioms) -> Result<(), RawDiagnostic> {
+    let mut uses = IdVec::<PredicateId, Vec<Use>>::filled(Vec::new(), axioms.len());
+    for (by, axiom) in axioms.entries().flat_map(|(id, all)| all.iter().map(move |it| (id, it))) {
+        axiom.body.visit(&mut |belief, held| {
+            let (of, is_negated, span) = (belief.predicate, held != belief.positive, belief.span);
+            uses[by].extend((!axioms[of].is_empty()).then_some(Use { by, of, is_negated, span }));
+        });
+    }
+    let derived = axioms.ids().filter(|&it| !axioms[it].is_empty());
+    for mut stratum in components(derived, |it| uses[it].iter().map(|it| it.of).collect()) {
+        stratum.members.sort_unstable();
+        let mut within = stratum.members.iter().flat_map(|&it| &uses[it]);
+        if let Some(&negated) =
+            within.find(|it| it.is_negated && stratum.members.binary_search(&it.of).is_ok())
+        {
+            return Err(unstratified(vocabulary, &cycle_through(negated, &uses)));
+        }
+    }
+    Ok(())
+}
+
+/// A shortest cycle that begins with a use.
+fn cycle_through(first: Use, uses: &IdVec<PredicateId, Vec<Use>>) -> Vec<Use> {
+    let mut reached_by = IdVec::<PredicateId, Option<Use>>::filled(None, uses.len());
+    let mut queue = VecDeque::from([first]);
+    while let Some(next) = queue.pop_front() {
+        if reached_by[next.of].is_none() {
+            reached_by[next.of] = Some(next);
+            queue.extend(&uses[next.of]);
+        }
+    }
+    let before = |it: &Use| reached_by[it.by].filter(|_| it.by != first.by);
+    let mut cycle: Vec<_> = std::iter::successors(reached_by[first.by], before).collect();
+    cycle.reverse();
+    cycle
+}
+
+fn unstratified(vocabulary: &Vocabulary, cycle: &[Use]) -> RawDiagnostic {
+    let name = |predicate: PredicateId| &vocabulary.predicates[predicate].name;
+    let step = |it: &Use| format!(" -> {}{}", if it.is_negated { "not " } else { "" }, name(it.of));
+    let (first, steps) = (name(cycle[0].by), cycle.iter().map(step).collect::<String>());
+    let message = format!("`{first}` is derived from its own negation: {first}{steps}");
+    let diagnostic = RawDiagnostic::error("unstratified", cycle[0].span, message);
+    let related = |diagnostic: RawDiagnostic, it: &Use| {
+        diagnostic.related(it.span, format!("`{}` uses `{}` here", name(it.by), name(it.of)))
     };
-    if path.contains(&predicate) {
-        let name = &vocabulary.predicates[predicate].name;
-        let message = format!("`{name}` is derived from itself, which is not supported");
-        return Err(RawDiagnostic::error("unsupported", first.span, message)
-            .hint("define it without recursion"));
-    }
-    let too_deep =
-        || RawDiagnostic::limit(first.span, "nested derived predicates", limits::DERIVED_NESTING);
-    if path.len() == limits::DERIVED_NESTING {
-        return Err(too_deep());
-    }
-    let mut used = FixedBitSet::with_capacity(axioms.len());
-    for axiom in &axioms[predicate] {
-        axiom.body.visit(&mut |belief, _| used.insert(belief.predicate.index()));
-    }
-    path.push(predicate);
-    let mut deepest = 0;
-    for other in used.ones().map(PredicateId::new) {
-        deepest = deepest.max(nesting(vocabulary, axioms, other, path, done)?);
-    }
-    path.pop();
-    done[predicate] = Some(deepest + 1);
-    if deepest == limits::DERIVED_NESTING { Err(too_deep()) } else { Ok(deepest + 1) }
+    let diagnostic = cycle[1..].iter().take(MOST_CITED).fold(diagnostic, related);
+    diagnostic.hint("a derived predicate may negate only those that do not depend on it")
 }
 
 /// Refuses each change to an atom of a derived predicate.

@@ -104,7 +104,7 @@ fn stored_support(
         return Ok(vec![literal]);
     }
     if !literal.rml.is_whether() {
-        return support(encoding, history, &encoding.grounding.cells.reading(literal), time);
+        return derived_support(encoding, history, literal, time);
     }
     let side = if literal.held { literal.rml } else { literal.rml.negated() };
     if let Some(premises) = history.premises_at(encoding, side, time)? {
@@ -114,6 +114,43 @@ fn stored_support(
     for [first, second] in encoding.grounding.cells.premises(side.negated()).collect::<Vec<_>>() {
         let lacking = if history.is_stored_at(encoding, first, time)? { second } else { first };
         literals.push(Literal::absent(lacking));
+    }
+    Ok(literals)
+}
+
+/// The same for a derived atom. One that holds is followed only to atoms that were derived before
+/// it, so that no cycle supports itself.
+fn derived_support(
+    encoding: &mut Encoding,
+    history: &mut History,
+    literal: Literal,
+    time: usize,
+) -> Result<Vec<Literal>> {
+    history.holds_at(encoding, literal, time)?;
+    let (mut literals, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut pending = vec![(Formula::Literal(literal), None)];
+    while let Some((formula, rank)) = pending.pop() {
+        match formula {
+            Formula::Literal(it) if it.rml.is_basic() => literals.push(it),
+            Formula::Literal(it) if seen.insert(it) => {
+                pending.push((encoding.grounding.cells.reading(it), history.rank_at(it.rml, time)));
+            }
+            Formula::Literal(_) => {}
+            Formula::And(parts) => pending.extend(parts.into_iter().rev().map(|it| (it, rank))),
+            Formula::Or(parts) => {
+                for part in parts {
+                    let mut serves = |it: Literal| {
+                        let later = history.rank_at(it.rml, time).zip(rank);
+                        let is_later = later.is_some_and(|(theirs, ours)| theirs >= ours);
+                        history.holds_at(encoding, it, time).map(|holds| holds && !is_later)
+                    };
+                    if part.evaluate(&mut serves)? {
+                        pending.push((part, rank));
+                        break;
+                    }
+                }
+            }
+        }
     }
     Ok(literals)
 }

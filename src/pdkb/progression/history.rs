@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::replay::Replay;
 use crate::pdkb::ground::{ActionId, OutcomeId};
-use crate::pdkb::logic::{AtomId, CellId, CellSet, Formula, Literal, Rml};
+use crate::pdkb::logic::{AtomId, CellId, CellSet, DerivedValues, Formula, Literal, Rml};
 use crate::pdkb::rules::{Effect, EffectId, Effects, Encoding};
 use crate::support::error::Result;
 
@@ -38,6 +38,8 @@ pub struct History {
     /// The positions of the events that have an effect on each atom.
     touching: FxHashMap<AtomId, Vec<usize>>,
     timelines: FxHashMap<CellId, Timeline>,
+    /// By time. One fixpoint serves all the questions about a state.
+    derived: FxHashMap<usize, DerivedValues>,
     /// How many events before these have been forgotten, and the cells that they had effects on.
     pub forgotten: usize,
     pub(super) forgotten_cells: FxHashSet<CellId>,
@@ -74,6 +76,13 @@ impl History {
         self.touching.get(&atom).map_or(&[], Vec::as_slice)
     }
 
+    /// The atoms that any event has had an effect on, forgotten ones too.
+    pub fn touched(&self) -> Vec<AtomId> {
+        let mut atoms: Vec<_> = self.touching.keys().copied().collect();
+        atoms.sort_unstable();
+        atoms
+    }
+
     /// Takes a step without checking its precondition.
     pub fn push(&mut self, encoding: &Encoding, action: Option<ActionId>, outcome: OutcomeId) {
         for &atom in &encoding.grounding.outcome(outcome).atoms {
@@ -88,6 +97,7 @@ impl History {
             return;
         }
         self.events.truncate(time);
+        self.derived.retain(|&at, _| at <= time);
         for positions in self.touching.values_mut() {
             positions.truncate(positions.partition_point(|&position| position < time));
         }
@@ -116,6 +126,7 @@ impl History {
             positions.retain(|&position| position >= time);
             positions.iter_mut().for_each(|position| *position -= time);
         }
+        self.derived.clear();
         self.forgotten += time;
         self.forgotten_cells.extend(replay.changed);
         Ok(())
@@ -168,16 +179,44 @@ impl History {
         if literal.rml.is_basic() {
             return Ok(self.is_stored_at(encoding, literal.rml, time)? == literal.held);
         }
-        for cell in encoding.grounding.cells.read_from(literal.rml.cell()) {
+        for cell in self.cells_to_read(encoding, literal, time) {
             self.stored_at(encoding, cell, time)?;
         }
+        self.derive(encoding, literal, time);
         Ok(self.passes(encoding, literal, time))
     }
 
-    /// For a literal whose cells have been brought up to `time`.
-    fn passes(&self, encoding: &Encoding, literal: Literal, time: usize) -> bool {
+    fn cells_to_read(
+        &self,
+        encoding: &Encoding,
+        literal: Literal,
+        time: usize,
+    ) -> SmallVec<[CellId; 4]> {
+        let known = |cell| self.derived.get(&time).is_some_and(|values| values.knows(cell));
+        encoding.grounding.cells.read_from_unless(literal.rml.cell(), known)
+    }
+
+    /// Works a literal out, if it is derived. Its cells must have been brought up to `time`.
+    fn derive(&mut self, encoding: &Encoding, literal: Literal, time: usize) {
+        let (cells, cell) = (&encoding.grounding.cells, literal.rml.cell());
+        if !literal.rml.is_basic() && !literal.rml.is_whether() {
+            let stored = |rml: Rml| self.timelines[&rml.cell()].at(time).contains(rml);
+            cells.derive(cell, &stored, self.derived.entry(time).or_default());
+        }
+    }
+
+    /// For a derived atom that was asked about at `time`, and held.
+    pub fn rank_at(&self, rml: Rml, time: usize) -> Option<usize> {
+        self.derived.get(&time)?.rank(rml.cell())
+    }
+
+    /// For a literal whose cells have been brought up to `time`, and that has been derived.
+    fn passes(&self, encoding: &Encoding, Literal { rml, held }: Literal, time: usize) -> bool {
         let stored = |rml: Rml| self.timelines[&rml.cell()].at(time).contains(rml);
-        encoding.grounding.cells.read(literal.rml, stored) == literal.held
+        held == match rml.is_basic() || rml.is_whether() {
+            true => encoding.grounding.cells.read(rml, stored),
+            false => self.rank_at(rml, time).is_some(),
+        }
     }
 
     /// Two beliefs that hold at `time`, from which an RML over `knows-whether` follows.
@@ -299,14 +338,16 @@ impl History {
                 continue;
             };
             timeline.until = position;
-            let read = effects
-                .ids()
-                .flat_map(|id| encoding.effect(id).condition.iter())
-                .flat_map(|it| encoding.grounding.cells.read_from(it.rml.cell()));
-            let behind =
-                read.filter(|it| self.timelines.get(it).is_none_or(|line| line.until < position));
             let waiting = stack.len();
-            stack.extend(behind.map(|cell| (cell, position)));
+            for test in effects.ids().flat_map(|id| encoding.effect(id).condition.iter()) {
+                let is_behind =
+                    |cell: &CellId| self.timelines.get(cell).is_none_or(|it| it.until < position);
+                let behind = self.cells_to_read(encoding, test, position).into_iter();
+                stack.extend(behind.filter(is_behind).map(|cell| (cell, position)));
+                if stack.len() == waiting {
+                    self.derive(encoding, test, position);
+                }
+            }
             if stack.len() == waiting {
                 self.apply(encoding, cell, effects, position);
             }

@@ -101,14 +101,8 @@ impl Encoding {
         while let Some(&cell) = all.get(next) {
             self.grounding.budget.check_at(next)?;
             next += 1;
-            all.extend(
-                self.grounding
-                    .cells
-                    .read_from(cell)
-                    .into_iter()
-                    .skip(1)
-                    .filter(|&it| seen.insert(it)),
-            );
+            let read = self.grounding.cells.read_directly(cell);
+            all.extend(read.into_iter().filter(|&it| seen.insert(it)));
             for &outcome in touching.get(&self.grounding.cells.atom(cell)).into_iter().flatten() {
                 for id in self.effects(outcome, cell)?.ids() {
                     let read = self.effects[id].condition.iter().map(|literal| literal.rml.cell());

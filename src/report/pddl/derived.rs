@@ -7,17 +7,18 @@ pub struct DerivedPredicates {
     /// No other name begins with it.
     prefix: String,
     numbers: FxHashMap<Vec<String>, usize>,
+    count: usize,
     /// Axioms that have yet to be written, each a name and a body.
     pub pending: Vec<(String, String)>,
 }
 
 impl DerivedPredicates {
     pub fn new(prefix: String) -> Self {
-        Self { prefix, numbers: FxHashMap::default(), pending: Vec::new() }
+        Self { prefix, numbers: FxHashMap::default(), count: 0, pending: Vec::new() }
     }
 
     pub fn count(&self) -> usize {
-        self.numbers.len()
+        self.count
     }
 
     pub fn name(&self, number: usize) -> String {
@@ -29,10 +30,15 @@ impl DerivedPredicates {
         if let Some(&number) = self.numbers.get(&bodies) {
             return self.name(number);
         }
-        let number = self.count() + 1;
-        let name = self.name(number);
+        let name = self.fresh();
         self.pending.extend(bodies.iter().map(|body| (name.clone(), body.clone())));
-        self.numbers.insert(bodies, number);
+        self.numbers.insert(bodies, self.count);
         name
+    }
+
+    /// The name of a predicate that has no axioms yet.
+    pub fn fresh(&mut self) -> String {
+        self.count += 1;
+        self.name(self.count)
     }
 }

@@ -33,7 +33,7 @@ struct Export {
     rmls: Vec<Rml>,
     actions: Vec<String>,
     names: Names,
-    /// For each RML over `knows-whether`, the derived predicate that says whether it holds.
+    /// For each derived atom, and each RML over `knows-whether`, the derived predicate that says whether it holds.
     readings: BTreeMap<Rml, String>,
     annotate: bool,
 }
@@ -45,10 +45,13 @@ impl Export {
         let actions: Vec<_> =
             full.actions.iter().map(|&it| steps.one_word(grounding.step(it))).collect();
         let rmls: Vec<_> = full.cells.iter().flat_map(|&cell| grounding.fluents(cell)).collect();
-        let mut names = Names::new(grounding, rmls.iter().copied(), &actions);
-        let knowing = rmls.iter().filter(|rml| rml.is_whether());
-        let readings =
-            knowing.map(|&rml| (rml, names.fresh(format!("holds_{}", names.get(rml))))).collect();
+        let derived = full.derived.iter().map(|&cell| grounding.cells.top(cell));
+        let mut names =
+            Names::new(grounding, rmls.iter().copied().chain(derived.clone()), &actions);
+        let mut readings: BTreeMap<_, _> = derived.map(|it| (it, names.get(it).into())).collect();
+        for &rml in rmls.iter().filter(|rml| rml.is_whether()) {
+            readings.insert(rml, names.fresh(format!("holds_{}", names.get(rml))));
+        }
         Ok(Self { full, rmls, actions, names, readings, annotate })
     }
 
@@ -126,7 +129,7 @@ impl Export {
         Ok(groups)
     }
 
-    /// Declares the predicates, and says how to read those over `knows-whether`.
+    /// Declares the predicates, and says how to read those that are derived.
     fn start<'w, W: Write + Seek>(
         &self,
         grounding: &Grounding,
@@ -141,10 +144,9 @@ impl Export {
         let mut writer =
             Writer::start(domain, grounding, (&self.names, derived), basic.chain(readings))?;
         for (&rml, name) in &self.readings {
-            writer.axiom(
-                name,
-                &written(&grounding.cells.reading(Literal::held(rml)), &|it| self.stored(it)),
-            )?;
+            let test =
+                |it| if rml.is_whether() { self.stored(it) } else { self.test(grounding, it) };
+            writer.axiom(name, &written(&grounding.cells.reading(Literal::held(rml)), &test))?;
         }
         Ok(writer)
     }

@@ -12,13 +12,17 @@ use crate::pdkb::logic::Literal;
 use crate::pdkb::rules::Encoding;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
-use crate::task::{Axiom, Conjunction, Effect, Fact, FluentId, Strips};
+use crate::task::{Axiom, Conjunction, Effect, Fact, FluentId, Task};
 
 /// Other planners multiply a condition out, so none may have more disjuncts than this.
 const WIDEST_CONDITION: usize = 8;
 
-/// Whether writing derived fluents out would make the condition of some effect too wide.
-fn needs_axioms(task: &Strips) -> bool {
+/// Derived fluents that are nested deeper than this are not written out.
+const DEEPEST_CONDITION: usize = 16;
+
+/// Whether writing derived fluents out would make a condition too deep, or an effect's too wide.
+fn needs_axioms(task: &Task) -> bool {
+    let mut depths = IdVec::<FluentId, usize>::filled(0, task.fluents);
     let mut widths = IdVec::<Fact, usize>::filled(1, 2 * task.fluents);
     let all = |facts: &[Fact], widths: &IdVec<Fact, usize>| {
         facts.iter().map(|&it| widths[it]).fold(1, usize::saturating_mul)
@@ -28,11 +32,15 @@ fn needs_axioms(task: &Strips) -> bool {
             it.body.iter().map(|it| widths[it.opposite()]).fold(0, usize::saturating_add)
         };
         let head = Fact::of(axioms[0].head, true);
+        let parts = axioms.iter().flat_map(|it| &it.body);
+        depths[head.fluent()] = 1 + parts.map(|it| depths[it.fluent()]).max().unwrap_or(0);
         let holds = axioms.iter().map(|it| all(&it.body, &widths)).fold(0, usize::saturating_add);
         (widths[head], widths[head.opposite()]) =
             (holds, axioms.iter().map(fails).fold(1, usize::saturating_mul));
     }
-    task.outcomes.iter().flatten().any(|it| all(&it.condition, &widths) > WIDEST_CONDITION)
+    !task.recursions.is_empty()
+        || depths.iter().any(|&it| it > DEEPEST_CONDITION)
+        || task.outcomes.iter().flatten().any(|it| all(&it.condition, &widths) > WIDEST_CONDITION)
 }
 
 struct Export<'a> {
@@ -122,9 +130,12 @@ pub fn write_relevant(
         let fluents = rmls.clone().map(|it| (names.get(it), encoding.grounding.show(it)));
         let mut writer = Writer::start(domain, &encoding.grounding, (&names, derived), fluents)?;
         let mut export = Export { compiled, names: &names, derived: BTreeMap::new() };
-        for axioms in needs_axioms(task).then(|| task.definitions()).into_iter().flatten() {
-            let bodies = axioms.iter().map(|it| export.all(&it.body)).collect();
-            export.derived.insert(axioms[0].head, writer.derived.any(bodies));
+        if needs_axioms(task) {
+            export
+                .derived
+                .extend(task.definitions().map(|it| (it[0].head, writer.derived.fresh())));
+            let axiom = |it: &Axiom| (export.derived[&it.head].clone(), export.all(&it.body));
+            writer.derived.pending.extend(task.axioms.iter().map(axiom));
         }
         for ((id, operator), name) in task.operators.entries().zip(&actions) {
             encoding.grounding.budget.check()?;

@@ -3,6 +3,8 @@
 //! Exact regression through conditions is a disjunction. Following the effects that do fire in a
 //! given state picks one disjunct: a partial state that this state satisfies.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::task::{Bits, Conjunction, Fact, OperatorId, OutcomeId, State, Task, conjunction};
 
 /// A fact of `state` that makes a condition fail.
@@ -15,14 +17,22 @@ pub fn regress(task: &Task, wanted: &[Fact], outcome: OutcomeId, state: &State) 
     let mut after = vec![0; task.words];
     task.apply(outcome, state, &mut after);
     let (mut pending, mut needed) = (wanted.to_vec(), Vec::new());
+    let (mut unfolded, mut foundations) = (FxHashSet::default(), FxHashMap::default());
     while let Some(fact) = pending.pop() {
         let mut bodies = task.axioms_of(fact.fluent()).peekable();
         if bodies.peek().is_some() {
-            match fact.value() {
-                true => {
+            let stratum = task.recursions.iter().find(|it| it.contains(&fact.fluent()));
+            match (fact.value(), stratum) {
+                _ if !unfolded.insert(fact) => {}
+                (true, None) => {
                     pending.extend(bodies.find(|body| after.holds_all(body)).into_iter().flatten())
                 }
-                false => pending.extend(bodies.filter_map(|body| blocker(body, &after))),
+                (true, Some(stratum)) => {
+                    let found = foundations.entry(stratum);
+                    let found = found.or_insert_with(|| task.foundations(stratum, &after));
+                    pending.extend(found.get(&fact.fluent()).copied().into_iter().flatten());
+                }
+                (false, _) => pending.extend(bodies.filter_map(|body| blocker(body, &after))),
             }
             continue;
         }
