@@ -145,8 +145,20 @@ class Solution:
         return [_step(self._problem, text) for text in self._plan[0]]
 
     @property
+    def cost(self) -> float | None:
+        """The sum of the plan's costs. In a problem without costs, the number of steps."""
+        row = self._native.cost()
+        return row[0] if row else None
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether it is proved that no plan costs less."""
+        row = self._native.cost()
+        return row is not None and row[1]
+
+    @property
     def is_shortest(self) -> bool:
-        """Whether it is proved that no plan is shorter."""
+        """Whether it is proved that no plan is shorter. With costs, see `is_optimal`."""
         return self._plan is not None and self._plan[1]
 
     @cached_property

@@ -120,7 +120,7 @@ class Validation:
     """The verdict on a plan or a policy. It is true if that is valid.
 
     `failed_step` is the position, from 0, of a step that cannot be taken. `unmet` has its unmet
-    preconditions or, if every step applies, the missing goals.
+    preconditions or, if every step applies, the missing goals. `cost` is that of a valid plan.
     """
 
     is_valid: bool
@@ -128,14 +128,15 @@ class Validation:
     unmet: tuple[str, ...]
     explanation: str = field(repr=False)
     warnings: tuple[Diagnostic, ...] = field(repr=False)
+    cost: float | None = field(default=None, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.is_valid
 
 
 def _validation(row: _ValidationRow) -> Validation:
-    is_valid, failed_step, unmet, explanation, warnings = row
-    return Validation(is_valid, failed_step, tuple(unmet), explanation, _diagnostics(warnings))
+    is_valid, failed_step, unmet, explanation, rows, cost = row
+    return Validation(is_valid, failed_step, tuple(unmet), explanation, _diagnostics(rows), cost)
 
 
 @dataclass(frozen=True)

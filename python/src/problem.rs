@@ -22,11 +22,11 @@ impl Step {
 pub struct Query(pub mep::Query);
 
 /// The fields of `mep.Validation`, in order.
-type ValidationRow = (bool, Option<usize>, Vec<String>, String, Vec<DiagnosticRow>);
+type ValidationRow = (bool, Option<usize>, Vec<String>, String, Vec<DiagnosticRow>, Option<f64>);
 
 fn validation(it: Validation) -> ValidationRow {
     let (unmet, explanation) = (it.unmet().to_vec(), it.explanation().into());
-    (it.is_valid(), it.failed_step(), unmet, explanation, diagnostics(it.warnings()))
+    (it.is_valid(), it.failed_step(), unmet, explanation, diagnostics(it.warnings()), it.cost())
 }
 
 /// The semantics, the depth and the projection.

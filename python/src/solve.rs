@@ -58,6 +58,12 @@ impl Solution {
         Some(((0..policy.node_count()).map(node).collect(), policy.to_json()))
     }
 
+    /// A plan's cost, and whether that is proved the least.
+    fn cost(&self) -> Option<(f64, bool)> {
+        let mep::Solution::Plan(plan) = &self.0 else { return None };
+        Some((plan.cost(), plan.is_optimal()))
+    }
+
     fn reason(&self) -> Option<&str> {
         let mep::Solution::Unsolvable(reason) = &self.0 else { return None };
         Some(reason)

@@ -31,7 +31,9 @@ impl Solution {
             }
             Answer { plan: Some(steps), optimal, .. } => Self::Plan(Plan {
                 steps: steps.clone(),
-                is_shortest: *optimal == Some(true),
+                cost: answer.cost.unwrap_or_default().as_float(),
+                is_optimal: *optimal == Some(true),
+                has_costs: answer.has_costs,
                 statistics,
                 goal,
             }),
@@ -44,7 +46,9 @@ impl Solution {
 #[derive(Clone, Debug)]
 pub struct Plan {
     steps: Vec<String>,
-    is_shortest: bool,
+    cost: f64,
+    is_optimal: bool,
+    has_costs: bool,
     statistics: Statistics,
     pub(super) goal: Option<String>,
 }
@@ -55,9 +59,20 @@ impl Plan {
         &self.steps
     }
 
-    /// Whether it is proved that no plan is shorter.
+    /// The sum of the steps' costs. In a problem without costs, the number of steps.
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    /// Whether it is proved that no plan costs less.
+    pub fn is_optimal(&self) -> bool {
+        self.is_optimal
+    }
+
+    /// Whether it is proved that no plan is shorter. In a problem with costs that is not sought;
+    /// see [`Self::is_optimal`].
     pub fn is_shortest(&self) -> bool {
-        self.is_shortest
+        self.is_optimal && !self.has_costs
     }
 
     /// What it took to find.
@@ -139,6 +154,7 @@ impl Statistics {
 #[derive(Clone, Debug)]
 pub struct Validation {
     is_valid: bool,
+    cost: Option<f64>,
     failed_step: Option<usize>,
     unmet: Vec<String>,
     explanation: String,
@@ -150,6 +166,7 @@ impl Validation {
         let failure = answer.failure.as_ref();
         Self {
             is_valid: answer.status == Status::Valid,
+            cost: answer.cost.map(|it| it.as_float()),
             failed_step: failure.and_then(|it| it.step).map(|number| number - 1),
             unmet: failure.iter().flat_map(|it| &it.unmet).map(|it| it.condition.clone()).collect(),
             explanation: text::reason(answer),
@@ -160,6 +177,11 @@ impl Validation {
     /// Whether it does what it claims.
     pub fn is_valid(&self) -> bool {
         self.is_valid
+    }
+
+    /// What a valid plan costs.
+    pub fn cost(&self) -> Option<f64> {
+        self.cost
     }
 
     /// The position, from 0, of the step that cannot be taken.

@@ -120,13 +120,13 @@ fn measure(
             *kept = Some(session);
             answer
         });
-    let (status, length) = match result {
-        Ok(answer) => (answer.status, answer.length()),
+    let (status, length, cost) = match result {
+        Ok(answer) => (answer.status, answer.length(), answer.cost),
         Err(error) => {
             let status = Status::of(&error);
             diagnostics
                 .extend(error.into_diagnostics().into_iter().filter(|_| status == Status::Error));
-            (status, None)
+            (status, None, None)
         }
     };
     let Config { search, heuristic, .. } = request.config;
@@ -142,6 +142,7 @@ fn measure(
         heuristic: heuristic.or(default).map(|it| it.name()),
         status,
         length,
+        cost,
         expanded: statistics.expanded,
         generated: statistics.generated,
         seconds: budget.elapsed().as_secs_f64(),

@@ -13,7 +13,7 @@ use crate::report::{self, Answer, Status, html, policy_file};
 use crate::search::{Config, Heuristic, Search};
 use crate::session::{AnySession, Claim, Request, Show};
 use crate::support::budget::Budget;
-use crate::support::error::{Error, Result, count};
+use crate::support::error::{Error, Result};
 use crate::syntax::Source;
 
 pub fn open(input: &Input, budget: &Budget) -> Result<AnySession> {
@@ -86,7 +86,7 @@ fn save(file: Option<&Target>, answer: &Answer) -> Result<()> {
     match (file, answer.status, &answer.policy, &answer.plan) {
         (Some(file), Status::Solved, Some(policy), _) => file.write(&policy_file::write(policy)),
         (Some(file), Status::Solved | Status::Valid, _, Some(plan)) => {
-            file.write(&report::plan_file(plan))
+            file.write(&report::plan_file(plan, answer))
         }
         _ => Ok(()),
     }
@@ -109,7 +109,7 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
             session.jobs_mut().solve_problem(&request, arguments.solver, &mut |better| {
                 watchdog.stand_down();
                 save(plan_file.as_ref(), better)?;
-                let steps = count(better.length().unwrap_or(0), "step");
+                let steps = better.plan_size();
                 let time = report::text::duration(budget.elapsed().as_secs_f64());
                 output.aside(&format!("found {steps} after {time}\n"));
                 Ok(())

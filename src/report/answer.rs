@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::StepView;
 use super::Timeline;
 use super::diagnostic::DiagnosticView;
+use crate::support::decimal::Decimal;
 use crate::support::error::{Diagnostic, Error, count};
 use crate::support::id::Id;
 use crate::task::policy::{Controller, Node, PolicyKind};
@@ -51,6 +52,15 @@ impl Serialize for Status {
     }
 }
 
+impl Serialize for Decimal {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.as_whole() {
+            Some(number) => serializer.serialize_u64(number),
+            None => serializer.serialize_f64(self.as_float()),
+        }
+    }
+}
+
 #[derive(Default, Serialize)]
 pub struct Answer {
     pub status: Status,
@@ -60,7 +70,12 @@ pub struct Answer {
     pub problem: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plan: Option<Vec<String>>,
-    /// Whether the plan is proved shortest.
+    /// Of a plan that works. Where the problem has no costs, its length.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<Decimal>,
+    #[serde(skip)]
+    pub has_costs: bool,
+    /// Whether the plan is proved cheapest.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub optimal: Option<bool>,
     /// For EPDDL: which of the two solvers the answer came from.
@@ -104,14 +119,26 @@ impl Answer {
         Self { status, message: message.into(), ..Self::default() }
     }
 
-    /// The verdict on a plan of this length, which is yet to be filled in.
-    pub fn solved(length: usize, shortest: bool) -> Self {
-        let message = match (length, shortest) {
+    /// Makes the trace the plan that was found.
+    pub fn solved(self, optimal: bool) -> Self {
+        let plan = Some(self.trace.iter().map(|step| step.action.clone()).collect());
+        let answer = Self { status: Status::Solved, optimal: Some(optimal), plan, ..self };
+        let (size, best) =
+            (answer.plan_size(), if answer.has_costs { "cheapest" } else { "shortest" });
+        let message = match (answer.trace.len(), optimal) {
             (0, _) => "Solved: the goal holds already, so the plan is empty.".into(),
-            (_, true) => format!("Solved: {}, the shortest possible.", count(length, "step")),
-            (_, false) => format!("Solved: {}.", count(length, "step")),
+            (_, true) => format!("Solved: {size}, the {best} possible."),
+            (_, false) => format!("Solved: {size}."),
         };
-        Self { optimal: Some(shortest), ..Self::new(Status::Solved, message) }
+        Self { message, ..answer }
+    }
+
+    /// `2 steps`, or `2 steps at cost 3`.
+    pub fn plan_size(&self) -> String {
+        let steps = count(self.length().unwrap_or(0), "step");
+        self.cost
+            .filter(|_| self.has_costs)
+            .map_or(steps.clone(), |it| format!("{steps} at cost {it}"))
     }
 
     /// A complete search has found no plan, and so no policy of any kind.

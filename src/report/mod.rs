@@ -47,7 +47,10 @@ pub fn json(value: &impl serde::Serialize) -> String {
 }
 
 /// One step a line, and the cost, as Fast Downward writes a plan.
-pub fn plan_file(plan: &[String]) -> String {
+pub fn plan_file(plan: &[String], answer: &Answer) -> String {
     let steps: String = plan.iter().flat_map(|step| [step, "\n"]).collect();
-    format!("{steps}; cost = {} (unit cost)\n", plan.len())
+    match answer.cost.filter(|_| answer.has_costs) {
+        Some(cost) => format!("{steps}; cost = {cost} (general cost)\n"),
+        None => format!("{steps}; cost = {} (unit cost)\n", plan.len()),
+    }
 }

@@ -9,8 +9,13 @@ pub const MARK: &str = "; A state saved by mep, format version";
 
 pub fn write(grounding: &Grounding, init: &Init) -> String {
     let model = &grounding.model;
-    // Version 2 adds `:knows-whether`. A state that needs none still opens in older releases.
-    let mut out = format!("{MARK} {}.\n", if grounding.has_whether() { 2 } else { 1 });
+    // Version 2 adds `:knows-whether`, and 4 costs. A state that needs neither still opens in older
+    // releases.
+    let has_numbers = model.has_costs()
+        || model.costs.first_increase.is_some()
+        || !model.costs.functions.is_empty();
+    let version = if has_numbers { 4 } else { 1 + u8::from(grounding.has_whether()) };
+    let mut out = format!("{MARK} {version}.\n");
     if grounding.semantics == Semantics::Rpmep {
         out.push_str("; Load it with --semantics rpmep.\n");
     }
@@ -41,7 +46,11 @@ pub fn write(grounding: &Grounding, init: &Init) -> String {
     for &rml in &init.facts {
         put!(out, "\n    {}{}", if rml.is_known() { "" } else { &prefix }, grounding.show(rml));
     }
+    for &span in &model.costs.assignments {
+        put!(out, "\n    {}", model.sources.slice(span));
+    }
     out.push_str(")\n");
     section(&mut out, model.goal_span);
+    model.costs.metric.into_iter().for_each(|span| section(&mut out, span));
     out + ")\n"
 }

@@ -5,10 +5,14 @@ use serde::Serialize;
 use crate::pdkb::ground::{ActionId, Grounding, OutcomeId, Role};
 use crate::pdkb::logic::{Formula, Literal};
 use crate::pdkb::progression::{CausalLink, Change, StepTrace};
+use crate::support::decimal::Decimal;
 
 #[derive(Clone, Default, Serialize)]
 pub struct StepView {
     pub action: String,
+    /// Where the problem has costs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<Decimal>,
     /// Where the action branches: which outcome it had, from 1, and what set that one apart.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub outcome: Option<usize>,

@@ -98,6 +98,7 @@ pub(super) fn steps(out: &mut String, goals: &[String], steps: &[StepView], firs
     let width = (first + steps.len()).saturating_sub(1).to_string().len();
     for (number, step) in (first..).zip(steps) {
         put!(out, "{number:width$}. {STRONG}{}{STRONG:#}", step.action);
+        step.cost.iter().for_each(|cost| put!(out, "  cost {cost}"));
         match (step.outcome, &step.learned) {
             (Some(outcome), Some(learned)) => putln!(out, "  outcome {outcome}: {learned}"),
             _ => out.push('\n'),

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::Status;
+use crate::support::decimal::Decimal;
 
 #[derive(Serialize)]
 pub struct Row {
@@ -15,6 +16,7 @@ pub struct Row {
     pub expanded: u64,
     pub generated: u64,
     pub seconds: f64,
+    pub cost: Option<Decimal>,
 }
 
 #[derive(Serialize)]
@@ -24,12 +26,21 @@ pub struct Comparison {
     pub diagnostics: Vec<super::diagnostic::DiagnosticView>,
 }
 
-const HEADER: [&str; 8] =
-    ["problem", "search", "heuristic", "status", "length", "expanded", "generated", "seconds"];
+const HEADER: [&str; 9] = [
+    "problem",
+    "search",
+    "heuristic",
+    "status",
+    "length",
+    "expanded",
+    "generated",
+    "seconds",
+    "cost",
+];
 /// The columns from here on are numbers.
 const FIRST_NUMBER: usize = 4;
 
-fn cells(rows: &[Row], missing: &str) -> Vec<[String; 8]> {
+fn cells(rows: &[Row], missing: &str) -> Vec<[String; 9]> {
     let line = |row: &Row| {
         [
             row.problem.clone(),
@@ -40,6 +51,7 @@ fn cells(rows: &[Row], missing: &str) -> Vec<[String; 8]> {
             row.expanded.to_string(),
             row.generated.to_string(),
             format!("{:.4}", row.seconds),
+            row.cost.map_or(missing.into(), |it| it.to_string()),
         ]
     };
     std::iter::once(HEADER.map(String::from)).chain(rows.iter().map(line)).collect()
@@ -48,7 +60,7 @@ fn cells(rows: &[Row], missing: &str) -> Vec<[String; 8]> {
 pub fn aligned(rows: &[Row]) -> String {
     let mut lines = cells(rows, "-");
     lines.iter_mut().for_each(|line| line[0] = line[0].replace(char::is_control, "\u{fffd}"));
-    let widths: [usize; 8] = std::array::from_fn(|column| {
+    let widths: [usize; 9] = std::array::from_fn(|column| {
         lines.iter().map(|it| it[column].chars().count()).max().unwrap_or(0)
     });
     let pad = |(column, cell): (usize, &String)| {

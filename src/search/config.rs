@@ -27,11 +27,11 @@ pub enum Search {
     Bfs,
 }
 
-/// An estimate of the steps to the goal.
+/// An estimate of the cost of reaching the goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Heuristic {
-    /// 0 at the goal, 1 elsewhere. Admissible.
+    /// 0 at the goal, and one cheapest step elsewhere. Admissible.
     Blind,
     /// The number of unmet goals.
     GoalCount,
@@ -39,7 +39,7 @@ pub enum Heuristic {
     Hmax,
     /// The sum of the goals' costs in the delete relaxation.
     Hadd,
-    /// The length of a relaxed plan.
+    /// The cost of a relaxed plan.
     Hff,
     /// The number of landmarks still to reach.
     Landmarks,
@@ -165,13 +165,13 @@ impl Config {
         if self.weight.is_some_and(|weight| !(1.0..=1e6).contains(&weight)) {
             return refuse("`--weight` must be from 1 to 1000000".into());
         }
-        let provable = self.finds_shortest()
+        let provable = self.finds_cheapest(true)
             || (self.search == Search::Auto && self.chosen_heuristic().is_admissible());
         if self.optimal && !provable {
             return refuse("`--optimal` goes with `bfs`, or with `auto` or unweighted `astar` and the heuristic `blind` or `hmax`".into());
         }
         if self.optimal && self.anytime {
-            return refuse("`--optimal` and `--anytime` exclude each other; `--anytime` stops once it proves its plan shortest".into());
+            return refuse("`--optimal` and `--anytime` exclude each other; `--anytime` stops once it proves its plan optimal".into());
         }
         Ok(())
     }
@@ -180,10 +180,10 @@ impl Config {
         self.heuristic.unwrap_or(self.search.heuristics()[0])
     }
 
-    /// Whether the engine's first plan is a shortest one.
-    pub(super) fn finds_shortest(&self) -> bool {
+    /// Whether the engine's first plan is a cheapest one.
+    pub(super) fn finds_cheapest(&self, has_equal_costs: bool) -> bool {
         let exact = self.weight.is_none_or(|weight| weight == 1.0)
             && self.chosen_heuristic().is_admissible();
-        self.search == Search::Bfs || (self.search == Search::Astar && exact)
+        (self.search == Search::Bfs && has_equal_costs) || (self.search == Search::Astar && exact)
     }
 }

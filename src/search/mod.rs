@@ -22,7 +22,7 @@ mod tests;
 pub use config::{Config, Heuristic, Search};
 pub use fond::{PolicyResult, find_policy, is_plan_enough, policy_of};
 pub use meter::Meter;
-pub use plan::{Move, Plan};
+pub use plan::{Move, Plan, cost_of};
 
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -36,7 +36,7 @@ use space::Space;
 pub enum Verdict {
     Solved {
         plan: Plan,
-        shortest: bool,
+        optimal: bool,
     },
     Unsolvable,
     /// An incomplete engine ran dry.
@@ -44,7 +44,7 @@ pub enum Verdict {
 }
 
 /// Finds a plan; on a branching task, one for the outcomes that suit it. With `config.anytime`,
-/// `on_gain` is told of each plan that is shorter than all before it.
+/// `on_gain` is told of each plan that is better than all before it.
 pub fn find_plan(
     task: &Task,
     config: &Config,
@@ -59,7 +59,7 @@ pub fn find_plan(
         Status::Unsolvable => return Ok(Verdict::Unsolvable),
         Status::Running | Status::GaveUp => return Ok(Verdict::GaveUp),
     };
-    let mut shortener = Shortener::new(space, plan, config.finds_shortest());
+    let mut shortener = Shortener::new(space, plan, config.finds_cheapest(task.has_equal_costs()));
     let improved = if config.anytime {
         match shortener.without_end(budget, on_gain) {
             Err(error) if error.is_stop() => Ok(()),
@@ -76,5 +76,5 @@ pub fn find_plan(
         Ok(())
     };
     meter.add(&shortener.meter);
-    improved.map(|()| Verdict::Solved { shortest: shortener.is_shortest, plan: shortener.best })
+    improved.map(|()| Verdict::Solved { optimal: shortener.is_optimal, plan: shortener.best })
 }

@@ -37,9 +37,8 @@ pub struct Expander<'a> {
     pub state: Vec<u64>,
     pub next: Vec<u64>,
     moves: Vec<Move>,
-    /// The last expansion in which each outcome was listed.
-    listed: IdVec<OutcomeId, u64>,
-    round: u64,
+    /// Where each outcome stands among the moves, if it does.
+    listed: IdVec<OutcomeId, u32>,
 }
 
 /// What hashing and storing a state costs beside its words.
@@ -48,20 +47,29 @@ const STORE_COST: usize = 20;
 impl<'a> Expander<'a> {
     pub fn new(space: Space<'a>) -> Self {
         let (state, listed) = (space.start.to_vec(), IdVec::filled(0, space.task.outcomes.len()));
-        Self { space, next: state.clone(), state, moves: Vec::new(), listed, round: 0 }
+        Self { space, next: state.clone(), state, moves: Vec::new(), listed }
     }
 
-    /// Lists the moves from a state, one for each different outcome. [`Self::pop`] gives them out.
+    /// Lists the moves from a state, the cheapest for each different outcome.
+    /// [`Self::pop`] gives them out.
     pub fn expand(&mut self, state: &State, meter: &mut Meter) {
         let Space { task, steering, .. } = self.space;
         self.state.copy_from_slice(state);
         self.moves.clear();
-        self.round += 1;
         let tried = task.for_applicable(state, |operator| {
             if steering.is_none_or(|it| it.allows(operator, state)) {
                 for &outcome in &task.operators[operator].outcomes {
-                    if std::mem::replace(&mut self.listed[outcome], self.round) != self.round {
-                        self.moves.push(Move { operator, outcome });
+                    let step = Move { operator, outcome };
+                    match self.moves.get_mut(self.listed[outcome] as usize) {
+                        Some(same) if same.outcome == outcome => {
+                            if step.cost(task) < same.cost(task) {
+                                *same = step;
+                            }
+                        }
+                        _ => {
+                            self.listed[outcome] = self.moves.len() as u32;
+                            self.moves.push(step);
+                        }
                     }
                 }
             }
@@ -98,7 +106,7 @@ impl<'a> Expander<'a> {
     pub fn take(&mut self, step: Move, meter: &mut Meter) -> bool {
         let task = self.space.task;
         meter.generated += 1;
-        meter.spend(STORE_COST + task.cost(step.outcome) + task.words);
+        meter.spend(STORE_COST + task.work(step.outcome) + task.words);
         task.apply(step.outcome, &self.state, &mut self.next)
             && !super::registry::same(&self.next, &self.state)
     }

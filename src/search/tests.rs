@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::heuristic::{Relaxations, Visit};
+use super::heuristic::{Relaxations, Visit, Weighting};
 use super::registry::StateId;
 use super::*;
 use crate::support::id::{Id, IdVec, ids};
@@ -57,7 +57,7 @@ fn random_strips(seed: u64, branching: bool) -> Strips {
                 own
             });
         }
-        strips.operators.push(Operator { precondition: test(&mut rng, 0, 3), outcomes });
+        strips.operators.push(Operator { precondition: test(&mut rng, 0, 3), outcomes, cost: 1 });
     }
     strips
 }
@@ -174,10 +174,11 @@ fn every_engine_agrees_with_exhaustive_search() {
             )
             .unwrap()
             {
-                Verdict::Solved { plan, shortest: claimed } => {
+                Verdict::Solved { plan, optimal: claimed } => {
                     assert_valid(&strips, &plan, &context);
                     assert!(
-                        claimed || !(config.optimal || config.anytime || config.finds_shortest()),
+                        claimed
+                            || !(config.optimal || config.anytime || config.finds_cheapest(true)),
                         "{context}"
                     );
                     assert!(!claimed || Some(plan.len()) == shortest, "{context}");
@@ -208,8 +209,8 @@ fn hmax_is_admissible_and_no_heuristic_invents_a_dead_end() {
         let strips = random_strips(seed, false);
         let (graph, task) = (graph(&strips, true), packed(strips));
         let relaxations = Relaxations::new(&task);
-        let mut evaluators =
-            Heuristic::ALL.map(|it| relaxations.evaluator(it, &Budget::unlimited()).unwrap());
+        let mut evaluators = Heuristic::ALL
+            .map(|it| relaxations.evaluator(it, Weighting::Cost, &Budget::unlimited()).unwrap());
         for (values, distance) in graph
             .states
             .iter()
@@ -254,6 +255,7 @@ fn relaxed_costs_are_exact_along_a_chain_longer_than_the_buckets() {
         strips.operators.push(Operator {
             precondition: conjunction([fact(index)]),
             outcomes: [outcome].into_iter().collect(),
+            cost: 1,
         });
     }
     let task = packed(strips);
@@ -262,7 +264,7 @@ fn relaxed_costs_are_exact_along_a_chain_longer_than_the_buckets() {
     for heuristic in [Heuristic::Hmax, Heuristic::Hff, Heuristic::Landmarks] {
         assert_eq!(
             relaxations
-                .evaluator(heuristic, &Budget::unlimited())
+                .evaluator(heuristic, Weighting::Cost, &Budget::unlimited())
                 .unwrap()
                 .estimate(visit, &mut Meter::default()),
             Some(300),

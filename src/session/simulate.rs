@@ -8,8 +8,10 @@ use crate::pdkb::progression::{Detail, Explainer, Run, Tracer, causal_links};
 use crate::report::Timeline;
 use crate::report::{Answer, Failure, StepView, Unmet};
 use crate::search::Plan;
+use crate::support::decimal::Decimal;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
+use crate::task::Cost;
 use crate::task::policy::{Controller, NodeId};
 
 /// How many unmet conditions are explained.
@@ -54,6 +56,11 @@ impl Session {
         );
     }
 
+    pub(super) fn cost_of(&mut self, action: ActionId) -> Result<Decimal> {
+        let grounding = &mut self.encoding.grounding;
+        grounding.cost(&grounding.step(action).clone()).map(|units| grounding.decimal(units))
+    }
+
     pub(super) fn goal_texts(&self, goal: &Formula) -> Vec<String> {
         goal.conjuncts().iter().map(|it| self.grounding().show_formula(it)).collect()
     }
@@ -74,6 +81,8 @@ impl Session {
         let (mut failure, mut changed) = (None, Vec::<Rml>::new());
         let start = self.history.now();
         answer.trace.clear();
+        answer.has_costs = self.grounding().model.has_costs();
+        let mut total: Cost = 0;
         for &step in run {
             self.grounding().budget.check()?;
             failure = self.inapplicability(step.0)?;
@@ -94,13 +103,18 @@ impl Session {
             if show.detail == Detail::None {
                 (trace.changes, trace.goals) = (Vec::new(), Vec::new());
             }
-            answer.trace.push(StepView::new(self.grounding(), goal, step, &trace));
+            let cost = self.cost_of(step.0)?;
+            total = total.saturating_add(cost.units);
+            let view = StepView::new(self.grounding(), goal, step, &trace);
+            answer.trace.push(StepView { cost: answer.has_costs.then_some(cost), ..view });
         }
         if failure.is_none() {
             let unmet = self.unmet(goal)?;
             failure = (!unmet.is_empty()).then(|| Failure { unmet, ..Failure::default() });
         }
         answer.goals = self.goal_texts(goal);
+        let is_plan = failure.is_none() && answer.policy.is_none();
+        answer.cost = is_plan.then(|| self.grounding().decimal(total));
         let Self { encoding, history, .. } = self;
         if show.causal_links && failure.is_none() {
             let causal_links = causal_links(encoding, history, goal)?;

@@ -16,7 +16,7 @@ use crate::task::policy::{Controller, PolicyKind};
 enum Found {
     Plan {
         plan: Plan,
-        shortest: bool,
+        optimal: bool,
     },
     Policy(Controller<OperatorId>, PolicyKind),
     /// A goal can never hold, so there was no search.
@@ -48,7 +48,7 @@ impl Session {
         let job = Job { goal, request, kind, compiled: self.compile(goal, request.consistent)? };
         let mut best = None;
         let found = self.search(&job, &mut |this, plan| {
-            let found = Found::Plan { plan: plan.clone(), shortest: false };
+            let found = Found::Plan { plan: plan.clone(), optimal: false };
             let answer = this.answer(&job, found, Show::NOTHING)?;
             on_gain(best.insert(this.with_notes(&job, answer)))
         })?;
@@ -106,7 +106,7 @@ impl Session {
                 on_gain(self, plan)
             })
             .map(|verdict| match verdict {
-                Verdict::Solved { plan, shortest } => Found::Plan { plan, shortest },
+                Verdict::Solved { plan, optimal } => Found::Plan { plan, optimal },
                 Verdict::Unsolvable => Found::NoPlan,
                 Verdict::GaveUp => Found::GaveUp,
             }),
@@ -142,7 +142,7 @@ impl Session {
     fn answer(&mut self, job: &Job<'_>, found: Found, show: Show) -> Result<Answer> {
         let (started, Job { goal, compiled, .. }) = (Instant::now(), job);
         let answer = self.tentatively(|this| match (found, job.kind) {
-            (Found::Plan { plan, shortest }, None) => this.checked_plan(job, &plan, shortest, show),
+            (Found::Plan { plan, optimal }, None) => this.checked_plan(job, &plan, optimal, show),
             (Found::Plan { plan, .. }, Some(kind)) => {
                 this.checked_policy(job, &search::policy_of(&compiled.task, &plan), kind, show)
             }
@@ -162,10 +162,10 @@ impl Session {
         &mut self,
         job: &Job<'_>,
         plan: &Plan,
-        shortest: bool,
+        optimal: bool,
         show: Show,
     ) -> Result<Answer> {
-        let mut answer = Answer::solved(plan.len(), shortest);
+        let mut answer = Answer::default();
         if let Some(failure) = self.simulate(
             job.goal,
             &super::simulate::run_of(&job.compiled, plan),
@@ -177,10 +177,7 @@ impl Session {
                 validate::describe(&failure)
             )));
         }
-        Ok(Answer {
-            plan: Some(answer.trace.iter().map(|step| step.action.clone()).collect()),
-            ..answer
-        })
+        Ok(answer.solved(optimal))
     }
 
     fn checked_policy(
@@ -198,12 +195,19 @@ impl Session {
         let size = count(policy.actions().count(), "action");
         let is_stronger = kind == PolicyKind::StrongCyclic && policy.is_acyclic();
         let bonus = if is_stronger { " It has no loops, so it is strong too." } else { "" };
-        let grounding = self.grounding();
+        let message = format!("Solved: a {kind} policy with {size}.{bonus}");
+        let answer = Answer { status: Status::Solved, message, ..answer };
+        if self.grounding().model.branches() {
+            return Ok(answer);
+        }
+        let costs = policy.actions().map(|&it| self.cost_of(it).map(|it| it.units));
+        let (cost, grounding) = (costs.sum::<Result<_>>()?, self.grounding());
         let steps = policy.actions().map(|&it| grounding.show_step(grounding.step(it)));
+        let has_costs = grounding.model.has_costs();
         Ok(Answer {
-            status: Status::Solved,
-            message: format!("Solved: a {kind} policy with {size}.{bonus}"),
-            plan: (!grounding.model.branches()).then(|| steps.collect()),
+            plan: Some(steps.collect()),
+            cost: Some(grounding.decimal(cost)),
+            has_costs,
             ..answer
         })
     }

@@ -89,7 +89,7 @@ impl Session {
             }
         }
         answer.failure = self.simulate(goal, &run, show, &mut answer)?;
-        let length = count(steps.len(), "step");
+        let length = answer.plan_size();
         (answer.status, answer.message) = match (&answer.failure, branches) {
             (Some(failure), false) => {
                 (Status::Invalid, format!("The plan is invalid: {}", describe(failure)))

@@ -2,6 +2,7 @@
 //! the [`Budget`](budget::Budget) of time and memory that every long loop polls.
 
 pub mod budget;
+pub mod decimal;
 pub mod error;
 pub mod graph;
 pub mod id;

@@ -21,5 +21,5 @@ pub use simplify::Reachable;
 pub use state::{Bits, Fact, FluentId, State, Word, fluents_of};
 use strips::clashes;
 pub use strips::{
-    Axiom, Conjunction, Effect, Operator, OperatorId, OutcomeId, Strips, conjunction,
+    Axiom, Conjunction, Cost, Effect, Operator, OperatorId, OutcomeId, Strips, conjunction,
 };

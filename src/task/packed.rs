@@ -6,7 +6,8 @@ use smallvec::SmallVec;
 
 use super::axioms::AxiomEvaluator;
 use super::{
-    Bits, Effect, Fact, FluentId, OperatorId, OutcomeId, State, Strips, Word, clashes, fluents_of,
+    Bits, Cost, Effect, Fact, FluentId, OperatorId, OutcomeId, State, Strips, Word, clashes,
+    fluents_of,
 };
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -88,6 +89,8 @@ pub struct Task {
     /// The operators that have each outcome.
     pub performers: Lists<OutcomeId, OperatorId>,
     pub recursions: Vec<RangeInclusive<FluentId>>,
+    /// Of the cheapest operator, and of the dearest.
+    pub costs: RangeInclusive<Cost>,
     preconditions: IdVec<OperatorId, Masks>,
     /// Each operator is tried only when one fluent of its precondition, its watch, is true.
     watchers: Lists<FluentId, OperatorId>,
@@ -125,6 +128,7 @@ impl Task {
             budget.check_after(clauses.len(), 1 + effects.len())?;
             clauses.push(pack(effects, &mut deleted, &mut overflow));
         }
+        let costs = strips.operators.iter().map(|it| it.cost);
         let mut task = Self {
             words,
             start: Vec::new(),
@@ -132,6 +136,7 @@ impl Task {
             performers: Lists::grouped(strips.outcomes.len(), uses.iter().copied()),
             preconditions: strips.operators.iter().map(|it| Masks::new(&it.precondition)).collect(),
             recursions: strips.recursions(),
+            costs: costs.clone().min().unwrap_or(1)..=costs.max().unwrap_or(1),
             watchers: Lists::grouped(strips.fluents, watching),
             watched,
             unwatched: watches.iter().filter(|it| it.0.is_none()).map(|it| it.1).collect(),
@@ -143,6 +148,11 @@ impl Task {
         };
         task.start = task.state_of(task.init.iter().copied());
         Ok(task)
+    }
+
+    /// Whether the shortest plans are the cheapest.
+    pub fn has_equal_costs(&self) -> bool {
+        self.costs.start() == self.costs.end()
     }
 
     /// The state in which just these fluents hold, and those derived from them.
@@ -209,8 +219,8 @@ impl Task {
         self.apply(outcome, state, &mut next).then_some(next)
     }
 
-    /// Roughly what [`Self::apply`] costs, in simple steps.
-    pub fn cost(&self, outcome: OutcomeId) -> usize {
+    /// Roughly how many simple steps [`Self::apply`] takes.
+    pub fn work(&self, outcome: OutcomeId) -> usize {
         let clauses = self.clauses[outcome].len();
         clauses + self.words + self.axioms.len().min(4 * clauses) + self.forbidden.len()
     }

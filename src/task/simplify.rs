@@ -1,5 +1,5 @@
-//! Prunes a task by forward reachability and backward relevance. Plans, policies and shortest
-//! lengths stay as they are, less steps that cannot help.
+//! Prunes a task by forward reachability and backward relevance. Plans, policies and least
+//! costs stay as they are, less steps that cannot help.
 
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
@@ -227,7 +227,8 @@ impl Strips {
         for (id, old) in self.operators.entries().filter(|(id, _)| useful.contains(id.index())) {
             budget.check_at(id.index())?;
             let outcomes = old.outcomes.iter().map(|&it| outcome(it)).collect();
-            let operator = Operator { precondition: facts(&old.precondition), outcomes };
+            let operator =
+                Operator { precondition: facts(&old.precondition), outcomes, cost: old.cost };
             if seen.insert(operator.clone()) {
                 operators.push(operator);
                 origins.push(id);

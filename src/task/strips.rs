@@ -11,6 +11,9 @@ id!(
     OutcomeId
 );
 
+/// What a step or a plan costs. A step may be free.
+pub type Cost = u64;
+
 /// Sorted facts that must all hold.
 pub type Conjunction = SmallVec<[Fact; 4]>;
 
@@ -30,6 +33,7 @@ pub(super) fn clashes(facts: &[Fact]) -> bool {
 pub struct Operator {
     pub precondition: Conjunction,
     pub outcomes: SmallVec<[OutcomeId; 2]>,
+    pub cost: Cost,
 }
 
 /// Conditions are read in the old state. Where a fluent is both deleted and added, it is added.

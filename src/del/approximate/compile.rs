@@ -325,8 +325,10 @@ impl<'a> Compiler<'a> {
             let precondition =
                 conjunction(needs.iter().flat_map(|it| self.conjunction(it)).collect::<Vec<_>>());
             let outcomes = smallvec![self.strips.outcomes.push(Vec::new())];
-            self.operators
-                .insert(action, self.strips.operators.push(Operator { precondition, outcomes }));
+            self.operators.insert(
+                action,
+                self.strips.operators.push(Operator { precondition, outcomes, cost: 1 }),
+            );
             self.actions.push(action);
         }
         self.strips.operators[self.operators[&action]].outcomes[0]

@@ -288,7 +288,7 @@ impl<'e> Demand<'e> {
         let formula = grounding.changing_precondition(&step)?;
         let precondition = self.formula(&formula);
         let outcomes = outcomes.into_iter().map(|outcome| self.outcome_id(outcome)).collect();
-        self.draft.strips.operators.push(Operator { precondition, outcomes });
+        self.draft.strips.operators.push(Operator { precondition, outcomes, cost: 1 });
         self.draft.actions.push(action);
         Ok(formula)
     }

@@ -42,8 +42,14 @@ pub fn compile(
 ) -> Result<Compiled> {
     let mut demand = Demand::new(encoding, consistent)?;
     let conjuncts = demand.require_goal(goal);
-    let draft = demand.finish(history)?;
+    let mut draft = demand.finish(history)?;
     let reachable = draft.strips.reachable(&encoding.grounding.budget)?;
+    if encoding.grounding.model.has_costs() {
+        for (operator, &action) in draft.actions.entries().filter(|it| reachable.operator(it.0)) {
+            let step = encoding.grounding.step(action).clone();
+            draft.strips.operators[operator].cost = encoding.grounding.cost(&step)?;
+        }
+    }
     let impossible = draft.impossible(&reachable, goal.conjuncts().iter().zip(&conjuncts));
     let pruned = draft.strips.simplify(&reachable, &encoding.grounding.budget)?;
     Ok(Compiled {

@@ -93,7 +93,7 @@ impl<'a> Instantiator<'a> {
         Ok(())
     }
 
-    fn object(&self, term: Term) -> ObjectId {
+    pub(super) fn object(&self, term: Term) -> ObjectId {
         match term {
             Term::Object(object) => object,
             Term::Variable(variable) => self.bound[variable.index()],
@@ -127,7 +127,7 @@ impl<'a> Instantiator<'a> {
     }
 
     /// Runs `body` for each binding of some variables, until it gives false.
-    fn each(
+    pub(super) fn each(
         &mut self,
         types: &[TypeId],
         span: Span,
@@ -281,6 +281,7 @@ impl<'a> Instantiator<'a> {
         outcomes: &mut Vec<Vec<Written>>,
     ) -> Result<()> {
         match effect {
+            Effect::Increase(..) => Ok(()),
             Effect::Change(..) if conditions.is_empty() => Ok(()),
             Effect::Change(belief, adds) => {
                 let size: usize = conditions.iter().map(|it| 1 + it.len()).sum();

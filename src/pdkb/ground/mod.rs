@@ -8,6 +8,7 @@
 
 mod action;
 mod atoms;
+mod cost;
 mod instantiate;
 mod join;
 mod names;

@@ -109,6 +109,7 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
         parameters: reader.unbind(0),
         precondition,
         awareness,
+        cost: effect.increases(),
         effect,
         span,
     })

@@ -133,7 +133,7 @@ impl<'t> Reader<'_, 't> {
         Some(Term::Variable(VariableId::new(position)))
     }
 
-    fn term(&self, word: &str, span: Span) -> Result<Term, RawDiagnostic> {
+    pub(super) fn term(&self, word: &str, span: Span) -> Result<Term, RawDiagnostic> {
         self.lookup(word).ok_or_else(|| {
             if word.starts_with('$') {
                 return RawDiagnostic::error(

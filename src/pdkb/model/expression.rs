@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::sections::{expected, stray, uncertain_start, unsupported, without_strays};
-use super::{Effect, Formula, Term, TypeId, Vocabulary, typed_list};
+use super::{Costs, Effect, Formula, Term, TypeId, Vocabulary, typed_list};
 use crate::pdkb::logic::Mode;
 use crate::support::budget::Budget;
 use crate::support::limits;
@@ -54,6 +54,7 @@ pub struct Reader<'r, 't> {
     pub deepest: usize,
     /// Where `knows-whether` first stands.
     pub knows_whether: Option<Span>,
+    pub costs: Costs,
 }
 
 impl<'r, 't> Reader<'r, 't> {
@@ -72,6 +73,7 @@ impl<'r, 't> Reader<'r, 't> {
             parameters: 0,
             deepest: 0,
             knows_whether: None,
+            costs: Costs::default(),
         }
     }
 
@@ -293,6 +295,9 @@ impl<'r, 't> Reader<'r, 't> {
         mut context: Context,
         place: Place,
     ) -> Result<Effect, RawDiagnostic> {
+        if let Some(effect) = self.numeric_effect(node, place) {
+            return effect;
+        }
         let span = node.span;
         Ok(match self.shape(node, &mut context)? {
             Shape::Atom(words) => self.change(words, context, span, true, place)?,

@@ -4,10 +4,12 @@ use smallvec::SmallVec;
 
 use super::{ObjectId, PredicateId, TypeId};
 use crate::pdkb::logic::Mode;
+use crate::support::decimal::Decimal;
 use crate::support::id::id;
 use crate::syntax::Span;
 
 id!(SchemaId);
+id!(FunctionId);
 id!(
     /// A place on the stack of bound variables: parameters, then `$agent$` in an awareness
     /// condition, then each enclosing quantifier's variables.
@@ -84,6 +86,13 @@ impl Formula {
     }
 }
 
+/// What an effect adds to a step's cost.
+#[derive(Clone, Debug)]
+pub enum Amount {
+    Number(Decimal),
+    Function(FunctionId, SmallVec<[Term; 4]>),
+}
+
 #[derive(Clone, Debug)]
 pub enum Effect {
     /// A belief, and whether it is added rather than deleted.
@@ -100,6 +109,7 @@ pub enum Effect {
         span: Span,
     },
     OneOf(Vec<Effect>, Span),
+    Increase(Amount, Span),
 }
 
 impl Effect {
@@ -107,7 +117,7 @@ impl Effect {
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Self)) {
         visitor(self);
         match self {
-            Self::Change(..) => {}
+            Self::Change(..) | Self::Increase(..) => {}
             Self::All(parts) | Self::OneOf(parts, _) => {
                 parts.iter().for_each(|it| it.visit(visitor))
             }
@@ -121,6 +131,29 @@ impl Effect {
                 visitor(belief, *adds);
             }
         });
+    }
+
+    /// The `increase` effects alone, within what stands around them.
+    pub fn increases(&self) -> Option<Self> {
+        let some = |parts: &[Self]| {
+            Some(Vec::from_iter(parts.iter().filter_map(Self::increases)))
+                .filter(|it| !it.is_empty())
+        };
+        Some(match self {
+            Self::Change(..) => return None,
+            Self::Increase(..) => self.clone(),
+            Self::All(parts) => Self::All(some(parts)?),
+            Self::OneOf(parts, span) => Self::OneOf(some(parts)?, *span),
+            Self::Forall { types, body, span } => Self::Forall {
+                body: Box::new(body.increases()?),
+                types: types.clone(),
+                span: *span,
+            },
+            Self::When { condition, body, span } => {
+                let body = Box::new(body.increases()?);
+                Self::When { condition: condition.clone(), body, span: *span }
+            }
+        })
     }
 
     pub fn branches(&self) -> bool {
@@ -147,6 +180,8 @@ pub struct Schema {
     pub precondition: Formula,
     pub awareness: Awareness,
     pub effect: Effect,
+    /// The part of the effect that makes up the cost.
+    pub cost: Option<Effect>,
     /// The span of the name.
     pub span: Span,
 }

@@ -6,6 +6,7 @@
 
 mod action;
 mod atom;
+mod costs;
 mod declarations;
 mod derived;
 mod expression;
@@ -20,8 +21,9 @@ mod typed_list;
 mod vocabulary;
 mod whether;
 
+pub use costs::{Costs, too_dear};
 pub use derived::Axioms;
-pub use lifted::{Awareness, Belief, Effect, Formula, Schema, SchemaId, Term};
+pub use lifted::{Amount, Awareness, Belief, Effect, Formula, FunctionId, Schema, SchemaId, Term};
 pub use plan::{Step, Steps, portable};
 pub use reserved::is_reserved;
 pub use settings::Settings;
@@ -49,6 +51,7 @@ pub struct Model {
     pub vocabulary: Vocabulary,
     pub schemas: IdVec<SchemaId, Schema>,
     pub axioms: Axioms,
+    pub costs: Costs,
     /// Only adds, deletes, conjunctions and quantifiers.
     pub init: Effect,
     pub goal: Formula,
@@ -80,18 +83,20 @@ impl Model {
         let mut vocabulary = declarations::read(&sections, diagnostics);
         budget.check()?;
         let mut reader = Reader::new(&mut vocabulary, diagnostics, budget);
+        reader.declare_costs(&sections);
         let schemas = action::read_all(&mut reader, &sections);
         let axioms = derived::read_all(&mut reader, &sections);
         let init = reader.effects(sections.items(":init"), Place::Init);
         let goal = reader.goal(sections.items(":goal"));
         budget.check()?;
-        let (deepest, knows_whether) = (reader.deepest, reader.knows_whether);
+        let Reader { deepest, knows_whether, costs, .. } = reader;
         for effect in schemas.iter().map(|it| &it.effect).chain([&init]) {
             derived::check_changes(&vocabulary, &axioms, effect, diagnostics);
         }
         let settings = Settings::read(&sections, &vocabulary, deepest, diagnostics);
         // A step that names a broken action would only echo that action's error.
         diagnostics.checkpoint(&sources)?;
+        costs.check_metric(diagnostics);
         let mut faults = Diagnostics::default();
         let written = sections.first(":plan").map_or(&[][..], |section| section.items);
         let steps =
@@ -121,6 +126,7 @@ impl Model {
                 ":types",
                 ":constants",
                 ":predicates",
+                ":functions",
                 ":derived",
                 ":action",
             ]),
@@ -129,6 +135,7 @@ impl Model {
             vocabulary,
             schemas,
             axioms,
+            costs,
             init,
             goal,
             settings,
@@ -163,6 +170,11 @@ impl Model {
         let steps = self.steps().read_all(&tree, &text, &mut diagnostics);
         diagnostics.checkpoint(source)?;
         Ok((steps, diagnostics.located(source)))
+    }
+
+    /// Whether steps cost what their effects say, rather than 1 each.
+    pub fn has_costs(&self) -> bool {
+        self.costs.metric.is_some()
     }
 
     pub fn branches(&self) -> bool {

@@ -2,31 +2,31 @@
 
 use crate::syntax::{Diagnostics, Node, RawDiagnostic, Span, code_lines};
 
-const REPEATABLE: [&str; 9] = [
+const REPEATABLE: [&str; 10] = [
     ":requirements",
     ":agents",
     ":types",
     ":constants",
     ":predicates",
+    ":functions",
     ":action",
     ":derived",
     ":objects",
     ":init",
 ];
-const SINGLE: [&str; 9] = [
+const SINGLE: [&str; 10] = [
     ":domain",
     ":projection",
     ":depth",
     ":task",
     ":init-type",
     ":goal",
+    ":metric",
     ":plan",
     ":contradictions",
     ":knows-whether",
 ];
-const UNSUPPORTED: [(&str, &str); 7] = [
-    (":functions", "numeric fluents"),
-    (":metric", "plan metrics and numeric fluents"),
+const UNSUPPORTED: [(&str, &str); 5] = [
     (":durative-action", "durative actions"),
     (":axiom", "axioms in the form of PDDL 1.2"),
     (":constraints", "trajectory constraints"),
@@ -101,9 +101,6 @@ impl<'t> Sections<'t> {
         let Some((head, items)) = node.list().and_then(<[_]>::split_first) else {
             return Err(expected(node, "a section, such as `(:init ...)`"));
         };
-        if head.is(":functions") && items.is_empty() {
-            return Ok(());
-        }
         if let Some((_, feature)) = UNSUPPORTED.iter().find(|(key, _)| head.is(key)) {
             return Err(unsupported(head.span, feature));
         }
@@ -181,7 +178,7 @@ fn older_format(text: &str) -> Option<RawDiagnostic> {
 
 pub fn unsupported(span: Span, feature: &str) -> RawDiagnostic {
     RawDiagnostic::error("unsupported", span, format!("{feature} are not supported"))
-        .hint("mep plans with facts that are true or false, and steps of equal cost")
+        .hint("mep plans with facts that are true or false; numbers serve only as action costs")
 }
 
 pub fn uncertain_start(span: Span, what: &str) -> RawDiagnostic {

@@ -171,11 +171,13 @@ impl Export {
                 }
                 effects += texts[&outcome].1;
             }
-            let precondition = encoding
-                .grounding
-                .changing_precondition(&encoding.grounding.step(action).clone())?;
+            let (step, grounding) =
+                (encoding.grounding.step(action).clone(), &mut encoding.grounding);
+            let (precondition, cost) =
+                (grounding.changing_precondition(&step)?, grounding.cost(&step)?);
             let outcomes: Vec<_> = outcomes.iter().map(|it| texts[it].0.as_str()).collect();
-            writer.action(name, &self.formula(&encoding.grounding, &precondition), &outcomes)?;
+            let precondition = self.formula(grounding, &precondition);
+            writer.action(name, &precondition, &outcomes, grounding.decimal(cost))?;
         }
         Ok(effects)
     }

@@ -17,6 +17,7 @@ use crate::pdkb::ground::{Grounding, OutcomeId, Role};
 use crate::pdkb::logic::Literal;
 use crate::pdkb::model::portable;
 use crate::pdkb::rules::{EffectId, Encoding, Origin};
+use crate::support::decimal::Decimal;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use derived::DerivedPredicates;
@@ -24,6 +25,7 @@ use names::Names;
 
 /// Room for the longest list of requirements, which is filled in once the domain is written.
 const REQUIREMENTS_ROOM: usize = 140;
+const ACTION_COSTS: &str = " :action-costs";
 
 #[derive(Default)]
 struct Requirements {
@@ -32,6 +34,7 @@ struct Requirements {
     conditional: bool,
     derived: bool,
     branching: bool,
+    costs: bool,
 }
 
 /// Writes a domain and its problem from pieces of text, noting what they require.
@@ -95,15 +98,17 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
             format!("{}-compiled", names::identifier(portable(&grounding.model.domain_name)));
         let head = format!("(define (domain {name})\n  ");
         let requirements_at = head.len() as u64;
+        let costs = grounding.model.has_costs();
+        let room = REQUIREMENTS_ROOM + if costs { ACTION_COSTS.len() } else { 0 };
         let mut writer = Self {
             domain,
             name,
-            requirements: Requirements::default(),
+            requirements: Requirements { costs, ..Requirements::default() },
             requirements_at,
             written: 0,
             derived: DerivedPredicates::new(names.unused_prefix("derived-")),
         };
-        writer.put(&format!("{head}{:REQUIREMENTS_ROOM$}\n  (:predicates\n", ""))?;
+        writer.put(&format!("{head}{:room$}\n  (:predicates\n", ""))?;
         for (name, meaning) in fluents {
             // Some parsers refuse other characters even in comments.
             let meaning: String =
@@ -113,7 +118,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
         for number in 1..=derived {
             writer.put(&format!("    ({})\n", writer.derived.name(number)))?;
         }
-        writer.put("  )\n")?;
+        writer.put(if costs { "  )\n  (:functions (total-cost) - number)\n" } else { "  )\n" })?;
         Ok(writer)
     }
 
@@ -142,12 +147,21 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
         pending.iter().try_for_each(|(name, body)| self.axiom(name, body))
     }
 
-    fn action(&mut self, name: &str, precondition: &str, outcomes: &[&str]) -> Result<()> {
+    fn action(
+        &mut self,
+        name: &str,
+        precondition: &str,
+        outcomes: &[&str],
+        cost: Decimal,
+    ) -> Result<()> {
         self.pending_axioms()?;
         self.note_condition(precondition);
         self.put(&format!(
             "  (:action {name}\n    :parameters ()\n    :precondition {precondition}\n    :effect "
         ))?;
+        if self.requirements.costs {
+            self.put(&format!("(and (increase (total-cost) {cost}) "))?;
+        }
         if let [only] = outcomes {
             self.put(only)?;
         } else {
@@ -158,7 +172,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
                 .try_for_each(|outcome| self.put("\n    ").and_then(|()| self.put(outcome)))?;
             self.put(")")?;
         }
-        self.put(")\n")
+        self.put(if self.requirements.costs { "))\n" } else { ")\n" })
     }
 
     fn outcome(&mut self, groups: Vec<Group>) -> String {
@@ -192,7 +206,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
         self.pending_axioms()?;
         self.note_condition(goal);
         self.put(")\n")?;
-        let Requirements { negative, disjunctive, conditional, derived, branching } =
+        let Requirements { negative, disjunctive, conditional, derived, branching, costs } =
             self.requirements;
         let flags = [
             (negative, " :negative-preconditions"),
@@ -200,6 +214,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
             (conditional, " :conditional-effects"),
             (derived, " :derived-predicates"),
             (branching, " :non-deterministic"),
+            (costs, ACTION_COSTS),
         ];
         let flags: String = flags.iter().filter(|it| it.0).map(|it| it.1).collect();
         self.domain.seek(SeekFrom::Start(self.requirements_at)).map_err(failed)?;
@@ -209,8 +224,12 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
         let init: String = init.flat_map(|name| ["\n    (", name, ")"]).collect();
         let name = names::identifier(portable(&grounding.model.name));
         let domain = self.name;
+        let (zero, metric) = match costs {
+            true => ("\n    (= (total-cost) 0)", "\n  (:metric minimize (total-cost))"),
+            false => ("", ""),
+        };
         let problem = format!(
-            "(define (problem {name})\n  (:domain {domain})\n  (:init{init})\n  (:goal {goal}))\n"
+            "(define (problem {name})\n  (:domain {domain})\n  (:init{init}{zero})\n  (:goal {goal}){metric})\n"
         );
         Ok((problem, self.derived.count()))
     }

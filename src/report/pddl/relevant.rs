@@ -148,7 +148,8 @@ pub fn write_relevant(
                 outcomes.push(writer.outcome(groups.collect::<Result<_>>()?));
             }
             let outcomes: Vec<_> = outcomes.iter().map(String::as_str).collect();
-            writer.action(name, &export.all(&operator.precondition), &outcomes)?;
+            let cost = encoding.grounding.decimal(operator.cost);
+            writer.action(name, &export.all(&operator.precondition), &outcomes, cost)?;
         }
         let init = task.init.iter().filter_map(|&fluent| compiled.fluents[fluent]);
         writer.finish(&encoding.grounding, init.map(|rml| names.get(rml)), &export.all(&task.goal))

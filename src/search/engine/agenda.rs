@@ -68,7 +68,7 @@ impl<'a> Agenda<'a> {
             meter.spend(4);
             let is_bargain = |gain: u32| u64::from(cost) * best.2 < best.1 * u64::from(gain);
             if is_bargain(self.most_gain[outcome]) {
-                meter.spend(task.cost(outcome));
+                meter.spend(task.work(outcome));
                 task.apply(outcome, state, &mut after);
                 let gain = task.goal_masks.lost(&after, state);
                 if gain > 1 && is_bargain(gain) {

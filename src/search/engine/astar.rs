@@ -6,20 +6,21 @@ use priority_queue::PriorityQueue;
 use rustc_hash::FxBuildHasher;
 
 use super::{Engine, Status};
-use crate::search::heuristic::{Evaluator, Visit};
+use crate::search::heuristic::{Evaluator, Visit, Weighting};
 use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
 use crate::search::{Heuristic, Meter};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
+use crate::task::Cost;
 
-/// Priorities are whole numbers of this fraction of a step.
+/// Priorities are whole numbers of this fraction of a unit of cost.
 const SCALE: f64 = 1024.0;
 
 #[derive(Clone, Copy)]
 struct Node {
-    cost: u32,
+    cost: Cost,
     /// `None` at a dead end.
     estimate: Option<u32>,
 }
@@ -28,29 +29,29 @@ pub struct Astar<'a> {
     expander: Expander<'a>,
     evaluator: Box<dyn Evaluator + 'a>,
     weight: u64,
-    bound: u64,
+    bound: Cost,
     registry: StateRegistry,
     nodes: IdVec<StateId, Node>,
-    open: PriorityQueue<StateId, Reverse<(u64, u32, StateId)>, FxBuildHasher>,
+    open: PriorityQueue<StateId, Reverse<(u128, u32, StateId)>, FxBuildHasher>,
 }
 
 impl<'a> Astar<'a> {
-    /// It passes over states whose estimate does not promise a plan shorter than `bound`.
+    /// It passes over states whose estimate does not promise a plan cheaper than `bound`.
     pub fn new(
         space: Space<'a>,
         heuristic: Heuristic,
         weight: f64,
-        bound: usize,
+        bound: Cost,
         budget: &Budget,
     ) -> Result<Self> {
-        let mut evaluator = space.relaxations.evaluator(heuristic, budget)?;
+        let mut evaluator = space.relaxations.evaluator(heuristic, Weighting::Cost, budget)?;
         let visit = Visit { state: space.start, id: StateId::START, parent: None };
         let start = Node { cost: 0, estimate: evaluator.estimate(visit, &mut Meter::default()) };
         let mut search = Self {
             expander: Expander::new(space),
             evaluator,
             weight: (weight * SCALE) as u64,
-            bound: bound as u64,
+            bound,
             registry: StateRegistry::new(space.start),
             nodes: [start].into_iter().collect(),
             open: PriorityQueue::default(),
@@ -64,15 +65,21 @@ impl<'a> Astar<'a> {
     }
 
     /// Lowers the bound.
-    pub fn tighten(&mut self, bound: usize) {
-        self.bound = bound as u64;
+    pub fn tighten(&mut self, bound: Cost) {
+        self.bound = bound;
+    }
+
+    /// The estimated cost from a state on, if a plan through it may be under the bound.
+    fn promise(&self, Node { cost, estimate }: Node) -> Option<Cost> {
+        let rest = Cost::from(estimate?).saturating_mul(self.evaluator.unit());
+        (cost.saturating_add(rest) < self.bound).then_some(rest)
     }
 
     fn reopen(&mut self, id: StateId) {
-        let Node { cost, estimate } = self.nodes[id];
-        if let Some(estimate) = estimate.filter(|&it| u64::from(cost) + u64::from(it) < self.bound)
-        {
-            let priority = u64::from(cost) * SCALE as u64 + u64::from(estimate) * self.weight;
+        let node = self.nodes[id];
+        if let Some((rest, estimate)) = self.promise(node).zip(node.estimate) {
+            let priority =
+                u128::from(node.cost) * SCALE as u128 + u128::from(rest) * u128::from(self.weight);
             self.open.push(id, Reverse((priority, estimate, id)));
         }
     }
@@ -80,22 +87,25 @@ impl<'a> Astar<'a> {
 
 impl Engine for Astar<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
-        let Some((parent, Reverse((_, estimate, _)))) = self.open.pop() else {
+        let Some((parent, _)) = self.open.pop() else {
             return Ok(Status::Unsolvable);
         };
-        if u64::from(self.nodes[parent].cost) + u64::from(estimate) >= self.bound {
+        if self.promise(self.nodes[parent]).is_none() {
             return Ok(Status::Running);
         }
         if self.expander.space.is_target(self.registry.state(parent)) {
             return Ok(Status::Solved(self.registry.path(parent)));
         }
-        let cost = self.nodes[parent].cost + 1;
+        let task = self.expander.space.task;
         meter.spend(200);
         self.expander.expand(self.registry.state(parent), meter);
         while let Some(step) = self.expander.successor(budget, meter)? {
             let state = &self.expander.next[..];
-            // With one step left under the bound, only a target is any use.
-            if u64::from(cost) + 1 >= self.bound && !self.expander.space.is_target(state) {
+            let cost = self.nodes[parent].cost.saturating_add(step.cost(task));
+            // With no room under the bound for another step, only a target is any use.
+            if cost.saturating_add(*task.costs.start()) >= self.bound
+                && !self.expander.space.is_target(state)
+            {
                 continue;
             }
             let (id, is_new) = self.registry.insert(state, Some((parent, step)));

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use super::novelty::{Novelty, Partition};
 use super::{Engine, Status};
-use crate::search::heuristic::{Combine, Evaluator, RelaxedExploration, Visit};
+use crate::search::heuristic::{Combine, Evaluator, RelaxedExploration, Visit, Weighting};
 use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
 use crate::search::{Heuristic, Meter};
@@ -58,7 +58,7 @@ impl<'a> Bfws<'a> {
         budget: &Budget,
     ) -> Result<Self> {
         let mut evaluator = (heuristic != Heuristic::GoalCount)
-            .then(|| space.relaxations.evaluator(heuristic, budget))
+            .then(|| space.relaxations.evaluator(heuristic, Weighting::CostPlusOne, budget))
             .transpose()?;
         let mut novelty = Novelty::new(space.task, prune.unwrap_or(2));
         let (unmet, meter) = (space.task.goal_masks.missing(space.start), &mut Meter::default());

@@ -12,10 +12,12 @@ mod serialised;
 
 pub use astar::Astar;
 
+use super::heuristic::Weighting;
 use super::space::Space;
 use super::{Heuristic, Meter, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
+use crate::task::Cost;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -81,14 +83,15 @@ impl EngineConfig {
                 Box::new(bfws::Bfws::new(space, heuristic, prune, budget)?)
             }
             Self::Greedy(heuristic) => {
-                Box::new(greedy::Greedy::new(space, relaxations.evaluator(heuristic, budget)?))
+                let evaluator = relaxations.evaluator(heuristic, Weighting::CostPlusOne, budget)?;
+                Box::new(greedy::Greedy::new(space, evaluator))
             }
             Self::Guided => {
                 Box::new(greedy::Greedy::new(space, Box::new(relaxations.guided(budget)?)))
             }
             Self::Agenda => Box::new(agenda::Agenda::new(space, budget)?),
             Self::Astar { heuristic, weight } => {
-                Box::new(Astar::new(space, heuristic, weight, usize::MAX, budget)?)
+                Box::new(Astar::new(space, heuristic, weight, Cost::MAX, budget)?)
             }
         })
     }

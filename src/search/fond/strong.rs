@@ -12,7 +12,7 @@ use super::PolicyResult;
 use super::dead_ends::DeadEnds;
 use super::partial::Partials;
 use super::regress::{permission, regress};
-use crate::search::heuristic::{Evaluator, Visit};
+use crate::search::heuristic::{Evaluator, Visit, Weighting};
 use crate::search::registry::{StateId, StateRegistry};
 use crate::search::{Heuristic, Meter};
 use crate::support::budget::Budget;
@@ -50,7 +50,7 @@ pub fn solve(dead_ends: &DeadEnds<'_>, budget: &Budget, meter: &mut Meter) -> Re
     let task = dead_ends.task;
     let mut solver = Solver {
         dead_ends,
-        evaluator: dead_ends.relaxations.evaluator(Heuristic::Hff, budget)?,
+        evaluator: dead_ends.relaxations.evaluator(Heuristic::Hff, Weighting::Unit, budget)?,
         meter,
         registry: StateRegistry::new(&task.start),
         entries: [Entry::default()].into_iter().collect(),

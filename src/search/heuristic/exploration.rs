@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::relaxation::{Counter, Relaxation};
 use crate::search::{Meter, Move};
 use crate::support::id::{Id, IdVec};
-use crate::task::{Fact, NodeId, OutcomeId, RuleId, State};
+use crate::task::{Cost, Fact, NodeId, OutcomeId, RuleId, State};
 
 /// How the costs of a rule's body make up its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +18,8 @@ pub enum Combine {
 const UNREACHED: u32 = u32::MAX;
 /// Sums can grow exponentially. Past this they give way to the maximum, so that none overflows.
 const MOST_COST: u32 = 1 << 30;
+/// No chain of steps goes past this either.
+const CEILING: u32 = (1 << 31) - 1;
 const BUCKETS: usize = 128;
 
 /// The best known way to each node, and the nodes waiting to be passed on.
@@ -57,7 +59,7 @@ impl Frontier {
 
     #[inline(always)]
     fn fire(&mut self, relaxation: &Relaxation, rule: RuleId, body: u32) {
-        let cost = body + u32::from(relaxation.steps[rule].is_some());
+        let cost = (body + relaxation.weights[rule]).min(CEILING);
         relaxation.horn.heads[rule].iter().for_each(|&head| self.offer(head, cost, rule));
     }
 
@@ -161,7 +163,9 @@ impl<'r> RelaxedExploration<'r> {
             }
             let (edges, triggers) = (&relaxation.edges[node], &relaxation.triggers[node]);
             work += 8 + 2 * edges.len() + 3 * triggers.len();
-            edges.iter().for_each(|edge| frontier.offer(edge.head, cost + edge.cost, edge.rule));
+            for edge in edges {
+                frontier.offer(edge.head, (cost + edge.cost).min(CEILING), edge.rule);
+            }
             for &rule in triggers {
                 let counter = &mut counters[rule];
                 *counter = Counter { waiting: counter.waiting - 1, cost: join(counter.cost, cost) };
@@ -172,6 +176,11 @@ impl<'r> RelaxedExploration<'r> {
         }
         meter.spend(work);
         unsettled.is_empty().then(|| goal.iter().map(|&fact| self.cost(fact)).fold(0, join))
+    }
+
+    /// The cost that one unit of an estimate stands for.
+    pub fn unit(&self) -> Cost {
+        self.relaxation.unit
     }
 
     /// The cost of a fact of the goal last explored.
@@ -190,7 +199,7 @@ impl<'r> RelaxedExploration<'r> {
         })
     }
 
-    /// Follows the cheapest supporters back from a goal that was reached. Counts the steps.
+    /// Follows the cheapest supporters back from a goal that was reached. Adds up the steps' weights.
     pub fn extract(&mut self, goal: &[Fact], meter: &mut Meter) -> u32 {
         if self.extraction == u32::MAX {
             self.used_nodes.fill(0);
@@ -204,11 +213,11 @@ impl<'r> RelaxedExploration<'r> {
         while let Some(&node) = self.plan.get(next) {
             next += 1;
             let rule = self.frontier.best[node].1;
-            if let Some(outcome) = self.relaxation.steps[rule] {
-                steps += u32::from(
-                    std::mem::replace(&mut self.used_outcomes[outcome], self.extraction)
-                        != self.extraction,
-                );
+            if let Some(outcome) = self.relaxation.steps[rule]
+                && std::mem::replace(&mut self.used_outcomes[outcome], self.extraction)
+                    != self.extraction
+            {
+                steps = (steps + self.relaxation.weights[rule]).min(CEILING);
             }
             self.relaxation.horn.bodies[rule].iter().for_each(|&node| self.need(node));
         }

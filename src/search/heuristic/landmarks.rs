@@ -1,4 +1,5 @@
-//! Counts the landmarks that a path has yet to reach, or must reach again.
+//! Counts the landmarks that a path has yet to reach, or must reach again, each at the weight of its
+//! cheapest achiever.
 
 use std::collections::VecDeque;
 
@@ -9,13 +10,15 @@ use crate::search::{Meter, Move};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, id, ids};
-use crate::task::{Bits, Fact, Horn, NodeId, OutcomeId, RuleId, Task, conjunction};
+use crate::task::{Bits, Cost, Fact, Horn, NodeId, OutcomeId, RuleId, Task, conjunction};
 
 id!(LandmarkId);
 
 pub struct LandmarkCount<'t> {
     task: &'t Task,
     facts: IdVec<LandmarkId, Fact>,
+    weights: IdVec<LandmarkId, u32>,
+    unit: Cost,
     /// The landmarks that every way to each one requires directly.
     needs: Lists<LandmarkId, LandmarkId>,
     achievable: Lists<OutcomeId, LandmarkId>,
@@ -88,8 +91,18 @@ impl<'t> LandmarkCount<'t> {
         for effects in task.outcomes.iter() {
             achievable.push(effects.iter().flat_map(|it| &it.changes).filter_map(landmark));
         }
+        let mut weights = IdVec::<LandmarkId, Option<u32>>::filled(None, facts.len());
+        for (rule, outcome) in relaxation.steps.entries().filter_map(|(id, it)| Some((id, (*it)?)))
+        {
+            let weight = relaxation.weights[rule];
+            for &landmark in &achievable[outcome] {
+                weights[landmark] = Some(weights[landmark].map_or(weight, |it| it.min(weight)));
+            }
+        }
         let wanted = FixedBitSet::with_capacity(facts.len());
         Ok(Self {
+            weights: weights.iter().map(|it| it.unwrap_or(1)).collect(),
+            unit: relaxation.unit,
             task,
             facts: facts.into_iter().collect(),
             needs,
@@ -146,7 +159,12 @@ impl Evaluator for LandmarkCount<'_> {
         meter.spend(20 + 3 * self.facts.len());
         self.reached.resize(self.reached.len().max(id.index() + 1), FixedBitSet::new());
         self.reached[id.index()] = reached;
-        Some(if self.task.is_goal(state) { 0 } else { self.wanted.count_ones(..) as u32 })
+        let weights = self.wanted.ones().map(|it| self.weights[LandmarkId::new(it)]);
+        Some(if self.task.is_goal(state) { 0 } else { weights.fold(0, u32::saturating_add) })
+    }
+
+    fn unit(&self) -> Cost {
+        self.unit
     }
 
     fn prefers(&self, step: Move) -> bool {

@@ -14,13 +14,13 @@ use std::sync::OnceLock;
 
 pub use exploration::{Combine, RelaxedExploration};
 pub use guards::Guards;
-pub use relaxation::Relaxation;
+pub use relaxation::{Relaxation, Weighting};
 
 use super::registry::StateId;
 use super::{Heuristic, Meter, Move};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::task::{Conjunction, OutcomeId, State, Task};
+use crate::task::{Conjunction, Cost, OutcomeId, State, Task};
 
 /// A state, and where it stands in a search that evaluates parents before their children.
 #[derive(Clone, Copy)]
@@ -34,6 +34,11 @@ pub trait Evaluator: Send {
     /// `None` only where the goal is proved out of reach.
     fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32>;
 
+    /// The cost that one unit of an estimate stands for.
+    fn unit(&self) -> Cost {
+        1
+    }
+
     /// Whether a move looks useful in the state last estimated.
     fn prefers(&self, _step: Move) -> bool {
         false
@@ -45,7 +50,8 @@ pub struct Relaxations<'t> {
     task: &'t Task,
     /// Guards that always hold, so that the relaxation may be believed when it finds no plan.
     certain: Guards,
-    plain: OnceLock<Relaxation>,
+    /// By weighting.
+    plain: [OnceLock<Relaxation>; 3],
     guarded: OnceLock<Option<Relaxation>>,
 }
 
@@ -55,24 +61,30 @@ impl<'t> Relaxations<'t> {
     }
 
     pub fn with_certain(task: &'t Task, certain: Guards) -> Self {
-        Self { task, certain, plain: OnceLock::new(), guarded: OnceLock::new() }
+        Self { task, certain, plain: Default::default(), guarded: OnceLock::new() }
     }
 
     /// Adds a guard that no solution breaks.
     pub fn forbid(&mut self, outcome: OutcomeId, condition: Conjunction) {
         if !self.certain.contains(outcome, &condition) {
             self.certain.add(outcome, condition);
-            (self.plain, self.guarded) = (OnceLock::new(), OnceLock::new());
+            (self.plain, self.guarded) = Default::default();
         }
     }
 
     pub fn plain(&self, budget: &Budget) -> Result<&Relaxation> {
-        built_once(&self.plain, || Relaxation::new(self.task, &self.certain, budget))
+        self.weighted(Weighting::Unit, budget)
+    }
+
+    fn weighted(&self, weighting: Weighting, budget: &Budget) -> Result<&Relaxation> {
+        let weighting = if self.task.has_equal_costs() { Weighting::Unit } else { weighting };
+        let build = || Relaxation::new(self.task, &self.certain, weighting, budget);
+        built_once(&self.plain[weighting as usize], build)
     }
 
     /// A better guide, but no proof: it may find no plan where there is one.
     pub fn guarded(&self, budget: &Budget) -> Result<Option<&Relaxation>> {
-        let relax = |guards| Relaxation::new(self.task, &guards, budget);
+        let relax = |guards| Relaxation::new(self.task, &guards, Weighting::Unit, budget);
         let build = || self.certain.protecting_goals(self.task).map(relax).transpose();
         built_once(&self.guarded, build).map(Option::as_ref)
     }
@@ -80,11 +92,12 @@ impl<'t> Relaxations<'t> {
     pub fn evaluator(
         &self,
         heuristic: Heuristic,
+        weighting: Weighting,
         budget: &Budget,
     ) -> Result<Box<dyn Evaluator + '_>> {
         let task = self.task;
         let relaxed = |combine, counts_plan| {
-            let exploration = self.plain(budget).map(RelaxedExploration::new);
+            let exploration = self.weighted(weighting, budget).map(RelaxedExploration::new);
             exploration
                 .map(|exploration| Box::new(Relaxed { exploration, task, combine, counts_plan }))
         };
@@ -94,9 +107,11 @@ impl<'t> Relaxations<'t> {
             Heuristic::Hmax => relaxed(Combine::Max, false)?,
             Heuristic::Hadd => relaxed(Combine::Sum, false)?,
             Heuristic::Hff => relaxed(Combine::Sum, true)?,
-            Heuristic::Landmarks => {
-                Box::new(landmarks::LandmarkCount::new(task, self.plain(budget)?, budget)?)
-            }
+            Heuristic::Landmarks => Box::new(landmarks::LandmarkCount::new(
+                task,
+                self.weighted(weighting, budget)?,
+                budget,
+            )?),
         })
     }
 
@@ -122,6 +137,10 @@ impl Evaluator for GoalCount<'_> {
     fn estimate(&mut self, visit: Visit<'_>, _: &mut Meter) -> Option<u32> {
         Some(self.task.goal_masks.missing(visit.state).min(self.most))
     }
+
+    fn unit(&self) -> Cost {
+        *self.task.costs.start()
+    }
 }
 
 struct Relaxed<'r> {
@@ -139,6 +158,10 @@ impl Evaluator for Relaxed<'_> {
         }
         let steps = self.exploration.extract(&self.task.goal, meter);
         Some(if self.counts_plan { steps } else { cost })
+    }
+
+    fn unit(&self) -> Cost {
+        self.exploration.unit()
     }
 
     fn prefers(&self, step: Move) -> bool {
@@ -193,6 +216,10 @@ impl Evaluator for Guided<'_> {
 impl<E: Evaluator + ?Sized> Evaluator for &mut E {
     fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32> {
         (**self).estimate(visit, meter)
+    }
+
+    fn unit(&self) -> Cost {
+        (**self).unit()
     }
 
     fn prefers(&self, step: Move) -> bool {

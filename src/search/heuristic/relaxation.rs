@@ -7,7 +7,7 @@ use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{IdVec, Lists, ids};
 use crate::task::{
-    Bits, Closure, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word,
+    Bits, Closure, Cost, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word,
     fluents_of, nodes,
 };
 
@@ -25,7 +25,24 @@ pub struct Edge {
     pub cost: u32,
 }
 
+/// What a step counts for in an estimate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Weighting {
+    /// One. The quickest guide to some plan.
+    Unit,
+    /// Its cost, rounded down, so that hmax stays admissible.
+    Cost,
+    /// One more, so that free steps still count as progress.
+    CostPlusOne,
+}
+
+/// Costs are scaled down until no step weighs more.
+const MOST_WEIGHT: Cost = 1 << 20;
+
 pub struct Relaxation {
+    /// The cost that a weight of one stands for.
+    pub unit: Cost,
+    pub(super) weights: IdVec<RuleId, u32>,
     pub horn: Horn,
     /// The outcome of each rule that takes a step. Other rules are free.
     pub(super) steps: IdVec<RuleId, Option<OutcomeId>>,
@@ -39,8 +56,30 @@ pub struct Relaxation {
     pub(super) outcomes: usize,
 }
 
+impl Weighting {
+    fn unit(self, task: &Task) -> Cost {
+        match self {
+            Self::Unit => *task.costs.start(),
+            _ => task.costs.end().div_ceil(MOST_WEIGHT).max(1),
+        }
+    }
+
+    pub(super) fn weight(self, cost: Cost, unit: Cost) -> u32 {
+        match self {
+            Self::Unit => 1,
+            _ => (cost / unit) as u32 + u32::from(self == Self::CostPlusOne),
+        }
+    }
+}
+
 impl Relaxation {
-    pub fn new(task: &Task, guards: &Guards, budget: &Budget) -> Result<Self> {
+    pub fn new(
+        task: &Task,
+        guards: &Guards,
+        weighting: Weighting,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let unit = weighting.unit(task);
         let read = facts_read(task, guards);
         let is_read = |fact: &&Fact| read[usize::from(fact.value())].value(fact.fluent());
         let mut horn = HornBuilder::new(task.fluents);
@@ -75,12 +114,16 @@ impl Relaxation {
                         heads[outcome].iter().copied(),
                     ),
                     outcome,
+                    weighting.weight(operator.cost, unit),
                 ));
             }
         }
         let horn = horn.finish(budget)?;
         let mut steps = IdVec::filled(None, horn.bodies.len());
-        stepping.into_iter().for_each(|(rule, outcome)| steps[rule] = Some(outcome));
+        let mut weights = IdVec::<RuleId, u32>::filled(0, steps.len());
+        for (rule, outcome, weight) in stepping {
+            (steps[rule], weights[rule]) = (Some(outcome), weight);
+        }
         let counters = steps
             .ids()
             .map(|rule| Counter { waiting: horn.bodies[rule].len() as u32, cost: 0 })
@@ -91,12 +134,14 @@ impl Relaxation {
             let is_edge = |rule: &RuleId| horn.bodies[*rule].len() == 1;
             let rules = horn.triggers[node].iter().copied();
             edges.push(rules.clone().filter(is_edge).flat_map(|rule| {
-                let cost = u32::from(Option::is_some(&steps[rule]));
+                let cost = weights[rule];
                 horn.heads[rule].iter().map(move |&head| Edge { head, rule, cost })
             }));
             triggers.push(rules.filter(|rule| !is_edge(rule)));
         }
         Ok(Self {
+            unit,
+            weights,
             horn,
             steps,
             counters,

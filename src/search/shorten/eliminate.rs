@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::search::registry::same;
 use crate::search::space::Space;
-use crate::search::{Meter, Move, Plan};
+use crate::search::{Meter, Move, Plan, cost_of};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::task::{State, Task, Word};
@@ -20,7 +20,7 @@ fn performed(task: &Task, step: Move, state: &State) -> Option<Move> {
 pub fn replay(task: &Task, steps: &[Move], state: &mut State, taken: &mut Plan, meter: &mut Meter) {
     let mut next = SmallVec::<[Word; 16]>::from_slice(state);
     for &step in steps {
-        meter.spend(8 + task.cost(step.outcome));
+        meter.spend(8 + task.work(step.outcome));
         if let Some(step) = performed(task, step, state)
             && task.apply(step.outcome, state, &mut next)
             && !same(state, &next)
@@ -45,7 +45,7 @@ pub fn eliminate(
         state.copy_from_slice(&before);
         trial.clear();
         replay(space.task, &rest[1..], &mut state, &mut trial, meter);
-        if space.task.is_goal(&state) {
+        if space.task.is_goal(&state) && cost_of(&trial, space.task) <= cost_of(&rest, space.task) {
             std::mem::swap(&mut rest, &mut trial);
         } else {
             replay(space.task, &[rest.remove(0)], &mut before, &mut kept, meter);

@@ -1,4 +1,4 @@
-//! Makes a plan shorter. Several methods take turns: the one that has done the least work goes
+//! Makes a plan cheaper, or shorter at the same cost. Several methods take turns: the one that has done the least work goes
 //! next, with twice its last effort.
 
 mod beam;
@@ -8,9 +8,10 @@ mod repair;
 
 use super::engine::{Astar, Engine, Status};
 use super::space::Space;
-use super::{Heuristic, Meter, Plan};
+use super::{Heuristic, Meter, Plan, cost_of};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
+use crate::task::Cost;
 use beam::Beam;
 
 /// Action elimination is quadratic, but nearly always worth it, so it has an allowance of its own.
@@ -18,6 +19,8 @@ const ELIMINATION_WORK: u64 = 50_000_000;
 
 /// The work that A* does at a time.
 const PROOF_TURN: u64 = 2_000_000;
+
+const FIRST_WEIGHT: f64 = 5.0;
 
 /// What no method may hold in memory, in words, however long it is left to run.
 const MOST_WORDS: usize = 64 << 20;
@@ -31,7 +34,10 @@ enum Method {
     Beam {
         preferred_only: bool,
     },
-    /// A* under the best length, which goes on from one turn to the next.
+    /// Weighted A* on hFF under the best cost, with less weight after each plan. It takes the place
+    /// of the beams where steps differ in cost.
+    Weighted,
+    /// A* under the best cost, which goes on from one turn to the next.
     Proof,
 }
 
@@ -44,11 +50,13 @@ struct Worker {
 pub struct Shortener<'a> {
     space: Space<'a>,
     pub best: Plan,
-    pub is_shortest: bool,
+    pub is_optimal: bool,
     pub meter: Meter,
     /// Where the repairs have wandered to: a plan about as short as the best.
     current: Plan,
     proof: Option<Astar<'a>>,
+    weighted: Option<Astar<'a>>,
+    weight: f64,
 }
 
 /// The work spent on shortening by default. It is slight where the plan came quickly,
@@ -58,27 +66,51 @@ fn allowance(first_work: u64) -> u64 {
         + 60_000
 }
 
+/// The start is no goal, so every plan has a step.
+fn is_plainly_optimal(space: Space<'_>, plan: &Plan) -> bool {
+    cost_of(plan, space.task) <= *space.task.costs.start()
+}
+
 impl<'a> Shortener<'a> {
-    pub fn new(space: Space<'a>, plan: Plan, is_shortest: bool) -> Self {
+    pub fn new(space: Space<'a>, plan: Plan, is_optimal: bool) -> Self {
         Self {
             space,
-            is_shortest: is_shortest || plan.len() <= 1,
+            is_optimal: is_optimal || is_plainly_optimal(space, &plan),
             current: plan.clone(),
             best: plan,
             meter: Meter::default(),
             proof: None,
+            weighted: None,
+            weight: FIRST_WEIGHT,
         }
     }
 
     pub fn briefly(&mut self, first_work: u64, budget: &Budget) -> Result<()> {
         self.offer(self.best.clone(), budget)?;
         let until = self.meter.work + allowance(first_work);
-        let methods =
-            [Method::Repair, Method::Neighbourhood, Method::Beam { preferred_only: true }];
-        self.improve(&methods, until, budget, &mut |_| Ok(()))
+        self.improve(&self.methods(&[true]), until, budget, &mut |_| Ok(()))
     }
 
-    /// Goes on until the budget fails, or the plan is proved shortest.
+    /// With a beam for each of `beams`, which says whether it tries only preferred moves.
+    fn methods(&self, beams: &[bool]) -> Vec<Method> {
+        let mut methods = vec![Method::Repair, Method::Neighbourhood];
+        match self.space.task.has_equal_costs() {
+            true => methods.extend(beams.iter().map(|&it| Method::Beam { preferred_only: it })),
+            false => methods.push(Method::Weighted),
+        }
+        methods
+    }
+
+    /// Less is better.
+    fn rank(&self, plan: &Plan) -> (Cost, usize) {
+        (cost_of(plan, self.space.task), plan.len())
+    }
+
+    fn bound(&self) -> Cost {
+        self.rank(&self.best).0
+    }
+
+    /// Goes on until the budget fails, or the plan is proved cheapest.
     pub fn without_end(
         &mut self,
         budget: &Budget,
@@ -88,21 +120,16 @@ impl<'a> Shortener<'a> {
         if self.offer(self.best.clone(), budget)? {
             on_gain(&self.best)?;
         }
-        let beams = [true, false].map(|preferred_only| Method::Beam { preferred_only });
-        self.improve(
-            &[Method::Repair, Method::Neighbourhood, beams[0], beams[1], Method::Proof],
-            u64::MAX,
-            budget,
-            on_gain,
-        )
+        let methods = [self.methods(&[true, false]), vec![Method::Proof]].concat();
+        self.improve(&methods, u64::MAX, budget, on_gain)
     }
 
-    /// Finds a shorter plan, the shortest, or shows that there is none.
+    /// Finds a cheaper plan, the cheapest, or shows that there is none.
     pub fn prove(&mut self, heuristic: Heuristic, budget: &Budget) -> Result<()> {
-        self.proof = (!self.is_shortest)
-            .then(|| Astar::new(self.space, heuristic, 1.0, self.best.len(), budget))
+        self.proof = (!self.is_optimal)
+            .then(|| Astar::new(self.space, heuristic, 1.0, self.bound(), budget))
             .transpose()?;
-        while !self.is_shortest {
+        while !self.is_optimal {
             self.advance_proof(self.meter.work + PROOF_TURN, budget)?;
         }
         Ok(())
@@ -117,14 +144,14 @@ impl<'a> Shortener<'a> {
     ) -> Result<()> {
         let mut workers: Vec<_> =
             methods.iter().map(|&method| Worker { method, turns: 0, work: 0 }).collect();
-        while !self.is_shortest && self.meter.work < until {
+        while !self.is_optimal && self.meter.work < until {
             let Some(worker) = workers.iter_mut().min_by_key(|worker| worker.work) else { break };
-            let (before, length) = (self.meter, self.best.len());
+            let (before, rank) = (self.meter, self.rank(&self.best));
             let goes_on = self.take_turn(worker.method, worker.turns, until, budget)?;
             worker.turns = worker.turns.wrapping_add(1);
             worker.work =
                 if goes_on { worker.work + self.meter.work - before.work } else { u64::MAX };
-            if self.best.len() < length {
+            if self.rank(&self.best) < rank {
                 on_gain(&self.best)?;
             }
         }
@@ -152,7 +179,7 @@ impl<'a> Shortener<'a> {
                     budget,
                     &mut self.meter,
                 )?;
-                if plan.len() < self.best.len() {
+                if self.rank(&plan) < self.rank(&self.best) {
                     self.offer(plan, budget)?;
                 }
                 // Each state has its edges too.
@@ -170,7 +197,7 @@ impl<'a> Shortener<'a> {
                 };
                 let (plan, exhaustive) = beam.run(until, budget, &mut self.meter)?;
                 plan.map_or(Ok(false), |plan| self.offer(plan, budget))?;
-                self.is_shortest |= exhaustive;
+                self.is_optimal |= exhaustive;
                 Ok(true)
             }
             Method::Repair => {
@@ -178,9 +205,10 @@ impl<'a> Shortener<'a> {
                     repair::vary(self.space, &self.current, turn, until, budget, &mut self.meter)?;
                 varied.map_or(Ok(false), |plan| self.offer(plan, budget)).map(|_| true)
             }
+            Method::Weighted => self.advance_weighted(room, until, budget),
             Method::Proof => {
                 if self.proof.is_none() {
-                    let bound = self.best.len();
+                    let bound = self.bound();
                     self.proof = Some(Astar::new(self.space, Heuristic::Hmax, 1.0, bound, budget)?);
                 }
                 if self.proof.as_ref().is_some_and(|proof| proof.states() > room) {
@@ -192,19 +220,39 @@ impl<'a> Shortener<'a> {
         }
     }
 
+    /// Says whether there is more to try.
+    fn advance_weighted(&mut self, room: usize, until: u64, budget: &Budget) -> Result<bool> {
+        let begun = self.weighted.take();
+        let start = || Astar::new(self.space, Heuristic::Hff, self.weight, self.bound(), budget);
+        let mut search = begun.map_or_else(start, Ok)?;
+        search.tighten(self.bound());
+        match search.run(until.min(self.meter.work + PROOF_TURN), budget, &mut self.meter)? {
+            Status::Solved(plan) => {
+                self.weight = 1.0 + (self.weight - 1.0) / 2.0;
+                self.offer(plan, budget).map(|_| true)
+            }
+            Status::Running if search.states() <= room => {
+                self.weighted = Some(search);
+                Ok(true)
+            }
+            _ => Ok(false),
+        }
+    }
+
     fn advance_proof(&mut self, until: u64, budget: &Budget) -> Result<()> {
+        let bound = self.bound();
         let Some(proof) = &mut self.proof else { return Ok(()) };
-        proof.tighten(self.best.len());
+        proof.tighten(bound);
         match proof.run(until, budget, &mut self.meter)? {
-            Status::Solved(plan) => (self.best, self.is_shortest) = (plan, true),
-            status => self.is_shortest = status == Status::Unsolvable,
+            Status::Solved(plan) => (self.best, self.is_optimal) = (plan, true),
+            status => self.is_optimal = status == Status::Unsolvable,
         }
         Ok(())
     }
 
-    /// Keeps a plan if, less its idle steps, it is shorter than the best. Says whether it did.
+    /// Keeps a plan if, less its idle steps, it is better than the best. Says whether it did.
     fn offer(&mut self, plan: Plan, budget: &Budget) -> Result<bool> {
-        if self.is_shortest {
+        if self.is_optimal {
             return Ok(false);
         }
         let plan = eliminate::eliminate(
@@ -214,13 +262,15 @@ impl<'a> Shortener<'a> {
             budget,
             &mut self.meter,
         )?;
-        let is_shorter = plan.len() < self.best.len();
-        if plan.len() <= self.current.len().max(self.best.len() + 1) {
+        let is_better = self.rank(&plan) < self.rank(&self.best);
+        // One mean step of slack lets the repairs out of a local optimum.
+        let slack = self.bound() + self.bound() / self.best.len() as Cost;
+        if self.rank(&plan).0 <= self.rank(&self.current).0.max(slack) {
             self.current.clone_from(&plan);
         }
-        if is_shorter {
-            (self.is_shortest, self.best) = (plan.len() <= 1, plan);
+        if is_better {
+            (self.is_optimal, self.best) = (is_plainly_optimal(self.space, &plan), plan);
         }
-        Ok(is_shorter)
+        Ok(is_better)
     }
 }

@@ -1,5 +1,8 @@
 //! Plan neighbourhood graph search (Nakhost and Müller, 2010): gather the states near a plan's
-//! own, and take the shortest way through them.
+//! own, and take the cheapest way through them.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
@@ -7,8 +10,9 @@ use crate::search::{Meter, Move, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists};
+use crate::task::Cost;
 
-/// Gathers up to `states` states, breadth first from all of the plan's at once. The result is never longer.
+/// Gathers up to `states` states, breadth first from all of the plan's at once. The result is never dearer.
 pub fn shortcut(
     space: Space<'_>,
     plan: &Plan,
@@ -42,17 +46,21 @@ pub fn shortcut(
         }
         edges.push(found.drain(..));
     }
-    let mut reached = IdVec::filled(false, registry.len());
-    reached[StateId::START] = true;
-    let mut queue = std::collections::VecDeque::from([StateId::START]);
-    while let Some(parent) = queue.pop_front() {
+    // The cost and then the length of the best way to each state.
+    let mut best = IdVec::<StateId, (Cost, u32)>::filled((Cost::MAX, 0), registry.len());
+    best[StateId::START] = (0, 0);
+    let mut queue = BinaryHeap::from([Reverse(((0, 0), StateId::START))]);
+    while let Some(Reverse((way, parent))) = queue.pop() {
         if space.task.is_goal(registry.state(parent)) {
             return Ok(registry.path(parent));
         }
-        for &(id, step) in if parent.index() < edges.len() { &edges[parent] } else { &[] } {
-            if !std::mem::replace(&mut reached[id], true) {
+        let is_open = way == best[parent] && parent.index() < edges.len();
+        for &(id, step) in if is_open { &edges[parent] } else { &[] } {
+            let further = (way.0.saturating_add(step.cost(space.task)), way.1 + 1);
+            if further < best[id] {
+                best[id] = further;
                 registry.set_parent(id, parent, step);
-                queue.push_back(id);
+                queue.push(Reverse((further, id)));
             }
         }
     }

@@ -75,19 +75,11 @@ impl EpddlSession {
         if traced.status != Status::Valid {
             return Err(Error::Internal(traced.message));
         }
-        let Answer { status, message, optimal, .. } = Answer::solved(plan.len(), shortest);
         let note = match by {
             Solver::Approximate => "found in the approximation, and checked on the Kripke model",
             _ => "found by complete search over Kripke states",
         };
-        Ok(Answer {
-            status,
-            message,
-            optimal,
-            solver: Some(by.name()),
-            notes: vec![note.into()],
-            ..traced
-        })
+        Ok(Answer { solver: Some(by.name()), notes: vec![note.into()], ..traced.solved(shortest) })
     }
 
     /// From the present state.

@@ -12,6 +12,7 @@ use crate::report::{
 };
 use crate::session::request::Show;
 use crate::support::budget::Budget;
+use crate::support::decimal::Decimal;
 use crate::support::error::{Result, count};
 
 /// The value of each watched formula at one time: `.` absent, `h` held, `f` held and false.
@@ -105,6 +106,7 @@ impl EpddlSession {
             trace: steps.iter().zip(values.windows(2)).map(view).collect(),
             timeline: show.timeline.then(|| self.timeline(&steps, &watched, goals, &values)),
             plan: Some(steps.iter().map(|it| it.name.clone()).collect()),
+            cost: failure.is_none().then(|| Decimal::whole(steps.len())),
             failure: failure.clone(),
             ..Answer::new(if failure.is_some() { Status::Invalid } else { Status::Valid }, message)
         })
