@@ -44,7 +44,7 @@ fn joins_find_exactly_the_instances_whose_fixed_preconditions_hold() {
             session.encoding.grounding.precondition(step).and_then(|it| session.holds(&it)).unwrap()
         };
         let expected: Vec<_> = product.filter(applies).collect();
-        assert_eq!(session.grounding().all_steps().unwrap(), expected, "{text}");
+        assert_eq!(session.grounding().all_steps(1000).unwrap().unwrap(), expected, "{text}");
         total += expected.len();
     }
     assert!(total > 1000);
@@ -60,7 +60,7 @@ fn every_step_has_a_word_of_its_own_that_reads_back_as_that_step() {
         false,
     );
     let (model, mut words) = (&session.grounding().model, std::collections::HashSet::new());
-    for step in session.grounding().all_steps().unwrap() {
+    for step in session.grounding().all_steps(1000).unwrap().unwrap() {
         let word = model.steps().one_word(&step);
         assert!(word.starts_with(|c: char| c.is_ascii_lowercase()) && word.is_ascii(), "{word}");
         let text = SourceMap::load(&[Source::text("plan", &format!("({} )", word.to_uppercase()))])

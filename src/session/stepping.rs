@@ -154,7 +154,8 @@ impl Session {
 
     pub fn applicable(&mut self) -> Result<Vec<String>> {
         let mut all = Vec::new();
-        for (turn, step) in self.grounding().all_steps()?.into_iter().enumerate() {
+        for (turn, step) in self.history.reachable_steps(self.grounding())?.into_iter().enumerate()
+        {
             self.grounding().budget.check_at(turn)?;
             let precondition = self.encoding.grounding.changing_precondition(&step)?;
             if self.history.satisfies(&mut self.encoding, &precondition)? {

@@ -23,6 +23,9 @@ pub const COST_PLACES: u32 = 6;
 pub const TYPE_TABLE: usize = 20_000_000;
 /// Ground actions.
 pub const ACTIONS: usize = 2_000_000;
+/// Ground actions that are listed or judged although they cannot be reached. With more, only those
+/// that can be are.
+pub const IDLE_ACTIONS: usize = 50_000;
 /// Bindings tried while grounding one action, or while expanding one formula's quantifiers.
 pub const BINDINGS: usize = 50_000_000;
 /// Ground literals in one formula, in the initial state, or in all effects.

@@ -8,6 +8,7 @@ use smallvec::smallvec;
 
 use crate::pdkb::ground::{self, ActionId};
 use crate::pdkb::logic::{CellId, Condition, Formula, Literal, Rml};
+use crate::pdkb::model::Step;
 use crate::pdkb::progression::History;
 use crate::pdkb::rules::{Effects, Encoding};
 use crate::support::error::Result;
@@ -47,8 +48,8 @@ pub struct Demand<'e> {
 }
 
 impl<'e> Demand<'e> {
-    pub fn new(encoding: &'e mut Encoding, consistent: bool) -> Result<Self> {
-        let all_actions = encoding.grounding.all_actions()?;
+    pub fn new(encoding: &'e mut Encoding, steps: &[Step], consistent: bool) -> Result<Self> {
+        let all_actions = encoding.grounding.actions(steps)?;
         let mut writers = FxHashMap::<_, Vec<_>>::default();
         let mut performers = FxHashMap::<_, Vec<_>>::default();
         for (turn, &action) in all_actions.iter().enumerate() {

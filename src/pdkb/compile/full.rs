@@ -39,7 +39,13 @@ impl FullEncoding {
     pub fn new(encoding: &mut Encoding) -> Result<Self> {
         let grounding = &mut encoding.grounding;
         let mut cells = grounding.belief_cells("the full encoding")?;
-        let actions = grounding.all_actions()?;
+        // Costs need be given only for the steps that can be reached.
+        let steps = match grounding.model.has_costs() {
+            true => None,
+            false => grounding.all_steps(limits::ACTIONS)?,
+        };
+        let actions =
+            grounding.actions(&steps.map_or_else(|| grounding.reachable_steps(&[]), Ok)?)?;
         let mut mentioned = grounding.goal.literals();
         mentioned.extend(grounding.start.listed().map(|(rml, _)| Literal::held(rml)));
         for &action in &actions {

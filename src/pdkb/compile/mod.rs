@@ -16,10 +16,12 @@ pub use unreachable::{Impossible, Link};
 
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::{Formula, Rml};
+use crate::pdkb::model::Step;
 use crate::pdkb::progression::History;
 use crate::pdkb::rules::Encoding;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::id::IdVec;
+use crate::support::limits;
 use crate::task::{FluentId, OperatorId, Task};
 use demand::Demand;
 
@@ -40,17 +42,30 @@ pub fn compile(
     goal: &Formula,
     consistent: bool,
 ) -> Result<Compiled> {
-    let mut demand = Demand::new(encoding, consistent)?;
-    let conjuncts = demand.require_goal(goal);
-    let mut draft = demand.finish(history)?;
-    let reachable = draft.strips.reachable(&encoding.grounding.budget)?;
+    let steps = history.reachable_steps(&encoding.grounding)?;
+    let mut analyse = |encoding: &mut Encoding, steps: &[Step]| {
+        let mut demand = Demand::new(encoding, steps, consistent)?;
+        let conjuncts = demand.require_goal(goal);
+        let draft = demand.finish(history)?;
+        let reachable = draft.strips.reachable(&encoding.grounding.budget)?;
+        let impossible = draft.impossible(&reachable, goal.conjuncts().iter().zip(&conjuncts));
+        Ok::<_, Error>((draft, reachable, impossible))
+    };
+    let (mut draft, reachable, mut impossible) = analyse(encoding, &steps)?;
+    // The reason that a goal cannot be reached lies in the steps that cannot be.
+    if !impossible.is_empty()
+        && let Some(all) = encoding.grounding.all_steps(limits::IDLE_ACTIONS)?
+        && all.len() > steps.len()
+    {
+        let reasons: Vec<_> = analyse(encoding, &all).map(|it| it.2)?;
+        impossible = if reasons.is_empty() { impossible } else { reasons };
+    }
     if encoding.grounding.model.has_costs() {
         for (operator, &action) in draft.actions.entries().filter(|it| reachable.operator(it.0)) {
             let step = encoding.grounding.step(action).clone();
             draft.strips.operators[operator].cost = encoding.grounding.cost(&step)?;
         }
     }
-    let impossible = draft.impossible(&reachable, goal.conjuncts().iter().zip(&conjuncts));
     let pruned = draft.strips.simplify(&reachable, &encoding.grounding.budget)?;
     Ok(Compiled {
         fluents: pruned.fluents.iter().map(|&old| draft.fluents[old]).collect(),
@@ -68,9 +83,10 @@ pub enum Prospect {
     Never(Vec<Formula>),
 }
 
-/// Judges every action whose fixed preconditions hold, whether or not it bears on the goal.
+/// Judges the candidate steps, whether or not they bear on the goal.
 pub fn survey(encoding: &mut Encoding) -> Result<Vec<(ActionId, Prospect)>> {
-    let mut demand = Demand::new(encoding, false)?;
+    let steps = History::default().candidate_steps(&encoding.grounding)?;
+    let mut demand = Demand::new(encoding, &steps, false)?;
     let preconditions = demand.require_every_action()?;
     let draft = demand.finish(&mut History::default())?;
     let reachable = draft.strips.reachable(&encoding.grounding.budget)?;

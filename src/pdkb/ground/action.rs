@@ -159,30 +159,12 @@ impl Grounding {
         &self.actions.outcomes[outcome]
     }
 
-    /// Every action whose fixed preconditions hold.
-    pub fn all_actions(&mut self) -> Result<Vec<ActionId>> {
-        let mut all = Vec::new();
-        for step in self.all_steps()? {
-            self.budget.check_at(all.len())?;
-            all.push(self.action(&step)?);
-        }
-        Ok(all)
-    }
-
-    pub fn all_steps(&self) -> Result<Vec<Step>> {
-        let (mut all, namer) = (Vec::new(), self.model.steps());
-        for (id, schema) in self.model.schemas.entries() {
-            let instances = self.instances(id)?.into_iter();
-            let has_namesake = namer.has_earlier_namesake(id);
-            all.extend(instances.filter(|step| !(has_namesake && namer.is_shadowed(step))));
-            if all.len() > limits::ACTIONS {
-                return Err(self.refuse(RawDiagnostic::limit(
-                    schema.span,
-                    "ground actions",
-                    limits::ACTIONS,
-                )));
-            }
-        }
-        Ok(all)
+    pub fn actions(&mut self, steps: &[Step]) -> Result<Vec<ActionId>> {
+        self.actions.ids.reserve(steps.len());
+        let each = steps.iter().enumerate().map(|(turn, step)| {
+            self.budget.check_at(turn)?;
+            self.action(step)
+        });
+        each.collect()
     }
 }

@@ -36,10 +36,6 @@ impl Atoms {
         self.ids.retain(|(predicate, _), _| axioms[*predicate].is_empty());
         self.undefined.clear();
     }
-
-    pub fn find(&self, predicate: PredicateId, arguments: Arguments) -> Option<AtomId> {
-        self.ids.get(&(predicate, arguments)).copied()
-    }
 }
 
 /// Steps through every tuple of members of some types, the last varying fastest.

@@ -30,7 +30,7 @@ struct Sum<'m> {
 
 impl Sum<'_> {
     fn add(&mut self, effect: &Effect, instance: &mut Instantiator<'_>) -> Result<()> {
-        let mut fail = |fault, span: &Span| drop(self.fault.get_or_insert((fault, *span)));
+        let mut fail = |fault, span: &Span| _ = self.fault.get_or_insert((fault, *span));
         match effect {
             Effect::Change(..) => {}
             Effect::OneOf(_, span) => fail(Fault::Varies, span),

@@ -5,18 +5,22 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::atoms::{Arguments, Tuples};
+use super::join::{self, Join, Query};
+use super::relation::RelationId;
 use super::{AwarenessCondition, Grounding, Role, Written};
 use crate::pdkb::logic::{AgentId, Condition, Formula, Literal, Rank, Rml};
 use crate::pdkb::model::{
     self, Awareness, Belief, Effect, Model, ObjectId, PredicateId, Schema, Term, TypeId, Vocabulary,
 };
 use crate::support::error::{Error, Result};
-use crate::support::id::Id;
 use crate::support::limits;
 use crate::syntax::{RawDiagnostic, SourceMap, Span};
 
 /// A condition with more disjuncts than this gets derived atoms, where it can.
 const MULTIPLIED_OUT: usize = 3;
+
+/// A quantifier with more bindings than this is worth a join.
+const WORTH_A_JOIN: usize = 24;
 
 /// Which tests are replaced by their answers.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -94,10 +98,7 @@ impl<'a> Instantiator<'a> {
     }
 
     pub(super) fn object(&self, term: Term) -> ObjectId {
-        match term {
-            Term::Object(object) => object,
-            Term::Variable(variable) => self.bound[variable.index()],
-        }
+        term.value(&self.bound)
     }
 
     fn agent(&self, term: Term) -> AgentId {
@@ -133,10 +134,19 @@ impl<'a> Instantiator<'a> {
         span: Span,
         mut body: impl FnMut(&mut Self) -> Result<bool>,
     ) -> Result<()> {
-        let (tuples, outer) = (Tuples::new(self.vocabulary, types), self.bound.len());
+        let tuples = Tuples::new(self.vocabulary, types);
         if tuples.total().saturating_add(self.bindings) > limits::BINDINGS {
             return Err(self.limit(span, "bindings of quantified variables", limits::BINDINGS));
         }
+        self.each_of(tuples, &mut body)
+    }
+
+    fn each_of(
+        &mut self,
+        tuples: impl Iterator<Item = Arguments>,
+        body: &mut impl FnMut(&mut Self) -> Result<bool>,
+    ) -> Result<()> {
+        let outer = self.bound.len();
         for tuple in tuples {
             self.bindings += 1;
             self.grounding.budget.check_at(self.bindings)?;
@@ -148,6 +158,42 @@ impl<'a> Instantiator<'a> {
             }
         }
         Ok(())
+    }
+
+    /// [`Self::each`], less bindings under which fixed tests settle `guard` to be the opposite of
+    /// `wanted`.
+    fn each_where(
+        &mut self,
+        (types, span): (&[TypeId], Span),
+        guard: Option<(&model::Formula, bool)>,
+        mut body: impl FnMut(&mut Self) -> Result<bool>,
+    ) -> Result<()> {
+        let (grounding, outer) = (&*self.grounding, self.bound.len());
+        // The vocabulary of a formula that stands apart may have types of its own.
+        let is_worth_it = Tuples::new(self.vocabulary, types).total() > WORTH_A_JOIN
+            && std::ptr::eq(self.vocabulary, &grounding.model.vocabulary);
+        let mut tests = Vec::new();
+        if let Some((guard, wanted)) = guard.filter(|_| is_worth_it) {
+            guard.visit_needed(wanted, &mut |belief, held| {
+                let is_known = self.vocabulary.predicates[belief.predicate].known;
+                let is_settled = is_known && grounding.is_fixed(belief.predicate);
+                tests.extend(is_settled.then(|| grounding.test_of(belief, held)));
+            });
+        }
+        if !tests.iter().any(join::Test::generates) {
+            return self.each(types, span, body);
+        }
+        let types = [&vec![TypeId::OBJECT; outer], types].concat();
+        let query = Query { wanted: join::first(types.len()), types, tests, span };
+        let (mut found, facts) = (Vec::<Arguments>::new(), grounding.initial_facts());
+        let visit = |values: &[ObjectId]| {
+            found.push(values[outer..].into());
+            Ok(())
+        };
+        let (tried, most) = (&mut self.bindings, limits::BINDINGS);
+        Join { grounding, facts, query: &query, tried, most, visit }.run(&self.bound)?;
+        found.sort_unstable();
+        self.each_of(found.into_iter(), &mut body)
     }
 
     pub fn formula(&mut self, lifted: &model::Formula, decide: Decide) -> Result<Formula> {
@@ -169,7 +215,8 @@ impl<'a> Instantiator<'a> {
                 Ok(Formula::join(*all, parts))
             }
             model::Formula::Quantified { all, types, body, span } => {
-                self.each(types, *span, |this| add(this, *all, body))?;
+                let guard = (decide != Decide::Nothing).then_some((&**body, !*all));
+                self.each_where((types, *span), guard, |this| add(this, *all, body))?;
                 Ok(Formula::join(*all, parts))
             }
         }
@@ -303,8 +350,11 @@ impl<'a> Instantiator<'a> {
             Effect::All(parts) => {
                 parts.iter().try_for_each(|it| self.effect(it, conditions, outcomes))
             }
-            Effect::Forall { types, body, span } => self
-                .each(types, *span, |this| this.effect(body, conditions, outcomes).map(|()| true)),
+            Effect::Forall { types, body, span } => {
+                let guard = body.sole_condition().filter(|_| !self.grounding.semantics.has_twins());
+                let each = |this: &mut Self| this.effect(body, conditions, outcomes).map(|()| true);
+                self.each_where((types, *span), guard.map(|it| (it, true)), each)
+            }
             Effect::When { condition, body, span } => {
                 let mut inner =
                     self.disjuncts(condition, Decide::KnownFixed, conditions.len(), *span)?;
@@ -363,11 +413,7 @@ impl Grounding {
         if belief.predicate == PredicateId::EQUALS {
             return held == (arguments[0] == arguments[1]);
         }
-        let atom = self
-            .atoms
-            .find(belief.predicate, arguments)
-            .map(|it| self.cells.top(self.cells.root(it)));
-        held == atom
-            .is_some_and(|atom| self.start.holds(if positive { atom } else { atom.negated() }))
+        held == self.initial_facts()[RelationId::of(belief.predicate, positive)]
+            .contains(&arguments)
     }
 }

@@ -1,187 +1,224 @@
-//! Finds the instances of an action by joining its fixed preconditions with the initial facts.
+//! Finds the bindings of variables under which some tests hold, by joining relations.
+//!
+//! The order is chosen as the join goes: next comes the test that the fewest rows could match,
+//! given what is bound. Every other test is made as soon as its variables are bound.
 
-use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Grounding;
-use super::atoms::Arguments;
-use crate::pdkb::model::{Belief, Formula, ObjectId, PredicateId, Schema, SchemaId, Step, Term};
+use super::relation::{Database, RelationId, RowId};
+use crate::pdkb::model::{Belief, ObjectId, PredicateId, Term, TypeId};
 use crate::support::error::Result;
 use crate::support::id::Id;
 use crate::support::limits;
-use crate::syntax::RawDiagnostic;
+use crate::syntax::{RawDiagnostic, Span};
 
-type Test<'m> = (&'m Belief, bool);
+/// A bit for each variable.
+pub type Variables = u64;
 
-/// One nested loop of the join. It binds some parameters, given those of the loops around it.
-struct Stage<'m> {
-    /// Parameters bound earlier that select the rows.
-    inputs: Vec<usize>,
-    outputs: Vec<usize>,
-    rows: FxHashMap<Arguments, Vec<Arguments>>,
-    /// Tests whose parameters are all bound from here on.
-    filters: Vec<Test<'m>>,
+pub fn variables(terms: &[Term]) -> Variables {
+    let bit = |term: &Term| match term {
+        Term::Variable(variable) => 1 << variable.index(),
+        Term::Object(_) => 0,
+    };
+    terms.iter().map(bit).fold(0, |all, bit| all | bit)
 }
 
-fn parameters(belief: &Belief) -> impl Iterator<Item = usize> {
-    belief.arguments.iter().filter_map(|term| match term {
-        Term::Variable(variable) => Some(variable.index()),
-        Term::Object(_) => None,
-    })
+/// The first `count` variables.
+pub fn first(count: usize) -> Variables {
+    1u64.checked_shl(count as u32).unwrap_or(0).wrapping_sub(1)
 }
 
-impl Grounding {
-    /// The instances whose fixed preconditions hold, in the order of their arguments.
-    pub fn instances(&self, id: SchemaId) -> Result<Vec<Step>> {
-        let schema = &self.model.schemas[id];
-        let stages = self.stages(schema);
-        let mut join = Join { grounding: self, id, found: Vec::new(), tried: 0 };
-        join.extend(&stages, &mut Arguments::from_elem(ObjectId::new(0), schema.parameters.len()))?;
-        join.found.sort_unstable_by(|a, b| a.arguments.cmp(&b.arguments));
-        Ok(join.found)
+/// That a tuple is in a relation, or is not.
+#[derive(Clone)]
+pub struct Test {
+    pub relation: RelationId,
+    pub terms: SmallVec<[Term; 4]>,
+    pub holds: bool,
+    pub variables: Variables,
+}
+
+impl Test {
+    pub fn new(relation: RelationId, terms: &[Term], holds: bool) -> Self {
+        Self { relation, terms: terms.into(), holds, variables: variables(terms) }
     }
 
-    fn stages<'m>(&self, schema: &'m Schema) -> Vec<Stage<'m>> {
-        let fixed = |part: &'m Formula| match part {
-            Formula::Test(belief, held)
-                if belief.depth() == 0 && self.is_fixed(belief.predicate) =>
-            {
-                Some((belief, *held))
+    fn is_equality(&self) -> bool {
+        self.relation == RelationId::of(PredicateId::EQUALS, true)
+    }
+
+    /// Whether the rows of its relation can bind its variables.
+    pub fn generates(&self) -> bool {
+        self.holds && !self.is_equality()
+    }
+
+    #[inline]
+    pub fn tuple(&self, values: &[ObjectId]) -> SmallVec<[ObjectId; 8]> {
+        self.terms.iter().map(|term| term.value(values)).collect()
+    }
+
+    #[inline]
+    fn passes(&self, facts: &Database, values: &[ObjectId]) -> bool {
+        self.holds
+            == match self.is_equality() {
+                true => self.terms[0].value(values) == self.terms[1].value(values),
+                false => facts[self.relation].contains(&self.tuple(values)),
             }
-            _ => None,
-        };
-        let mut tests: Vec<Test<'m>> =
-            schema.precondition.conjuncts().into_iter().filter_map(fixed).collect();
-        let mut bound = vec![false; schema.parameters.len()];
-        let start = [(Arguments::new(), vec![Arguments::new()])].into_iter().collect();
-        let mut stage =
-            Stage { inputs: Vec::new(), outputs: Vec::new(), rows: start, filters: Vec::new() };
-        let mut stages = Vec::new();
-        loop {
-            stage.outputs.iter().for_each(|&parameter| bound[parameter] = true);
-            stage
-                .filters
-                .extend(tests.extract_if(.., |(belief, _)| parameters(belief).all(|it| bound[it])));
-            stages.push(stage);
-            let generates = |&&(belief, held): &&Test<'m>| {
-                belief.predicate != PredicateId::EQUALS && self.signs(belief, held).1
-            };
-            let connection =
-                |(belief, _): &&Test<'m>| parameters(belief).filter(|&it| bound[it]).count();
-            stage = match tests.iter().filter(generates).rev().max_by_key(connection) {
-                Some(&test) => self.fact_stage(schema, test, &bound),
-                None => {
-                    let Some(parameter) = bound.iter().position(|&it| !it) else { return stages };
-                    let members =
-                        &self.model.vocabulary.types[schema.parameters[parameter]].members;
-                    let rows =
-                        members.iter().map(|&object| Arguments::from_slice(&[object])).collect();
-                    let rows = [(Arguments::new(), rows)].into_iter().collect();
-                    Stage {
-                        inputs: Vec::new(),
-                        outputs: vec![parameter],
-                        rows,
-                        filters: Vec::new(),
-                    }
-                }
-            };
+    }
+}
+
+pub struct Query {
+    pub types: Vec<TypeId>,
+    pub tests: Vec<Test>,
+    /// The variables to bind. They include those of the tests.
+    pub wanted: Variables,
+    pub span: Span,
+}
+
+pub struct Join<'a, F> {
+    pub grounding: &'a Grounding,
+    pub facts: &'a Database,
+    pub query: &'a Query,
+    /// How many rows and objects have been tried, and how many may be.
+    pub tried: &'a mut usize,
+    pub most: usize,
+    /// Is given each binding, perhaps more than once.
+    pub visit: F,
+}
+
+type Tests<'a> = SmallVec<[&'a Test; 8]>;
+
+impl<'a, F: FnMut(&[ObjectId]) -> Result<()>> Join<'a, F> {
+    /// Finds the bindings in which the first variables are `given`.
+    pub fn run(&mut self, given: &[ObjectId]) -> Result<()> {
+        let mut values = SmallVec::<[ObjectId; 16]>::from_slice(given);
+        values.resize(self.query.types.len(), ObjectId::new(0));
+        self.check_and_extend(first(given.len()), &mut values)
+    }
+
+    /// Finds the bindings in which a test is matched by a given row.
+    pub fn run_from(&mut self, test: &Test, row: RowId) -> Result<()> {
+        let mut values =
+            SmallVec::<[ObjectId; 16]>::from_elem(ObjectId::new(0), self.query.types.len());
+        match self.bind(test, row, 0, &mut values) {
+            true => self.check_and_extend(test.variables, &mut values),
+            false => Ok(()),
         }
     }
 
-    /// Indexes the facts that could make a test hold by its parameters that are already bound.
-    fn fact_stage<'m>(
-        &self,
-        schema: &Schema,
-        (belief, held): Test<'m>,
-        bound: &[bool],
-    ) -> Stage<'m> {
-        let mut all: Vec<_> = parameters(belief).collect();
-        all.sort_unstable();
-        all.dedup();
-        let (inputs, outputs): (Vec<_>, Vec<_>) = all.iter().partition(|&&it| bound[it]);
-        let (positive, _) = self.signs(belief, held);
-        let mut rows = FxHashMap::<_, Vec<_>>::default();
-        let mut values = vec![ObjectId::new(0); bound.len()];
-        for fact in
-            self.start.facts(belief.predicate).iter().filter(|it| it.is_positive() == positive)
+    fn check_and_extend(&mut self, bound: Variables, values: &mut [ObjectId]) -> Result<()> {
+        self.count()?;
+        let mut ready = self.query.tests.iter().filter(|it| it.variables & !bound == 0);
+        if ready.all(|it| it.passes(self.facts, values)) {
+            self.extend(bound, values)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn count(&mut self) -> Result<()> {
+        *self.tried += 1;
+        if *self.tried > self.most {
+            let what = "bindings of variables here";
+            return Err(self.grounding.refuse(RawDiagnostic::limit(
+                self.query.span,
+                what,
+                limits::BINDINGS,
+            )));
+        }
+        self.grounding.budget.check_at(*self.tried)
+    }
+
+    /// Gives a test's free variables their values in a row. Says whether the row fits.
+    #[inline]
+    fn bind(&self, test: &Test, row: RowId, mut bound: Variables, values: &mut [ObjectId]) -> bool {
+        let types = &self.grounding.model.vocabulary.types;
+        test.terms.iter().zip(self.facts[test.relation].row(row)).all(|(&term, &object)| match term
         {
-            let pairs =
-                || belief.arguments.iter().zip(self.atoms.arguments(self.cells.atom(fact.cell())));
-            for (term, &object) in pairs() {
-                if let Term::Variable(variable) = term {
-                    values[variable.index()] = object;
-                }
+            Term::Variable(variable) if bound >> variable.index() & 1 == 0 => {
+                bound |= 1 << variable.index();
+                values[variable.index()] = object;
+                types[self.query.types[variable.index()]].contains(object)
             }
-            let typed = |&it: &usize| {
-                self.model.vocabulary.types[schema.parameters[it]].contains(values[it])
-            };
-            if pairs().all(|(&term, &object)| value(term, &values) == object)
-                && outputs.iter().all(typed)
-            {
-                let pick =
-                    |from: &[usize]| from.iter().map(|&it| values[it]).collect::<Arguments>();
-                rows.entry(pick(&inputs)).or_default().push(pick(&outputs));
-            }
+            _ => term.value(values) == object,
+        })
+    }
+
+    /// How many rows could match a test, and which, unless it is all.
+    #[inline]
+    fn candidates(
+        &self,
+        test: &Test,
+        bound: Variables,
+        values: &[ObjectId],
+    ) -> (usize, Option<&'a [RowId]>) {
+        let relation = &self.facts[test.relation];
+        let given = test.terms.iter().enumerate().filter(|it| variables(&[*it.1]) & !bound == 0);
+        let rows = given
+            .map(|(at, term)| relation.having(at, term.value(values)))
+            .min_by_key(|it| it.len());
+        (rows.map_or(relation.indexed(), <[_]>::len), rows)
+    }
+
+    /// The tests that can first be made when `fresh` is bound too.
+    fn completed(
+        &self,
+        bound: Variables,
+        fresh: Variables,
+    ) -> impl Iterator<Item = &'a Test> + use<'a, F> {
+        self.query
+            .tests
+            .iter()
+            .filter(move |it| it.variables & fresh != 0 && it.variables & !(bound | fresh) == 0)
+    }
+
+    fn extend(&mut self, bound: Variables, values: &mut [ObjectId]) -> Result<()> {
+        let (query, free) = (self.query, self.query.wanted & !bound);
+        if free == 0 {
+            return (self.visit)(values);
         }
-        Stage { inputs, outputs, rows, filters: Vec::new() }
-    }
-}
-
-fn value(term: Term, values: &[ObjectId]) -> ObjectId {
-    match term {
-        Term::Object(object) => object,
-        Term::Variable(variable) => values[variable.index()],
-    }
-}
-
-struct Join<'w> {
-    grounding: &'w Grounding,
-    id: SchemaId,
-    found: Vec<Step>,
-    tried: usize,
-}
-
-impl Join<'_> {
-    fn extend(&mut self, stages: &[Stage<'_>], values: &mut Arguments) -> Result<()> {
-        let grounding = self.grounding;
-        let span = grounding.model.schemas[self.id].span;
-        let Some((stage, inner)) = stages.split_first() else {
-            if self.found.len() == limits::ACTIONS {
-                return Err(grounding.refuse(RawDiagnostic::limit(
-                    span,
-                    "ground actions",
-                    limits::ACTIONS,
-                )));
-            }
-            self.found.push(Step { schema: self.id, arguments: values.clone() });
-            return Ok(());
+        let open = query.tests.iter().filter(|it| it.variables & free != 0 && it.generates());
+        let best = open.map(|it| (it, self.candidates(it, bound, values))).min_by_key(|it| it.1.0);
+        let Some((test, (count, rows))) = best else {
+            return self.enumerate(free.trailing_zeros() as usize, bound, values);
         };
-        let key: Arguments = stage.inputs.iter().map(|&it| values[it]).collect();
-        for row in stage.rows.get(&key).into_iter().flatten() {
-            self.tried += 1;
-            grounding.budget.check_at(self.tried)?;
-            if self.tried > limits::BINDINGS {
-                return Err(grounding.refuse(RawDiagnostic::limit(
-                    span,
-                    "bindings of this action's parameters",
-                    limits::BINDINGS,
-                )));
-            }
-            stage
-                .outputs
-                .iter()
-                .zip(row)
-                .for_each(|(&parameter, &object)| values[parameter] = object);
-            let passes = |&(belief, held): &Test<'_>| {
-                grounding.fixed_answer(
-                    belief,
-                    held,
-                    belief.arguments.iter().map(|&it| value(it, values)).collect(),
-                )
-            };
-            if stage.filters.iter().all(passes) {
-                self.extend(inner, values)?;
+        let others = self.completed(bound, test.variables & free);
+        let others: Tests<'a> = others.filter(|it| count > 0 && !std::ptr::eq(*it, test)).collect();
+        for position in 0..count {
+            self.count()?;
+            if self.bind(test, rows.map_or(RowId::new(position), |it| it[position]), bound, values)
+                && others.iter().all(|it| it.passes(self.facts, values))
+            {
+                self.extend(bound | test.variables, values)?;
             }
         }
         Ok(())
+    }
+
+    /// Tries every object for a variable that no relation binds.
+    fn enumerate(
+        &mut self,
+        variable: usize,
+        bound: Variables,
+        values: &mut [ObjectId],
+    ) -> Result<()> {
+        let tests: Tests<'a> = self.completed(bound, 1 << variable).collect();
+        for &object in &self.grounding.model.vocabulary.types[self.query.types[variable]].members {
+            self.count()?;
+            values[variable] = object;
+            if tests.iter().all(|it| it.passes(self.facts, values)) {
+                self.extend(bound | 1 << variable, values)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Grounding {
+    /// For a belief without modalities.
+    pub(super) fn test_of(&self, belief: &Belief, held: bool) -> Test {
+        let (positive, held) = self.signs(belief, held);
+        Test::new(RelationId::of(belief.predicate, positive), &belief.arguments, held)
     }
 }

@@ -1,8 +1,9 @@
 //! From the lifted problem to ground atoms, formulas and actions, each made when first asked for.
 //!
 //! A [`Grounding`] only grows, so an id that it has given out stays good. The instances of an action
-//! come from a join of its fixed preconditions with the initial facts: with `(door r1 r2)` alone,
-//! `(walk ?from ?to)` has one instance, however many rooms there are. Instances that differ only in
+//! come from a join of its preconditions with the facts that can be reached: with `(door r1 r2)`
+//! alone, `(walk ?from ?to)` has one instance, however many rooms there are.
+//! Instances that differ only in
 //! arguments that their effects ignore share their outcomes. The initial state stores what is listed,
 //! and works out the rest for each RML that is asked about.
 
@@ -13,6 +14,8 @@ mod instantiate;
 mod join;
 mod names;
 mod outcome;
+mod reachable;
+mod relation;
 mod start;
 mod viewpoint;
 mod whether;

@@ -1,11 +1,12 @@
 //! The initial state. It stores what is listed, and works out the rest for each RML asked about.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::instantiate::Instantiator;
+use super::relation::{Database, Relation, RelationId};
 use super::{Grounding, Written};
 use crate::pdkb::logic::{CellId, CellSet, Mode, Rml};
 use crate::pdkb::model::{PredicateId, Settings};
@@ -16,7 +17,9 @@ use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 pub struct Start {
     listed: FxHashMap<CellId, SmallVec<[(Rml, Span); 1]>>,
     /// The listed RMLs of depth 0.
-    facts: FxHashMap<PredicateId, Vec<Rml>>,
+    facts: Vec<Rml>,
+    /// The same for joins, made when first needed.
+    relations: OnceLock<Arc<Database>>,
     /// Whether agents lack every belief that is not listed.
     pub complete: bool,
     /// Whether it lists a belief and its negation, as a saved state can.
@@ -29,18 +32,18 @@ pub struct Start {
 
 impl Start {
     /// A state of just these RMLs and what they entail.
-    pub fn partial(grounding: &Grounding, rmls: impl IntoIterator<Item = (Rml, Span)>) -> Self {
+    pub fn partial(rmls: impl IntoIterator<Item = (Rml, Span)>) -> Self {
         let mut start = Self::default();
-        rmls.into_iter().for_each(|(rml, span)| start.list(grounding, rml, span));
+        rmls.into_iter().for_each(|(rml, span)| start.list(rml, span));
         start
     }
 
-    fn list(&mut self, grounding: &Grounding, rml: Rml, span: Span) {
+    fn list(&mut self, rml: Rml, span: Span) {
         if self.source(rml).is_none() {
             self.contradictory |= self.source(rml.negated()).is_some();
             self.listed.entry(rml.cell()).or_default().push((rml, span));
             if rml.depth() == 0 {
-                self.facts.entry(grounding.predicate(rml.cell())).or_default().push(rml);
+                self.facts.push(rml);
             }
         }
     }
@@ -58,10 +61,6 @@ impl Start {
         self.source(rml).is_some() || (by_default && self.source(rml.negated()).is_none())
     }
 
-    pub(super) fn facts(&self, predicate: PredicateId) -> &[Rml] {
-        self.facts.get(&predicate).map_or(&[], Vec::as_slice)
-    }
-
     pub fn listed(&self) -> impl Iterator<Item = (Rml, Span)> {
         self.listed.values().flatten().copied()
     }
@@ -71,6 +70,20 @@ impl Grounding {
     /// Whether no state that steps lead to can hold a belief and its negation.
     pub fn stays_consistent(&self) -> bool {
         self.semantics.has_ranks() && !self.start.contradictory
+    }
+
+    pub(super) fn initial_facts(&self) -> &Arc<Database> {
+        self.start.relations.get_or_init(|| {
+            let arities = self.model.vocabulary.predicates.iter().map(|it| it.arity());
+            let mut all: Database = arities.flat_map(|it| [it, it].map(Relation::new)).collect();
+            for &rml in &self.start.facts {
+                let relation =
+                    &mut all[RelationId::of(self.predicate(rml.cell()), rml.is_positive())];
+                relation.insert(self.atoms.arguments(self.cells.atom(rml.cell())));
+                relation.index_next();
+            }
+            Arc::new(all)
+        })
     }
 
     /// What is stored at the start.
@@ -127,7 +140,7 @@ pub(super) fn read(
         {
             report(span, &|| contradiction(span, grounding.show(rml), other));
         } else {
-            start.list(grounding, rml, span);
+            start.list(rml, span);
         }
     }
     for fact in denied {
@@ -177,7 +190,7 @@ impl Start {
                             }
                             None => grew |= self.source(rml).is_none(),
                         }
-                        self.list(grounding, rml, span);
+                        self.list(rml, span);
                     }
                 }
             }

@@ -16,7 +16,7 @@ impl Grounding {
                 _ => rml.is_known().then_some(rml),
             };
             let listed = self.start.listed().filter_map(|(rml, span)| Some((inner(rml)?, span)));
-            self.start = Start::partial(self, listed);
+            self.start = Start::partial(listed);
             self.viewpoint.push(agent);
         }
         let model = Arc::clone(&self.model);

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{ObjectId, PredicateId, TypeId};
 use crate::pdkb::logic::Mode;
 use crate::support::decimal::Decimal;
-use crate::support::id::id;
+use crate::support::id::{Id, id};
 use crate::syntax::Span;
 
 id!(SchemaId);
@@ -20,6 +20,17 @@ id!(
 pub enum Term {
     Object(ObjectId),
     Variable(VariableId),
+}
+
+impl Term {
+    /// The object that it stands for, given those of the variables.
+    #[inline]
+    pub fn value(self, bound: &[ObjectId]) -> ObjectId {
+        match self {
+            Self::Object(object) => object,
+            Self::Variable(variable) => bound[variable.index()],
+        }
+    }
 }
 
 /// An RML with variables. Any `!` has been pushed through the modalities to the atom.
@@ -74,6 +85,17 @@ impl Formula {
             Self::Test(..) => false,
             Self::Junction { all, parts } => !all || parts.iter().any(Self::has_disjunction),
             Self::Quantified { all, body, .. } => !all || body.has_disjunction(),
+        }
+    }
+
+    /// Visits tests that must pass for this to be true or, with `value` false, to be false.
+    pub fn visit_needed<'a>(&'a self, value: bool, visitor: &mut impl FnMut(&'a Belief, bool)) {
+        match self {
+            Self::Test(belief, held) => visitor(belief, *held == value),
+            Self::Junction { all, parts } if *all == value || parts.len() == 1 => {
+                parts.iter().for_each(|part| part.visit_needed(value, visitor));
+            }
+            _ => {}
         }
     }
 
@@ -154,6 +176,15 @@ impl Effect {
                 Self::When { condition: condition.clone(), body, span: *span }
             }
         })
+    }
+
+    /// A condition without which this does nothing at all.
+    pub fn sole_condition(&self) -> Option<&Formula> {
+        match self {
+            Self::When { condition, body, .. } if !body.branches() => Some(condition),
+            Self::All(parts) if parts.len() == 1 => parts[0].sole_condition(),
+            _ => None,
+        }
     }
 
     pub fn branches(&self) -> bool {

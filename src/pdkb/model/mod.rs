@@ -23,7 +23,9 @@ mod whether;
 
 pub use costs::{Costs, too_dear};
 pub use derived::Axioms;
-pub use lifted::{Amount, Awareness, Belief, Effect, Formula, FunctionId, Schema, SchemaId, Term};
+pub use lifted::{
+    Amount, Awareness, Belief, Effect, Formula, FunctionId, Schema, SchemaId, Term, VariableId,
+};
 pub use plan::{Step, Steps, portable};
 pub use reserved::is_reserved;
 pub use settings::Settings;

@@ -5,10 +5,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::replay::Replay;
-use crate::pdkb::ground::{ActionId, OutcomeId};
+use crate::pdkb::ground::{ActionId, Grounding, OutcomeId};
 use crate::pdkb::logic::{AtomId, CellId, CellSet, DerivedValues, Formula, Literal, Rml};
+use crate::pdkb::model::Step;
 use crate::pdkb::rules::{Effect, EffectId, Effects, Encoding};
 use crate::support::error::Result;
+use crate::support::limits;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
@@ -76,11 +78,19 @@ impl History {
         self.touching.get(&atom).map_or(&[], Vec::as_slice)
     }
 
-    /// The atoms that any event has had an effect on, forgotten ones too.
-    pub fn touched(&self) -> Vec<AtomId> {
-        let mut atoms: Vec<_> = self.touching.keys().copied().collect();
-        atoms.sort_unstable();
-        atoms
+    /// The steps that the relaxation reaches from here.
+    pub fn reachable_steps(&self, grounding: &Grounding) -> Result<Vec<Step>> {
+        // An atom stays among these when its events are forgotten or taken back. That does no harm.
+        let is_known = |atom: &AtomId| grounding.cells.top(grounding.cells.root(*atom)).is_known();
+        let touched: Vec<_> = self.touching.keys().copied().filter(is_known).collect();
+        grounding.reachable_steps(&touched)
+    }
+
+    /// The steps whose fixed preconditions hold or, if those are too many, the reachable ones.
+    pub fn candidate_steps(&self, grounding: &Grounding) -> Result<Vec<Step>> {
+        grounding
+            .all_steps(limits::IDLE_ACTIONS)?
+            .map_or_else(|| self.reachable_steps(grounding), Ok)
     }
 
     /// Takes a step without checking its precondition.

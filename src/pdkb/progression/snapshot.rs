@@ -126,8 +126,7 @@ impl History {
             facts.extend(held.minus(&settled).strongest());
         }
         let mut grounding = encoding.grounding.clone();
-        grounding.start =
-            Start::partial(&grounding, facts.into_iter().map(|rml| (rml, Span::default())));
+        grounding.start = Start::partial(facts.into_iter().map(|rml| (rml, Span::default())));
         grounding.project([agent])?;
         grounding.forget_direct_outcomes();
         Ok(Encoding::new(grounding))
