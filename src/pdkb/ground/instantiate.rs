@@ -172,27 +172,35 @@ impl<'a> Instantiator<'a> {
         // The vocabulary of a formula that stands apart may have types of its own.
         let is_worth_it = Tuples::new(self.vocabulary, types).total() > WORTH_A_JOIN
             && std::ptr::eq(self.vocabulary, &grounding.model.vocabulary);
-        let mut tests = Vec::new();
-        if let Some((guard, wanted)) = guard.filter(|_| is_worth_it) {
-            guard.visit_needed(wanted, &mut |belief, held| {
-                let is_known = self.vocabulary.predicates[belief.predicate].known;
-                let is_settled = is_known && grounding.is_fixed(belief.predicate);
-                tests.extend(is_settled.then(|| grounding.test_of(belief, held)));
-            });
-        }
-        if !tests.iter().any(join::Test::generates) {
-            return self.each(types, span, body);
-        }
-        let types = [&vec![TypeId::OBJECT; outer], types].concat();
-        let query = Query { wanted: join::first(types.len()), types, tests, span };
-        let (mut found, facts) = (Vec::<Arguments>::new(), grounding.initial_facts());
-        let visit = |values: &[ObjectId]| {
-            found.push(values[outer..].into());
-            Ok(())
+        let fixed = |belief: &Belief, held| {
+            let is_known = self.vocabulary.predicates[belief.predicate].known;
+            (is_known && grounding.is_fixed(belief.predicate))
+                .then(|| grounding.test_of(belief, held))
         };
-        let (tried, most) = (&mut self.bindings, limits::BINDINGS);
-        Join { grounding, facts, query: &query, tried, most, visit }.run(&self.bound)?;
+        let cases =
+            guard.filter(|_| is_worth_it).map(|(guard, wanted)| guard.cases(wanted, &fixed));
+        let Some(cases) = cases.filter(|all| all.iter().all(|it| !it.is_empty())) else {
+            return self.each(types, span, body);
+        };
+        let types = [&vec![TypeId::OBJECT; outer], types].concat();
+        let mut query = Query { wanted: join::first(types.len()), types, tests: Vec::new(), span };
+        let (mut found, facts) = (Vec::<Arguments>::new(), grounding.initial_facts());
+        for tests in cases {
+            query.tests = tests;
+            let visit = |values: &[ObjectId]| {
+                found.push(values[outer..].into());
+                let too_many = || RawDiagnostic::limit(span, "ground literals", limits::LITERALS);
+                if found.len() > limits::LITERALS {
+                    Err(grounding.refuse(too_many()))
+                } else {
+                    Ok(())
+                }
+            };
+            let (tried, most) = (&mut self.bindings, limits::BINDINGS);
+            Join { grounding, facts, query: &query, tried, most, visit }.run(&self.bound)?;
+        }
         found.sort_unstable();
+        found.dedup();
         self.each_of(found.into_iter(), &mut body)
     }
 

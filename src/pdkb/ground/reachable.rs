@@ -1,6 +1,6 @@
 //! Grounds actions by relaxed reachability, as a Datalog program (Helmert, 2009).
 //!
-//! An instance is found if the plain conjuncts of its precondition can hold when nothing is ever
+//! An instance is found if its precondition, less any quantified parts, can hold when nothing is ever
 //! deleted. Only fixed and always-known atoms are followed: every other test is taken to pass, so
 //! no instance that can apply is missed. Each new fact is joined with those before it, once.
 
@@ -58,14 +58,18 @@ impl Program<'_> {
             && model.axioms[predicate].is_empty()
     }
 
-    fn tests(&self, condition: &Formula) -> Vec<Test> {
-        let test = |part: &Formula| {
-            let Formula::Test(belief, held) = part else { return None };
-            let test = (belief.depth() == 0).then(|| self.grounding.test_of(belief, *held))?;
+    /// The ways for a condition to hold, as far as it is followed.
+    fn cases(&self, condition: &Formula) -> Vec<Vec<Test>> {
+        condition.cases(true, &|belief, held| {
+            let test = (belief.depth() == 0).then(|| self.grounding.test_of(belief, held))?;
             let is_fixed = self.grounding.is_fixed(belief.predicate);
             (is_fixed || (test.holds && self.follows(belief))).then_some(test)
-        };
-        condition.conjuncts().into_iter().filter_map(test).collect()
+        })
+    }
+
+    fn plain_tests(&self, condition: &Formula) -> Vec<Test> {
+        let plain = condition.conjuncts().into_iter().filter(|it| matches!(it, Formula::Test(..)));
+        plain.flat_map(|it| self.cases(it)).flatten().collect()
     }
 
     /// A new relation over some variables.
@@ -81,12 +85,17 @@ impl Program<'_> {
         let schema = &self.grounding.model.schemas[id];
         let (types, wanted) = (schema.parameters.clone(), first(schema.parameters.len()));
         let (instances, span) = (self.relation(wanted), schema.span);
-        let query =
-            Query { types: types.clone(), tests: self.tests(&schema.precondition), wanted, span };
+        // Without changes, an instance is listed unless a plain conjunct fails.
+        let mut cases = match self.follows_changes {
+            true => self.cases(&schema.precondition),
+            false => vec![self.plain_tests(&schema.precondition)],
+        };
+        let query = |tests| Query { types: types.clone(), tests, wanted, span };
+        let first = query(cases.swap_remove(0));
         let action =
-            self.rules.push(Rule { query, heads: vec![instances.clone()], is_action: true });
+            self.rules.push(Rule { query: first, heads: vec![instances.clone()], is_action: true });
         if self.follows_changes {
-            let mut heads = Vec::new();
+            let (mut heads, types) = (Vec::new(), types.clone());
             self.add_effect(
                 action,
                 &schema.effect,
@@ -94,6 +103,10 @@ impl Program<'_> {
                 &mut heads,
             );
             self.rules[action].heads.append(&mut heads);
+        }
+        for tests in cases {
+            let heads = self.rules[action].heads.clone();
+            self.rules.push(Rule { query: query(tests), heads, is_action: true });
         }
         instances.relation
     }
@@ -123,7 +136,8 @@ impl Program<'_> {
                 );
             }
             Effect::When { condition, body, span } => {
-                let tests = [scope.tests.clone(), self.tests(condition)].concat();
+                // A rule for each case would multiply with each `when` inside this one.
+                let tests = [scope.tests.clone(), self.plain_tests(condition)].concat();
                 self.add_scope(
                     action,
                     body,

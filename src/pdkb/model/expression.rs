@@ -257,7 +257,7 @@ impl<'r, 't> Reader<'r, 't> {
                 let read = |reader: &mut Self, body| reader.formula(body, context, held);
                 let (types, body) = self.quantified(node, items, read)?;
                 let all = (quantifier == "forall") == held;
-                Formula::Quantified { all, types, body, span: node.span }
+                Formula::quantified(all, types, body, node.span)
             }
             Shape::Compound("not", _) => return Err(expected(node, "one formula after `not`")),
             Shape::Compound("imply", _) => {

@@ -8,6 +8,9 @@ use crate::support::decimal::Decimal;
 use crate::support::id::{Id, id};
 use crate::syntax::Span;
 
+/// Each case of a condition takes a join of its own.
+const MOST_CASES: usize = 16;
+
 id!(SchemaId);
 id!(FunctionId);
 id!(
@@ -88,15 +91,50 @@ impl Formula {
         }
     }
 
-    /// Visits tests that must pass for this to be true or, with `value` false, to be false.
-    pub fn visit_needed<'a>(&'a self, value: bool, visitor: &mut impl FnMut(&'a Belief, bool)) {
+    /// Lists of tests, such that all of some list pass wherever this has `value`. `test` may decline
+    /// a belief, and a wide disjunction is left out, which only makes the lists ask less.
+    pub fn cases<T: Clone>(
+        &self,
+        value: bool,
+        test: &impl Fn(&Belief, bool) -> Option<T>,
+    ) -> Vec<Vec<T>> {
+        let mut cases = vec![Vec::new()];
         match self {
-            Self::Test(belief, held) => visitor(belief, *held == value),
-            Self::Junction { all, parts } if *all == value || parts.len() == 1 => {
-                parts.iter().for_each(|part| part.visit_needed(value, visitor));
+            Self::Test(belief, held) => cases[0].extend(test(belief, *held == value)),
+            Self::Junction { all, parts } if *all == value => {
+                for part in parts {
+                    match &part.cases(value, test)[..] {
+                        [only] => cases.iter_mut().for_each(|it| it.extend_from_slice(only)),
+                        more if cases.len() * more.len() > MOST_CASES => {}
+                        more => {
+                            let with = |ours: &Vec<T>| {
+                                Vec::from_iter(more.iter().map(|it| [&ours[..], it].concat()))
+                            };
+                            cases = cases.iter().flat_map(with).collect();
+                        }
+                    }
+                }
             }
-            _ => {}
+            Self::Junction { parts, .. } => {
+                let each: Vec<_> = parts.iter().flat_map(|it| it.cases(value, test)).collect();
+                if (1..=MOST_CASES).contains(&each.len()) && each.iter().all(|it| !it.is_empty()) {
+                    cases = each;
+                }
+            }
+            Self::Quantified { .. } => {}
         }
+        cases
+    }
+
+    /// Nested quantifiers of one kind become one, so that a join can bind all their variables.
+    pub fn quantified(all: bool, mut types: Vec<TypeId>, mut body: Box<Self>, span: Span) -> Self {
+        if let Self::Quantified { all: same, types: inner, body: rest, .. } = &mut *body
+            && *same == all
+        {
+            types.append(inner);
+            body = Box::new(std::mem::replace(rest, Self::TRUE));
+        }
+        Self::Quantified { all, types, body, span }
     }
 
     /// The parts that are joined by `and` alone.
