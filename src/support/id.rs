@@ -1,7 +1,11 @@
 //! Typed indices, and vectors that only their own index type can subscript.
 
+use std::hash::{BuildHasher, Hash};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 pub trait Id: Copy {
     fn new(index: usize) -> Self;
@@ -152,6 +156,11 @@ impl<I: Id, T> Lists<I, T> {
         self.starts.len() - 1
     }
 
+    /// Empty for an id past the last.
+    pub fn get(&self, id: I) -> &[T] {
+        if id.index() < self.len() { &self[id] } else { &[] }
+    }
+
     /// The items in all lists.
     pub fn total(&self) -> usize {
         self.items.len()
@@ -185,5 +194,23 @@ impl<I: Id, T> Index<I> for Lists<I, T> {
     #[inline]
     fn index(&self, id: I) -> &[T] {
         &self.items[self.starts[id.index()] as usize..self.starts[id.index() + 1] as usize]
+    }
+}
+
+/// Finds equal values in an [`IdVec`], without a second copy of them.
+pub struct Interner<I>(HashTable<(I, u64)>);
+
+impl<I> Default for Interner<I> {
+    fn default() -> Self {
+        Self(HashTable::new())
+    }
+}
+
+impl<I: Id> Interner<I> {
+    /// The value's id, and whether it had to be added.
+    pub fn intern<T: Eq + Hash>(&mut self, all: &mut IdVec<I, T>, value: T) -> (I, bool) {
+        let (hash, before) = (FxBuildHasher.hash_one(&value), all.len());
+        let entry = self.0.entry(hash, |it| it.1 == hash && all[it.0] == value, |it| it.1);
+        (entry.or_insert_with(|| (all.push(value), hash)).get().0, all.len() > before)
     }
 }

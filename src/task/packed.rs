@@ -98,6 +98,8 @@ pub struct Task {
     unwatched: Vec<OperatorId>,
     clauses: Lists<OutcomeId, Clause>,
     overflow: Vec<Mask>,
+    /// A recursive stratum is as a rule derived afresh after each step.
+    recursion_work: usize,
     forbidden_masks: Vec<Masks>,
     evaluator: Option<AxiomEvaluator>,
 }
@@ -129,13 +131,16 @@ impl Task {
             clauses.push(pack(effects, &mut deleted, &mut overflow));
         }
         let costs = strips.operators.iter().map(|it| it.cost);
+        let recursions = strips.recursions();
         let mut task = Self {
             words,
             start: Vec::new(),
             goal_masks: Masks::new(&strips.goal),
             performers: Lists::grouped(strips.outcomes.len(), uses.iter().copied()),
             preconditions: strips.operators.iter().map(|it| Masks::new(&it.precondition)).collect(),
-            recursions: strips.recursions(),
+            recursion_work: 30
+                * recursions.iter().map(|it| it.end().index() - it.start().index()).sum::<usize>(),
+            recursions,
             costs: costs.clone().min().unwrap_or(1)..=costs.max().unwrap_or(1),
             watchers: Lists::grouped(strips.fluents, watching),
             watched,
@@ -222,7 +227,11 @@ impl Task {
     /// Roughly how many simple steps [`Self::apply`] takes.
     pub fn work(&self, outcome: OutcomeId) -> usize {
         let clauses = self.clauses[outcome].len();
-        clauses + self.words + self.axioms.len().min(4 * clauses) + self.forbidden.len()
+        clauses
+            + self.words
+            + self.axioms.len().min(4 * clauses)
+            + self.forbidden.len()
+            + self.recursion_work
     }
 }
 

@@ -3,7 +3,6 @@
 
 use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Axiom, Conjunction, Fact, FluentId, HornBuilder, NodeId, Operator, OperatorId, OutcomeId,
@@ -11,7 +10,7 @@ use super::{
 };
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::support::id::{Id, IdVec, Lists, ids};
+use crate::support::id::{Id, IdVec, Interner, Lists, ids};
 
 /// With fewer effects than this to compare, a thread costs more than it saves.
 const EFFECTS_A_THREAD: usize = 100_000;
@@ -209,7 +208,7 @@ impl Strips {
             |facts: &[Fact]| facts.iter().filter_map(|&it| fact(it)).collect::<Conjunction>();
 
         let mut outcomes = IdVec::<OutcomeId, _>::default();
-        let mut by_content = FxHashMap::default();
+        let mut by_content = Interner::default();
         let mut renamed = IdVec::<OutcomeId, Option<OutcomeId>>::filled(None, changes.len());
         let mut outcome = |old: OutcomeId| {
             *renamed[old].get_or_insert_with(|| {
@@ -217,20 +216,17 @@ impl Strips {
                     .drain(..)
                     .filter_map(|(change, it)| Some((fact(change)?, facts(&it))));
                 let effects = subsumption::group_by_condition(kept.collect());
-                *by_content
-                    .entry(effects)
-                    .or_insert_with_key(|effects| outcomes.push(effects.clone()))
+                by_content.intern(&mut outcomes, effects).0
             })
         };
         let (mut operators, mut origins) = (IdVec::default(), IdVec::default());
-        let mut seen = FxHashSet::default();
+        let mut seen = Interner::default();
         for (id, old) in self.operators.entries().filter(|(id, _)| useful.contains(id.index())) {
             budget.check_at(id.index())?;
             let outcomes = old.outcomes.iter().map(|&it| outcome(it)).collect();
             let operator =
                 Operator { precondition: facts(&old.precondition), outcomes, cost: old.cost };
-            if seen.insert(operator.clone()) {
-                operators.push(operator);
+            if seen.intern(&mut operators, operator).1 {
                 origins.push(id);
             }
         }

@@ -4,15 +4,15 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
-use crate::pdkb::ground::{self, ActionId};
+use crate::pdkb::ground::{self, ActionId, Written};
 use crate::pdkb::logic::{CellId, Condition, Formula, Literal, Rml};
 use crate::pdkb::model::Step;
 use crate::pdkb::progression::History;
 use crate::pdkb::rules::{Effects, Encoding};
 use crate::support::error::Result;
-use crate::support::id::{Id, IdVec};
+use crate::support::id::{Id, IdVec, Lists, ids};
 use crate::task::{
     self, Axiom, Conjunction, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
 };
@@ -35,11 +35,10 @@ pub struct Demand<'e> {
     consistent: bool,
     draft: Draft,
     all_actions: Vec<ActionId>,
-    /// The outcomes with an effect written on each cell.
-    writers: FxHashMap<CellId, Vec<ground::OutcomeId>>,
-    /// The actions of each outcome, until they become operators.
-    performers: FxHashMap<ground::OutcomeId, Vec<ActionId>>,
-    outcomes: FxHashMap<ground::OutcomeId, task::OutcomeId>,
+    /// The effects written on each cell, each an outcome and a position in it.
+    writers: Rc<Lists<CellId, (ground::OutcomeId, u32)>>,
+    performers: Rc<Lists<ground::OutcomeId, ActionId>>,
+    outcomes: IdVec<ground::OutcomeId, Option<task::OutcomeId>>,
     fluents: FxHashMap<Rml, FluentId>,
     readings: FxHashMap<Rml, Fact>,
     /// The derived fluent for each list of bodies.
@@ -50,32 +49,29 @@ pub struct Demand<'e> {
 impl<'e> Demand<'e> {
     pub fn new(encoding: &'e mut Encoding, steps: &[Step], consistent: bool) -> Result<Self> {
         let all_actions = encoding.grounding.actions(steps)?;
-        let mut writers = FxHashMap::<_, Vec<_>>::default();
-        let mut performers = FxHashMap::<_, Vec<_>>::default();
-        for (turn, &action) in all_actions.iter().enumerate() {
-            encoding.grounding.budget.check_at(turn)?;
-            for &outcome in encoding.grounding.outcomes(action) {
-                let actions = performers.entry(outcome).or_default();
-                actions.push(action);
-                for effect in encoding
-                    .grounding
-                    .outcome(outcome)
-                    .effects
-                    .iter()
-                    .take_while(|_| actions.len() == 1)
-                {
-                    writers.entry(effect.change.rml.cell()).or_default().push(outcome);
-                }
-            }
+        let grounding = &encoding.grounding;
+        let uses = all_actions
+            .iter()
+            .flat_map(|&action| grounding.outcomes(action).iter().map(move |&it| (it, action)));
+        let performers = Lists::grouped(grounding.outcome_count(), uses);
+        let mut written = Vec::new();
+        for outcome in ids(performers.len()).filter(|&it| !performers[it].is_empty()) {
+            let effects = &grounding.outcome(outcome).effects;
+            grounding.budget.check_after(written.len(), effects.len())?;
+            written.extend(
+                effects.iter().zip(0..).map(|(it, at)| (it.change.rml.cell(), (outcome, at))),
+            );
         }
+        let cells = written.iter().map(|it| it.0.index() + 1).max().unwrap_or(0);
+        let writers = Lists::grouped(cells, written.iter().copied());
         Ok(Self {
             consistent: consistent && !encoding.grounding.stays_consistent(),
             encoding,
             draft: Draft::default(),
             all_actions,
-            writers,
-            performers,
-            outcomes: FxHashMap::default(),
+            writers: Rc::new(writers),
+            outcomes: IdVec::filled(None, performers.len()),
+            performers: Rc::new(performers),
             fluents: FxHashMap::default(),
             readings: FxHashMap::default(),
             derived: FxHashMap::default(),
@@ -92,7 +88,6 @@ impl<'e> Demand<'e> {
 
     /// Makes an operator of every action, and gives their preconditions.
     pub fn require_every_action(&mut self) -> Result<IdVec<OperatorId, Conjuncts>> {
-        self.performers.clear();
         let actions = std::mem::take(&mut self.all_actions).into_iter();
         let each = actions.map(|action| {
             let precondition = self.add_operator(action)?;
@@ -186,10 +181,20 @@ impl<'e> Demand<'e> {
     fn formula(&mut self, formula: &Formula) -> Conjunction {
         match formula {
             Formula::Literal(literal) => smallvec![self.fact(*literal)],
-            Formula::And(parts) => conjunction(parts.iter().flat_map(|part| self.formula(part))),
+            Formula::And(parts) => conjunction(parts.iter().map(|part| self.conjunct(part))),
             Formula::Or(parts) => {
                 let bodies = parts.iter().map(|part| self.formula(part)).collect();
                 smallvec![self.any(bodies)]
+            }
+        }
+    }
+
+    fn conjunct(&mut self, formula: &Formula) -> Fact {
+        match formula {
+            Formula::Literal(literal) => self.fact(*literal),
+            _ => {
+                let body = self.formula(formula);
+                self.any(vec![body])
             }
         }
     }
@@ -215,6 +220,9 @@ impl<'e> Demand<'e> {
     }
 
     fn add_effects(&mut self, fluent: FluentId, rml: Rml) -> Result<()> {
+        if rml.is_known() && self.encoding.grounding.is_classical() {
+            return self.add_written_effects(fluent, rml.cell());
+        }
         for &(outcome, all) in self.effects_on(rml.cell())?.iter() {
             for id in all.ids() {
                 let effect = self.encoding.effect(id);
@@ -239,6 +247,27 @@ impl<'e> Demand<'e> {
         Ok(())
     }
 
+    /// For a cell that no rule bears on.
+    fn add_written_effects(&mut self, fluent: FluentId, cell: CellId) -> Result<()> {
+        for &(outcome, position) in Rc::clone(&self.writers).get(cell) {
+            let Written { change, condition, .. } =
+                &self.encoding.grounding.outcome(outcome).effects[position as usize];
+            let change = Fact::of(fluent, change.held);
+            let condition = if condition.is_empty() {
+                Conjunction::new()
+            } else {
+                self.condition(&condition.clone())
+            };
+            let target = self.outcome(outcome)?;
+            match self.draft.strips.outcomes[target].last_mut() {
+                Some(last) if last.condition == condition => last.changes.push(change),
+                _ => self.draft.strips.outcomes[target]
+                    .push(task::Effect { condition, changes: smallvec![change] }),
+            }
+        }
+        Ok(())
+    }
+
     /// The effects of all outcomes on a cell.
     fn effects_on(&mut self, cell: CellId) -> Result<Rc<[(ground::OutcomeId, Effects)]>> {
         if let Some(effects) = self.effects.get(&cell) {
@@ -248,7 +277,7 @@ impl<'e> Demand<'e> {
         let suffixes =
             full.into_iter().flat_map(|full| self.encoding.grounding.cells.suffixes(full));
         let mut outcomes: Vec<_> =
-            suffixes.filter_map(|it| self.writers.get(&it)).flatten().copied().collect();
+            suffixes.flat_map(|it| self.writers.get(it)).map(|it| it.0).collect();
         outcomes.sort_unstable();
         outcomes.dedup();
         let mut effects = Vec::new();
@@ -268,24 +297,26 @@ impl<'e> Demand<'e> {
 
     /// The task's id for an outcome. The first request brings in the actions that have it.
     fn outcome(&mut self, outcome: ground::OutcomeId) -> Result<task::OutcomeId> {
-        if let Some(&id) = self.outcomes.get(&outcome) {
+        if let Some(id) = self.outcomes[outcome] {
             return Ok(id);
         }
-        for action in self.performers.remove(&outcome).unwrap_or_default() {
+        for &action in &Rc::clone(&self.performers)[outcome] {
             self.add_operator(action)?;
         }
         Ok(self.outcome_id(outcome))
     }
 
     fn outcome_id(&mut self, outcome: ground::OutcomeId) -> task::OutcomeId {
-        *self.outcomes.entry(outcome).or_insert_with(|| self.draft.strips.outcomes.push(Vec::new()))
+        *self.outcomes[outcome].get_or_insert_with(|| self.draft.strips.outcomes.push(Vec::new()))
     }
 
     fn add_operator(&mut self, action: ActionId) -> Result<Formula> {
         let grounding = &mut self.encoding.grounding;
         grounding.budget.check_at(self.draft.actions.len())?;
-        let (step, outcomes) =
-            (grounding.step(action).clone(), grounding.outcomes(action).to_vec());
+        let (step, outcomes) = (
+            grounding.step(action).clone(),
+            SmallVec::<[_; 2]>::from_slice(grounding.outcomes(action)),
+        );
         let formula = grounding.changing_precondition(&step)?;
         let precondition = self.formula(&formula);
         let outcomes = outcomes.into_iter().map(|outcome| self.outcome_id(outcome)).collect();

@@ -1,8 +1,10 @@
 //! Ground actions and their written effects.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::Grounding;
@@ -26,7 +28,8 @@ pub type Outcomes = SmallVec<[OutcomeId; 2]>;
 #[derive(Clone, Default)]
 pub struct Actions {
     all: IdVec<ActionId, (Step, Outcomes)>,
-    ids: FxHashMap<Step, ActionId>,
+    /// Each with its hash, so that growing the table does not touch the steps.
+    ids: HashTable<(ActionId, u64)>,
     outcomes: IdVec<OutcomeId, Outcome>,
     /// Keyed by a step whose ignored arguments are blanked.
     shared: FxHashMap<Step, Outcomes>,
@@ -47,24 +50,26 @@ impl Actions {
 
 impl Grounding {
     pub fn action(&mut self, step: &Step) -> Result<ActionId> {
-        if let Some(&action) = self.actions.ids.get(step) {
+        let (hash, Actions { all, ids, .. }) = (FxBuildHasher.hash_one(step), &self.actions);
+        if let Some(&(action, _)) = ids.find(hash, |it| it.1 == hash && all[it.0].0 == *step) {
             return Ok(action);
         }
         let key = self.sharing_key(step);
-        let outcomes = match self.actions.shared.get(&key) {
+        let outcomes = match key.as_ref().and_then(|key| self.actions.shared.get(key)) {
             Some(outcomes) => outcomes.clone(),
             None => {
                 let outcomes = self.instantiate(step)?;
-                self.actions.shared.insert(key, outcomes.clone());
+                self.actions.shared.extend(key.map(|key| (key, outcomes.clone())));
                 outcomes
             }
         };
         let action = self.actions.all.push((step.clone(), outcomes));
-        self.actions.ids.insert(step.clone(), action);
+        self.actions.ids.insert_unique(hash, (action, hash), |it| it.1);
         Ok(action)
     }
 
-    fn sharing_key(&mut self, step: &Step) -> Step {
+    /// `None` where the effects ignore no argument.
+    fn sharing_key(&mut self, step: &Step) -> Option<Step> {
         let mentioned = *self.actions.mentioned.entry(step.schema).or_insert_with(|| {
             let mut bits = 0;
             self.model.schemas[step.schema].visit_behaviour(&mut |belief, _| {
@@ -79,10 +84,10 @@ impl Grounding {
         let blank = |(position, &object)| {
             if mentioned >> position & 1 == 1 { object } else { ObjectId::new(0) }
         };
-        Step {
+        ((mentioned.trailing_ones() as usize) < step.arguments.len()).then(|| Step {
             schema: step.schema,
             arguments: step.arguments.iter().enumerate().map(blank).collect(),
-        }
+        })
     }
 
     fn instantiate(&mut self, step: &Step) -> Result<Outcomes> {
@@ -114,7 +119,7 @@ impl Grounding {
         schema: Option<SchemaId>,
     ) -> OutcomeId {
         effects.sort_by_key(|effect| effect.change.rml.cell());
-        let mut atoms: Vec<_> =
+        let mut atoms: SmallVec<_> =
             effects.iter().map(|it| self.cells.atom(it.change.rml.cell())).collect();
         atoms.sort_unstable();
         atoms.dedup();
@@ -147,6 +152,10 @@ impl Grounding {
         self.actions.direct.clear();
     }
 
+    pub fn outcome_count(&self) -> usize {
+        self.actions.outcomes.len()
+    }
+
     pub fn step(&self, action: ActionId) -> &Step {
         &self.actions.all[action].0
     }
@@ -160,7 +169,7 @@ impl Grounding {
     }
 
     pub fn actions(&mut self, steps: &[Step]) -> Result<Vec<ActionId>> {
-        self.actions.ids.reserve(steps.len());
+        self.actions.ids.reserve(steps.len(), |it| it.1);
         let each = steps.iter().enumerate().map(|(turn, step)| {
             self.budget.check_at(turn)?;
             self.action(step)

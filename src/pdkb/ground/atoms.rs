@@ -1,21 +1,28 @@
 //! The table of ground atoms.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::Grounding;
+use super::relation::same;
 use crate::pdkb::logic::{AtomId, CellId, Formula, Literal, Rml};
 use crate::pdkb::model::{Axioms, ObjectId, PredicateId, TypeId, Vocabulary};
-use crate::support::id::IdVec;
+use crate::support::id::{IdVec, Lists};
 
 pub type Arguments = SmallVec<[ObjectId; 4]>;
 
+/// Long enough that looking an atom up does not allocate.
+pub type Key = SmallVec<[ObjectId; 8]>;
+
 #[derive(Clone, Default)]
 pub struct Atoms {
-    all: IdVec<AtomId, (PredicateId, Arguments)>,
-    ids: FxHashMap<(PredicateId, Arguments), AtomId>,
+    predicates: IdVec<AtomId, PredicateId>,
+    arguments: Lists<AtomId, ObjectId>,
+    ids: HashTable<AtomId>,
     derived: FxHashMap<Formula, AtomId>,
     /// Atoms of derived predicates that still lack their definitions. If a limit cuts the work
     /// short, they stay here for the next request.
@@ -24,17 +31,33 @@ pub struct Atoms {
 
 impl Atoms {
     pub fn predicate(&self, atom: AtomId) -> PredicateId {
-        self.all[atom].0
+        self.predicates[atom]
     }
 
     pub fn arguments(&self, atom: AtomId) -> &[ObjectId] {
-        &self.all[atom].1
+        &self.arguments[atom]
     }
 
     /// Makes later requests define derived atoms afresh.
     pub fn forget_derived(&mut self, axioms: &Axioms) {
-        self.ids.retain(|(predicate, _), _| axioms[*predicate].is_empty());
+        self.ids.retain(|atom| axioms[self.predicates[*atom]].is_empty());
         self.undefined.clear();
+    }
+
+    /// The atom, and whether it is new.
+    #[inline]
+    fn intern(&mut self, predicate: PredicateId, objects: &[ObjectId]) -> (AtomId, bool) {
+        let (next, Self { predicates, arguments, ids, .. }) = (self.predicates.next_id(), self);
+        let key = |atom: &AtomId| (predicates[*atom], &arguments[*atom]);
+        let hash = FxBuildHasher.hash_one((predicate, objects));
+        let is_same = |it: &AtomId| key(it).0 == predicate && same(key(it).1, objects);
+        let atom =
+            *ids.entry(hash, is_same, |it| FxBuildHasher.hash_one(key(it))).or_insert(next).get();
+        if atom == next {
+            predicates.push(predicate);
+            arguments.push(objects.iter().copied());
+        }
+        (atom, atom == next)
     }
 }
 
@@ -74,19 +97,18 @@ impl Iterator for Tuples<'_> {
 
 impl Grounding {
     /// The positive RML of depth 0.
-    pub(super) fn atom(&mut self, predicate: PredicateId, arguments: Arguments) -> Rml {
-        let Atoms { all, ids, .. } = &mut self.atoms;
-        let atom = *ids.entry((predicate, arguments)).or_insert_with_key(|key| {
-            all.push(key.clone());
-            self.cells.new_atom(self.model.vocabulary.predicates[predicate].known)
-        });
+    pub(super) fn atom(&mut self, predicate: PredicateId, arguments: &[ObjectId]) -> Rml {
+        let (atom, is_new) = self.atoms.intern(predicate, arguments);
+        if is_new {
+            self.cells.new_atom(self.model.vocabulary.predicates[predicate].known);
+        }
         self.cells.top(self.cells.root(atom))
     }
 
     /// The formula with a derived atom for each disjunction that reads only always-known atoms.
     /// No rule looks inside those, so they need not be multiplied out.
     pub(super) fn abbreviate(&mut self, formula: Formula) -> Formula {
-        let is_known = |part: &Formula| part.literals().iter().all(|it| it.rml.is_known());
+        let is_known = |part: &Formula| part.reads_only(&|it| it.is_known());
         match formula {
             Formula::Literal(_) => formula,
             Formula::And(parts) => {
@@ -104,19 +126,19 @@ impl Grounding {
     }
 
     /// Makes an atom of a derived predicate, unless it exists, and leaves it to be defined.
-    pub(super) fn declare(&mut self, predicate: PredicateId, arguments: Arguments) {
-        let Atoms { all, ids, undefined, .. } = &mut self.atoms;
-        ids.entry((predicate, arguments)).or_insert_with_key(|key| {
-            undefined.push(all.push(key.clone()));
-            self.cells.new_derived_atom(Formula::constant(false))
-        });
+    pub(super) fn declare(&mut self, predicate: PredicateId, arguments: &[ObjectId]) {
+        if let (atom, true) = self.atoms.intern(predicate, arguments) {
+            self.atoms.undefined.push(atom);
+            self.cells.new_derived_atom(Formula::constant(false));
+        }
     }
 
     fn derived_atom(&mut self, definition: Formula) -> Formula {
-        let Atoms { all, derived, .. } = &mut self.atoms;
+        let Atoms { predicates, arguments, derived, .. } = &mut self.atoms;
         let atom = *derived.entry(definition).or_insert_with_key(|definition| {
             // It has no predicate of its own. Like `=`, it is never listed or set.
-            all.push((PredicateId::EQUALS, Arguments::new()));
+            predicates.push(PredicateId::EQUALS);
+            arguments.push([]);
             self.cells.new_derived_atom(definition.clone())
         });
         Formula::Literal(Literal::held(self.cells.top(self.cells.root(atom))))
@@ -139,7 +161,7 @@ impl Grounding {
                 if tuples.total().saturating_add(cells.len()) > most {
                     return None;
                 }
-                cells.extend(tuples.map(|arguments| self.atom(id, arguments).cell()));
+                cells.extend(tuples.map(|arguments| self.atom(id, &arguments).cell()));
             }
         }
         cells.sort_unstable();
@@ -152,7 +174,8 @@ impl Grounding {
         cells.sort_by_cached_key(|&cell| {
             let knower = self.cells.whether(cell).map(|it| it.knower);
             let chain: SmallVec<[_; 4]> = self.cells.chain(cell).chain(knower).collect();
-            (chain.len(), chain, &self.atoms.all[self.cells.atom(cell)], knower)
+            let atom = self.cells.atom(cell);
+            (chain.len(), chain, self.atoms.predicate(atom), self.atoms.arguments(atom), knower)
         });
         cells.dedup();
     }

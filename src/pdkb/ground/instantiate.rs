@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::atoms::{Arguments, Tuples};
+use super::atoms::{Arguments, Key, Tuples};
 use super::join::{self, Join, Query};
 use super::relation::RelationId;
 use super::{AwarenessCondition, Grounding, Role, Written};
@@ -105,14 +105,15 @@ impl<'a> Instantiator<'a> {
         self.vocabulary.objects[self.object(term)].agent.expect("the model admits only agents here")
     }
 
-    fn arguments(&self, belief: &Belief) -> Arguments {
-        belief.arguments.iter().map(|&term| self.object(term)).collect()
+    #[inline]
+    fn arguments(&self, belief: &Belief) -> Key {
+        Term::values(&belief.arguments, &self.bound)
     }
 
     /// `held` reads as "added" in an effect.
     fn literal(&mut self, belief: &Belief, held: bool) -> Literal {
         let (positive, held) = self.grounding.signs(belief, held);
-        let atom = self.grounding.atom(belief.predicate, self.arguments(belief));
+        let atom = self.grounding.atom(belief.predicate, &self.arguments(belief));
         let knower = belief.knower.map(|term| self.agent(term));
         let cells = &mut self.grounding.cells;
         let atom = knower.map_or(atom, |it| cells.knows_whether(it, cells.atom(atom.cell())));
@@ -205,7 +206,13 @@ impl<'a> Instantiator<'a> {
     }
 
     pub fn formula(&mut self, lifted: &model::Formula, decide: Decide) -> Result<Formula> {
-        let mut parts = Vec::new();
+        let mut parts = match lifted {
+            model::Formula::Junction { parts, .. } if parts.len() == 1 => {
+                return self.formula(&parts[0], decide);
+            }
+            model::Formula::Junction { parts, .. } => Vec::with_capacity(parts.len()),
+            _ => Vec::new(),
+        };
         let mut add = |this: &mut Self, all: bool, part| {
             let part = this.formula(part, decide)?;
             let settled = part.is_constant(!all);
@@ -240,12 +247,12 @@ impl<'a> Instantiator<'a> {
             return Ok(Formula::constant(self.grounding.fixed_answer(
                 belief,
                 held,
-                self.arguments(belief),
+                &self.arguments(belief),
             )));
         }
         self.count_literals(1, belief.span)?;
         if !self.grounding.model.axioms[belief.predicate].is_empty() {
-            self.grounding.declare(belief.predicate, self.arguments(belief));
+            self.grounding.declare(belief.predicate, &self.arguments(belief));
             if !self.is_defining && !self.grounding.atoms.undefined.is_empty() {
                 let model = Arc::clone(&self.grounding.model);
                 Instantiator::new(self.grounding, &model, &[]).define_all(&model)?;
@@ -416,12 +423,11 @@ impl Grounding {
     }
 
     /// The answer to a test, without modalities, of a fixed predicate.
-    pub(super) fn fixed_answer(&self, belief: &Belief, held: bool, arguments: Arguments) -> bool {
+    pub(super) fn fixed_answer(&self, belief: &Belief, held: bool, arguments: &[ObjectId]) -> bool {
         let (positive, held) = self.signs(belief, held);
         if belief.predicate == PredicateId::EQUALS {
             return held == (arguments[0] == arguments[1]);
         }
-        held == self.initial_facts()[RelationId::of(belief.predicate, positive)]
-            .contains(&arguments)
+        held == self.initial_facts()[RelationId::of(belief.predicate, positive)].contains(arguments)
     }
 }

@@ -54,7 +54,7 @@ impl Test {
 
     #[inline]
     pub fn tuple(&self, values: &[ObjectId]) -> SmallVec<[ObjectId; 8]> {
-        self.terms.iter().map(|term| term.value(values)).collect()
+        Term::values(&self.terms, values)
     }
 
     #[inline]

@@ -197,6 +197,11 @@ impl Grounding {
         self.fixed[predicate] && (known || self.viewpoint.is_empty())
     }
 
+    /// Whether always-known atoms change just as is written, with adds winning over deletes.
+    pub fn is_classical(&self) -> bool {
+        self.viewpoint.is_empty() && !self.semantics.has_twins() && !self.has_whether()
+    }
+
     /// The RMLs of a cell that a state can hold.
     pub fn fluents(&self, cell: CellId) -> impl Iterator<Item = Rml> {
         self.cells

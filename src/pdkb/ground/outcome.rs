@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use crate::pdkb::logic::{AgentId, AtomId, CellId, Condition, Literal, Rank};
 use crate::pdkb::model::SchemaId;
 use crate::support::id::IdVec;
@@ -58,7 +60,7 @@ pub struct Outcome {
     /// Sorted by cell.
     pub effects: Vec<Written>,
     /// The atoms of the effects, sorted. No rule leads from one atom to another.
-    pub atoms: Vec<AtomId>,
+    pub atoms: SmallVec<[AtomId; 8]>,
     pub awareness: AwarenessCondition,
     /// `None` for an update or erasure, which acts on the state as it is, without projection.
     pub schema: Option<SchemaId>,

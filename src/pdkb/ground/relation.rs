@@ -33,8 +33,9 @@ pub struct Relation {
     columns: Vec<IdVec<ObjectId, Vec<RowId>>>,
 }
 
+/// For a few objects, a loop beats the call to `memcmp`.
 #[inline]
-fn same(a: &[ObjectId], b: &[ObjectId]) -> bool {
+pub fn same(a: &[ObjectId], b: &[ObjectId]) -> bool {
     a.iter().zip(b).all(|(a, b)| a == b)
 }
 

@@ -1,6 +1,6 @@
 //! Ground preconditions and goals, in negation normal form.
 
-use super::{Condition, Literal};
+use super::{Condition, Literal, Rml};
 use crate::support::limits;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -16,13 +16,18 @@ impl Formula {
     }
 
     pub fn is_constant(&self, value: bool) -> bool {
-        *self == Self::constant(value)
+        matches!((self, value), (Self::And(parts), true) | (Self::Or(parts), false) if parts.is_empty())
     }
 
     /// A conjunction or a disjunction, flattened and with constants folded.
     pub fn join(conjunction: bool, parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut flat = Vec::new();
-        for part in parts {
+        let mut flat: Vec<_> = parts.into_iter().collect();
+        let is_flat = |part: &Self| match part {
+            Self::Literal(_) => true,
+            Self::And(inner) => !conjunction && !inner.is_empty(),
+            Self::Or(inner) => conjunction && !inner.is_empty(),
+        };
+        for part in if flat.iter().all(is_flat) { Vec::new() } else { std::mem::take(&mut flat) } {
             match part {
                 _ if part.is_constant(!conjunction) => return part,
                 Self::And(inner) if conjunction => flat.extend(inner),
@@ -65,6 +70,13 @@ impl Formula {
         match self {
             Self::Literal(literal) => vec![*literal],
             Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::literals).collect(),
+        }
+    }
+
+    pub fn reads_only(&self, is_wanted: &impl Fn(Rml) -> bool) -> bool {
+        match self {
+            Self::Literal(literal) => is_wanted(literal.rml),
+            Self::And(parts) | Self::Or(parts) => parts.iter().all(|it| it.reads_only(is_wanted)),
         }
     }
 

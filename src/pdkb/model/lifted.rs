@@ -34,6 +34,17 @@ impl Term {
             Self::Variable(variable) => bound[variable.index()],
         }
     }
+
+    #[inline]
+    pub fn values(terms: &[Self], bound: &[ObjectId]) -> SmallVec<[ObjectId; 8]> {
+        // Grounding spends much of its time here, and `collect` is several times slower.
+        let mut objects = [ObjectId::new(0); 8];
+        if terms.len() > objects.len() {
+            return terms.iter().map(|term| term.value(bound)).collect();
+        }
+        objects.iter_mut().zip(terms).for_each(|(object, term)| *object = term.value(bound));
+        SmallVec::from_buf_and_len(objects, terms.len())
+    }
 }
 
 /// An RML with variables. Any `!` has been pushed through the modalities to the atom.
