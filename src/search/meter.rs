@@ -27,6 +27,16 @@ impl Meter {
         self.polled += other.polled;
     }
 
+    pub fn since(&self, before: &Self) -> Self {
+        Self {
+            expanded: self.expanded - before.expanded,
+            generated: self.generated - before.generated,
+            work: self.work - before.work,
+            reported: self.expanded - before.expanded,
+            polled: self.work - before.work,
+        }
+    }
+
     #[inline]
     pub fn spend(&mut self, steps: usize) {
         self.work += steps as u64;

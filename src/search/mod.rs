@@ -13,6 +13,7 @@ mod heuristic;
 mod meter;
 mod plan;
 mod portfolio;
+mod prune;
 mod registry;
 mod shorten;
 mod space;
@@ -29,6 +30,8 @@ use crate::support::error::Result;
 use crate::task::Task;
 use engine::Status;
 pub use heuristic::Relaxations;
+use portfolio::Race;
+use prune::Pruning;
 use shorten::Shortener;
 use space::Space;
 
@@ -43,6 +46,8 @@ pub enum Verdict {
     GaveUp,
 }
 
+type OnGain<'a> = &'a mut dyn FnMut(&Plan) -> Result<()>;
+
 /// Finds a plan; on a branching task, one for the outcomes that suit it. With `config.anytime`,
 /// `on_gain` is told of each plan that is better than all before it.
 pub fn find_plan(
@@ -50,11 +55,44 @@ pub fn find_plan(
     config: &Config,
     budget: &Budget,
     meter: &mut Meter,
-    on_gain: &mut dyn FnMut(&Plan) -> Result<()>,
+    on_gain: OnGain<'_>,
 ) -> Result<Verdict> {
-    let relaxations = Relaxations::new(task);
+    let (relaxations, lanes) = (Relaxations::new(task), config.lanes());
     let space = Space { task, relaxations: &relaxations, start: &task.start, steering: None };
-    let plan = match portfolio::race(space, &config.lanes(), budget, meter)? {
+    let mut race = Race::new(space, &lanes);
+    let patience = if config.is_portfolio() { prune::patience(task) } else { u64::MAX };
+    let mut status = race.run(patience, budget, meter)?;
+    if status == Status::Running {
+        status = match prune::prune(task, budget, meter)? {
+            Pruning::Unsolvable => Status::Unsolvable,
+            Pruning::Slight => race.run(u64::MAX, budget, meter)?,
+            Pruning::Smaller(pruned) => {
+                drop(race);
+                return pruned.find_plan(config, budget, meter, on_gain);
+            }
+        };
+    }
+    drop(race);
+    conclude(space, status, config, budget, meter, on_gain)
+}
+
+impl prune::Pruned {
+    fn find_plan(&self, config: &Config, budget: &Budget, meter: &mut Meter, on_gain: OnGain<'_>) -> Result<Verdict> {
+        let (task, relaxations) = (&self.task, Relaxations::new(&self.task));
+        let space = Space { task, relaxations: &relaxations, start: &task.start, steering: None };
+        let status = Race::new(space, &config.lanes()).run(u64::MAX, budget, meter)?;
+        let on_gain = &mut |plan: &Plan| on_gain(&self.restore(plan));
+        Ok(match conclude(space, status, config, budget, meter, on_gain)? {
+            Verdict::Solved { plan, optimal } => Verdict::Solved { plan: self.restore(&plan), optimal },
+            other => other,
+        })
+    }
+}
+
+/// Improves on the first plan, as far as `config` asks.
+fn conclude(space: Space<'_>, first: Status, config: &Config, budget: &Budget, meter: &mut Meter, on_gain: OnGain<'_>) -> Result<Verdict> {
+    let task = space.task;
+    let plan = match first {
         Status::Solved(plan) => plan,
         Status::Unsolvable => return Ok(Verdict::Unsolvable),
         Status::Running | Status::GaveUp => return Ok(Verdict::GaveUp),

@@ -28,6 +28,11 @@ impl Space<'_> {
     pub fn is_target(&self, state: &State) -> bool {
         self.task.is_goal(state) || self.steering.is_some_and(|it| it.is_target(state))
     }
+
+    #[inline]
+    pub fn allows(&self, operator: OperatorId, state: &State) -> bool {
+        self.steering.is_none_or(|it| it.allows(operator, state))
+    }
 }
 
 /// Lists the moves of one state after another, with the scratch space for it.
@@ -53,11 +58,11 @@ impl<'a> Expander<'a> {
     /// Lists the moves from a state, the cheapest for each different outcome.
     /// [`Self::pop`] gives them out.
     pub fn expand(&mut self, state: &State, meter: &mut Meter) {
-        let Space { task, steering, .. } = self.space;
+        let task = self.space.task;
         self.state.copy_from_slice(state);
         self.moves.clear();
         let tried = task.for_applicable(state, |operator| {
-            if steering.is_none_or(|it| it.allows(operator, state)) {
+            if self.space.allows(operator, state) {
                 for &outcome in &task.operators[operator].outcomes {
                     let step = Move { operator, outcome };
                     match self.moves.get_mut(self.listed[outcome] as usize) {

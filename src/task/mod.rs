@@ -8,6 +8,7 @@
 
 mod axioms;
 mod horn;
+mod mutex;
 mod packed;
 pub mod policy;
 mod simplify;
@@ -16,6 +17,7 @@ mod strips;
 mod subsumption;
 
 pub use horn::{Closure, Horn, HornBuilder, NodeId, RuleId, nodes};
+pub use mutex::Mutexes;
 pub use packed::{Masks, Task};
 pub use simplify::Reachable;
 pub use state::{Bits, Fact, FluentId, State, Word, fluents_of};

@@ -3,10 +3,12 @@
 //! dry may say [`Status::Unsolvable`]; one that prunes by novelty gives up instead.
 
 mod agenda;
+mod alternation;
 mod astar;
 mod bfws;
 mod breadth;
 mod greedy;
+mod lookahead;
 mod novelty;
 mod serialised;
 
@@ -65,6 +67,7 @@ pub enum EngineConfig {
     /// Greedy search on the guarded relaxation.
     Guided,
     Agenda,
+    Alternation { lookahead: bool },
     Astar {
         heuristic: Heuristic,
         weight: f64,
@@ -89,6 +92,7 @@ impl EngineConfig {
             Self::Guided => {
                 Box::new(greedy::Greedy::new(space, Box::new(relaxations.guided(budget)?)))
             }
+            Self::Alternation { lookahead } => Box::new(alternation::Alternation::new(space, lookahead, budget)?),
             Self::Agenda => Box::new(agenda::Agenda::new(space, budget)?),
             Self::Astar { heuristic, weight } => {
                 Box::new(Astar::new(space, heuristic, weight, Cost::MAX, budget)?)

@@ -68,7 +68,7 @@ impl Steering for Progress<'_> {
     }
 
     fn allows(&self, operator: OperatorId, state: &State) -> bool {
-        self.space.steering.is_none_or(|it| it.allows(operator, state))
+        self.space.allows(operator, state)
     }
 }
 

@@ -18,7 +18,8 @@ use super::regress::{permission, regress};
 use super::{PolicyResult, trap};
 use crate::search::engine::Status;
 use crate::search::space::{Space, Steering};
-use crate::search::{Config, Meter, Move, Plan, portfolio};
+use crate::search::{Config, Meter, Move, Plan};
+use crate::search::portfolio::Race;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
@@ -93,7 +94,7 @@ pub fn solve(
                 start: &state,
                 steering: Some(&steering),
             };
-            status = portfolio::race(space, &lanes, budget, meter)?;
+            status = Race::new(space, &lanes).run(u64::MAX, budget, meter)?;
         }
         match (status, edge) {
             (Status::Solved(plan), _) => builder.extend(edge, state, &plan),

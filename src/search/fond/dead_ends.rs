@@ -2,7 +2,6 @@
 
 use smallvec::SmallVec;
 
-use super::mutex::Mutexes;
 use super::partial::Partials;
 use super::regress::regress;
 use crate::search::heuristic::{Guards, Relaxations};
@@ -10,9 +9,11 @@ use crate::search::registry::same;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{id, ids};
-use crate::task::{Bits, Closure, Conjunction, FluentId, OperatorId, OutcomeId, State, Task, Word};
+use crate::task::{Bits, Closure, Conjunction, Fact, FluentId, Mutexes, OperatorId, OutcomeId, State, Task, Word};
 
 id!(DeadEndId);
+
+const MUTEX_WORK: u64 = 1_000_000_000;
 
 pub struct DeadEnds<'t> {
     pub task: &'t Task,
@@ -113,14 +114,13 @@ impl<'t> DeadEnds<'t> {
         // being everywhere at once.
         let mutexes = match &self.mutexes {
             Some(mutexes) => mutexes,
-            None => self.mutexes.insert(Mutexes::new(task, budget)?),
+            None => self.mutexes.insert(Mutexes::forward(task, MUTEX_WORK, budget)?),
         };
         let performers = &task.performers[outcome];
-        condition.retain(|fact| {
-            !performers
-                .iter()
-                .all(|&it| mutexes.implied(task, &task.operators[it].precondition, *fact))
-        });
+        let implies = |needs: &[Fact], fact: Fact| {
+            needs.iter().any(|&it| it == fact || mutexes.exclude(it, fact.opposite()))
+        };
+        condition.retain(|fact| !performers.iter().all(|&it| implies(&task.operators[it].precondition, *fact)));
         self.relaxations.forbid(outcome, condition);
         Ok(())
     }

@@ -240,6 +240,15 @@ impl<'r> RelaxedExploration<'r> {
         self.used_outcomes[step.outcome] == self.extraction
     }
 
+    /// The nodes of the last relaxed plan, the cheapest first, each with the outcome that takes a
+    /// step to it, if one does.
+    pub fn relaxed_plan(&self) -> Vec<(Option<Fact>, Option<OutcomeId>)> {
+        let mut nodes = self.plan.clone();
+        nodes.sort_by_key(|&node| self.frontier.best[node].0);
+        let fact = |node: NodeId| (node.index() < 2 * self.relaxation.fluents).then(|| Fact::new(node.index()));
+        nodes.into_iter().map(|it| (fact(it), self.relaxation.steps[self.frontier.best[it].1])).collect()
+    }
+
     /// The facts that the last relaxed plan brings about.
     pub fn planned_facts(&self) -> impl Iterator<Item = Fact> {
         let facts = self.plan.iter().filter(|node| node.index() < 2 * self.relaxation.fluents);

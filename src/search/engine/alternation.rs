@@ -1,0 +1,242 @@
+//! Greedy search with deferred evaluation that takes turns between several open lists, so that no
+//! one heuristic's blind spot holds it up.
+//!
+//! As in LAMA (Richter and Westphal, 2010), there are lists by hFF and by landmarks, each of all
+//! moves and of preferred ones. One more is by novelty (Corrêa and Seipp, 2025), and one picks a
+//! state at random among the types of estimate and depth (Xie et al., 2014).
+
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::novelty::Novelty;
+use super::{Engine, Status, lookahead};
+use crate::search::heuristic::{Evaluator, Guided, Visit, Weighting};
+use crate::search::registry::{StateId, StateRegistry};
+use crate::search::space::{Expander, Space};
+use crate::search::{Heuristic, Meter, Move};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::IdVec;
+
+/// The extra turns that preferred moves get each time an estimate falls to a new best.
+fn knob(name: &str, default: i64) -> i64 { std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default) } //DBG
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum List {
+    PreferredByFf,
+    PreferredByLandmarks,
+    ByFf,
+    ByLandmarks,
+    ByNovelty,
+    ByType,
+}
+
+impl List {
+    const ALL: [Self; 6] = [Self::PreferredByFf, Self::PreferredByLandmarks, Self::ByFf, Self::ByLandmarks, Self::ByNovelty, Self::ByType];
+
+    fn is_preferred(self) -> bool {
+        matches!(self, Self::PreferredByFf | Self::PreferredByLandmarks)
+    }
+}
+
+/// A state's moves that have not been taken. The lists hold states, and share these.
+#[derive(Clone, Default)]
+struct Node {
+    preferred: Range<usize>,
+    others: Range<usize>,
+    depth: u32,
+    /// Whether a lookahead has gone through it, and it has yet to be estimated and opened.
+    is_passed: bool,
+}
+
+impl Node {
+    fn take(&mut self, list: List) -> Option<usize> {
+        self.preferred.next().or_else(|| (!list.is_preferred()).then(|| self.others.next())?)
+    }
+}
+
+pub struct Alternation<'a> {
+    expander: Expander<'a>,
+    ff: Guided<'a>,
+    landmarks: Box<dyn Evaluator + 'a>,
+    novelty: Novelty,
+    looks_ahead: bool,
+    registry: StateRegistry,
+    nodes: IdVec<StateId, Node>,
+    moves: Vec<Move>,
+    /// The states that have been passed. They must be opened before the search can prove anything.
+    passed: Vec<StateId>,
+    /// By list. Among equals, the first in is the first out.
+    queues: [BTreeMap<(u32, u32, u32), VecDeque<StateId>>; 5],
+    types: IndexMap<(u32, u32), Vec<StateId>, FxBuildHasher>,
+    /// By list. The one that has had the fewest goes next.
+    turns: [i64; 6],
+    best: [u32; 2],
+    rng: fastrand::Rng,
+    k: [i64; 5], //DBG
+}
+
+impl<'a> Alternation<'a> {
+    pub fn new(space: Space<'a>, looks_ahead: bool, budget: &Budget) -> Result<Self> {
+        Ok(Self {
+            expander: Expander::new(space),
+            ff: space.relaxations.guided(budget)?,
+            landmarks: space.relaxations.evaluator(Heuristic::Landmarks, Weighting::Unit, budget)?,
+            novelty: Novelty::new(space.task, 2),
+            looks_ahead,
+            registry: StateRegistry::new(space.start),
+            nodes: IdVec::default(),
+            moves: Vec::new(),
+            passed: Vec::new(),
+            queues: Default::default(),
+            types: IndexMap::default(),
+            turns: [0; 6],
+            best: [u32::MAX; 2],
+            rng: fastrand::Rng::with_seed(1),
+            k: [knob("BOOST", 1000), knob("NB", 0), knob("SHUF", 0), knob("LA", 0), knob("NT", 0)], //DBG
+        })
+    }
+
+    fn pop_from(&mut self, list: List) -> Option<(StateId, Move)> {
+        loop {
+            let (id, taken) = if list == List::ByType {
+                let kind = self.rng.choice(0..self.types.len())?;
+                let place = self.rng.usize(..self.types[kind].len());
+                let id = self.types[kind][place];
+                let taken = self.nodes[id].take(list);
+                if taken.is_none() {
+                    self.types[kind].swap_remove(place);
+                    self.types[kind].is_empty().then(|| self.types.swap_remove_index(kind));
+                }
+                (id, taken)
+            } else {
+                let mut best = self.queues[list as usize].first_entry()?;
+                let id = best.get()[0];
+                let taken = self.nodes[id].take(list);
+                if taken.is_none() {
+                    best.get_mut().pop_front();
+                    best.get().is_empty().then(|| best.remove());
+                }
+                (id, taken)
+            };
+            if let Some(position) = taken {
+                return Some((id, self.moves[position]));
+            }
+        }
+    }
+
+    fn pop(&mut self) -> Option<(List, StateId, Move)> {
+        let mut lists = List::ALL;
+        lists.sort_by_key(|&it| self.turns[it as usize]);
+        lists.into_iter().find_map(|list| self.pop_from(list).map(|(id, step)| (list, id, step)))
+    }
+
+    /// Estimates a state that is new, and opens it. Says whether hFF is the best yet.
+    fn visit(&mut self, id: StateId, budget: &Budget, meter: &mut Meter) -> Result<bool> {
+        let (state, parent) = (self.registry.state(id), self.registry.parent(id));
+        let visit = Visit { state, id, parent };
+        let depth = parent.map_or(0, |it| self.nodes[it].depth + 1);
+        if id == self.nodes.next_id() {
+ self.nodes.push(Node::default());
+}
+ self.nodes[id] = Node { depth, ..Node::default() };
+        let landmarks = self.landmarks.estimate(visit, meter);
+        let Some((ff, landmarks)) = self.ff.estimate(visit, meter).zip(landmarks) else { return Ok(false) };
+        let novelty = self.novelty.record(state, (landmarks, if self.k[4] == 1 { ff } else { 0 }), None, budget, meter)? as u32;
+        self.expander.expand(state, meter);
+        let (first, mut others) = (self.moves.len(), Vec::new());
+        while let Some(step) = self.expander.pop() {
+            let is_preferred = self.ff.prefers(step) || (self.k[4] != 2 && self.landmarks.prefers(step));
+            if is_preferred { &mut self.moves } else { &mut others }.push(step);
+        }
+        let middle = self.moves.len();
+        if self.k[2] > 0 { self.rng.shuffle(&mut others); } //DBG
+        if self.k[2] > 1 { self.rng.shuffle(&mut self.moves[first..]); } //DBG
+        self.moves.append(&mut others);
+        self.nodes[id] = Node { preferred: first..middle, others: middle..self.moves.len(), depth, is_passed: false };
+        meter.spend(400 + 15 * (self.moves.len() - first));
+        let keys = [(ff, 0, 0), (landmarks, 0, 0), (ff, 0, 0), (landmarks, 0, 0), (novelty, landmarks, ff)];
+        for (queue, key) in self.queues.iter_mut().zip(keys) {
+            queue.entry(key).or_default().push_back(id);
+        }
+        self.types.entry((ff, depth)).or_default().push(id);
+        let is_best = ff < self.best[0];
+        if is_best || landmarks < self.best[1] {
+            self.best = [ff.min(self.best[0]), landmarks.min(self.best[1])];
+            for list in List::ALL.into_iter().filter(|&it| it.is_preferred() || (self.k[1] == 1 && it == List::ByNovelty)) {
+                self.turns[list as usize] -= self.k[0];
+            }
+        }
+        Ok(is_best)
+    }
+
+    /// Visits a new state and, while that brings hFF down, the end of each one's lookahead.
+    fn arrive(&mut self, mut id: StateId, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+        loop {
+            if self.expander.space.is_target(self.registry.state(id)) {
+                return Ok(Status::Solved(self.registry.path(id)));
+            }
+            let is_best = self.visit(id, budget, meter)?;
+            let often = self.k[3] > 0 && self.nodes[id].others.end > 0 && self.rng.i64(0..self.k[3]) == 0; //DBG
+            if !self.looks_ahead || !(is_best || often) {
+                return Ok(Status::Running);
+            }
+            budget.check()?;
+            let steps = lookahead::follow(self.ff.exploration(), self.registry.state(id), &mut self.expander, meter);
+            match self.register(id, &steps, meter) {
+                Some(end) => id = end,
+                None => return Ok(Status::Running),
+            }
+        }
+    }
+
+    /// Registers the states along some steps, and gives the last if it is new. The others are only passed.
+    fn register(&mut self, mut id: StateId, steps: &[Move], meter: &mut Meter) -> Option<StateId> {
+        let mut is_new = false;
+        for &step in steps {
+            if is_new {
+                self.pass(id, meter);
+            }
+            self.expander.state.copy_from_slice(self.registry.state(id));
+            self.expander.take(step, meter);
+            (id, is_new) = self.registry.insert(&self.expander.next, Some((id, step)));
+        }
+        is_new.then_some(id)
+    }
+
+    fn pass(&mut self, id: StateId, meter: &mut Meter) {
+        let (state, parent) = (self.registry.state(id), self.registry.parent(id));
+        self.landmarks.estimate(Visit { state, id, parent }, meter);
+        self.nodes.push(Node { depth: parent.map_or(0, |it| self.nodes[it].depth + 1), is_passed: true, ..Node::default() });
+        self.passed.push(id);
+    }
+}
+
+impl Engine for Alternation<'_> {
+    fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+        if self.nodes.is_empty() {
+            return self.arrive(StateId::START, budget, meter);
+        }
+        let Some((list, parent, step)) = self.pop() else {
+            return match self.passed.pop() {
+                Some(id) if self.nodes[id].is_passed => self.arrive(id, budget, meter),
+                Some(_) => Ok(Status::Running),
+                None => Ok(Status::Unsolvable),
+            };
+        };
+        self.expander.state.copy_from_slice(self.registry.state(parent));
+        meter.spend(60);
+        if !self.expander.take(step, meter) {
+            return Ok(Status::Running);
+        }
+        let (id, is_new) = self.registry.insert(&self.expander.next, Some((parent, step)));
+        if !is_new && !self.nodes[id].is_passed {
+            return Ok(Status::Running);
+        }
+        self.turns[list as usize] += 1;
+        self.arrive(id, budget, meter)
+    }
+}
