@@ -11,6 +11,7 @@ mod engine;
 mod fond;
 mod heuristic;
 mod meter;
+mod partial;
 mod plan;
 mod portfolio;
 mod prune;
@@ -57,15 +58,14 @@ pub fn find_plan(
     meter: &mut Meter,
     on_gain: OnGain<'_>,
 ) -> Result<Verdict> {
-    let (relaxations, lanes) = (Relaxations::new(task), config.lanes());
+    let relaxations = Relaxations::new(task);
     let space = Space { task, relaxations: &relaxations, start: &task.start, steering: None };
-    let mut race = Race::new(space, &lanes);
-    let patience = if config.is_portfolio() { prune::patience(task) } else { u64::MAX };
-    let mut status = race.run(patience, budget, meter)?;
+    let mut race = Race::new(space, config);
+    let mut status = race.begin(budget, meter)?;
     if status == Status::Running {
         status = match prune::prune(task, budget, meter)? {
             Pruning::Unsolvable => Status::Unsolvable,
-            Pruning::Slight => race.run(u64::MAX, budget, meter)?,
+            Pruning::Slight => race.finish(budget, meter)?,
             Pruning::Smaller(pruned) => {
                 drop(race);
                 return pruned.find_plan(config, budget, meter, on_gain);
@@ -80,7 +80,7 @@ impl prune::Pruned {
     fn find_plan(&self, config: &Config, budget: &Budget, meter: &mut Meter, on_gain: OnGain<'_>) -> Result<Verdict> {
         let (task, relaxations) = (&self.task, Relaxations::new(&self.task));
         let space = Space { task, relaxations: &relaxations, start: &task.start, steering: None };
-        let status = Race::new(space, &config.lanes()).run(u64::MAX, budget, meter)?;
+        let status = Race::new(space, config).finish(budget, meter)?;
         let on_gain = &mut |plan: &Plan| on_gain(&self.restore(plan));
         Ok(match conclude(space, status, config, budget, meter, on_gain)? {
             Verdict::Solved { plan, optimal } => Verdict::Solved { plan: self.restore(&plan), optimal },

@@ -3,6 +3,8 @@
 //! The answer comes from the first lane, in order, that has one when a round ends. So it does not
 //! depend on which thread was quicker, or on whether there were threads at all.
 
+use std::collections::VecDeque;
+
 use rayon::prelude::*;
 
 use super::engine::{Engine, EngineConfig, Status};
@@ -16,6 +18,8 @@ const FIRST_ROUND: u64 = 500_000;
 const LONGEST_ROUND: u64 = 16_000_000;
 /// A problem that takes each lane this much work has proved hard enough for threads.
 const HARD: u64 = 8_000_000;
+/// With this much, and more for a large task, it is worth the time to prune and find landmarks.
+const PATIENCE: u64 = 16_000_000;
 
 impl Config {
     pub(super) fn is_portfolio(&self) -> bool {
@@ -24,17 +28,14 @@ impl Config {
 
     /// The engines to run. Lanes run side by side; within a lane, each engine starts when the one
     /// before it gives up.
-    pub(super) fn lanes(&self) -> Vec<Vec<EngineConfig>> {
+    fn lanes(&self) -> Vec<Vec<EngineConfig>> {
         let heuristic = self.chosen_heuristic();
         let quick = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: Some(1) };
         let lane = match self.search {
             _ if self.is_portfolio() => {
                 let complete = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: None };
-                if let Ok(l) = std::env::var("LANES") { return l.split(',').map(|l| l.chars().map(|c| match c { 'a' => EngineConfig::Agenda, 'g' => EngineConfig::Guided, 'q' => quick, 'b' => complete, 'l' => EngineConfig::Alternation { lookahead: false }, 'y' => EngineConfig::Alternation { lookahead: true }, 'm' => EngineConfig::Bfws { heuristic: Heuristic::Landmarks, prune: None }, _ => EngineConfig::Bfws { heuristic: Heuristic::Hff, prune: None } }).collect()).collect(); } //DBG
-                return vec![
-                    vec![EngineConfig::Agenda, EngineConfig::Alternation { lookahead: true }],
-                    vec![quick, complete],
-                ];
+                let greedy = vec![EngineConfig::Agenda, EngineConfig::Restarts, EngineConfig::Guided];
+                return vec![greedy, vec![quick, complete]];
             }
             Search::Auto if heuristic == Heuristic::Blind => {
                 vec![EngineConfig::Breadth { width: None }]
@@ -62,50 +63,88 @@ impl Config {
 
 struct Lane<'a> {
     space: Space<'a>,
-    waiting: std::slice::Iter<'a, EngineConfig>,
+    /// The engine that is running comes first.
+    configs: VecDeque<EngineConfig>,
     engine: Option<Box<dyn Engine + 'a>>,
     meter: Meter,
+    /// The work that each other lane had done when this one joined.
+    joined: u64,
 }
 
-impl Lane<'_> {
+impl<'a> Lane<'a> {
+    fn new(space: Space<'a>, configs: Vec<EngineConfig>, joined: u64) -> Self {
+        Self { space, configs: configs.into(), engine: None, meter: Meter::default(), joined }
+    }
+
     fn run(&mut self, until: u64, budget: &Budget) -> Result<Status> {
-        loop {
+        while let Some(config) = self.configs.front() {
             if self.engine.is_none() {
-                self.engine =
-                    self.waiting.next().map(|it| it.build(self.space, budget)).transpose()?;
+                self.engine = config.build(self.space, budget)?;
             }
-            let Some(engine) = &mut self.engine else { return Ok(Status::GaveUp) };
-            match engine.run(until, budget, &mut self.meter)? {
-                Status::GaveUp => self.engine = None,
-                status @ Status::Solved(_) if std::env::var("DBG").is_ok() => { eprintln!("by {} w{}M at {:?}", self.waiting.len(), self.meter.work / 1000000, budget.elapsed()); return Ok(status) } //DBG
-                status => return Ok(status),
+            let run = self.engine.as_mut().map(|it| it.run(until - self.joined, budget, &mut self.meter));
+            match run.transpose()? {
+                None | Some(Status::GaveUp) => {
+                    self.engine = None;
+                    self.configs.pop_front();
+                }
+                Some(status @ Status::Solved(_)) if std::env::var("DBG").is_ok() => { eprintln!("by {:?} w{}M at {:?}", config, self.meter.work / 1000000, budget.elapsed()); return Ok(status) } //DBG
+                Some(status) => return Ok(status),
             }
         }
+        Ok(Status::GaveUp)
     }
 }
 
-/// A race can be stopped between rounds, and taken up again.
 pub struct Race<'a> {
     lanes: Vec<Lane<'a>>,
+    is_portfolio: bool,
     /// The work that each lane will have done after the next round.
     until: u64,
     threads: Option<Option<rayon::ThreadPool>>,
 }
 
 impl<'a> Race<'a> {
-    pub fn new(space: Space<'a>, lanes: &'a [Vec<EngineConfig>]) -> Self {
-        let lane = |configs: &'a Vec<_>| Lane { space, waiting: configs.iter(), engine: None, meter: Meter::default() };
-        Self { lanes: lanes.iter().map(lane).collect(), until: FIRST_ROUND, threads: None }
+    pub fn new(space: Space<'a>, config: &Config) -> Self {
+        let lanes = config.lanes().into_iter().map(|it| Lane::new(space, it, 0)).collect();
+        Self { lanes, is_portfolio: config.is_portfolio(), until: FIRST_ROUND, threads: None }
     }
 
-    /// Runs until there is an answer, or the lanes have each done about `patience` work in all.
-    pub fn run(&mut self, patience: u64, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+    /// Runs until there is an answer. The portfolio stops short if the task proves hard.
+    pub fn begin(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+        let patience = PATIENCE + 50 * self.lanes[0].space.task.size as u64;
+        let goes_on = |race: &Self| {
+            // An agenda that has not stuck is on its way to the goal.
+            let is_advancing = race.lanes[0].configs.front() == Some(&EngineConfig::Agenda);
+            !race.is_portfolio || race.until <= patience * if is_advancing { 8 } else { 1 }
+        };
+        self.run(goes_on, budget, meter)
+    }
+
+    /// Runs to the end. The portfolio takes on the engines that are slow to set up.
+    pub fn finish(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+        if self.is_portfolio {
+            let first = &mut self.lanes[0];
+            first.configs.pop_back();
+            first.engine.take_if(|_| first.configs.is_empty());
+            let tail = match std::env::var("TAIL").as_deref() { Ok("z") => EngineConfig::Alternation { restarts: true }, Ok("f") => EngineConfig::Bfws { heuristic: Heuristic::Hff, prune: None }, _ => //DBG
+            EngineConfig::LandmarkBfws
+            }; //DBG
+            first.configs.push_back(tail);
+            let joined = self.until - (self.until / 2).min(LONGEST_ROUND);
+            let lane = Lane::new(first.space, vec![EngineConfig::Alternation { restarts: std::env::var("RS").is_ok() }], joined);
+            self.lanes.push(lane);
+            self.threads = None;
+        }
+        self.run(|_| true, budget, meter)
+    }
+
+    fn run(&mut self, goes_on: impl Fn(&Self) -> bool, budget: &Budget, meter: &mut Meter) -> Result<Status> {
         let space = self.lanes[0].space;
         if space.is_target(space.start) {
             return Ok(Status::Solved(Plan::new()));
         }
         let (before, mut status) = (self.total(), Ok(Status::Running));
-        while matches!(status, Ok(Status::Running)) && self.until <= patience {
+        while matches!(status, Ok(Status::Running)) && goes_on(self) {
             status = self.round(budget);
             self.until += self.until.min(LONGEST_ROUND);
         }
@@ -120,7 +159,7 @@ impl<'a> Race<'a> {
     }
 
     fn round(&mut self, budget: &Budget) -> Result<Status> {
-        let Self { lanes, until, threads } = self;
+        let Self { lanes, until, threads, .. } = self;
         let run = |lane: &mut Lane<'_>| lane.run(*until, budget);
         let pool = (*until > HARD).then(|| threads.get_or_insert_with(|| budget.thread_pool(lanes.len())).as_ref());
         let statuses: Vec<_> = match pool.flatten() {

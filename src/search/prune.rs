@@ -57,8 +57,3 @@ pub fn prune(task: &Task, budget: &Budget, meter: &mut Meter) -> Result<Pruning>
     };
     Ok(Pruning::Smaller(Box::new(Pruned { task: Task::new(strips, budget)?, origins })))
 }
-
-/// The work that each lane does before it is worth trying.
-pub fn patience(task: &Task) -> u64 {
-    16_000_000 + 100 * task.effect_count() as u64
-}

@@ -106,7 +106,8 @@ impl<'a> Expander<'a> {
         Ok(None)
     }
 
-    /// Applies a move to `self.state`. Says whether it is allowed and changes something.
+    /// Applies a move to `self.state`. Says whether it is allowed, changes something, and loses
+    /// no goal for good.
     #[inline]
     pub fn take(&mut self, step: Move, meter: &mut Meter) -> bool {
         let task = self.space.task;
@@ -114,5 +115,6 @@ impl<'a> Expander<'a> {
         meter.spend(STORE_COST + task.work(step.outcome) + task.words);
         task.apply(step.outcome, &self.state, &mut self.next)
             && !super::registry::same(&self.next, &self.state)
+            && self.space.relaxations.permanent.hold(&self.next)
     }
 }

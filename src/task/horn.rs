@@ -138,10 +138,10 @@ impl Closure<'_> {
         }
     }
 
-    /// Adds a node unless the result is `unwanted`. Says whether it did.
-    pub fn add_unless(&mut self, node: NodeId, unwanted: impl Fn(&Self) -> bool) -> bool {
+    /// Adds some nodes unless the result is `unwanted`. Says whether it did.
+    pub fn add_unless(&mut self, nodes: impl Iterator<Item = NodeId>, unwanted: impl Fn(&Self) -> bool) -> bool {
         let before = self.trail.len();
-        self.add(node);
+        nodes.for_each(|node| self.add(node));
         let undo = unwanted(self);
         for node in self.trail.drain(if undo { before } else { self.trail.len() }..) {
             self.reached.remove(node.index());

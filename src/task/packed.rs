@@ -84,6 +84,8 @@ struct Clause {
 pub struct Task {
     strips: Strips,
     pub words: usize,
+    /// Operators and changes, as a measure of the work of going through them all.
+    pub size: usize,
     pub start: Vec<Word>,
     pub goal_masks: Masks,
     /// The operators that have each outcome.
@@ -134,6 +136,7 @@ impl Task {
         let recursions = strips.recursions();
         let mut task = Self {
             words,
+            size: strips.operators.len() + strips.outcomes.iter().flatten().map(|it| it.changes.len()).sum::<usize>(),
             start: Vec::new(),
             goal_masks: Masks::new(&strips.goal),
             performers: Lists::grouped(strips.outcomes.len(), uses.iter().copied()),

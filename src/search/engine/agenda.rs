@@ -16,6 +16,8 @@ use crate::task::{Bits, Effect, Fact, OutcomeId, conjunction};
 const ATTEMPTS: usize = 4;
 /// An attempt may expand this many states, and as many again for each step that its goal seems away.
 const PATIENCE: u64 = 30;
+/// The other lanes wait while a stage runs, so an attempt does no more work than this.
+const MOST_WORK: u64 = 60_000_000;
 
 pub struct Agenda<'a> {
     progress: Progress<'a>,
@@ -97,11 +99,12 @@ impl Engine for Agenda<'_> {
             attempts.insert(0, batch);
         }
         for (wanted, distance) in attempts {
+            let until = meter.work + MOST_WORK;
             self.guide.goal = conjunction(kept.iter().copied().chain(wanted));
             let mut search = Greedy::new(self.progress.stage(), Box::new(&mut self.guide));
             let (most, mut status) =
                 (meter.expanded + PATIENCE * (1 + u64::from(distance.min(100))), Status::Running);
-            while status == Status::Running && meter.expanded < most {
+            while status == Status::Running && meter.expanded < most && meter.work < until {
                 budget.check()?;
                 status = search.step(budget, meter)?;
             }

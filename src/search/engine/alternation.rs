@@ -21,8 +21,12 @@ use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
 
-/// The extra turns that preferred moves get each time an estimate falls to a new best.
-fn knob(name: &str, default: i64) -> i64 { std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default) } //DBG
+/// The extra turns that preferred moves and novel states get each time an estimate falls to a new best.
+const BOOST: i64 = 100;
+/// Beside each state that is the best yet, one in this many gets a lookahead.
+const LOOKAHEAD_RATE: u32 = 8;
+/// The states that the first run may estimate without progress, where there are restarts.
+const FIRST_PATIENCE: usize = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum List {
@@ -63,7 +67,6 @@ pub struct Alternation<'a> {
     ff: Guided<'a>,
     landmarks: Box<dyn Evaluator + 'a>,
     novelty: Novelty,
-    looks_ahead: bool,
     registry: StateRegistry,
     nodes: IdVec<StateId, Node>,
     moves: Vec<Move>,
@@ -76,17 +79,18 @@ pub struct Alternation<'a> {
     turns: [i64; 6],
     best: [u32; 2],
     rng: fastrand::Rng,
-    k: [i64; 5], //DBG
+    /// How many states there were at the last progress, and how many more there may be.
+    progressed: usize,
+    patience: usize,
 }
 
 impl<'a> Alternation<'a> {
-    pub fn new(space: Space<'a>, looks_ahead: bool, budget: &Budget) -> Result<Self> {
+    pub fn new(space: Space<'a>, restarts: bool, budget: &Budget) -> Result<Self> {
         Ok(Self {
             expander: Expander::new(space),
             ff: space.relaxations.guided(budget)?,
             landmarks: space.relaxations.evaluator(Heuristic::Landmarks, Weighting::Unit, budget)?,
             novelty: Novelty::new(space.task, 2),
-            looks_ahead,
             registry: StateRegistry::new(space.start),
             nodes: IdVec::default(),
             moves: Vec::new(),
@@ -96,7 +100,8 @@ impl<'a> Alternation<'a> {
             turns: [0; 6],
             best: [u32::MAX; 2],
             rng: fastrand::Rng::with_seed(1),
-            k: [knob("BOOST", 1000), knob("NB", 0), knob("SHUF", 0), knob("LA", 0), knob("NT", 0)], //DBG
+            progressed: 0,
+            patience: if restarts { FIRST_PATIENCE } else { usize::MAX },
         })
     }
 
@@ -145,16 +150,15 @@ impl<'a> Alternation<'a> {
  self.nodes[id] = Node { depth, ..Node::default() };
         let landmarks = self.landmarks.estimate(visit, meter);
         let Some((ff, landmarks)) = self.ff.estimate(visit, meter).zip(landmarks) else { return Ok(false) };
-        let novelty = self.novelty.record(state, (landmarks, if self.k[4] == 1 { ff } else { 0 }), None, budget, meter)? as u32;
+        let novelty = self.novelty.record(state, (landmarks, 0), None, budget, meter)? as u32;
         self.expander.expand(state, meter);
         let (first, mut others) = (self.moves.len(), Vec::new());
         while let Some(step) = self.expander.pop() {
-            let is_preferred = self.ff.prefers(step) || (self.k[4] != 2 && self.landmarks.prefers(step));
-            if is_preferred { &mut self.moves } else { &mut others }.push(step);
+            if self.ff.prefers(step) { &mut self.moves } else { &mut others }.push(step);
         }
         let middle = self.moves.len();
-        if self.k[2] > 0 { self.rng.shuffle(&mut others); } //DBG
-        if self.k[2] > 1 { self.rng.shuffle(&mut self.moves[first..]); } //DBG
+        self.rng.shuffle(&mut self.moves[first..]);
+        self.rng.shuffle(&mut others);
         self.moves.append(&mut others);
         self.nodes[id] = Node { preferred: first..middle, others: middle..self.moves.len(), depth, is_passed: false };
         meter.spend(400 + 15 * (self.moves.len() - first));
@@ -166,22 +170,23 @@ impl<'a> Alternation<'a> {
         let is_best = ff < self.best[0];
         if is_best || landmarks < self.best[1] {
             self.best = [ff.min(self.best[0]), landmarks.min(self.best[1])];
-            for list in List::ALL.into_iter().filter(|&it| it.is_preferred() || (self.k[1] == 1 && it == List::ByNovelty)) {
-                self.turns[list as usize] -= self.k[0];
+            for list in [List::PreferredByFf, List::PreferredByLandmarks, List::ByNovelty] {
+                self.turns[list as usize] -= BOOST;
             }
+            self.progressed = self.nodes.len();
         }
         Ok(is_best)
     }
 
-    /// Visits a new state and, while that brings hFF down, the end of each one's lookahead.
+    /// Visits a new state and, now and then or while that brings hFF down, the end of each one's lookahead.
     fn arrive(&mut self, mut id: StateId, budget: &Budget, meter: &mut Meter) -> Result<Status> {
         loop {
             if self.expander.space.is_target(self.registry.state(id)) {
                 return Ok(Status::Solved(self.registry.path(id)));
             }
             let is_best = self.visit(id, budget, meter)?;
-            let often = self.k[3] > 0 && self.nodes[id].others.end > 0 && self.rng.i64(0..self.k[3]) == 0; //DBG
-            if !self.looks_ahead || !(is_best || often) {
+            let is_open = self.nodes[id].others.end > 0;
+            if !(is_best || (is_open && self.rng.u32(..LOOKAHEAD_RATE) == 0)) {
                 return Ok(Status::Running);
             }
             budget.check()?;
@@ -217,6 +222,11 @@ impl<'a> Alternation<'a> {
 
 impl Engine for Alternation<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+        if self.nodes.len() - self.progressed > self.patience {
+            let (rng, patience) = (self.rng.fork(), self.patience + self.patience / 2);
+            *self = Self { rng, patience, ..Self::new(self.expander.space, true, budget)? };
+            meter.spend(self.expander.space.task.size);
+        }
         if self.nodes.is_empty() {
             return self.arrive(StateId::START, budget, meter);
         }

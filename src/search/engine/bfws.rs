@@ -55,10 +55,11 @@ impl<'a> Bfws<'a> {
         space: Space<'a>,
         heuristic: Heuristic,
         prune: Option<usize>,
+        weighting: Weighting,
         budget: &Budget,
     ) -> Result<Self> {
         let mut evaluator = (heuristic != Heuristic::GoalCount)
-            .then(|| space.relaxations.evaluator(heuristic, Weighting::CostPlusOne, budget))
+            .then(|| space.relaxations.evaluator(heuristic, weighting, budget))
             .transpose()?;
         let mut novelty = Novelty::new(space.task, prune.unwrap_or(2));
         let (unmet, meter) = (space.task.goal_masks.missing(space.start), &mut Meter::default());

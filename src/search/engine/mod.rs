@@ -10,9 +10,12 @@ mod breadth;
 mod greedy;
 mod lookahead;
 mod novelty;
+mod restarts;
 mod serialised;
 
+pub use agenda::Agenda;
 pub use astar::Astar;
+pub use breadth::Breadth;
 
 use super::heuristic::Weighting;
 use super::space::Space;
@@ -63,11 +66,15 @@ pub enum EngineConfig {
         heuristic: Heuristic,
         prune: Option<usize>,
     },
+    /// BFWS on landmarks, heedless of cost.
+    LandmarkBfws,
     Greedy(Heuristic),
     /// Greedy search on the guarded relaxation.
     Guided,
     Agenda,
-    Alternation { lookahead: bool },
+    /// Only where the task has precious facts.
+    Restarts,
+    Alternation { restarts: bool },
     Astar {
         heuristic: Heuristic,
         weight: f64,
@@ -75,16 +82,18 @@ pub enum EngineConfig {
 }
 
 impl EngineConfig {
-    pub fn build<'a>(self, space: Space<'a>, budget: &Budget) -> Result<Box<dyn Engine + 'a>> {
+    /// `None` if the engine has nothing to offer on this task.
+    pub fn build<'a>(self, space: Space<'a>, budget: &Budget) -> Result<Option<Box<dyn Engine + 'a>>> {
         let relaxations = space.relaxations;
-        Ok(match self {
-            Self::Breadth { width } => Box::new(breadth::Breadth::new(space, width, budget)?),
+        Ok(Some(match self {
+            Self::Breadth { width } => Box::new(Breadth::new(space, width, budget)?),
             Self::Serialised { width } => {
                 Box::new(serialised::Serialised::new(space, width, budget)?)
             }
             Self::Bfws { heuristic, prune } => {
-                Box::new(bfws::Bfws::new(space, heuristic, prune, budget)?)
+                Box::new(bfws::Bfws::new(space, heuristic, prune, Weighting::CostPlusOne, budget)?)
             }
+            Self::LandmarkBfws => Box::new(bfws::Bfws::new(space, Heuristic::Landmarks, None, Weighting::Unit, budget)?),
             Self::Greedy(heuristic) => {
                 let evaluator = relaxations.evaluator(heuristic, Weighting::CostPlusOne, budget)?;
                 Box::new(greedy::Greedy::new(space, evaluator))
@@ -92,11 +101,15 @@ impl EngineConfig {
             Self::Guided => {
                 Box::new(greedy::Greedy::new(space, Box::new(relaxations.guided(budget)?)))
             }
-            Self::Alternation { lookahead } => Box::new(alternation::Alternation::new(space, lookahead, budget)?),
-            Self::Agenda => Box::new(agenda::Agenda::new(space, budget)?),
+            Self::Alternation { restarts } => Box::new(alternation::Alternation::new(space, restarts, budget)?),
+            Self::Restarts => match relaxations.careful(budget)? {
+                Some(careful) => Box::new(restarts::Restarts::new(space, careful)),
+                None => return Ok(None),
+            },
+            Self::Agenda => Box::new(Agenda::new(space, budget)?),
             Self::Astar { heuristic, weight } => {
                 Box::new(Astar::new(space, heuristic, weight, Cost::MAX, budget)?)
             }
-        })
+        }))
     }
 }

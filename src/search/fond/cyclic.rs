@@ -13,7 +13,7 @@
 //! older node's partial state grows.
 
 use super::dead_ends::DeadEnds;
-use super::partial::Partials;
+use crate::search::partial::Partials;
 use super::regress::{permission, regress};
 use super::{PolicyResult, trap};
 use crate::search::engine::Status;

@@ -2,14 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::partial::Partials;
+use crate::search::partial::Partials;
 use super::regress::regress;
-use crate::search::heuristic::{Guards, Relaxations};
+use crate::search::heuristic::Relaxations;
 use crate::search::registry::same;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::support::id::{id, ids};
-use crate::task::{Bits, Closure, Conjunction, Fact, FluentId, Mutexes, OperatorId, OutcomeId, State, Task, Word};
+use crate::support::id::id;
+use crate::task::{Bits, Conjunction, Fact, Mutexes, OperatorId, OutcomeId, State, Task, Word};
 
 id!(DeadEndId);
 
@@ -36,8 +36,7 @@ pub enum Bar<'a> {
 
 impl<'t> DeadEnds<'t> {
     pub fn new(task: &'t Task, strong: bool) -> Self {
-        // A strong policy is a plan whichever outcome each operator is held to, so also the meanest.
-        let relaxations = Relaxations::with_certain(task, Guards::with_luck(!strong));
+        let relaxations = Relaxations::for_policies(task, strong);
         Self { task, relaxations, strong, known: Partials::new(task), mutexes: None }
     }
 
@@ -55,26 +54,8 @@ impl<'t> DeadEnds<'t> {
         if let Some(reason) = self.reason(state) {
             return Ok(Some(reason.clone()));
         }
-        let task = self.task;
-        let solves =
-            |closure: &Closure<'_>| task.goal.iter().all(|&fact| closure.contains(fact.into()));
-        let (mut closure, mut reason) =
-            (self.relaxations.plain(budget)?.closure(state), Conjunction::new());
-        if solves(&closure) {
-            return Ok(None);
-        }
-        // A fact is part of the reason only if its opposite would bring the goal within reach.
-        for fact in ids::<FluentId>(task.fluents)
-            .filter(|&it| !task.is_derived(it))
-            .map(|it| state.fact(it))
-        {
-            if !closure.add_unless(fact.opposite().into(), solves) {
-                budget.check()?;
-                reason.push(fact);
-            }
-        }
-        self.known.push(reason.clone());
-        Ok(Some(reason))
+        let reason = self.relaxations.plain(budget)?.dead_end(self.task, state, budget)?;
+        Ok(reason.inspect(|it| self.learn(it.clone())))
     }
 
     /// Notes that every state with these facts is dead.

@@ -6,7 +6,6 @@
 
 mod cyclic;
 mod dead_ends;
-mod partial;
 mod regress;
 mod strong;
 mod trap;

@@ -5,12 +5,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::search::partial::blocker;
 use crate::task::{Bits, Conjunction, Fact, OperatorId, OutcomeId, State, Task, conjunction};
-
-/// A fact of `state` that makes a condition fail.
-pub fn blocker(condition: &[Fact], state: &State) -> Option<Fact> {
-    condition.iter().find(|&&fact| !state.holds(fact)).map(|fact| fact.opposite())
-}
 
 /// Facts of `state` that ensure that `wanted`, which holds after the outcome, does so.
 pub fn regress(task: &Task, wanted: &[Fact], outcome: OutcomeId, state: &State) -> Conjunction {

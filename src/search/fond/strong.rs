@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 
 use super::PolicyResult;
 use super::dead_ends::DeadEnds;
-use super::partial::Partials;
+use crate::search::partial::Partials;
 use super::regress::{permission, regress};
 use crate::search::heuristic::{Evaluator, Visit, Weighting};
 use crate::search::registry::{StateId, StateRegistry};

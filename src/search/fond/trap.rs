@@ -5,7 +5,8 @@
 //! reason, and any state that shares a state's reasons is caught in the same way.
 
 use super::dead_ends::{Bar, DeadEnds};
-use super::regress::{blocker, regress};
+use super::regress::regress;
+use crate::search::partial::blocker;
 use crate::search::Meter;
 use crate::search::registry::{StateId, StateRegistry};
 use crate::support::budget::Budget;

@@ -130,7 +130,7 @@ impl<'r> RelaxedExploration<'r> {
         let Self { relaxation, frontier, counters, .. } = self;
         frontier.clear();
         counters.copy_from_slice(&relaxation.counters);
-        relaxation.seeds(state, |fact| frontier.offer(fact.into(), 0, RuleId::new(0)));
+        relaxation.seeds(state, |node| frontier.offer(node, 0, RuleId::new(0)));
         relaxation.horn.unconditional.iter().for_each(|&rule| frontier.fire(relaxation, rule, 0));
         let (mut unsettled, mut cost, mut work) =
             (goal, 0, (frontier.best.len() + counters.len()) / 4 + 30);
@@ -181,6 +181,11 @@ impl<'r> RelaxedExploration<'r> {
     /// The cost that one unit of an estimate stands for.
     pub fn unit(&self) -> Cost {
         self.relaxation.unit
+    }
+
+    /// For a fact of the goal last explored.
+    pub fn reaches(&self, fact: Fact) -> bool {
+        self.cost(fact) != UNREACHED
     }
 
     /// The cost of a fact of the goal last explored.

@@ -5,13 +5,16 @@
 
 use std::collections::BTreeMap;
 
-use crate::task::{Conjunction, Fact, Operator, OutcomeId, Task, conjunction};
+use super::irreversible::threats;
+use crate::task::{Conjunction, Fact, Operator, OperatorId, OutcomeId, Task, conjunction};
 
 #[derive(Clone, Default)]
 pub struct Guards {
     conditions: BTreeMap<OutcomeId, Vec<Conjunction>>,
     /// Whether each operator is held to its outcome that does least.
     unlucky: bool,
+    /// The facts to pair others with.
+    pub(super) precious: Conjunction,
 }
 
 impl Guards {
@@ -56,13 +59,29 @@ impl Guards {
         guards
     }
 
+    /// These guards, and more against losing any of some sorted facts. A plan may pick another
+    /// outcome of a branching operator, so those are barred only `for_policies`.
+    pub fn keeping(mut self, task: &Task, facts: &[Fact], for_policies: bool) -> Self {
+        for (outcome, effect) in threats(task, facts) {
+            let is_sure = |&it: &OperatorId| task.operators[it].outcomes.len() == 1;
+            if for_policies || task.performers[outcome].iter().all(is_sure) {
+                self.add(outcome, effect.condition.clone());
+            }
+        }
+        self
+    }
+
+    pub fn of(&self, outcome: OutcomeId) -> &[Conjunction] {
+        self.conditions.get(&outcome).map_or(&[], Vec::as_slice)
+    }
+
     /// Bars every operator that has this outcome while the condition holds.
     pub fn add(&mut self, outcome: OutcomeId, condition: Conjunction) {
         self.conditions.entry(outcome).or_default().push(condition);
     }
 
     pub fn contains(&self, outcome: OutcomeId, condition: &Conjunction) -> bool {
-        self.conditions.get(&outcome).is_some_and(|all| all.contains(condition))
+        self.of(outcome).contains(condition)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (OutcomeId, &[Conjunction])> {

@@ -14,14 +14,18 @@ use crate::task::{Bits, Cost, Fact, Horn, NodeId, OutcomeId, RuleId, Task, conju
 
 id!(LandmarkId);
 
-pub struct LandmarkCount<'t> {
-    task: &'t Task,
+pub struct Landmarks {
     facts: IdVec<LandmarkId, Fact>,
     weights: IdVec<LandmarkId, u32>,
     unit: Cost,
     /// The landmarks that every way to each one requires directly.
     needs: Lists<LandmarkId, LandmarkId>,
     achievable: Lists<OutcomeId, LandmarkId>,
+}
+
+pub struct LandmarkCount<'t> {
+    task: &'t Task,
+    landmarks: &'t Landmarks,
     /// By state id: the landmarks that held somewhere on the path to it.
     reached: Vec<FixedBitSet>,
     /// The landmarks counted in the last estimate.
@@ -66,8 +70,8 @@ fn labels(task: &Task, horn: &Horn, budget: &Budget) -> Result<IdVec<NodeId, Opt
     Ok(labels)
 }
 
-impl<'t> LandmarkCount<'t> {
-    pub fn new(task: &'t Task, relaxation: &Relaxation, budget: &Budget) -> Result<Self> {
+impl Landmarks {
+    pub fn new(task: &Task, relaxation: &Relaxation, budget: &Budget) -> Result<Self> {
         let horn = &relaxation.horn;
         let labels = labels(task, horn, budget)?;
         let on_the_way =
@@ -99,17 +103,18 @@ impl<'t> LandmarkCount<'t> {
                 weights[landmark] = Some(weights[landmark].map_or(weight, |it| it.min(weight)));
             }
         }
-        let wanted = FixedBitSet::with_capacity(facts.len());
         Ok(Self {
             weights: weights.iter().map(|it| it.unwrap_or(1)).collect(),
             unit: relaxation.unit,
-            task,
             facts: facts.into_iter().collect(),
             needs,
             achievable,
-            reached: Vec::new(),
-            wanted,
         })
+    }
+
+    pub fn counter<'t>(&'t self, task: &'t Task) -> LandmarkCount<'t> {
+        let wanted = FixedBitSet::with_capacity(self.facts.len());
+        LandmarkCount { task, landmarks: self, reached: Vec::new(), wanted }
     }
 }
 
@@ -143,31 +148,31 @@ impl Evaluator for LandmarkCount<'_> {
     ) -> Option<u32> {
         let mut reached =
             parent.and_then(|it| self.reached.get(it.index())).cloned().unwrap_or_default();
-        reached.grow(self.facts.len());
+        reached.grow(self.landmarks.facts.len());
         self.wanted.clear();
-        for (landmark, &fact) in self.facts.entries() {
+        for (landmark, &fact) in self.landmarks.facts.entries() {
             if state.holds(fact) {
                 reached.insert(landmark.index());
             } else if !reached.contains(landmark.index()) {
                 let needed =
-                    self.needs[landmark].iter().filter(|&&it| !state.holds(self.facts[it]));
+                    self.landmarks.needs[landmark].iter().filter(|&&it| !state.holds(self.landmarks.facts[it]));
                 self.wanted.extend(needed.chain([&landmark]).map(|it| it.index()));
             } else if self.task.goal.binary_search(&fact).is_ok() {
                 self.wanted.insert(landmark.index());
             }
         }
-        meter.spend(20 + 3 * self.facts.len());
+        meter.spend(20 + 3 * self.landmarks.facts.len());
         self.reached.resize(self.reached.len().max(id.index() + 1), FixedBitSet::new());
         self.reached[id.index()] = reached;
-        let weights = self.wanted.ones().map(|it| self.weights[LandmarkId::new(it)]);
+        let weights = self.wanted.ones().map(|it| self.landmarks.weights[LandmarkId::new(it)]);
         Some(if self.task.is_goal(state) { 0 } else { weights.fold(0, u32::saturating_add) })
     }
 
     fn unit(&self) -> Cost {
-        self.unit
+        self.landmarks.unit
     }
 
     fn prefers(&self, step: Move) -> bool {
-        self.achievable[step.outcome].iter().any(|it| self.wanted.contains(it.index()))
+        self.landmarks.achievable[step.outcome].iter().any(|it| self.wanted.contains(it.index()))
     }
 }

@@ -7,20 +7,24 @@
 
 mod exploration;
 mod guards;
+mod irreversible;
 mod landmarks;
+mod pairs;
 mod relaxation;
 
 use std::sync::OnceLock;
 
 pub use exploration::{Combine, RelaxedExploration};
-pub use guards::Guards;
+use guards::Guards;
+use irreversible::Irreversible;
+use landmarks::Landmarks;
 pub use relaxation::{Relaxation, Weighting};
 
 use super::registry::StateId;
 use super::{Heuristic, Meter, Move};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::task::{Conjunction, Cost, OutcomeId, State, Task};
+use crate::task::{Conjunction, Cost, Fact, Masks, OutcomeId, State, Task, conjunction};
 
 /// A state, and where it stands in a search that evaluates parents before their children.
 #[derive(Clone, Copy)]
@@ -50,30 +54,70 @@ pub struct Relaxations<'t> {
     task: &'t Task,
     /// Guards that always hold, so that the relaxation may be believed when it finds no plan.
     certain: Guards,
+    /// Goals that are lost for good if they are lost. A state without them is a dead end.
+    pub permanent: Masks,
     /// By weighting.
     plain: [OnceLock<Relaxation>; 3],
+    landmarks: [OnceLock<Landmarks>; 3],
     guarded: OnceLock<Option<Relaxation>>,
+    careful: OnceLock<Option<Careful>>,
 }
 
 impl<'t> Relaxations<'t> {
     pub fn new(task: &'t Task) -> Self {
-        Self::with_certain(task, Guards::default())
+        Self::with(task, Guards::default(), false)
     }
 
-    pub fn with_certain(task: &'t Task, certain: Guards) -> Self {
-        Self { task, certain, plain: Default::default(), guarded: OnceLock::new() }
+    /// A strong policy is a plan whichever outcome each operator is held to, so also the meanest.
+    pub fn for_policies(task: &'t Task, strong: bool) -> Self {
+        Self::with(task, Guards::with_luck(!strong), true)
+    }
+
+    fn with(task: &'t Task, guards: Guards, for_policies: bool) -> Self {
+        let goals = Irreversible::new(task).goals();
+        let (certain, permanent) = (guards.keeping(task, &goals, for_policies), Masks::new(&goals));
+        Self { task, certain, permanent, plain: Default::default(), landmarks: Default::default(), guarded: OnceLock::new(), careful: OnceLock::new() }
+    }
+
+    /// `None` unless keeping the goals takes more than not losing them outright.
+    pub fn careful(&self, budget: &Budget) -> Result<Option<&Careful>> {
+        built_once(&self.careful, || self.build_careful(budget)).map(Option::as_ref)
+    }
+
+    fn build_careful(&self, budget: &Budget) -> Result<Option<Careful>> {
+        let irreversible = Irreversible::new(self.task);
+        let precious = irreversible.precious();
+        if precious == irreversible.goals() {
+            return Ok(None);
+        }
+        let relax = |guards: Guards| Relaxation::new(self.task, &guards, Weighting::Unit, budget);
+        let mut paired = self.certain.clone();
+        paired.precious.clone_from(&precious);
+        let frugal = relax(self.certain.clone().keeping(self.task, &precious, false))?;
+        Ok(Some(Careful { paired: relax(paired)?, frugal, precious: Masks::new(&precious) }))
+    }
+
+    /// The goals that some step without a guard gives.
+    pub fn unguarded_goals(&self) -> Conjunction {
+        let free = self.task.outcomes.entries().filter(|it| self.certain.of(it.0).is_empty());
+        let changes = free.flat_map(|it| it.1).flat_map(|it| &it.changes).copied();
+        conjunction(changes.filter(|it: &Fact| self.task.goal.binary_search(it).is_ok()))
     }
 
     /// Adds a guard that no solution breaks.
     pub fn forbid(&mut self, outcome: OutcomeId, condition: Conjunction) {
         if !self.certain.contains(outcome, &condition) {
             self.certain.add(outcome, condition);
-            (self.plain, self.guarded) = Default::default();
+            (self.plain, self.guarded, self.careful) = Default::default();
         }
     }
 
     pub fn plain(&self, budget: &Budget) -> Result<&Relaxation> {
         self.weighted(Weighting::Unit, budget)
+    }
+
+    fn slot(&self, weighting: Weighting) -> usize {
+        (if self.task.has_equal_costs() { Weighting::Unit } else { weighting }) as usize
     }
 
     fn weighted(&self, weighting: Weighting, budget: &Budget) -> Result<&Relaxation> {
@@ -107,11 +151,10 @@ impl<'t> Relaxations<'t> {
             Heuristic::Hmax => relaxed(Combine::Max, false)?,
             Heuristic::Hadd => relaxed(Combine::Sum, false)?,
             Heuristic::Hff => relaxed(Combine::Sum, true)?,
-            Heuristic::Landmarks => Box::new(landmarks::LandmarkCount::new(
-                task,
-                self.weighted(weighting, budget)?,
-                budget,
-            )?),
+            Heuristic::Landmarks => {
+                let build = || Landmarks::new(task, self.weighted(weighting, budget)?, budget);
+                Box::new(built_once(&self.landmarks[self.slot(weighting)], build)?.counter(task))
+            }
         })
     }
 
@@ -122,6 +165,15 @@ impl<'t> Relaxations<'t> {
         );
         Ok(Guided { goal: self.task.goal.clone(), plain, guarded, by_guarded: false })
     }
+}
+
+/// The relaxations for a task with precious facts.
+pub struct Careful {
+    pub precious: Masks,
+    /// With pairs. It proves dead ends.
+    pub paired: Relaxation,
+    /// Without the steps that would lose a precious fact. It proves nothing.
+    pub frugal: Relaxation,
 }
 
 fn built_once<T>(slot: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {

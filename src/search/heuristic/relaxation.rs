@@ -3,11 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::Guards;
+use super::irreversible::threats;
+use super::pairs::Pairs;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{IdVec, Lists, ids};
 use crate::task::{
-    Bits, Closure, Cost, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word,
+    Bits, Closure, Conjunction, Cost, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word,
     fluents_of, nodes,
 };
 
@@ -52,6 +54,7 @@ pub struct Relaxation {
     pub(super) triggers: Lists<NodeId, RuleId>,
     /// The fluents that something reads as false, and as true.
     read: [Vec<Word>; 2],
+    pairs: Pairs,
     pub(super) fluents: usize,
     pub(super) outcomes: usize,
 }
@@ -84,10 +87,17 @@ impl Relaxation {
         let is_read = |fact: &&Fact| read[usize::from(fact.value())].value(fact.fluent());
         let mut horn = HornBuilder::new(task.fluents);
         let permits = permits(&mut horn, guards);
+        let pairs = Pairs::new(task, &guards.precious, &mut horn);
         // An outcome's unconditional changes are heads of its operators' rules. The rest hang on a node.
         let mut heads = Lists::<OutcomeId, NodeId>::default();
-        for effects in task.outcomes.iter() {
+        for (outcome, effects) in task.outcomes.entries() {
             budget.check_after(heads.len(), 1 + effects.len())?;
+            if !pairs.is_empty() {
+                let enabled = horn.node();
+                pairs.add_rules(task, outcome, guards, enabled, &mut horn);
+                heads.push([enabled]);
+                continue;
+            }
             let (mut own, mut enabled) = (Vec::new(), None);
             for effect in effects.iter().filter(|it| it.changes.iter().any(|it| is_read(&it))) {
                 let changes = effect.changes.iter().filter(is_read).map(|&fact| NodeId::from(fact));
@@ -148,32 +158,56 @@ impl Relaxation {
             edges,
             triggers,
             read,
+            pairs,
             fluents: task.fluents,
             outcomes: task.outcomes.len(),
         })
     }
 
-    /// The facts of a state that anything reads.
+    /// The facts of a state that anything reads, and its pairs.
     #[inline]
-    pub(super) fn seeds(&self, state: &State, mut visit: impl FnMut(Fact)) {
+    pub(super) fn seeds(&self, state: &State, mut visit: impl FnMut(NodeId)) {
         for (position, &word) in state.iter().enumerate() {
-            fluents_of(position, word & self.read[1][position])
-                .for_each(|it| visit(Fact::of(it, true)));
-            fluents_of(position, !word & self.read[0][position])
-                .for_each(|it| visit(Fact::of(it, false)));
+            fluents_of(position, word & self.read[1][position]).for_each(|it| visit(Fact::of(it, true).into()));
+            fluents_of(position, !word & self.read[0][position]).for_each(|it| visit(Fact::of(it, false).into()));
         }
+        self.pairs.iter().filter(|it| state.holds_all(&it.0)).for_each(|it| visit(it.1));
     }
 
-    /// All that can be reached from a state, whatever it costs.
-    pub fn closure(&self, state: &State) -> Closure<'_> {
-        self.horn.closure(ids(self.fluents).map(|fluent| state.fact(fluent).into()))
+    /// Facts of a state with which the goal is out of reach, whatever else holds. `None` if it is
+    /// within reach.
+    pub fn dead_end(&self, task: &Task, state: &State, budget: &Budget) -> Result<Option<Conjunction>> {
+        let solves = |closure: &Closure<'_>| task.goal.iter().all(|&it| closure.contains(it.into()));
+        let facts = ids(self.fluents).map(|fluent| state.fact(fluent));
+        let pairs = self.pairs.iter().filter(|it| state.holds_all(&it.0)).map(|it| it.1);
+        let mut closure = self.horn.closure(facts.clone().map(NodeId::from).chain(pairs));
+        if solves(&closure) {
+            return Ok(None);
+        }
+        let members = self.pairs.iter().flat_map(|([a, b], node)| [(a, (b, node)), (b, (a, node))]);
+        let members = Lists::grouped(2 * self.fluents, members.collect::<Vec<_>>().iter().copied());
+        // A fact is part of the reason only if its opposite would bring the goal within reach.
+        let (mut reason, mut free) = (Conjunction::new(), vec![0; state.len()]);
+        for fact in facts.filter(|it| !task.is_derived(it.fluent())) {
+            let may_hold = |it: Fact| state.holds(it) || free.value(it.fluent());
+            let pairs = members[fact.opposite()].iter().filter(|it| may_hold(it.0)).map(|it| it.1);
+            if closure.add_unless(pairs.chain([fact.opposite().into()]), solves) {
+                free.set(Fact::of(fact.fluent(), true));
+            } else {
+                budget.check()?;
+                reason.push(fact);
+            }
+        }
+        Ok(Some(reason))
     }
 }
 
 fn facts_read(task: &Task, guards: &Guards) -> [Vec<Word>; 2] {
     let mut read = [vec![0; task.words], vec![0; task.words]];
     let escapes = guards.iter().flat_map(|(_, all)| all).flatten().map(|fact| fact.opposite());
-    for fact in task.tested_facts().chain(escapes) {
+    // A pair's rule asks that threats do not fire.
+    let shields = threats(task, &guards.precious).flat_map(|it| &it.1.condition).map(|it| it.opposite());
+    for fact in task.tested_facts().chain(escapes).chain(shields).chain(guards.precious.iter().copied()) {
         read[usize::from(fact.value())].set(Fact::of(fact.fluent(), true));
     }
     for axioms in task.definitions().rev() {
@@ -188,7 +222,7 @@ fn facts_read(task: &Task, guards: &Guards) -> [Vec<Word>; 2] {
 /// For each guarded outcome, a node that is reached once some fact of each guard can be false.
 fn permits(horn: &mut HornBuilder, guards: &Guards) -> FxHashMap<OutcomeId, NodeId> {
     let mut escapes = FxHashMap::default();
-    let permit = |(outcome, conditions): (OutcomeId, &'_ [crate::task::Conjunction])| {
+    let permit = |(outcome, conditions): (OutcomeId, &'_ [Conjunction])| {
         let mut body = Vec::new();
         for condition in conditions {
             body.push(*escapes.entry(condition.clone()).or_insert_with(|| horn.failure(condition)));

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use super::eliminate::replay;
-use crate::search::engine::{EngineConfig, Status};
+use crate::search::engine::{Agenda, Engine, Status};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
@@ -45,7 +45,8 @@ pub fn vary(
     if space.task.is_goal(&state) {
         return Ok(Some(varied));
     }
-    let mut engine = EngineConfig::Agenda.build(Space { start: &state, ..space }, budget)?;
+    meter.spend(space.task.size);
+    let mut engine = Agenda::new(Space { start: &state, ..space }, budget)?;
     Ok(
         match engine.run(until.min(meter.work + WORK_A_STEP * plan.len() as u64), budget, meter)? {
             Status::Solved(rest) => Some([varied, rest].concat()),

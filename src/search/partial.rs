@@ -1,8 +1,12 @@
 //! A growing set of partial states, indexed so that those a state satisfies are found quickly.
 
-use super::regress::blocker;
 use crate::support::id::{Id, IdVec};
-use crate::task::{Conjunction, FluentId, Masks, State, Task, conjunction, fluents_of};
+use crate::task::{Bits, Conjunction, Fact, FluentId, Masks, State, Task, conjunction, fluents_of};
+
+/// A fact of `state` that makes a condition fail.
+pub fn blocker(condition: &[Fact], state: &State) -> Option<Fact> {
+    condition.iter().find(|&&fact| !state.holds(fact)).map(|fact| fact.opposite())
+}
 
 pub struct Partials<I> {
     /// `None` once removed.
