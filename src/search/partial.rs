@@ -1,37 +1,94 @@
 //! A growing set of partial states, indexed so that those a state satisfies are found quickly.
 
-use crate::support::id::{Id, IdVec};
-use crate::task::{Bits, Conjunction, Fact, FluentId, Masks, State, Task, conjunction, fluents_of};
+use smallvec::SmallVec;
+
+use crate::support::id::{Id, IdVec, id};
+use crate::task::{Bits, Conjunction, Fact, FluentId, Masks, State, Task, conjunction};
 
 /// A fact of `state` that makes a condition fail.
 pub fn blocker(condition: &[Fact], state: &State) -> Option<Fact> {
     condition.iter().find(|&&fact| !state.holds(fact)).map(|fact| fact.opposite())
 }
 
+id!(BranchId);
+
+/// A leaf with more partial states than this is split, if some fluent tells them apart.
+const LEAF: usize = 8;
+
+/// Part of a decision tree. A partial state only gains facts, so it may stay where it was filed.
+enum Branch<I> {
+    /// With the size at which to split it.
+    Leaf(Vec<I>, usize),
+    /// Those that need the fluent false, true, and neither.
+    Test(FluentId, [BranchId; 3]),
+}
+
 pub struct Partials<I> {
     /// `None` once removed.
     all: IdVec<I, Option<(Conjunction, Masks)>>,
-    /// Each is filed under one fluent that it needs true, or else in `unfiled`.
-    filed: IdVec<FluentId, Vec<I>>,
-    unfiled: Vec<I>,
+    tree: IdVec<BranchId, Branch<I>>,
+}
+
+fn side(facts: &[Fact], fluent: FluentId) -> usize {
+    let at = facts.partition_point(|it| it.fluent() < fluent);
+    facts.get(at).filter(|it| it.fluent() == fluent).map_or(2, |it| usize::from(it.value()))
+}
+
+impl<I: Id> Default for Partials<I> {
+    fn default() -> Self {
+        Self { all: IdVec::default(), tree: [Branch::Leaf(Vec::new(), LEAF)].into_iter().collect() }
+    }
 }
 
 impl<I: Id> Partials<I> {
-    pub fn new(task: &Task) -> Self {
-        Self {
-            all: IdVec::default(),
-            filed: IdVec::filled(Vec::new(), task.fluents),
-            unfiled: Vec::new(),
-        }
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
     }
 
     pub fn push(&mut self, facts: Conjunction) -> I {
-        let held = facts.iter().filter(|it| it.value()).map(|it| it.fluent());
-        let shelf = held.min_by_key(|&fluent| self.filed[fluent].len());
+        let (id, mut at) = (self.all.next_id(), BranchId::new(0));
+        let is_full = loop {
+            match &mut self.tree[at] {
+                Branch::Test(fluent, next) => at = next[side(&facts, *fluent)],
+                Branch::Leaf(members, most) => {
+                    members.push(id);
+                    break members.len() > *most;
+                }
+            }
+        };
         let masks = Masks::new(&facts);
-        let id = self.all.push(Some((facts, masks)));
-        shelf.map_or(&mut self.unfiled, |fluent| &mut self.filed[fluent]).push(id);
+        self.all.push(Some((facts, masks)));
+        if is_full {
+            self.split(at);
+        }
         id
+    }
+
+    /// Splits a leaf on the fluent that spares a lookup most. A fact that all need spares nothing.
+    fn split(&mut self, leaf: BranchId) {
+        let Branch::Leaf(members, most) = &mut self.tree[leaf] else { return };
+        let live: Vec<_> =
+            members.iter().filter_map(|&it| Some((it, &self.all[it].as_ref()?.0))).collect();
+        let mut facts: Vec<_> = live.iter().flat_map(|it| it.1).copied().collect();
+        facts.sort_unstable();
+        let merit = |uses: &[Fact]| {
+            let held = uses.iter().filter(|it| it.value()).count();
+            let (absent, size) = (uses.len() - held, live.len());
+            // Most fluents are false in most states.
+            2 * held * (size - held) + absent * (size - absent) + 4 * held * absent
+        };
+        let best = facts.chunk_by(|a, b| a.fluent() == b.fluent()).max_by_key(|it| merit(it));
+        let Some(fluent) = best.filter(|it| merit(it) > 0).map(|it| it[0].fluent()) else {
+            (*members, *most) = (live.iter().map(|it| it.0).collect(), LEAF + 2 * live.len());
+            return;
+        };
+        let next = [0, 1, 2].map(|wanted| {
+            let members: Vec<_> =
+                live.iter().filter(|it| side(it.1, fluent) == wanted).map(|it| it.0).collect();
+            let most = LEAF.max(members.len());
+            self.tree.push(Branch::Leaf(members, most))
+        });
+        self.tree[leaf] = Branch::Test(fluent, next);
     }
 
     /// The facts of one that has not been removed.
@@ -70,9 +127,19 @@ impl<I: Id> Partials<I> {
     }
 
     pub fn covering(&self, state: &State) -> impl Iterator<Item = I> {
-        let held =
-            state.iter().enumerate().flat_map(|(position, &word)| fluents_of(position, word));
-        let candidates = held.flat_map(|fluent| &self.filed[fluent]).chain(&self.unfiled);
-        candidates.copied().filter(|&id| self.covers(id, state))
+        let mut pending = SmallVec::<[BranchId; 32]>::from_slice(&[BranchId::new(0)]);
+        let leaves = std::iter::from_fn(move || {
+            let mut at = pending.pop()?;
+            loop {
+                match &self.tree[at] {
+                    Branch::Leaf(members, _) => return Some(members),
+                    Branch::Test(fluent, next) => {
+                        pending.push(next[2]);
+                        at = next[usize::from(state.value(*fluent))];
+                    }
+                }
+            }
+        });
+        leaves.flatten().copied().filter(|&id| self.covers(id, state))
     }
 }

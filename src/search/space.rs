@@ -33,6 +33,19 @@ impl Space<'_> {
     pub fn allows(&self, operator: OperatorId, state: &State) -> bool {
         self.steering.is_none_or(|it| it.allows(operator, state))
     }
+
+    /// A move with this outcome that may be taken in a state, by the `first` operator if it can be.
+    pub fn performing(
+        &self,
+        outcome: OutcomeId,
+        first: Option<OperatorId>,
+        state: &State,
+    ) -> Option<Move> {
+        let mut operators = first.iter().chain(&self.task.performers[outcome]).copied();
+        let operator =
+            operators.find(|&it| self.task.is_applicable(it, state) && self.allows(it, state))?;
+        Some(Move { operator, outcome })
+    }
 }
 
 /// Lists the moves of one state after another, with the scratch space for it.
@@ -63,7 +76,7 @@ impl<'a> Expander<'a> {
         self.moves.clear();
         let tried = task.for_applicable(state, |operator| {
             if self.space.allows(operator, state) {
-                for &outcome in &task.operators[operator].outcomes {
+                for &outcome in self.space.relaxations.outcomes(operator) {
                     let step = Move { operator, outcome };
                     match self.moves.get_mut(self.listed[outcome] as usize) {
                         Some(same) if same.outcome == outcome => {

@@ -139,7 +139,11 @@ impl Closure<'_> {
     }
 
     /// Adds some nodes unless the result is `unwanted`. Says whether it did.
-    pub fn add_unless(&mut self, nodes: impl Iterator<Item = NodeId>, unwanted: impl Fn(&Self) -> bool) -> bool {
+    pub fn add_unless(
+        &mut self,
+        nodes: impl Iterator<Item = NodeId>,
+        unwanted: impl Fn(&Self) -> bool,
+    ) -> bool {
         let before = self.trail.len();
         nodes.for_each(|node| self.add(node));
         let undo = unwanted(self);

@@ -51,15 +51,18 @@ impl Mutexes {
         let mut followed = IdVec::<Fact, bool>::filled(false, 2 * task.fluents);
         task.tested_facts().for_each(|fact| followed[fact] = true);
         let mut count = IdVec::<FeatureId, ()>::default();
-        let is_followed = |fact: Fact| (fact.value() || followed[fact]) && !task.is_derived(fact.fluent());
-        let mut features: IdVec<Fact, _> = followed.ids().map(|it| is_followed(it).then(|| count.push(()))).collect();
+        let is_followed =
+            |fact: Fact| (fact.value() || followed[fact]) && !task.is_derived(fact.fluent());
+        let mut features: IdVec<Fact, _> =
+            followed.ids().map(|it| is_followed(it).then(|| count.push(()))).collect();
         if count.len() > MOST_FEATURES {
             features.fill(None);
             count.clear();
         }
         let mut all = FixedBitSet::with_capacity(count.len());
         all.insert_range(..);
-        let (partners, live) = (IdVec::filled(all, count.len()), (0..task.operators.len()).collect());
+        let (partners, live) =
+            (IdVec::filled(all, count.len()), (0..task.operators.len()).collect());
         let mut mutexes = Self { features, partners, live, work: 0, most_work };
         mutexes.pass(task, true, budget)?;
         Ok(mutexes)
@@ -79,7 +82,9 @@ impl Mutexes {
     }
 
     pub fn exclude(&self, a: Fact, b: Fact) -> bool {
-        self.features[a].zip(self.features[b]).is_some_and(|(a, b)| !self.partners[a].contains(b.index()))
+        self.features[a]
+            .zip(self.features[b])
+            .is_some_and(|(a, b)| !self.partners[a].contains(b.index()))
     }
 
     pub fn are_compatible(&self, facts: &[Fact]) -> bool {
@@ -95,12 +100,21 @@ impl Mutexes {
         others.iter().all(|&it| it != fact.opposite() && !self.exclude(fact, it))
     }
 
-    fn add_transition(&self, all: &mut Transitions, task: &Task, operator: &Operator, outcome: OutcomeId, is_forward: bool) {
+    fn add_transition(
+        &self,
+        all: &mut Transitions,
+        task: &Task,
+        operator: &Operator,
+        outcome: OutcomeId,
+        is_forward: bool,
+    ) {
         let effects = &task.outcomes[outcome];
-        let changes: SmallVec<[Fact; 16]> = effects.iter().flat_map(|it| &it.changes).copied().collect();
+        let changes: SmallVec<[Fact; 16]> =
+            effects.iter().flat_map(|it| &it.changes).copied().collect();
         let changes = super::conjunction(changes);
         let is_made = |fact: Fact| changes.binary_search(&fact).is_ok();
-        let certain = effects.iter().filter(|it| it.condition.is_empty()).flat_map(|it| &it.changes);
+        let certain =
+            effects.iter().filter(|it| it.condition.is_empty()).flat_map(|it| &it.changes);
         // An add beats a delete.
         let certain = certain.copied().filter(|it| it.value() || !is_made(it.opposite()));
         if is_forward {
@@ -112,7 +126,9 @@ impl Mutexes {
         let kept = operator.precondition.iter().copied().filter(|it| !is_made(it.opposite()));
         all.needs.push(self.followed(kept.chain(certain)));
         let values = changes.iter().flat_map(|&it| [it, it.opposite()]);
-        all.gives.push(self.followed(values.clone().filter(|&it| self.fits(it, &operator.precondition))));
+        all.gives.push(
+            self.followed(values.clone().filter(|&it| self.fits(it, &operator.precondition))),
+        );
         all.takes.push(self.followed(values));
     }
 
@@ -127,10 +143,14 @@ impl Mutexes {
             }
         }
         self.work += 30 * (transitions.needs.total() + transitions.takes.total()) as u64;
-        let is_first = |&fact: &Fact| if is_forward { task.start.holds(fact) } else { self.fits(fact, &task.goal) };
+        let is_first = |&fact: &Fact| {
+            if is_forward { task.start.holds(fact) } else { self.fits(fact, &task.goal) }
+        };
         let mut first = FixedBitSet::with_capacity(self.partners.len());
         first.extend(self.followed(self.features.ids().filter(is_first)).map(Id::index));
-        let Some((partners, fired)) = self.fixpoint(first, &transitions, budget)? else { return Ok(false) };
+        let Some((partners, fired)) = self.fixpoint(first, &transitions, budget)? else {
+            return Ok(false);
+        };
         let mut live = FixedBitSet::with_capacity(self.live.len());
         live.extend(fired.ones().map(|it| transitions.operators[TransitionId::new(it)].index()));
         let has_learned = live != self.live || partners != self.partners;
@@ -139,7 +159,12 @@ impl Mutexes {
     }
 
     /// The pairs that can be reached within those still allowed, and the transitions that apply.
-    fn fixpoint(&mut self, mut reached: FixedBitSet, all: &Transitions, budget: &Budget) -> Result<Option<(Table, FixedBitSet)>> {
+    fn fixpoint(
+        &mut self,
+        mut reached: FixedBitSet,
+        all: &Transitions,
+        budget: &Budget,
+    ) -> Result<Option<(Table, FixedBitSet)>> {
         let size = self.partners.len();
         let mut partners = Table::filled(FixedBitSet::with_capacity(size), size);
         for feature in reached.ones().map(FeatureId::new) {
@@ -148,7 +173,8 @@ impl Mutexes {
         let mut fired = FixedBitSet::with_capacity(all.operators.len());
         let (mut after, mut new) = (reached.clone(), reached.clone());
         // A transition is tried again only if a row that it reads has grown since its last turn.
-        let (mut grown, mut tried) = (IdVec::<FeatureId, u64>::filled(1, size), IdVec::filled(0, all.operators.len()));
+        let (mut grown, mut tried) =
+            (IdVec::<FeatureId, u64>::filled(1, size), IdVec::filled(0, all.operators.len()));
         let (mut clock, mut settled) = (1, 0);
         while std::mem::replace(&mut settled, clock) != clock {
             for id in ids::<TransitionId>(all.operators.len()) {
@@ -159,7 +185,8 @@ impl Mutexes {
                     return Ok(None);
                 }
                 let is_stale = needs.iter().map(|&it| grown[it]).max().unwrap_or(clock) > tried[id];
-                let is_possible = |a: &FeatureId| needs.iter().all(|b| partners[*a].contains(b.index()));
+                let is_possible =
+                    |a: &FeatureId| needs.iter().all(|b| partners[*a].contains(b.index()));
                 if !is_stale || !(fired.contains(id.index()) || needs.iter().all(is_possible)) {
                     continue;
                 }

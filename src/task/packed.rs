@@ -136,7 +136,8 @@ impl Task {
         let recursions = strips.recursions();
         let mut task = Self {
             words,
-            size: strips.operators.len() + strips.outcomes.iter().flatten().map(|it| it.changes.len()).sum::<usize>(),
+            size: strips.operators.len()
+                + strips.outcomes.iter().flatten().map(|it| it.changes.len()).sum::<usize>(),
             start: Vec::new(),
             goal_masks: Masks::new(&strips.goal),
             performers: Lists::grouped(strips.outcomes.len(), uses.iter().copied()),

@@ -93,26 +93,52 @@ impl<A> Controller<A> {
         self.nodes.iter().filter_map(|node| node.action.as_ref())
     }
 
-    /// The part that `start` leads to, numbered depth first, with equal nodes merged.
+    /// The nodes that `start` leads to, breadth first.
+    pub fn reached_from(&self, start: NodeId) -> Vec<NodeId> {
+        let (mut all, mut seen, mut done) =
+            (vec![start], IdVec::filled(false, self.nodes.len()), 0);
+        seen[start] = true;
+        while let Some(&node) = all.get(done) {
+            done += 1;
+            let next = self.nodes[node].next.iter().flatten();
+            all.extend(next.filter(|&&it| !std::mem::replace(&mut seen[it], true)));
+        }
+        all
+    }
+
+    /// For each node that `start` leads to, the first that acts just as it does on every run. It
+    /// begins with all that have one action alike, and parts those whose next nodes are not.
+    fn twins(&self, start: NodeId) -> IdVec<NodeId, NodeId>
+    where
+        A: Eq + Hash,
+    {
+        let (mut twins, mut open) =
+            (IdVec::filled(start, self.nodes.len()), self.reached_from(start));
+        loop {
+            let (mut first, mut is_shared) =
+                (FxHashMap::default(), IdVec::filled(false, twins.len()));
+            let twin = |&id: &NodeId| {
+                let node = &self.nodes[id];
+                let next: Vec<_> = node.next.iter().map(|next| next.map(|it| twins[it])).collect();
+                let twin = *first.entry((twins[id], &node.action, next)).or_insert(id);
+                is_shared[twin] |= twin != id;
+                twin
+            };
+            let parted: Vec<_> = open.iter().map(twin).collect();
+            if open.iter().zip(&parted).all(|(&id, &twin)| twins[id] == twin) {
+                return twins;
+            }
+            open.iter().zip(parted).for_each(|(&id, twin)| twins[id] = twin);
+            open.retain(|&id| is_shared[twins[id]]);
+        }
+    }
+
+    /// The part that `start` leads to, numbered depth first, with nodes that act alike merged.
     pub fn rooted_at(&self, start: NodeId) -> Self
     where
         A: Clone + Eq + Hash,
     {
-        let mut twins: IdVec<NodeId, NodeId> = self.nodes.ids().collect();
-        let (mut seen, mut entered) =
-            (FxHashMap::default(), IdVec::filled(false, self.nodes.len()));
-        // Each node is compared once those that it leads to have been.
-        let mut stack = vec![(start, false)];
-        while let Some((id, is_ready)) = stack.pop() {
-            let node = &self.nodes[id];
-            if is_ready {
-                let next: Vec<_> = node.next.iter().map(|next| next.map(|it| twins[it])).collect();
-                twins[id] = *seen.entry((&node.action, next)).or_insert(id);
-            } else if !std::mem::replace(&mut entered[id], true) {
-                stack.push((id, true));
-                stack.extend(node.next.iter().flatten().map(|&next| (next, false)));
-            }
-        }
+        let twins = self.twins(start);
         let mut new_ids = IdVec::<NodeId, Option<NodeId>>::filled(None, self.nodes.len());
         let (mut order, mut stack) = (IdVec::<NodeId, NodeId>::default(), vec![start]);
         while let Some(old) = stack.pop().map(|it| twins[it]) {
@@ -143,5 +169,31 @@ impl<A> Controller<A> {
             }
         }
         incoming.iter().all(|&count| count == 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nodes_that_act_alike_are_merged_within_loops_too() {
+        let node = |action, next: &[usize]| Node {
+            action,
+            next: next.iter().map(|&it| Some(NodeId::new(it))).collect(),
+        };
+        let (try_, wait) = (Some("try"), Some("wait"));
+        let unrolled = [
+            node(try_, &[4, 1]),
+            node(wait, &[2]),
+            node(try_, &[5, 3]),
+            node(wait, &[0]),
+            node(None, &[]),
+            node(None, &[]),
+        ];
+        let merged = Controller { nodes: unrolled.into_iter().collect() }.rooted_at(NodeId::START);
+        assert_eq!(merged.nodes[..], [node(try_, &[1, 2]), node(None, &[]), node(wait, &[0])]);
+        let line = Controller::line([("go", 1, None); 5]);
+        assert_eq!(line.rooted_at(NodeId::START), line);
     }
 }

@@ -39,7 +39,14 @@ enum List {
 }
 
 impl List {
-    const ALL: [Self; 6] = [Self::PreferredByFf, Self::PreferredByLandmarks, Self::ByFf, Self::ByLandmarks, Self::ByNovelty, Self::ByType];
+    const ALL: [Self; 6] = [
+        Self::PreferredByFf,
+        Self::PreferredByLandmarks,
+        Self::ByFf,
+        Self::ByLandmarks,
+        Self::ByNovelty,
+        Self::ByType,
+    ];
 
     fn is_preferred(self) -> bool {
         matches!(self, Self::PreferredByFf | Self::PreferredByLandmarks)
@@ -89,7 +96,11 @@ impl<'a> Alternation<'a> {
         Ok(Self {
             expander: Expander::new(space),
             ff: space.relaxations.guided(budget)?,
-            landmarks: space.relaxations.evaluator(Heuristic::Landmarks, Weighting::Unit, budget)?,
+            landmarks: space.relaxations.evaluator(
+                Heuristic::Landmarks,
+                Weighting::Unit,
+                budget,
+            )?,
             novelty: Novelty::new(space.task, 2),
             registry: StateRegistry::new(space.start),
             nodes: IdVec::default(),
@@ -145,11 +156,13 @@ impl<'a> Alternation<'a> {
         let visit = Visit { state, id, parent };
         let depth = parent.map_or(0, |it| self.nodes[it].depth + 1);
         if id == self.nodes.next_id() {
- self.nodes.push(Node::default());
-}
- self.nodes[id] = Node { depth, ..Node::default() };
+            self.nodes.push(Node::default());
+        }
+        self.nodes[id] = Node { depth, ..Node::default() };
         let landmarks = self.landmarks.estimate(visit, meter);
-        let Some((ff, landmarks)) = self.ff.estimate(visit, meter).zip(landmarks) else { return Ok(false) };
+        let Some((ff, landmarks)) = self.ff.estimate(visit, meter).zip(landmarks) else {
+            return Ok(false);
+        };
         let novelty = self.novelty.record(state, (landmarks, 0), None, budget, meter)? as u32;
         self.expander.expand(state, meter);
         let (first, mut others) = (self.moves.len(), Vec::new());
@@ -160,9 +173,20 @@ impl<'a> Alternation<'a> {
         self.rng.shuffle(&mut self.moves[first..]);
         self.rng.shuffle(&mut others);
         self.moves.append(&mut others);
-        self.nodes[id] = Node { preferred: first..middle, others: middle..self.moves.len(), depth, is_passed: false };
+        self.nodes[id] = Node {
+            preferred: first..middle,
+            others: middle..self.moves.len(),
+            depth,
+            is_passed: false,
+        };
         meter.spend(400 + 15 * (self.moves.len() - first));
-        let keys = [(ff, 0, 0), (landmarks, 0, 0), (ff, 0, 0), (landmarks, 0, 0), (novelty, landmarks, ff)];
+        let keys = [
+            (ff, 0, 0),
+            (landmarks, 0, 0),
+            (ff, 0, 0),
+            (landmarks, 0, 0),
+            (novelty, landmarks, ff),
+        ];
         for (queue, key) in self.queues.iter_mut().zip(keys) {
             queue.entry(key).or_default().push_back(id);
         }
@@ -190,7 +214,12 @@ impl<'a> Alternation<'a> {
                 return Ok(Status::Running);
             }
             budget.check()?;
-            let steps = lookahead::follow(self.ff.exploration(), self.registry.state(id), &mut self.expander, meter);
+            let steps = lookahead::follow(
+                self.ff.exploration(),
+                self.registry.state(id),
+                &mut self.expander,
+                meter,
+            );
             match self.register(id, &steps, meter) {
                 Some(end) => id = end,
                 None => return Ok(Status::Running),
@@ -215,7 +244,11 @@ impl<'a> Alternation<'a> {
     fn pass(&mut self, id: StateId, meter: &mut Meter) {
         let (state, parent) = (self.registry.state(id), self.registry.parent(id));
         self.landmarks.estimate(Visit { state, id, parent }, meter);
-        self.nodes.push(Node { depth: parent.map_or(0, |it| self.nodes[it].depth + 1), is_passed: true, ..Node::default() });
+        self.nodes.push(Node {
+            depth: parent.map_or(0, |it| self.nodes[it].depth + 1),
+            is_passed: true,
+            ..Node::default()
+        });
         self.passed.push(id);
     }
 }

@@ -8,7 +8,12 @@ use crate::support::id::IdVec;
 use crate::task::{Bits, Fact, OutcomeId, State};
 
 /// Steps from `start`, none of which undoes a goal. The exploration must have been of that state.
-pub fn follow(exploration: &RelaxedExploration<'_>, start: &State, expander: &mut Expander<'_>, meter: &mut Meter) -> Plan {
+pub fn follow(
+    exploration: &RelaxedExploration<'_>,
+    start: &State,
+    expander: &mut Expander<'_>,
+    meter: &mut Meter,
+) -> Plan {
     let (task, mut plan) = (expander.space.task, Plan::new());
     let mut open = exploration.relaxed_plan();
     // The place in the relaxed plan of each fact that it has yet to bring about.
@@ -26,7 +31,8 @@ pub fn follow(exploration: &RelaxedExploration<'_>, start: &State, expander: &mu
         plan.push(step);
         let before = open.len();
         open.retain(|&(fact, outcome)| {
-            let is_done = outcome == Some(step.outcome) || fact.is_some_and(|it| expander.state.holds(it));
+            let is_done =
+                outcome == Some(step.outcome) || fact.is_some_and(|it| expander.state.holds(it));
             fact.into_iter().filter(|_| is_done).for_each(|it| awaited[it] = usize::MAX);
             !is_done
         });
@@ -44,14 +50,18 @@ fn take(step: Move, expander: &mut Expander<'_>, meter: &mut Meter) -> bool {
 }
 
 fn attempt(outcome: OutcomeId, expander: &mut Expander<'_>, meter: &mut Meter) -> Option<Move> {
-    let (space, state) = (expander.space, &expander.state);
-    let mut operators = space.task.performers[outcome].iter().copied();
-    let operator = operators.find(|&it| space.task.is_applicable(it, state) && space.allows(it, state))?;
-    Some(Move { operator, outcome }).filter(|&step| take(step, expander, meter))
+    expander
+        .space
+        .performing(outcome, None, &expander.state)
+        .filter(|&step| take(step, expander, meter))
 }
 
 /// Another way to the earliest fact that is awaited.
-fn substitute(awaited: &IdVec<Fact, usize>, expander: &mut Expander<'_>, meter: &mut Meter) -> Option<Move> {
+fn substitute(
+    awaited: &IdVec<Fact, usize>,
+    expander: &mut Expander<'_>,
+    meter: &mut Meter,
+) -> Option<Move> {
     let (task, state) = (expander.space.task, expander.state.clone());
     expander.expand(&state, meter);
     let mut ranked = Vec::new();

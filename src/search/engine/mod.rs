@@ -74,7 +74,9 @@ pub enum EngineConfig {
     Agenda,
     /// Only where the task has precious facts.
     Restarts,
-    Alternation { restarts: bool },
+    Alternation {
+        restarts: bool,
+    },
     Astar {
         heuristic: Heuristic,
         weight: f64,
@@ -83,7 +85,11 @@ pub enum EngineConfig {
 
 impl EngineConfig {
     /// `None` if the engine has nothing to offer on this task.
-    pub fn build<'a>(self, space: Space<'a>, budget: &Budget) -> Result<Option<Box<dyn Engine + 'a>>> {
+    pub fn build<'a>(
+        self,
+        space: Space<'a>,
+        budget: &Budget,
+    ) -> Result<Option<Box<dyn Engine + 'a>>> {
         let relaxations = space.relaxations;
         Ok(Some(match self {
             Self::Breadth { width } => Box::new(Breadth::new(space, width, budget)?),
@@ -93,7 +99,13 @@ impl EngineConfig {
             Self::Bfws { heuristic, prune } => {
                 Box::new(bfws::Bfws::new(space, heuristic, prune, Weighting::CostPlusOne, budget)?)
             }
-            Self::LandmarkBfws => Box::new(bfws::Bfws::new(space, Heuristic::Landmarks, None, Weighting::Unit, budget)?),
+            Self::LandmarkBfws => Box::new(bfws::Bfws::new(
+                space,
+                Heuristic::Landmarks,
+                None,
+                Weighting::Unit,
+                budget,
+            )?),
             Self::Greedy(heuristic) => {
                 let evaluator = relaxations.evaluator(heuristic, Weighting::CostPlusOne, budget)?;
                 Box::new(greedy::Greedy::new(space, evaluator))
@@ -101,7 +113,9 @@ impl EngineConfig {
             Self::Guided => {
                 Box::new(greedy::Greedy::new(space, Box::new(relaxations.guided(budget)?)))
             }
-            Self::Alternation { restarts } => Box::new(alternation::Alternation::new(space, restarts, budget)?),
+            Self::Alternation { restarts } => {
+                Box::new(alternation::Alternation::new(space, restarts, budget)?)
+            }
             Self::Restarts => match relaxations.careful(budget)? {
                 Some(careful) => Box::new(restarts::Restarts::new(space, careful)),
                 None => return Ok(None),

@@ -48,7 +48,7 @@ impl<'a> Restarts<'a> {
             careful,
             paired: RelaxedExploration::new(&careful.paired),
             frugal: RelaxedExploration::new(&careful.frugal),
-            dead_ends: Partials::new(space.task),
+            dead_ends: Partials::default(),
             urgency,
             rng: fastrand::Rng::with_seed(1),
             restarts: 0,
@@ -89,9 +89,15 @@ impl<'a> Restarts<'a> {
 
     /// Best-first search for a live state that has one more goal. Among states that seem equally
     /// near, it prefers those that have lost the fewest precious facts, and then won the most goals.
-    fn stage(&mut self, (goal, cost, is_free): (Fact, u32, bool), budget: &Budget, meter: &mut Meter) -> Result<Option<Plan>> {
+    fn stage(
+        &mut self,
+        (goal, cost, is_free): (Fact, u32, bool),
+        budget: &Budget,
+        meter: &mut Meter,
+    ) -> Result<Option<Plan>> {
         let (task, mut registry) = (self.expander.space.task, StateRegistry::new(&self.state));
-        let wanted = conjunction(task.goal.iter().copied().filter(|&it| it == goal || self.state.holds(it)));
+        let wanted =
+            conjunction(task.goal.iter().copied().filter(|&it| it == goal || self.state.holds(it)));
         let target = Masks::new(&wanted);
         let mut open = BinaryHeap::from([(Reverse((0, 0, 0, 0)), 0, StateId::START)]);
         for _ in 0..PATIENCE * (1 + cost.min(20)) {
@@ -104,14 +110,16 @@ impl<'a> Restarts<'a> {
             if target.hold(state) {
                 return Ok(Some(registry.path(id)));
             }
-            let is_frugal = is_free && self.frugal.explore(state, &wanted, Combine::Sum, meter).is_some();
+            let is_frugal =
+                is_free && self.frugal.explore(state, &wanted, Combine::Sum, meter).is_some();
             let guide = if is_frugal { &mut self.frugal } else { &mut self.paired };
             let steps = guide.extract(&wanted, meter);
             self.expander.expand(state, meter);
             while let Some(step) = self.expander.successor(budget, meter)? {
                 let next = &self.expander.next;
                 let Some(child) = registry.discover(next, id, step) else { continue };
-                let (lost, unmet) = (self.careful.precious.lost(&self.state, next), task.goal_masks.missing(next));
+                let (lost, unmet) =
+                    (self.careful.precious.lost(&self.state, next), task.goal_masks.missing(next));
                 let distance = match target.hold(next) {
                     true => 0,
                     false => 2 * (steps - u32::from(guide.prefers(step))).max(1) + depth,
@@ -136,12 +144,20 @@ impl Engine for Restarts<'_> {
         let Some(stage) = self.stage(choice, budget, meter)? else {
             self.urgency[choice.0] += 1;
             self.restarts += 1;
-            if std::env::var("DBG").is_ok() { eprintln!("restart {} at {} {:?}", self.restarts, self.plan.len(), budget.elapsed()); } //DBG
+            if std::env::var("DBG").is_ok() {
+                eprintln!(
+                    "restart {} at {} {:?}",
+                    self.restarts,
+                    self.plan.len(),
+                    budget.elapsed()
+                );
+            } //DBG
             (self.state, self.plan) = (space.start.to_vec(), Plan::new());
             return Ok(if self.restarts == RESTARTS { Status::GaveUp } else { Status::Running });
         };
         for step in stage {
-            self.state = space.task.after(step.outcome, &self.state).expect("engines take allowed moves");
+            self.state =
+                space.task.after(step.outcome, &self.state).expect("engines take allowed moves");
             self.plan.push(step);
         }
         Ok(match space.is_target(&self.state) {

@@ -13,13 +13,11 @@
 //! older node's partial state grows.
 
 use super::dead_ends::DeadEnds;
-use crate::search::partial::Partials;
 use super::regress::{permission, regress};
-use super::{PolicyResult, trap};
+use super::{PolicyResult, trap, weak};
 use crate::search::engine::Status;
-use crate::search::space::{Space, Steering};
+use crate::search::partial::Partials;
 use crate::search::{Config, Meter, Move, Plan};
-use crate::search::portfolio::Race;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
@@ -52,68 +50,54 @@ struct Builder<'t> {
     open: Vec<Edge>,
 }
 
-/// Weak plans may stop at any node, and avoid forbidden steps.
-struct ToAnyNode<'a>(&'a Partials<NodeId>, &'a DeadEnds<'a>);
-
-impl Steering for ToAnyNode<'_> {
-    fn is_target(&self, state: &State) -> bool {
-        self.0.covering(state).next().is_some()
-    }
-
-    fn allows(&self, operator: OperatorId, state: &State) -> bool {
-        self.1.bar(operator, state).is_none()
-    }
-}
-
 pub fn solve(
     dead_ends: &mut DeadEnds<'_>,
     config: &Config,
     budget: &Budget,
     meter: &mut Meter,
 ) -> Result<PolicyResult> {
-    let task = dead_ends.task;
-    let lanes = config.lanes();
-    let (mut builder, mut first_dead_end) = (Builder::new(task), None);
+    let mut builder = Builder::new(dead_ends.task);
     loop {
-        budget.check()?;
-        let edge = builder.next_open();
-        let state = match (edge, builder.best_for(&task.start)) {
-            (Some(edge), _) => builder.result(edge),
-            (None, Some(start)) => return Ok(PolicyResult::Found(builder.policy.rooted_at(start))),
-            (None, None) => task.start.clone(),
-        };
-        let mut status = Status::Unsolvable;
-        if dead_ends.reason(&state).is_none()
-            && (builder.best_for(&state).is_some()
-                || dead_ends.reason_if_evident(&state, budget)?.is_none())
-        {
-            let steering = ToAnyNode(&builder.partials, dead_ends);
-            let space = Space {
-                task,
-                relaxations: &dead_ends.relaxations,
-                start: &state,
-                steering: Some(&steering),
-            };
-            status = Race::new(space, &lanes).run(u64::MAX, budget, meter)?;
-        }
-        match (status, edge) {
-            (Status::Solved(plan), _) => builder.extend(edge, state, &plan),
-            (Status::Running | Status::GaveUp, _) => return Ok(PolicyResult::GaveUp),
-            (Status::Unsolvable, None) => return Ok(PolicyResult::Impossible(first_dead_end)),
-            (Status::Unsolvable, Some(edge)) => {
-                // Until one is known nothing is forbidden, so the first is dead whatever is tried.
-                first_dead_end.get_or_insert_with(|| builder.run_to(edge));
-                trap::learn(dead_ends, &state, budget, meter)?;
-                dead_ends.forbid(
-                    builder.step(edge).outcome,
-                    &builder.nodes[edge.0].witness,
-                    &state,
-                    budget,
-                )?;
-                builder.remove(edge.0);
+        let (edge, state) = match builder.advance(dead_ends, config, budget, meter)? {
+            Stop::Closed(start) => {
+                let first = builder.policy.rooted_at(start);
+                builder.redirect(start, budget)?;
+                // Being strong is worth more than being small.
+                let rank = |it: &Controller<_>| (!it.is_acyclic(), it.nodes.len());
+                let best = std::cmp::min_by_key(first, builder.policy.rooted_at(start), rank);
+                return Ok(PolicyResult::Found(best));
             }
-        }
+            Stop::GaveUp => return Ok(PolicyResult::GaveUp),
+            Stop::Dead(None) => return Ok(PolicyResult::Impossible(None)),
+            Stop::Dead(Some(edge)) => (edge, builder.result(edge)),
+        };
+        trap::learn(dead_ends, &state, budget, meter)?;
+        let witness = &builder.nodes[edge.0].witness;
+        dead_ends.forbid(builder.step(edge).outcome, witness, &state, budget)?;
+        builder.remove(edge.0);
     }
+}
+
+/// A run to a state from which no run reaches the goal, for a task that has no policy.
+pub fn run_to_dead_end(
+    task: &Task,
+    config: &Config,
+    budget: &Budget,
+    meter: &mut Meter,
+) -> Result<Option<Plan>> {
+    let mut builder = Builder::new(task);
+    Ok(match builder.advance(&mut DeadEnds::for_plans(task), config, budget, meter)? {
+        Stop::Dead(Some(edge)) => Some(builder.run_to(edge)),
+        _ => None,
+    })
+}
+
+enum Stop {
+    /// No outcome is open. With the node for the start.
+    Closed(NodeId),
+    /// There is no weak plan after this edge or, with none, from the start.
+    Dead(Option<Edge>),
+    GaveUp,
 }
 
 impl<'t> Builder<'t> {
@@ -125,7 +109,7 @@ impl<'t> Builder<'t> {
             reached_by: None,
             incoming: Vec::new(),
         };
-        let mut partials = Partials::new(task);
+        let mut partials = Partials::default();
         partials.push(task.goal.clone());
         Self {
             task,
@@ -134,6 +118,60 @@ impl<'t> Builder<'t> {
             partials,
             open: Vec::new(),
         }
+    }
+
+    /// Gives open outcomes their weak plans, for as long as there are any.
+    fn advance(
+        &mut self,
+        dead_ends: &mut DeadEnds<'_>,
+        config: &Config,
+        budget: &Budget,
+        meter: &mut Meter,
+    ) -> Result<Stop> {
+        loop {
+            budget.check()?;
+            let edge = self.next_open();
+            let state = match (edge, self.best_for(&self.task.start)) {
+                (Some(edge), _) => self.result(edge),
+                (None, Some(start)) => return Ok(Stop::Closed(start)),
+                (None, None) => self.task.start.clone(),
+            };
+            match weak::plan(&state, &self.partials, dead_ends, config, budget, meter)? {
+                Status::Solved(plan) => self.extend(edge, state, &plan),
+                Status::Running | Status::GaveUp => return Ok(Stop::GaveUp),
+                Status::Unsolvable => return Ok(Stop::Dead(edge)),
+            }
+        }
+    }
+
+    /// Leads each edge of a closed policy to the node nearest the goal that its own node ensures.
+    /// Nodes that were made early, or for one state, then often fall out of use.
+    fn redirect(&mut self, start: NodeId, budget: &Budget) -> Result<()> {
+        let mut is_closed = IdVec::filled(false, self.nodes.len());
+        let reached = self.policy.reached_from(start);
+        reached.iter().for_each(|&node| is_closed[node] = true);
+        for &node in &reached {
+            for branch in 0..self.policy.nodes[node].next.len() {
+                budget.check()?;
+                let (outcome, result) =
+                    (self.step((node, branch)).outcome, self.result((node, branch)));
+                let mut others: Vec<_> =
+                    self.partials.covering(&result).filter(|&it| is_closed[it]).collect();
+                others.sort_unstable_by_key(|&it| (self.nodes[it].distance, it));
+                let is_ensured = |&other: &NodeId| {
+                    let both = self.partials.facts(node).zip(self.partials.facts(other));
+                    both.is_some_and(|(ours, wanted)| {
+                        let needed = regress(self.task, wanted, outcome, &self.nodes[node].witness);
+                        needed.iter().all(|it| ours.binary_search(it).is_ok())
+                    })
+                };
+                let target = self.target((node, branch));
+                let nearer =
+                    others.into_iter().take_while(|&it| Some(it) != target).find(is_ensured);
+                self.policy.nodes[node].next[branch] = nearer.or(target);
+            }
+        }
+        Ok(())
     }
 
     fn is_live(&self, node: NodeId) -> bool {
@@ -169,19 +207,10 @@ impl<'t> Builder<'t> {
     /// so that a node's partial state is as a rule complete before others rely on it.
     fn next_open(&mut self) -> Option<Edge> {
         if self.open.is_empty() {
-            let mut seen = IdVec::filled(false, self.nodes.len());
-            let mut queue: std::collections::VecDeque<_> =
-                self.best_for(&self.task.start).into_iter().collect();
-            while let Some(node) = queue.pop_front() {
-                for (branch, &next) in self.policy.nodes[node].next.iter().enumerate() {
-                    match next {
-                        Some(next) if !std::mem::replace(&mut seen[next], true) => {
-                            queue.push_back(next)
-                        }
-                        Some(_) => {}
-                        None => self.open.push((node, branch)),
-                    }
-                }
+            let start = self.best_for(&self.task.start);
+            for node in start.map(|it| self.policy.reached_from(it)).unwrap_or_default() {
+                let next = self.policy.nodes[node].next.iter().enumerate();
+                self.open.extend(next.filter(|it| it.1.is_none()).map(|it| (node, it.0)));
             }
             return self.open.pop();
         }

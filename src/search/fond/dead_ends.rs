@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use crate::search::partial::Partials;
 use super::regress::regress;
 use crate::search::heuristic::Relaxations;
+use crate::search::partial::Partials;
 use crate::search::registry::same;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -37,7 +37,13 @@ pub enum Bar<'a> {
 impl<'t> DeadEnds<'t> {
     pub fn new(task: &'t Task, strong: bool) -> Self {
         let relaxations = Relaxations::for_policies(task, strong);
-        Self { task, relaxations, strong, known: Partials::new(task), mutexes: None }
+        Self { task, relaxations, strong, known: Partials::default(), mutexes: None }
+    }
+
+    /// Here a state is dead only if no run from it reaches the goal.
+    pub fn for_plans(task: &'t Task) -> Self {
+        let relaxations = Relaxations::new(task);
+        Self { task, relaxations, strong: false, known: Partials::default(), mutexes: None }
     }
 
     /// The facts that make a state a known dead end.
@@ -65,6 +71,9 @@ impl<'t> DeadEnds<'t> {
 
     /// An outcome that forbids an operator in a state, if there is one.
     pub fn bar(&self, operator: OperatorId, state: &State) -> Option<(OutcomeId, Bar<'_>)> {
+        if !self.strong && self.known.is_empty() && self.task.forbidden.is_empty() {
+            return None;
+        }
         let mut after = SmallVec::<[Word; 16]>::from_slice(state);
         self.task.operators[operator].outcomes.iter().find_map(|&outcome| {
             let reason = match self.task.apply(outcome, state, &mut after) {
@@ -101,7 +110,9 @@ impl<'t> DeadEnds<'t> {
         let implies = |needs: &[Fact], fact: Fact| {
             needs.iter().any(|&it| it == fact || mutexes.exclude(it, fact.opposite()))
         };
-        condition.retain(|fact| !performers.iter().all(|&it| implies(&task.operators[it].precondition, *fact)));
+        condition.retain(|fact| {
+            !performers.iter().all(|&it| implies(&task.operators[it].precondition, *fact))
+        });
         self.relaxations.forbid(outcome, condition);
         Ok(())
     }

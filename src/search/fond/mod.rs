@@ -9,12 +9,16 @@ mod dead_ends;
 mod regress;
 mod strong;
 mod trap;
+mod weak;
 
 use super::{Config, Meter, Move, Plan, Verdict, find_plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::task::policy::{Controller, PolicyKind};
 use crate::task::{OperatorId, Task};
+
+/// The states that may be expanded to show why there is no policy.
+const ILLUSTRATION_STATES: u64 = 20_000;
 
 pub enum PolicyResult {
     Found(Controller<OperatorId>),
@@ -57,8 +61,14 @@ pub fn find_policy(
         PolicyResult::Found(policy) if strong && !policy.is_acyclic() => {
             strong::solve(&dead_ends, budget, meter)
         }
-        // Its dead ends are dead only for want of the steps that it barred.
-        PolicyResult::Impossible(_) if strong => Ok(PolicyResult::Impossible(None)),
+        PolicyResult::Impossible(_) if !strong => {
+            // The verdict stands even if its illustration takes too long.
+            let brief = budget.with_expansions(ILLUSTRATION_STATES);
+            match cyclic::run_to_dead_end(task, config, &brief, meter) {
+                Err(error) if error.is_stop() => Ok(PolicyResult::Impossible(None)),
+                run => run.map(PolicyResult::Impossible),
+            }
+        }
         result => Ok(result),
     }
 }

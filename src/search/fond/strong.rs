@@ -10,9 +10,9 @@ use std::collections::BinaryHeap;
 
 use super::PolicyResult;
 use super::dead_ends::DeadEnds;
-use crate::search::partial::Partials;
 use super::regress::{permission, regress};
 use crate::search::heuristic::{Evaluator, Visit, Weighting};
+use crate::search::partial::Partials;
 use crate::search::registry::{StateId, StateRegistry};
 use crate::search::{Heuristic, Meter};
 use crate::support::budget::Budget;
@@ -56,7 +56,7 @@ pub fn solve(dead_ends: &DeadEnds<'_>, budget: &Budget, meter: &mut Meter) -> Re
         entries: [Entry::default()].into_iter().collect(),
         queue: BinaryHeap::new(),
         policy: Controller::line([]),
-        partials: Partials::new(task),
+        partials: Partials::default(),
     };
     solver.partials.push(task.goal.clone());
     solver.demand(StateId::START, budget)?;

@@ -6,8 +6,8 @@
 
 use super::dead_ends::{Bar, DeadEnds};
 use super::regress::regress;
-use crate::search::partial::blocker;
 use crate::search::Meter;
+use crate::search::partial::blocker;
 use crate::search::registry::{StateId, StateRegistry};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
@@ -94,7 +94,7 @@ impl Trap {
                         continue;
                     }
                     Some((outcome, Bar::Idle)) => vec![outcome],
-                    None => task.operators[operator].outcomes.to_vec(),
+                    None => dead_ends.relaxations.outcomes(operator).to_vec(),
                 };
                 for (outcome, after) in
                     outcomes.into_iter().filter_map(|it| Some((it, task.after(it, &state)?)))

@@ -250,8 +250,13 @@ impl<'r> RelaxedExploration<'r> {
     pub fn relaxed_plan(&self) -> Vec<(Option<Fact>, Option<OutcomeId>)> {
         let mut nodes = self.plan.clone();
         nodes.sort_by_key(|&node| self.frontier.best[node].0);
-        let fact = |node: NodeId| (node.index() < 2 * self.relaxation.fluents).then(|| Fact::new(node.index()));
-        nodes.into_iter().map(|it| (fact(it), self.relaxation.steps[self.frontier.best[it].1])).collect()
+        let fact = |node: NodeId| {
+            (node.index() < 2 * self.relaxation.fluents).then(|| Fact::new(node.index()))
+        };
+        nodes
+            .into_iter()
+            .map(|it| (fact(it), self.relaxation.steps[self.frontier.best[it].1]))
+            .collect()
     }
 
     /// The facts that the last relaxed plan brings about.

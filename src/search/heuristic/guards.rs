@@ -4,31 +4,45 @@
 //! unless some listener has first left the room. A guard turns that into a precondition.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use super::adversary::final_outcomes;
 use super::irreversible::threats;
-use crate::task::{Conjunction, Fact, Operator, OperatorId, OutcomeId, Task, conjunction};
+use crate::support::id::{Id, IdVec};
+use crate::task::{Conjunction, Fact, OperatorId, OutcomeId, Task, conjunction};
 
 #[derive(Clone, Default)]
 pub struct Guards {
     conditions: BTreeMap<OutcomeId, Vec<Conjunction>>,
     /// Whether each operator is held to its outcome that does least.
     unlucky: bool,
+    /// The outcome that each is held to in any case. Empty if there are none.
+    held: Arc<IdVec<OperatorId, Option<u16>>>,
     /// The facts to pair others with.
     pub(super) precious: Conjunction,
 }
 
 impl Guards {
-    pub fn with_luck(lucky: bool) -> Self {
-        Self { unlucky: !lucky, ..Self::default() }
+    pub fn for_policies(task: &Task, strong: bool) -> Self {
+        Self { unlucky: strong, held: Arc::new(final_outcomes(task)), ..Self::default() }
     }
 
-    /// The outcomes of an operator that the relaxation may count on.
-    pub fn outcomes<'o>(&self, task: &Task, operator: &'o Operator) -> &'o [OutcomeId] {
+    /// The outcomes of an operator that a plan may count on.
+    #[inline]
+    pub fn open_outcomes<'t>(&self, task: &'t Task, operator: OperatorId) -> &'t [OutcomeId] {
+        let all = &task.operators[operator].outcomes;
+        let held = self.held.get(operator.index()).copied().flatten();
+        held.map_or(all, |position| &all[usize::from(position)..][..1])
+    }
+
+    /// Those that the relaxation may.
+    pub fn outcomes<'t>(&self, task: &'t Task, operator: OperatorId) -> &'t [OutcomeId] {
+        let open = self.open_outcomes(task, operator);
         let size = |outcome: &&OutcomeId| {
             task.outcomes[**outcome].iter().map(|it| it.changes.len()).sum::<usize>()
         };
-        let least = self.unlucky.then(|| operator.outcomes.iter().min_by_key(size)).flatten();
-        least.map_or(&operator.outcomes, std::slice::from_ref)
+        let least = self.unlucky.then(|| open.iter().min_by_key(size)).flatten();
+        least.map_or(open, std::slice::from_ref)
     }
 
     /// These guards and more: where an outcome can win one goal and conditionally spoil another,

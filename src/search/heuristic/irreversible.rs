@@ -30,7 +30,8 @@ impl<'t> Irreversible<'t> {
 
     /// Those that the goal needs, itself or through its derived fluents.
     pub fn goals(&self) -> Conjunction {
-        let (mut pending, mut seen) = (self.task.goal.to_vec(), FixedBitSet::with_capacity(self.made.len()));
+        let (mut pending, mut seen) =
+            (self.task.goal.to_vec(), FixedBitSet::with_capacity(self.made.len()));
         while let Some(fact) = pending.pop() {
             if seen.put(fact.index()) {
                 continue;
@@ -39,7 +40,8 @@ impl<'t> Irreversible<'t> {
             match (fact.value(), &bodies[..]) {
                 (true, [only]) => pending.extend(*only),
                 (true, _) => {}
-                (false, _) => pending.extend(bodies.iter().filter(|it| it.len() == 1).map(|it| it[0].opposite())),
+                (false, _) => pending
+                    .extend(bodies.iter().filter(|it| it.len() == 1).map(|it| it[0].opposite())),
             }
         }
         conjunction(seen.ones().map(Fact::new).filter(|&it| self.contains(it)))
@@ -49,8 +51,10 @@ impl<'t> Irreversible<'t> {
     pub fn precious(&self) -> Conjunction {
         let mut all = self.goals();
         loop {
-            let shields = threats(self.task, &all).flat_map(|it| &it.1.condition).map(|it| it.opposite());
-            let more = conjunction(shields.filter(|&it| self.contains(it)).chain(all.iter().copied()));
+            let shields =
+                threats(self.task, &all).flat_map(|it| &it.1.condition).map(|it| it.opposite());
+            let more =
+                conjunction(shields.filter(|&it| self.contains(it)).chain(all.iter().copied()));
             if more.len() == all.len() {
                 return all;
             }
@@ -60,7 +64,10 @@ impl<'t> Irreversible<'t> {
 }
 
 /// The effects that lose one of some sorted facts.
-pub fn threats<'t>(task: &'t Task, facts: &[Fact]) -> impl Iterator<Item = (OutcomeId, &'t Effect)> {
+pub fn threats<'t>(
+    task: &'t Task,
+    facts: &[Fact],
+) -> impl Iterator<Item = (OutcomeId, &'t Effect)> {
     let outcomes = task.outcomes.entries().take_while(|_| !facts.is_empty());
     let effects = outcomes.flat_map(|(id, all)| all.iter().map(move |it| (id, it)));
     effects.filter(|it| it.1.changes.iter().any(|it| facts.binary_search(&it.opposite()).is_ok()))

@@ -154,8 +154,9 @@ impl Evaluator for LandmarkCount<'_> {
             if state.holds(fact) {
                 reached.insert(landmark.index());
             } else if !reached.contains(landmark.index()) {
-                let needed =
-                    self.landmarks.needs[landmark].iter().filter(|&&it| !state.holds(self.landmarks.facts[it]));
+                let needed = self.landmarks.needs[landmark]
+                    .iter()
+                    .filter(|&&it| !state.holds(self.landmarks.facts[it]));
                 self.wanted.extend(needed.chain([&landmark]).map(|it| it.index()));
             } else if self.task.goal.binary_search(&fact).is_ok() {
                 self.wanted.insert(landmark.index());

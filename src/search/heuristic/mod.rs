@@ -5,6 +5,7 @@
 //! then hmax is 2, hadd is 4, and hFF, which counts the steps of one relaxed plan, is 2. A goal that
 //! the relaxation cannot reach proves a dead end.
 
+mod adversary;
 mod exploration;
 mod guards;
 mod irreversible;
@@ -24,7 +25,9 @@ use super::registry::StateId;
 use super::{Heuristic, Meter, Move};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::task::{Conjunction, Cost, Fact, Masks, OutcomeId, State, Task, conjunction};
+use crate::task::{
+    Conjunction, Cost, Fact, Masks, OperatorId, OutcomeId, State, Task, conjunction,
+};
 
 /// A state, and where it stands in a search that evaluates parents before their children.
 #[derive(Clone, Copy)]
@@ -70,13 +73,21 @@ impl<'t> Relaxations<'t> {
 
     /// A strong policy is a plan whichever outcome each operator is held to, so also the meanest.
     pub fn for_policies(task: &'t Task, strong: bool) -> Self {
-        Self::with(task, Guards::with_luck(!strong), true)
+        Self::with(task, Guards::for_policies(task, strong), true)
     }
 
     fn with(task: &'t Task, guards: Guards, for_policies: bool) -> Self {
         let goals = Irreversible::new(task).goals();
         let (certain, permanent) = (guards.keeping(task, &goals, for_policies), Masks::new(&goals));
-        Self { task, certain, permanent, plain: Default::default(), landmarks: Default::default(), guarded: OnceLock::new(), careful: OnceLock::new() }
+        Self {
+            task,
+            certain,
+            permanent,
+            plain: Default::default(),
+            landmarks: Default::default(),
+            guarded: OnceLock::new(),
+            careful: OnceLock::new(),
+        }
     }
 
     /// `None` unless keeping the goals takes more than not losing them outright.
@@ -102,6 +113,12 @@ impl<'t> Relaxations<'t> {
         let free = self.task.outcomes.entries().filter(|it| self.certain.of(it.0).is_empty());
         let changes = free.flat_map(|it| it.1).flat_map(|it| &it.changes).copied();
         conjunction(changes.filter(|it: &Fact| self.task.goal.binary_search(it).is_ok()))
+    }
+
+    /// The outcomes of an operator that a plan may count on.
+    #[inline]
+    pub fn outcomes(&self, operator: OperatorId) -> &'t [OutcomeId] {
+        self.certain.open_outcomes(self.task, operator)
     }
 
     /// Adds a guard that no solution breaks.

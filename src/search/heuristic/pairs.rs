@@ -9,7 +9,9 @@ use smallvec::SmallVec;
 
 use super::Guards;
 use crate::support::id::{IdVec, Lists, ids};
-use crate::task::{Conjunction, Effect, Fact, HornBuilder, NodeId, OutcomeId, Task, conjunction, nodes};
+use crate::task::{
+    Conjunction, Effect, Fact, HornBuilder, NodeId, OutcomeId, Task, conjunction, nodes,
+};
 
 /// With more rules than this, an estimate would take too long, and no pair is used.
 const MOST_RULES: usize = 1_000_000;
@@ -26,18 +28,22 @@ impl Pairs {
         if precious.is_empty() {
             return Self::default();
         }
-        let mut risks = IdVec::<Fact, (Option<Conjunction>, usize)>::filled((None, 0), 2 * task.fluents);
+        let mut risks =
+            IdVec::<Fact, (Option<Conjunction>, usize)>::filled((None, 0), 2 * task.fluents);
         for effects in task.outcomes.iter() {
             let changes = effects.iter().flat_map(|it| &it.changes);
             let lost = changes.clone().map(|it| it.opposite());
             let lost = conjunction(lost.filter(|it| precious.binary_search(it).is_ok()));
             for &change in changes {
                 let (shared, ways) = &mut risks[change];
-                shared.get_or_insert_with(|| lost.clone()).retain(|it| *it != change.opposite() && lost.binary_search(it).is_ok());
+                shared
+                    .get_or_insert_with(|| lost.clone())
+                    .retain(|it| *it != change.opposite() && lost.binary_search(it).is_ok());
                 *ways += 1;
             }
         }
-        let rules: usize = risks.iter().map(|(shared, ways)| shared.iter().flatten().count() * ways).sum();
+        let rules: usize =
+            risks.iter().map(|(shared, ways)| shared.iter().flatten().count() * ways).sum();
         let mut partners = Lists::default();
         for (shared, _) in risks.into_iter().take_while(|_| rules <= MOST_RULES) {
             partners.push(shared.into_iter().flatten().map(|it| (it, horn.node())));
@@ -50,7 +56,8 @@ impl Pairs {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = ([Fact; 2], NodeId)> {
-        ids(self.partners.len()).flat_map(|fact| self.partners[fact].iter().map(move |it| ([fact, it.0], it.1)))
+        ids(self.partners.len())
+            .flat_map(|fact| self.partners[fact].iter().map(move |it| ([fact, it.0], it.1)))
     }
 
     /// The pairs among some facts.
@@ -60,7 +67,14 @@ impl Pairs {
     }
 
     /// Adds the rules of an outcome's effects. It has been taken once `enabled` is reached.
-    pub fn add_rules(&self, task: &Task, outcome: OutcomeId, guards: &Guards, enabled: NodeId, horn: &mut HornBuilder) {
+    pub fn add_rules(
+        &self,
+        task: &Task,
+        outcome: OutcomeId,
+        guards: &Guards,
+        enabled: NodeId,
+        horn: &mut HornBuilder,
+    ) {
         let (effects, given) = (&task.outcomes[outcome], given(task, outcome, guards));
         // What must hold for each fact to be spared. `None` where nothing would do.
         let mut shields = FxHashMap::<Fact, Option<Conjunction>>::default();
@@ -82,7 +96,10 @@ impl Pairs {
             rule(condition, &nodes(changes).collect::<SmallVec<[_; 4]>>());
             for &(partner, node) in changes.iter().flat_map(|&it| self.partners.get(it)) {
                 if let Some(shield) = &shields[&partner] {
-                    rule(&conjunction(condition.iter().chain(shield).copied().chain([partner])), &[node]);
+                    rule(
+                        &conjunction(condition.iter().chain(shield).copied().chain([partner])),
+                        &[node],
+                    );
                 }
             }
         }

@@ -7,10 +7,10 @@ use super::irreversible::threats;
 use super::pairs::Pairs;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::support::id::{IdVec, Lists, ids};
+use crate::support::id::{Id, IdVec, Lists, ids};
 use crate::task::{
-    Bits, Closure, Conjunction, Cost, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State, Task, Word,
-    fluents_of, nodes,
+    Bits, Closure, Conjunction, Cost, Fact, Horn, HornBuilder, NodeId, OutcomeId, RuleId, State,
+    Task, Word, fluents_of, nodes,
 };
 
 #[derive(Clone, Copy)]
@@ -112,11 +112,9 @@ impl Relaxation {
         }
         task.relax_axioms(&mut horn, |fact| is_read(&&fact));
         let mut stepping = Vec::new();
-        for (turn, operator) in task.operators.iter().enumerate() {
-            budget.check_at(turn)?;
-            for &outcome in
-                guards.outcomes(task, operator).iter().filter(|&&it| !heads[it].is_empty())
-            {
+        for (id, operator) in task.operators.entries() {
+            budget.check_at(id.index())?;
+            for &outcome in guards.outcomes(task, id).iter().filter(|&&it| !heads[it].is_empty()) {
                 let permits = operator.outcomes.iter().filter_map(|it| permits.get(it)).copied();
                 stepping.push((
                     horn.rule(
@@ -168,16 +166,24 @@ impl Relaxation {
     #[inline]
     pub(super) fn seeds(&self, state: &State, mut visit: impl FnMut(NodeId)) {
         for (position, &word) in state.iter().enumerate() {
-            fluents_of(position, word & self.read[1][position]).for_each(|it| visit(Fact::of(it, true).into()));
-            fluents_of(position, !word & self.read[0][position]).for_each(|it| visit(Fact::of(it, false).into()));
+            fluents_of(position, word & self.read[1][position])
+                .for_each(|it| visit(Fact::of(it, true).into()));
+            fluents_of(position, !word & self.read[0][position])
+                .for_each(|it| visit(Fact::of(it, false).into()));
         }
         self.pairs.iter().filter(|it| state.holds_all(&it.0)).for_each(|it| visit(it.1));
     }
 
     /// Facts of a state with which the goal is out of reach, whatever else holds. `None` if it is
     /// within reach.
-    pub fn dead_end(&self, task: &Task, state: &State, budget: &Budget) -> Result<Option<Conjunction>> {
-        let solves = |closure: &Closure<'_>| task.goal.iter().all(|&it| closure.contains(it.into()));
+    pub fn dead_end(
+        &self,
+        task: &Task,
+        state: &State,
+        budget: &Budget,
+    ) -> Result<Option<Conjunction>> {
+        let solves =
+            |closure: &Closure<'_>| task.goal.iter().all(|&it| closure.contains(it.into()));
         let facts = ids(self.fluents).map(|fluent| state.fact(fluent));
         let pairs = self.pairs.iter().filter(|it| state.holds_all(&it.0)).map(|it| it.1);
         let mut closure = self.horn.closure(facts.clone().map(NodeId::from).chain(pairs));
@@ -206,8 +212,11 @@ fn facts_read(task: &Task, guards: &Guards) -> [Vec<Word>; 2] {
     let mut read = [vec![0; task.words], vec![0; task.words]];
     let escapes = guards.iter().flat_map(|(_, all)| all).flatten().map(|fact| fact.opposite());
     // A pair's rule asks that threats do not fire.
-    let shields = threats(task, &guards.precious).flat_map(|it| &it.1.condition).map(|it| it.opposite());
-    for fact in task.tested_facts().chain(escapes).chain(shields).chain(guards.precious.iter().copied()) {
+    let shields =
+        threats(task, &guards.precious).flat_map(|it| &it.1.condition).map(|it| it.opposite());
+    for fact in
+        task.tested_facts().chain(escapes).chain(shields).chain(guards.precious.iter().copied())
+    {
         read[usize::from(fact.value())].set(Fact::of(fact.fluent(), true));
     }
     for axioms in task.definitions().rev() {

@@ -8,20 +8,22 @@ use crate::search::space::Space;
 use crate::search::{Meter, Move, Plan, cost_of};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::task::{State, Task, Word};
+use crate::task::{State, Word};
 
-/// The move itself if it applies, or else another operator's with the same outcome.
-fn performed(task: &Task, step: Move, state: &State) -> Option<Move> {
-    let mut operators = std::iter::once(&step.operator).chain(&task.performers[step.outcome]);
-    operators.find(|&&it| task.is_applicable(it, state)).map(|&operator| Move { operator, ..step })
-}
-
-/// Takes those of the steps that apply and change something, and notes them in `taken`.
-pub fn replay(task: &Task, steps: &[Move], state: &mut State, taken: &mut Plan, meter: &mut Meter) {
+/// Takes those of the steps that apply and change something, and notes them in `taken`. Another
+/// operator with the same outcome may stand in.
+pub fn replay(
+    space: Space<'_>,
+    steps: &[Move],
+    state: &mut State,
+    taken: &mut Plan,
+    meter: &mut Meter,
+) {
+    let task = space.task;
     let mut next = SmallVec::<[Word; 16]>::from_slice(state);
     for &step in steps {
         meter.spend(8 + task.work(step.outcome));
-        if let Some(step) = performed(task, step, state)
+        if let Some(step) = space.performing(step.outcome, Some(step.operator), state)
             && task.apply(step.outcome, state, &mut next)
             && !same(state, &next)
         {
@@ -44,11 +46,11 @@ pub fn eliminate(
         budget.check()?;
         state.copy_from_slice(&before);
         trial.clear();
-        replay(space.task, &rest[1..], &mut state, &mut trial, meter);
-        if space.task.is_goal(&state) && cost_of(&trial, space.task) <= cost_of(&rest, space.task) {
+        replay(space, &rest[1..], &mut state, &mut trial, meter);
+        if space.is_target(&state) && cost_of(&trial, space.task) <= cost_of(&rest, space.task) {
             std::mem::swap(&mut rest, &mut trial);
         } else {
-            replay(space.task, &[rest.remove(0)], &mut before, &mut kept, meter);
+            replay(space, &[rest.remove(0)], &mut before, &mut kept, meter);
         }
     }
     Ok([kept, rest].concat())

@@ -31,17 +31,17 @@ pub fn vary(
     };
     let (cut, mut varied) = (below(plan.len()), Plan::new());
     let mut state = space.start.to_vec();
-    replay(space.task, &plan[..cut], &mut state, &mut varied, meter);
+    replay(space, &plan[..cut], &mut state, &mut varied, meter);
     let mut expander = Expander::new(space);
     for _ in 0..below(3) {
         expander.expand(&state, meter);
         let moves: Plan = std::iter::from_fn(|| expander.pop()).collect();
         if !moves.is_empty() {
-            replay(space.task, &[moves[below(moves.len())]], &mut state, &mut varied, meter);
+            replay(space, &[moves[below(moves.len())]], &mut state, &mut varied, meter);
         }
     }
     let dropped = if below(4) == 0 { below(plan.len() - cut + 1) } else { below(4) };
-    replay(space.task, &plan[plan.len().min(cut + dropped)..], &mut state, &mut varied, meter);
+    replay(space, &plan[plan.len().min(cut + dropped)..], &mut state, &mut varied, meter);
     if space.task.is_goal(&state) {
         return Ok(Some(varied));
     }

@@ -1,0 +1,83 @@
+//! Finds a weak plan from one state to any node of a policy.
+
+use super::dead_ends::DeadEnds;
+use crate::search::engine::{Breadth, Engine, Status};
+use crate::search::partial::Partials;
+use crate::search::portfolio::Race;
+use crate::search::shorten::eliminate;
+use crate::search::space::{Space, Steering};
+use crate::search::{Config, Meter, Move, Plan};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::task::policy::NodeId;
+use crate::task::{OperatorId, State};
+
+/// The work of the search nearby, beside that of a few estimates.
+const NEARBY_WORK: u64 = 100_000;
+
+/// Weak plans may stop at any node, and avoid forbidden steps.
+struct ToAnyNode<'a>(&'a Partials<NodeId>, &'a DeadEnds<'a>);
+
+impl Steering for ToAnyNode<'_> {
+    fn is_target(&self, state: &State) -> bool {
+        self.0.covering(state).next().is_some()
+    }
+
+    fn allows(&self, operator: OperatorId, state: &State) -> bool {
+        self.1.bar(operator, state).is_none()
+    }
+}
+
+impl ToAnyNode<'_> {
+    fn space<'a>(&'a self, start: &'a State) -> Space<'a> {
+        Space { task: self.1.task, relaxations: &self.1.relaxations, start, steering: Some(self) }
+    }
+}
+
+/// The plan ends at the first state that a node covers.
+pub fn plan(
+    start: &State,
+    nodes: &Partials<NodeId>,
+    dead_ends: &mut DeadEnds<'_>,
+    config: &Config,
+    budget: &Budget,
+    meter: &mut Meter,
+) -> Result<Status> {
+    if dead_ends.reason(start).is_some() {
+        return Ok(Status::Unsolvable);
+    }
+    let steering = ToAnyNode(nodes, dead_ends);
+    if steering.is_target(start) {
+        return Ok(Status::Solved(Plan::new()));
+    }
+    // Most mishaps are mended in a step or two. The heuristics would miss that, as they aim at the
+    // goal, and a plan all the way there makes the policy far larger.
+    if config.is_portfolio() {
+        let until = meter.work + NEARBY_WORK + 8 * dead_ends.task.size as u64;
+        match Breadth::new(steering.space(start), None, budget)?.run(until, budget, meter)? {
+            Status::Running => {}
+            status => return Ok(status),
+        }
+    }
+    if dead_ends.reason_if_evident(start, budget)?.is_some() {
+        return Ok(Status::Unsolvable);
+    }
+    let (steering, before) = (ToAnyNode(nodes, dead_ends), meter.work);
+    let space = steering.space(start);
+    let mut race = Race::new(space, config);
+    let status = match race.begin(budget, meter)? {
+        Status::Running => race.finish(budget, meter)?,
+        status => status,
+    };
+    let Status::Solved(plan) = status else { return Ok(status) };
+    let until = meter.work + 4 * (meter.work - before);
+    let mut plan = eliminate(space, plan, until, budget, meter)?;
+    let mut state = start.to_vec();
+    let arrives = |step: &Move| {
+        state = space.task.after(step.outcome, &state).expect("engines take allowed moves");
+        steering.is_target(&state)
+    };
+    let length = plan.iter().position(arrives).map_or(plan.len(), |last| last + 1);
+    plan.truncate(length);
+    Ok(Status::Solved(plan))
+}
