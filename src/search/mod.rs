@@ -77,26 +77,44 @@ pub fn find_plan(
 }
 
 impl prune::Pruned {
-    fn find_plan(&self, config: &Config, budget: &Budget, meter: &mut Meter, on_gain: OnGain<'_>) -> Result<Verdict> {
+    fn find_plan(
+        &self,
+        config: &Config,
+        budget: &Budget,
+        meter: &mut Meter,
+        on_gain: OnGain<'_>,
+    ) -> Result<Verdict> {
         let (task, relaxations) = (&self.task, Relaxations::new(&self.task));
         let space = Space { task, relaxations: &relaxations, start: &task.start, steering: None };
         let status = Race::new(space, config).finish(budget, meter)?;
         let on_gain = &mut |plan: &Plan| on_gain(&self.restore(plan));
         Ok(match conclude(space, status, config, budget, meter, on_gain)? {
-            Verdict::Solved { plan, optimal } => Verdict::Solved { plan: self.restore(&plan), optimal },
+            Verdict::Solved { plan, optimal } => {
+                Verdict::Solved { plan: self.restore(&plan), optimal }
+            }
             other => other,
         })
     }
 }
 
 /// Improves on the first plan, as far as `config` asks.
-fn conclude(space: Space<'_>, first: Status, config: &Config, budget: &Budget, meter: &mut Meter, on_gain: OnGain<'_>) -> Result<Verdict> {
+fn conclude(
+    space: Space<'_>,
+    first: Status,
+    config: &Config,
+    budget: &Budget,
+    meter: &mut Meter,
+    on_gain: OnGain<'_>,
+) -> Result<Verdict> {
     let task = space.task;
     let plan = match first {
         Status::Solved(plan) => plan,
         Status::Unsolvable => return Ok(Verdict::Unsolvable),
         Status::Running | Status::GaveUp => return Ok(Verdict::GaveUp),
     };
+    if std::env::var("DBG").is_ok() {
+        eprint!("first {} {}k: ", plan.len(), meter.work / 1000);
+    } //DBG
     let mut shortener = Shortener::new(space, plan, config.finds_cheapest(task.has_equal_costs()));
     let improved = if config.anytime {
         match shortener.without_end(budget, on_gain) {

@@ -13,12 +13,17 @@ use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::task::Cost;
 use beam::Beam;
+pub use eliminate::eliminate;
 
 /// Action elimination is quadratic, but nearly always worth it, so it has an allowance of its own.
 const ELIMINATION_WORK: u64 = 50_000_000;
 
 /// The work that A* does at a time.
 const PROOF_TURN: u64 = 2_000_000;
+
+/// By default, a proof is tried in earnest for plans of up to this many steps.
+const PROVABLE: usize = 8;
+const GLANCE_WORK: u64 = 20_000;
 
 const FIRST_WEIGHT: f64 = 5.0;
 
@@ -59,11 +64,15 @@ pub struct Shortener<'a> {
     weight: f64,
 }
 
-/// The work spent on shortening by default. It is slight where the plan came quickly,
-/// and up to three times the first search's where that was long.
+fn knob(name: &str, default: u64) -> u64 {
+    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
+} //DBG
+/// The work spent on shortening by default. A plan that came at once is as a rule as short as can
+/// be. Past that it gets a few milliseconds, and up to three times a long first search's work.
 fn allowance(first_work: u64) -> u64 {
-    (first_work.saturating_mul(first_work) / 16_000_000).min(3 * first_work).min(200_000_000)
-        + 60_000
+    let square = first_work.saturating_mul(first_work);
+    let brief = (square / knob("A", 4000)).min(knob("CAP", 3000) * 1000);
+    brief.max((square / 16_000_000).min(3 * first_work).min(200_000_000)) + knob("B", 20) * 1000
 }
 
 /// The start is no goal, so every plan has a step.
@@ -88,7 +97,14 @@ impl<'a> Shortener<'a> {
     pub fn briefly(&mut self, first_work: u64, budget: &Budget) -> Result<()> {
         self.offer(self.best.clone(), budget)?;
         let until = self.meter.work + allowance(first_work);
-        self.improve(&self.methods(&[true]), until, budget, &mut |_| Ok(()))
+        let is_short = self.best.len() <= knob("SHORT", 16) as usize;
+        self.improve(&self.methods(&[!is_short]), until, budget, &mut |_| Ok(()))?;
+        // The states to rule out multiply with each step, so a long plan gets only a glance.
+        let work = if self.best.len() <= PROVABLE { knob("PW", 400) * 1000 } else { GLANCE_WORK };
+        if work < 20 * self.space.task.size as u64 {
+            return Ok(());
+        }
+        self.advance_proof(Heuristic::Hmax, self.meter.work + work, budget)
     }
 
     /// With a beam for each of `beams`, which says whether it tries only preferred moves.
@@ -126,11 +142,9 @@ impl<'a> Shortener<'a> {
 
     /// Finds a cheaper plan, the cheapest, or shows that there is none.
     pub fn prove(&mut self, heuristic: Heuristic, budget: &Budget) -> Result<()> {
-        self.proof = (!self.is_optimal)
-            .then(|| Astar::new(self.space, heuristic, 1.0, self.bound(), budget))
-            .transpose()?;
+        self.proof.take_if(|_| heuristic != Heuristic::Hmax);
         while !self.is_optimal {
-            self.advance_proof(self.meter.work + PROOF_TURN, budget)?;
+            self.advance_proof(heuristic, self.meter.work + PROOF_TURN, budget)?;
         }
         Ok(())
     }
@@ -149,8 +163,29 @@ impl<'a> Shortener<'a> {
             let (before, rank) = (self.meter, self.rank(&self.best));
             let goes_on = self.take_turn(worker.method, worker.turns, until, budget)?;
             worker.turns = worker.turns.wrapping_add(1);
-            worker.work =
-                if goes_on { worker.work + self.meter.work - before.work } else { u64::MAX };
+            worker.work = if goes_on {
+                worker.work
+                    + (self.meter.work - before.work)
+                        * if worker.method == Method::Neighbourhood {
+                            knob("NW", 1)
+                        } else if worker.method == Method::Repair {
+                            knob("RW", 1)
+                        } else {
+                            knob("BW", 1)
+                        }
+            } else {
+                u64::MAX
+            };
+            if std::env::var("DBG").is_ok() && (self.rank(&self.best) < rank || self.is_optimal) {
+                eprint!(
+                    "{}{}:{}@{}k({}k) ",
+                    &format!("{:?}", worker.method).replace(" { preferred_only: ", "")[..5],
+                    worker.turns,
+                    self.best.len(),
+                    worker.work / 1000,
+                    self.meter.work / 1000
+                );
+            } //DBG
             if self.rank(&self.best) < rank {
                 on_gain(&self.best)?;
             }
@@ -207,15 +242,12 @@ impl<'a> Shortener<'a> {
             }
             Method::Weighted => self.advance_weighted(room, until, budget),
             Method::Proof => {
-                if self.proof.is_none() {
-                    let bound = self.bound();
-                    self.proof = Some(Astar::new(self.space, Heuristic::Hmax, 1.0, bound, budget)?);
-                }
                 if self.proof.as_ref().is_some_and(|proof| proof.states() > room) {
                     self.proof = None;
                     return Ok(false);
                 }
-                self.advance_proof(self.meter.work + PROOF_TURN, budget).map(|()| true)
+                self.advance_proof(Heuristic::Hmax, self.meter.work + PROOF_TURN, budget)
+                    .map(|()| true)
             }
         }
     }
@@ -239,9 +271,13 @@ impl<'a> Shortener<'a> {
         }
     }
 
-    fn advance_proof(&mut self, until: u64, budget: &Budget) -> Result<()> {
+    fn advance_proof(&mut self, heuristic: Heuristic, until: u64, budget: &Budget) -> Result<()> {
         let bound = self.bound();
-        let Some(proof) = &mut self.proof else { return Ok(()) };
+        let proof = match &mut self.proof {
+            _ if self.is_optimal => return Ok(()),
+            Some(proof) => proof,
+            none => none.insert(Astar::new(self.space, heuristic, 1.0, bound, budget)?),
+        };
         proof.tighten(bound);
         match proof.run(until, budget, &mut self.meter)? {
             Status::Solved(plan) => (self.best, self.is_optimal) = (plan, true),
@@ -255,7 +291,7 @@ impl<'a> Shortener<'a> {
         if self.is_optimal {
             return Ok(false);
         }
-        let plan = eliminate::eliminate(
+        let plan = eliminate(
             self.space,
             plan,
             self.meter.work + ELIMINATION_WORK,
