@@ -112,9 +112,6 @@ fn conclude(
         Status::Unsolvable => return Ok(Verdict::Unsolvable),
         Status::Running | Status::GaveUp => return Ok(Verdict::GaveUp),
     };
-    if std::env::var("DBG").is_ok() {
-        eprint!("first {} {}k: ", plan.len(), meter.work / 1000);
-    } //DBG
     let mut shortener = Shortener::new(space, plan, config.finds_cheapest(task.has_equal_costs()));
     let improved = if config.anytime {
         match shortener.without_end(budget, on_gain) {

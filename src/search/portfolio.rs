@@ -34,7 +34,8 @@ impl Config {
         let lane = match self.search {
             _ if self.is_portfolio() => {
                 let complete = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: None };
-                let greedy = vec![EngineConfig::Agenda, EngineConfig::Restarts, EngineConfig::Guided];
+                let greedy =
+                    vec![EngineConfig::Agenda, EngineConfig::Restarts, EngineConfig::Guided];
                 return vec![greedy, vec![quick, complete]];
             }
             Search::Auto if heuristic == Heuristic::Blind => {
@@ -81,13 +82,13 @@ impl<'a> Lane<'a> {
             if self.engine.is_none() {
                 self.engine = config.build(self.space, budget)?;
             }
-            let run = self.engine.as_mut().map(|it| it.run(until - self.joined, budget, &mut self.meter));
+            let run =
+                self.engine.as_mut().map(|it| it.run(until - self.joined, budget, &mut self.meter));
             match run.transpose()? {
                 None | Some(Status::GaveUp) => {
                     self.engine = None;
                     self.configs.pop_front();
                 }
-                Some(status @ Status::Solved(_)) if std::env::var("DBG").is_ok() => { eprintln!("by {:?} w{}M at {:?}", config, self.meter.work / 1000000, budget.elapsed()); return Ok(status) } //DBG
                 Some(status) => return Ok(status),
             }
         }
@@ -123,22 +124,26 @@ impl<'a> Race<'a> {
     /// Runs to the end. The portfolio takes on the engines that are slow to set up.
     pub fn finish(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
         if self.is_portfolio {
+            // Alternation does all that the first lane's last engine does, so that gives way.
             let first = &mut self.lanes[0];
             first.configs.pop_back();
             first.engine.take_if(|_| first.configs.is_empty());
-            let tail = match std::env::var("TAIL").as_deref() { Ok("z") => EngineConfig::Alternation { restarts: true }, Ok("f") => EngineConfig::Bfws { heuristic: Heuristic::Hff, prune: None }, _ => //DBG
-            EngineConfig::LandmarkBfws
-            }; //DBG
-            first.configs.push_back(tail);
-            let joined = self.until - (self.until / 2).min(LONGEST_ROUND);
-            let lane = Lane::new(first.space, vec![EngineConfig::Alternation { restarts: std::env::var("RS").is_ok() }], joined);
-            self.lanes.push(lane);
+            first.configs.push_back(EngineConfig::LandmarkBfws);
+            let (space, joined) = (first.space, self.until - (self.until / 2).min(LONGEST_ROUND));
+            let lane =
+                |restarts| Lane::new(space, vec![EngineConfig::Alternation { restarts }], joined);
+            self.lanes.extend([false, true].map(lane));
             self.threads = None;
         }
         self.run(|_| true, budget, meter)
     }
 
-    fn run(&mut self, goes_on: impl Fn(&Self) -> bool, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+    fn run(
+        &mut self,
+        goes_on: impl Fn(&Self) -> bool,
+        budget: &Budget,
+        meter: &mut Meter,
+    ) -> Result<Status> {
         let space = self.lanes[0].space;
         if space.is_target(space.start) {
             return Ok(Status::Solved(Plan::new()));
@@ -161,7 +166,8 @@ impl<'a> Race<'a> {
     fn round(&mut self, budget: &Budget) -> Result<Status> {
         let Self { lanes, until, threads, .. } = self;
         let run = |lane: &mut Lane<'_>| lane.run(*until, budget);
-        let pool = (*until > HARD).then(|| threads.get_or_insert_with(|| budget.thread_pool(lanes.len())).as_ref());
+        let pool = (*until > HARD)
+            .then(|| threads.get_or_insert_with(|| budget.thread_pool(lanes.len())).as_ref());
         let statuses: Vec<_> = match pool.flatten() {
             Some(pool) => pool.install(|| lanes.par_iter_mut().map(run).collect()),
             None => {
@@ -169,17 +175,21 @@ impl<'a> Race<'a> {
                 let (mut answered, stops_early) = (false, *until <= HARD);
                 let each = lanes.iter_mut().map_while(|lane| {
                     let status = (!answered).then(|| run(lane))?;
-                    answered = stops_early && !matches!(status, Ok(Status::Running | Status::GaveUp));
+                    answered =
+                        stops_early && !matches!(status, Ok(Status::Running | Status::GaveUp));
                     Some(status)
                 });
                 each.collect()
             }
         };
         let mut answers = statuses.iter().flatten();
-        if let Some(answer) = answers.find(|it| matches!(it, Status::Solved(_) | Status::Unsolvable)) {
+        if let Some(answer) =
+            answers.find(|it| matches!(it, Status::Solved(_) | Status::Unsolvable))
+        {
             return Ok(answer.clone());
         }
-        if statuses.into_iter().collect::<Result<Vec<_>>>()?.iter().all(|it| *it == Status::GaveUp) {
+        if statuses.into_iter().collect::<Result<Vec<_>>>()?.iter().all(|it| *it == Status::GaveUp)
+        {
             return Ok(Status::GaveUp);
         }
         budget.check().map(|()| Status::Running)

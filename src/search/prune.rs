@@ -37,12 +37,15 @@ pub fn prune(task: &Task, budget: &Budget, meter: &mut Meter) -> Result<Pruning>
     if !mutexes.are_compatible(&task.goal) {
         return Ok(Pruning::Unsolvable);
     }
-    let origins: IdVec<OperatorId, _> = task.operators.ids().filter(|&it| mutexes.allows(it)).collect();
-    if std::env::var("DBG").is_ok() { eprintln!("h2 {} -> {} work {}M at {:?}", task.operators.len(), origins.len(), mutexes.work / 1000000, budget.elapsed()); } //DBG
+    let origins: IdVec<OperatorId, _> =
+        task.operators.ids().filter(|&it| mutexes.allows(it)).collect();
     if (task.operators.len() - origins.len()) * WORTHWHILE < task.operators.len() {
         return Ok(Pruning::Slight);
     }
-    let effects = |(id, effects): (_, &Vec<_>)| match task.performers[id].iter().any(|&it| mutexes.allows(it)) {
+    let effects = |(id, effects): (_, &Vec<_>)| match task.performers[id]
+        .iter()
+        .any(|&it| mutexes.allows(it))
+    {
         true => effects.clone(),
         false => Vec::new(),
     };

@@ -26,7 +26,7 @@ const BOOST: i64 = 100;
 /// Beside each state that is the best yet, one in this many gets a lookahead.
 const LOOKAHEAD_RATE: u32 = 8;
 /// The states that the first run may estimate without progress, where there are restarts.
-const FIRST_PATIENCE: usize = 500;
+const FIRST_PATIENCE: usize = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum List {
@@ -70,6 +70,8 @@ impl Node {
 }
 
 pub struct Alternation<'a> {
+    /// From 1 where there are restarts, and else 0.
+    run: u64,
     expander: Expander<'a>,
     ff: Guided<'a>,
     landmarks: Box<dyn Evaluator + 'a>,
@@ -92,10 +94,20 @@ pub struct Alternation<'a> {
 }
 
 impl<'a> Alternation<'a> {
+    /// With `restarts`, it starts afresh whenever progress has stalled for ever longer, with other
+    /// tie-breaking and another guide in the place of hFF.
     pub fn new(space: Space<'a>, restarts: bool, budget: &Budget) -> Result<Self> {
+        Self::run_number(u64::from(restarts), space, budget)
+    }
+
+    fn run_number(run: u64, space: Space<'a>, budget: &Budget) -> Result<Self> {
         Ok(Self {
+            run,
             expander: Expander::new(space),
-            ff: space.relaxations.guided(budget)?,
+            ff: match run % 3 {
+                0 => space.relaxations.guided(budget)?,
+                kind => space.relaxations.unguarded(kind == 1, budget)?,
+            },
             landmarks: space.relaxations.evaluator(
                 Heuristic::Landmarks,
                 Weighting::Unit,
@@ -110,9 +122,13 @@ impl<'a> Alternation<'a> {
             types: IndexMap::default(),
             turns: [0; 6],
             best: [u32::MAX; 2],
-            rng: fastrand::Rng::with_seed(1),
+            rng: fastrand::Rng::with_seed(1 + run),
             progressed: 0,
-            patience: if restarts { FIRST_PATIENCE } else { usize::MAX },
+            patience: if run == 0 {
+                usize::MAX
+            } else {
+                FIRST_PATIENCE.saturating_mul(2usize.saturating_pow(run as u32 / 3))
+            },
         })
     }
 
@@ -256,8 +272,7 @@ impl<'a> Alternation<'a> {
 impl Engine for Alternation<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
         if self.nodes.len() - self.progressed > self.patience {
-            let (rng, patience) = (self.rng.fork(), self.patience + self.patience / 2);
-            *self = Self { rng, patience, ..Self::new(self.expander.space, true, budget)? };
+            *self = Self::run_number(self.run + 1, self.expander.space, budget)?;
             meter.spend(self.expander.space.task.size);
         }
         if self.nodes.is_empty() {

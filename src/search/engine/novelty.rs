@@ -16,7 +16,7 @@ use crate::task::{Bits, Fact, FluentId, State, Task, Word, fluents_of};
 
 /// Once the tables of pairs and larger tuples reach this many words, they count as seen. That
 /// loses guidance, never a proof: only engines that prove nothing drop states for want of novelty.
-const MOST_WORDS: usize = 48 << 20;
+const MOST_WORDS: usize = 24 << 20;
 
 /// States are compared only with those of the same partition.
 pub type Partition = (u32, u32);

@@ -144,14 +144,6 @@ impl Engine for Restarts<'_> {
         let Some(stage) = self.stage(choice, budget, meter)? else {
             self.urgency[choice.0] += 1;
             self.restarts += 1;
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "restart {} at {} {:?}",
-                    self.restarts,
-                    self.plan.len(),
-                    budget.elapsed()
-                );
-            } //DBG
             (self.state, self.plan) = (space.start.to_vec(), Plan::new());
             return Ok(if self.restarts == RESTARTS { Status::GaveUp } else { Status::Running });
         };

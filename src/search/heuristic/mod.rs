@@ -180,7 +180,13 @@ impl<'t> Relaxations<'t> {
             RelaxedExploration::new(self.plain(budget)?),
             self.guarded(budget)?.map(RelaxedExploration::new),
         );
-        Ok(Guided { goal: self.task.goal.clone(), plain, guarded, by_guarded: false })
+        Ok(Guided { goal: self.task.goal.clone(), plain, guarded, by_guarded: false, sums: false })
+    }
+
+    /// Another guide, for variety: hadd if it `sums` and else hFF, on costs and without guards.
+    pub fn unguarded(&self, sums: bool, budget: &Budget) -> Result<Guided<'_>> {
+        let plain = RelaxedExploration::new(self.weighted(Weighting::CostPlusOne, budget)?);
+        Ok(Guided { goal: self.task.goal.clone(), plain, guarded: None, by_guarded: false, sums })
     }
 }
 
@@ -244,6 +250,7 @@ pub struct Guided<'r> {
     plain: RelaxedExploration<'r>,
     guarded: Option<RelaxedExploration<'r>>,
     by_guarded: bool,
+    sums: bool,
 }
 
 /// Added to an estimate that the guards would not allow.
@@ -274,7 +281,7 @@ impl<'r> Guided<'r> {
 
 impl Evaluator for Guided<'_> {
     fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32> {
-        self.measure(visit.state, meter).map(|(steps, _)| steps)
+        self.measure(visit.state, meter).map(|(steps, cost)| if self.sums { cost } else { steps })
     }
 
     fn prefers(&self, step: Move) -> bool {

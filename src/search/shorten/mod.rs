@@ -23,7 +23,11 @@ const PROOF_TURN: u64 = 2_000_000;
 
 /// By default, a proof is tried in earnest for plans of up to this many steps.
 const PROVABLE: usize = 8;
+const PROOF_WORK: u64 = 200_000;
 const GLANCE_WORK: u64 = 20_000;
+
+/// Below a plan of up to this many steps, the default beam can afford to try every move.
+const SHALLOW: usize = 16;
 
 const FIRST_WEIGHT: f64 = 5.0;
 
@@ -64,15 +68,12 @@ pub struct Shortener<'a> {
     weight: f64,
 }
 
-fn knob(name: &str, default: u64) -> u64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-} //DBG
 /// The work spent on shortening by default. A plan that came at once is as a rule as short as can
 /// be. Past that it gets a few milliseconds, and up to three times a long first search's work.
 fn allowance(first_work: u64) -> u64 {
     let square = first_work.saturating_mul(first_work);
-    let brief = (square / knob("A", 4000)).min(knob("CAP", 3000) * 1000);
-    brief.max((square / 16_000_000).min(3 * first_work).min(200_000_000)) + knob("B", 20) * 1000
+    let brief = (square / 5000).min(3_000_000);
+    brief.max((square / 16_000_000).min(3 * first_work).min(200_000_000)) + 20_000
 }
 
 /// The start is no goal, so every plan has a step.
@@ -97,10 +98,10 @@ impl<'a> Shortener<'a> {
     pub fn briefly(&mut self, first_work: u64, budget: &Budget) -> Result<()> {
         self.offer(self.best.clone(), budget)?;
         let until = self.meter.work + allowance(first_work);
-        let is_short = self.best.len() <= knob("SHORT", 16) as usize;
+        let is_short = self.best.len() <= SHALLOW;
         self.improve(&self.methods(&[!is_short]), until, budget, &mut |_| Ok(()))?;
         // The states to rule out multiply with each step, so a long plan gets only a glance.
-        let work = if self.best.len() <= PROVABLE { knob("PW", 400) * 1000 } else { GLANCE_WORK };
+        let work = if self.best.len() <= PROVABLE { PROOF_WORK } else { GLANCE_WORK };
         if work < 20 * self.space.task.size as u64 {
             return Ok(());
         }
@@ -163,29 +164,10 @@ impl<'a> Shortener<'a> {
             let (before, rank) = (self.meter, self.rank(&self.best));
             let goes_on = self.take_turn(worker.method, worker.turns, until, budget)?;
             worker.turns = worker.turns.wrapping_add(1);
-            worker.work = if goes_on {
-                worker.work
-                    + (self.meter.work - before.work)
-                        * if worker.method == Method::Neighbourhood {
-                            knob("NW", 1)
-                        } else if worker.method == Method::Repair {
-                            knob("RW", 1)
-                        } else {
-                            knob("BW", 1)
-                        }
-            } else {
-                u64::MAX
-            };
-            if std::env::var("DBG").is_ok() && (self.rank(&self.best) < rank || self.is_optimal) {
-                eprint!(
-                    "{}{}:{}@{}k({}k) ",
-                    &format!("{:?}", worker.method).replace(" { preferred_only: ", "")[..5],
-                    worker.turns,
-                    self.best.len(),
-                    worker.work / 1000,
-                    self.meter.work / 1000
-                );
-            } //DBG
+            // The neighbourhood gains least for its work, so it gets a smaller share.
+            let charge = if worker.method == Method::Neighbourhood { 4 } else { 1 };
+            let spent = charge * (self.meter.work - before.work);
+            worker.work = if goes_on { worker.work + spent } else { u64::MAX };
             if self.rank(&self.best) < rank {
                 on_gain(&self.best)?;
             }
