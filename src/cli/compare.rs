@@ -120,6 +120,7 @@ fn measure(
             *kept = Some(session);
             answer
         });
+    let has_costs = result.as_ref().is_ok_and(|answer| answer.has_costs);
     let (status, length, cost) = match result {
         Ok(answer) => (answer.status, answer.length(), answer.cost),
         Err(error) => {
@@ -143,6 +144,7 @@ fn measure(
         status,
         length,
         cost,
+        has_costs,
         expanded: statistics.expanded,
         generated: statistics.generated,
         seconds: budget.elapsed().as_secs_f64(),

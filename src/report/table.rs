@@ -17,6 +17,8 @@ pub struct Row {
     pub generated: u64,
     pub seconds: f64,
     pub cost: Option<Decimal>,
+    #[serde(skip)]
+    pub has_costs: bool,
 }
 
 #[derive(Serialize)]
@@ -40,7 +42,9 @@ const HEADER: [&str; 9] = [
 /// The columns from here on are numbers.
 const FIRST_NUMBER: usize = 4;
 
-fn cells(rows: &[Row], missing: &str) -> Vec<[String; 9]> {
+/// The last column would only repeat the length, unless some problem has costs.
+fn cells(rows: &[Row], missing: &str) -> Vec<Vec<String>> {
+    let columns = HEADER.len() - usize::from(!rows.iter().any(|row| row.has_costs));
     let line = |row: &Row| {
         [
             row.problem.clone(),
@@ -54,14 +58,15 @@ fn cells(rows: &[Row], missing: &str) -> Vec<[String; 9]> {
             row.cost.map_or(missing.into(), |it| it.to_string()),
         ]
     };
-    std::iter::once(HEADER.map(String::from)).chain(rows.iter().map(line)).collect()
+    let lines = std::iter::once(HEADER.map(String::from)).chain(rows.iter().map(line));
+    lines.map(|line| line.into_iter().take(columns).collect()).collect()
 }
 
 pub fn aligned(rows: &[Row]) -> String {
     let mut lines = cells(rows, "-");
     lines.iter_mut().for_each(|line| line[0] = line[0].replace(char::is_control, "\u{fffd}"));
     let widths: [usize; 9] = std::array::from_fn(|column| {
-        lines.iter().map(|it| it[column].chars().count()).max().unwrap_or(0)
+        lines.iter().filter_map(|it| it.get(column)).map(|it| it.chars().count()).max().unwrap_or(0)
     });
     let pad = |(column, cell): (usize, &String)| {
         let width = widths[column];
@@ -85,7 +90,8 @@ pub fn csv(rows: &[Row]) -> String {
             cell
         }
     };
-    cells(rows, "").into_iter().map(|line| line.map(quote).join(",") + "\n").collect()
+    let line = |cells: Vec<String>| Vec::from_iter(cells.into_iter().map(quote)).join(",") + "\n";
+    cells(rows, "").into_iter().map(line).collect()
 }
 
 #[derive(Serialize)]

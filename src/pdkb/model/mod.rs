@@ -12,6 +12,7 @@ mod derived;
 mod expression;
 mod init;
 mod lifted;
+mod numeric;
 mod plan;
 mod plan_layout;
 mod reserved;
