@@ -98,8 +98,8 @@ impl<'a> Shortener<'a> {
     pub fn briefly(&mut self, first_work: u64, budget: &Budget) -> Result<()> {
         self.offer(self.best.clone(), budget)?;
         let until = self.meter.work + allowance(first_work);
-        let is_short = self.best.len() <= SHALLOW;
-        self.improve(&self.methods(&[!is_short]), until, budget, &mut |_| Ok(()))?;
+        let beams: &[_] = if self.best.len() <= SHALLOW { &[true, false] } else { &[true] };
+        self.improve(&self.methods(beams), until, budget, &mut |_| Ok(()))?;
         // The states to rule out multiply with each step, so a long plan gets only a glance.
         let work = if self.best.len() <= PROVABLE { PROOF_WORK } else { GLANCE_WORK };
         if work < 20 * self.space.task.size as u64 {
