@@ -16,21 +16,27 @@ use crate::task::{OperatorId, State};
 const NEARBY_WORK: u64 = 100_000;
 
 /// Weak plans may stop at any node, and avoid forbidden steps.
-struct ToAnyNode<'a>(&'a Partials<NodeId>, &'a DeadEnds<'a>);
+struct ToAnyNode<'a> {
+    nodes: &'a Partials<NodeId>,
+    dead_ends: &'a DeadEnds<'a>,
+    may_branch: bool,
+}
 
 impl Steering for ToAnyNode<'_> {
     fn is_target(&self, state: &State) -> bool {
-        self.0.covering(state).next().is_some()
+        self.nodes.covering(state).next().is_some()
     }
 
     fn allows(&self, operator: OperatorId, state: &State) -> bool {
-        self.1.bar(operator, state).is_none()
+        (self.may_branch || self.dead_ends.task.operators[operator].outcomes.len() == 1)
+            && self.dead_ends.bar(operator, state).is_none()
     }
 }
 
 impl ToAnyNode<'_> {
     fn space<'a>(&'a self, start: &'a State) -> Space<'a> {
-        Space { task: self.1.task, relaxations: &self.1.relaxations, start, steering: Some(self) }
+        let DeadEnds { task, relaxations, .. } = self.dead_ends;
+        Space { task, relaxations, start, steering: Some(self) }
     }
 }
 
@@ -46,23 +52,25 @@ pub fn plan(
     if dead_ends.reason(start).is_some() {
         return Ok(Status::Unsolvable);
     }
-    let steering = ToAnyNode(nodes, dead_ends);
-    if steering.is_target(start) {
+    if nodes.covering(start).next().is_some() {
         return Ok(Status::Solved(Plan::new()));
     }
-    // Most mishaps are mended in a step or two. The heuristics would miss that, as they aim at the
-    // goal, and a plan all the way there makes the policy far larger.
-    if config.is_portfolio() {
-        let until = meter.work + NEARBY_WORK + 8 * dead_ends.task.size as u64;
+    // Most mishaps are mended in a few steps. The heuristics would miss that, as they aim at the
+    // goal, and a plan all the way there makes the policy far larger. Steps that cannot go wrong
+    // are best, since they open no further outcomes.
+    for may_branch in [false, true].into_iter().filter(|_| config.is_portfolio()) {
+        let steering = ToAnyNode { nodes, dead_ends, may_branch };
+        let until = meter.work + NEARBY_WORK + 6 * dead_ends.task.size as u64;
         match Breadth::new(steering.space(start), None, budget)?.run(until, budget, meter)? {
             Status::Running => {}
+            Status::Unsolvable if !may_branch => {}
             status => return Ok(status),
         }
     }
     if dead_ends.reason_if_evident(start, budget)?.is_some() {
         return Ok(Status::Unsolvable);
     }
-    let (steering, before) = (ToAnyNode(nodes, dead_ends), meter.work);
+    let (steering, before) = (ToAnyNode { nodes, dead_ends, may_branch: true }, meter.work);
     let space = steering.space(start);
     let mut race = Race::new(space, config);
     let status = match race.begin(budget, meter)? {
