@@ -20,6 +20,7 @@ const SHIPPED: &[(&str, &str)] = shipped![
     "public-announcement",
     "semi-private-announcement",
     "lie",
+    "bridge",
     "sally-anne",
     "corridor",
     "grapevine",
