@@ -1,6 +1,7 @@
 //! Seeded property tests that span modules. Each holds the planner against the naive reading in
 //! [`crate::testing`], on random problems under both semantics and with projections.
 
+mod classical;
 mod compiling;
 mod grounding;
 mod kripke;

@@ -2,20 +2,23 @@
 
 use fastrand::Rng;
 
+use super::engine::EngineConfig;
 use super::heuristic::{Relaxations, Visit, Weighting};
 use super::registry::StateId;
 use super::*;
 use crate::support::id::{Id, IdVec, ids};
 use crate::task::policy::{NodeId, PolicyKind};
 use crate::task::{
-    Axiom, Bits, Conjunction, Effect, Fact, FluentId, Operator, OutcomeId, Strips, conjunction,
+    Axiom, Bits, Conjunction, Effect, Fact, FluentId, Mutexes, Operator, OutcomeId, Strips,
+    conjunction,
 };
 use crate::testing::exhaustive::Graph;
 use crate::testing::seeds;
 
 type Values = Vec<bool>;
 
-/// The fluents in use are spread over two words. The last two are derived, one from the other.
+/// The fluents in use are spread over two words. The last two are derived, one from the other,
+/// and on some seeds from each other.
 const FLUENTS: usize = 100;
 
 fn random_strips(seed: u64, branching: bool) -> Strips {
@@ -41,7 +44,13 @@ fn random_strips(seed: u64, branching: bool) -> Strips {
         let bodies = 0..rng.usize(1..=2);
         strips.axioms.extend(bodies.map(|_| Axiom { head, body: facts(&mut rng, 1, 2) }));
     }
-    strips.axioms.last_mut().unwrap().body.push(Fact::of(derived[0], rng.bool()));
+    let is_recursive = seed % 3 == 1;
+    strips.axioms.last_mut().unwrap().body.push(Fact::of(derived[0], rng.bool() || is_recursive));
+    if is_recursive {
+        let body =
+            conjunction(facts(&mut rng, 0, 1).into_iter().chain([Fact::of(derived[1], true)]));
+        strips.axioms.insert(0, Axiom { head: derived[0], body });
+    }
     strips.forbidden.extend(seed.is_multiple_of(5).then(|| facts(&mut rng, 2, 3)));
     for _ in 0..rng.usize(4..12) {
         let mut outcomes = smallvec::SmallVec::new();
@@ -59,7 +68,61 @@ fn random_strips(seed: u64, branching: bool) -> Strips {
         }
         strips.operators.push(Operator { precondition: test(&mut rng, 0, 3), outcomes, cost: 1 });
     }
+    for operator in strips.operators.iter_mut().filter(|_| seed % 2 == 1) {
+        // The largest makes the relaxation round its weights.
+        operator.cost = [0, 1, 2, 3, 7, 40, 5_000_001][rng.usize(..7)];
+    }
     strips
+}
+
+/// Fluents spread by conditional adds, and the goal wants some never to be added.
+fn spreading_strips(seed: u64) -> Strips {
+    let mut rng = Rng::with_seed(seed);
+    let (holders, items) = (rng.usize(3..5), rng.usize(2..4));
+    let has = |holder: usize, item: usize| Fact::of(FluentId::new(12 * item + holder), true);
+    let mut strips = Strips { fluents: FLUENTS, ..Strips::default() };
+    strips.init = (0..items).map(|item| has(item, item).fluent()).collect();
+    let all = (0..holders).flat_map(|holder| (0..items).map(move |item| (holder, item)));
+    strips.goal = conjunction(all.filter(|it| it.0 != it.1).filter_map(|(holder, item)| {
+        [None, Some(has(holder, item).opposite()), Some(has(holder, item)), Some(has(holder, item))]
+            [rng.usize(..4)]
+    }));
+    for (a, b) in (0..holders).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        let ways = (0..items).flat_map(|item| [(a, b, item), (b, a, item)]);
+        let pass = |(from, to, item)| Effect {
+            condition: conjunction([has(from, item)]),
+            changes: conjunction([has(to, item)]),
+        };
+        let outcome = strips.outcomes.push(ways.filter(|_| rng.u8(..8) > 0).map(pass).collect());
+        let needs = Fact::of(has(a, rng.usize(..items)).fluent(), rng.bool());
+        let precondition = conjunction((rng.u8(..6) == 0).then_some(needs));
+        strips.operators.push(Operator {
+            precondition,
+            outcomes: [outcome].into_iter().collect(),
+            cost: 1,
+        });
+    }
+    strips
+}
+
+fn either_strips(seed: u64) -> Strips {
+    if seed % 4 < 2 { random_strips(seed, false) } else { spreading_strips(seed) }
+}
+
+fn bits(values: &Values) -> Vec<u64> {
+    let mut state = vec![0; FLUENTS.div_ceil(64)];
+    ids(FLUENTS).zip(values).for_each(|(fluent, &value)| state.set(Fact::of(fluent, value)));
+    state
+}
+
+/// The least cost to the goal from each state of the graph.
+fn cheapest(strips: &Strips, graph: &Graph<Values>) -> Vec<Option<u64>> {
+    graph.cheapest(|values| {
+        let applicable = strips.operators.iter().filter(|it| holds(values, &it.precondition));
+        applicable
+            .filter_map(|it| Some((after(strips, values, it.outcomes[0])?, it.cost)))
+            .collect()
+    })
 }
 
 fn packed(strips: Strips) -> Task {
@@ -71,7 +134,8 @@ fn holds(values: &Values, facts: &[Fact]) -> bool {
 }
 
 fn with_derived(strips: &Strips, mut values: Values) -> Values {
-    for head in FLUENTS - 2..FLUENTS {
+    values[FLUENTS - 2..].fill(false);
+    for head in (FLUENTS - 2..FLUENTS).cycle().take(6) {
         let mut own = strips.axioms.iter().filter(|axiom| axiom.head.index() == head);
         values[head] = own.any(|axiom| holds(&values, &axiom.body));
     }
@@ -156,13 +220,14 @@ fn configs() -> Vec<Config> {
 fn every_engine_agrees_with_exhaustive_search() {
     let (configs, mut tally) = (configs(), [0; 3]);
     for seed in seeds(400) {
-        let strips = random_strips(seed, false);
-        let (shortest, task) = (graph(&strips, true).shortest()[0], packed(strips.clone()));
+        let strips =
+            if seed % 8 == 0 { spreading_strips(seed) } else { random_strips(seed, false) };
+        let (least, task) = (cheapest(&strips, &graph(&strips, true))[0], packed(strips.clone()));
         for config in &configs {
             let (context, mut gains) = (format!("seed {seed}, {config:?}"), Vec::new());
             let mut on_gain = |plan: &Plan| {
                 assert_valid(&strips, plan, &context);
-                gains.push(plan.len());
+                gains.push((cost_of(plan, &task), plan.len()));
                 Ok(())
             };
             match find_plan(
@@ -178,19 +243,21 @@ fn every_engine_agrees_with_exhaustive_search() {
                     assert_valid(&strips, &plan, &context);
                     assert!(
                         claimed
-                            || !(config.optimal || config.anytime || config.finds_cheapest(true)),
+                            || !(config.optimal
+                                || config.anytime
+                                || config.finds_cheapest(task.has_equal_costs())),
                         "{context}"
                     );
-                    assert!(!claimed || Some(plan.len()) == shortest, "{context}");
+                    assert!(!claimed || Some(cost_of(&plan, &task)) == least, "{context}");
                     assert!(
                         gains.is_sorted_by(|a, b| a > b)
-                            && (!config.anytime || gains.last() == Some(&plan.len())),
+                            && (!config.anytime || gains.last().map(|it| it.0) == least),
                         "{context}"
                     );
                     tally[0] += 1;
                 }
                 Verdict::Unsolvable => {
-                    assert!(shortest.is_none() && !config.search.has_width(), "{context}");
+                    assert!(least.is_none() && !config.search.has_width(), "{context}");
                     tally[1] += 1;
                 }
                 Verdict::GaveUp => {
@@ -206,36 +273,123 @@ fn every_engine_agrees_with_exhaustive_search() {
 #[test]
 fn hmax_is_admissible_and_no_heuristic_invents_a_dead_end() {
     for seed in seeds(300) {
-        let strips = random_strips(seed, false);
-        let (graph, task) = (graph(&strips, true), packed(strips));
+        let strips = either_strips(seed);
+        let graph = graph(&strips, true);
+        let (least, task) = (cheapest(&strips, &graph), packed(strips));
         let relaxations = Relaxations::new(&task);
         let mut evaluators = Heuristic::ALL
             .map(|it| relaxations.evaluator(it, Weighting::Cost, &Budget::unlimited()).unwrap());
-        for (values, distance) in graph
-            .states
-            .iter()
-            .zip(graph.shortest())
-            .filter_map(|(it, distance)| Some((it, distance? as u32)))
+        for (values, distance) in
+            graph.states.iter().zip(least).filter_map(|(it, cost)| Some((it, cost?)))
         {
-            let mut state = vec![0; task.words];
-            ids(FLUENTS)
-                .zip(values)
-                .for_each(|(fluent, &value)| state.set(Fact::of(fluent, value)));
+            let state = bits(values);
             let visit = Visit { state: &state, id: StateId::START, parent: None };
-            let estimates = evaluators
-                .each_mut()
-                .map(|it| it.estimate(visit, &mut Meter::default()).expect("no dead end"));
+            let estimates = evaluators.each_mut().map(|it| {
+                u64::from(it.estimate(visit, &mut Meter::default()).expect("no dead end"))
+                    * it.unit()
+            });
             let [blind, _, hmax, hadd, hff, _] = estimates;
             assert!(
                 blind <= distance && hmax <= distance && hmax <= hadd && hff <= hadd,
                 "seed {seed}: {estimates:?}, {distance}"
             );
             assert!(
-                estimates.iter().all(|&it| (it == 0) == (distance == 0)),
+                !task.has_equal_costs() || estimates.iter().all(|&it| (it == 0) == (distance == 0)),
                 "seed {seed}: {estimates:?}"
             );
         }
     }
+}
+
+#[test]
+fn no_learned_dead_end_has_a_plan() {
+    let (budget, mut tally) = (Budget::unlimited(), [0; 2]);
+    for seed in seeds(1500) {
+        let strips = either_strips(seed);
+        let (graph, task) = (graph(&strips, true), packed(strips));
+        let live: Vec<_> =
+            graph.states.iter().zip(graph.shortest()).filter(|it| it.1.is_some()).collect();
+        let relaxations = Relaxations::new(&task);
+        let paired = relaxations.careful(&budget).unwrap().map(|it| &it.paired);
+        for values in graph.states.iter().take(200) {
+            let learned = [relaxations.plain(&budget).ok(), paired]
+                .map(|it| it?.dead_end(&task, &bits(values), &budget).unwrap());
+            for reason in learned.iter().flatten() {
+                assert!(
+                    holds(values, reason) && !live.iter().any(|it| holds(it.0, reason)),
+                    "seed {seed}"
+                );
+            }
+            tally[0] += usize::from(learned[0].is_some());
+            tally[1] += usize::from(learned[0].is_none() && learned[1].is_some());
+        }
+    }
+    assert!(tally.iter().all(|&count| count > 30), "{tally:?}");
+}
+
+#[test]
+fn mutexes_rule_out_nothing_that_is_on_a_plan() {
+    let (budget, mut ruled_out) = (Budget::unlimited(), 0);
+    for seed in seeds(1500) {
+        let strips = random_strips(seed, seed % 4 == 0);
+        let (graph, task) = (graph(&strips, true), packed(strips.clone()));
+        let facts = |values: &Values| {
+            Vec::from_iter(ids(FLUENTS).step_by(12).map(|it| bits(values).fact(it)))
+        };
+        let mut mutexes = Mutexes::forward(&task, u64::MAX, &budget).unwrap();
+        assert!(graph.states.iter().all(|it| mutexes.are_compatible(&facts(it))), "seed {seed}");
+        let forward = task.operators.ids().filter(|&it| mutexes.allows(it)).count();
+        mutexes.refine(&task, &budget).unwrap();
+        let live: Vec<_> = graph
+            .states
+            .iter()
+            .zip(graph.shortest())
+            .filter_map(|it| it.1.and(Some(it.0)))
+            .collect();
+        assert!(live.iter().all(|it| mutexes.are_compatible(&facts(it))), "seed {seed}");
+        for (_, operator) in task.operators.entries().filter(|it| !mutexes.allows(it.0)) {
+            let sources = live.iter().filter(|it| holds(it, &operator.precondition));
+            let mut results = sources.flat_map(|it| {
+                operator.outcomes.iter().filter_map(|&outcome| after(&strips, it, outcome))
+            });
+            assert!(!results.any(|it| live.contains(&&it)), "seed {seed}");
+        }
+        ruled_out += usize::from(!live.is_empty())
+            * (forward - task.operators.ids().filter(|&it| mutexes.allows(it)).count());
+    }
+    assert!(ruled_out > 30, "{ruled_out}");
+}
+
+/// Small tasks never get as far as these in the portfolio.
+#[test]
+fn the_engines_for_hard_tasks_agree_with_exhaustive_search() {
+    let (budget, mut solved) = (Budget::unlimited(), [0; 3]);
+    for seed in seeds(800) {
+        let strips = either_strips(seed);
+        let (shortest, task) = (graph(&strips, true).shortest()[0], packed(strips.clone()));
+        let relaxations = Relaxations::new(&task);
+        let space =
+            Space { task: &task, relaxations: &relaxations, start: &task.start, steering: None };
+        let configs = [
+            EngineConfig::Restarts,
+            EngineConfig::LandmarkBfws,
+            EngineConfig::Alternation { restarts: seed % 2 == 0 },
+        ];
+        for (config, solved) in configs.into_iter().zip(&mut solved).filter(|_| shortest != Some(0))
+        {
+            let Some(mut engine) = config.build(space, &budget).unwrap() else { continue };
+            let context = format!("seed {seed}, {config:?}");
+            match engine.run(u64::MAX, &budget, &mut Meter::default()).unwrap() {
+                Status::Solved(plan) => {
+                    assert_valid(&strips, &plan, &context);
+                    *solved += 1;
+                }
+                Status::Unsolvable => assert!(shortest.is_none(), "{context}"),
+                _ => assert_eq!(config, EngineConfig::Restarts, "{context}"),
+            }
+        }
+    }
+    assert!(solved.iter().all(|&count| count > 50), "{solved:?}");
 }
 
 #[test]

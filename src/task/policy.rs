@@ -192,7 +192,7 @@ mod tests {
             node(None, &[]),
         ];
         let merged = Controller { nodes: unrolled.into_iter().collect() }.rooted_at(NodeId::START);
-        assert_eq!(merged.nodes[..], [node(try_, &[1, 2]), node(None, &[]), node(wait, &[0])]);
+        assert_eq!(*merged.nodes, [node(try_, &[1, 2]), node(None, &[]), node(wait, &[0])]);
         let line = Controller::line([("go", 1, None); 5]);
         assert_eq!(line.rooted_at(NodeId::START), line);
     }

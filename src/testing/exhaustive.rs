@@ -68,6 +68,25 @@ impl<S: Clone + Eq + Hash> Graph<S> {
         self.distances(false, &vec![true; self.states.len()])
     }
 
+    /// Each state's least cost to the goal, given each one's successors with their costs.
+    pub fn cheapest(&self, successors: impl Fn(&S) -> Vec<(S, u64)>) -> Vec<Option<u64>> {
+        let ids: HashMap<_, _> = self.states.iter().zip(0..).collect();
+        let numbered =
+            |state| Vec::from_iter(successors(state).iter().map(|it| (ids[&it.0], it.1)));
+        let edges: Vec<Vec<(usize, u64)>> = self.states.iter().map(numbered).collect();
+        let mut costs: Vec<_> = self.goals.iter().map(|&goal| goal.then_some(0)).collect();
+        loop {
+            let best = |(edges, own): (&Vec<(usize, u64)>, &Option<u64>)| {
+                edges.iter().filter_map(|it| Some(costs[it.0]? + it.1)).chain(*own).min()
+            };
+            let lower: Vec<_> = edges.iter().zip(&costs).map(best).collect();
+            if lower == costs {
+                return costs;
+            }
+            costs = lower;
+        }
+    }
+
     pub fn has_policy(&self, kind: PolicyKind) -> bool {
         let mut safe = vec![true; self.states.len()];
         loop {
