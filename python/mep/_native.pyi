@@ -6,7 +6,9 @@ _DiagnosticRow: TypeAlias = tuple[bool, str, str, str | None, tuple[str, int, in
 _BeliefRow: TypeAlias = tuple[
     str, list[tuple[str, bool]], bool, str | None, str, list[str], str, bool
 ]
-_ValidationRow: TypeAlias = tuple[bool, int | None, list[str], str, list[_DiagnosticRow], float | None]
+_ValidationRow: TypeAlias = tuple[
+    bool, int | None, list[str], str, list[_DiagnosticRow], float | None
+]
 _Reading: TypeAlias = tuple[str, int | None, list[str] | None]
 
 def main(words: list[str]) -> int: ...

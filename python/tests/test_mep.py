@@ -208,3 +208,11 @@ def test_the_example_and_the_manual_run(monkeypatch):
         test = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
         failed, attempted = doctest.DocTestRunner().run(test)
         assert attempted and not failed
+
+
+def test_costs_are_given_for_plans_and_verdicts():
+    problem = shipped("bridge")
+    solution = problem.solve()
+    assert (solution.cost, solution.is_optimal, solution.is_shortest) == (4.5, True, False)
+    assert [problem.validate([it]).cost for it in ("(lie)", "(show)")] == [10, None]
+    assert shipped("lie").solve().cost == 1

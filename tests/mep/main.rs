@@ -1,6 +1,9 @@
 //! Tests of the real binary and the public API, in one executable so that they link once.
 
 mod command_line;
+mod costs;
+mod dead_ends;
+mod derived;
 mod diagnostics;
 mod docs;
 mod domains;
