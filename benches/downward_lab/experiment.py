@@ -1,0 +1,105 @@
+#!/usr/bin/env python3
+"""Runs mep and a peer over a folder of problems with Downward Lab. See docs/benchmarks.md.
+
+Settings come from the environment, since on Slurm Lab calls this script again for each step.
+"""
+
+import os
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+from downward.reports.absolute import AbsoluteReport
+from lab.environments import Environment, LocalEnvironment, SlurmEnvironment
+from lab.experiment import Experiment
+from lab.reports import Attribute, geometric_mean
+from mep_parser import make_parser
+from tasks import Task, sample, tasks_in
+
+
+def setting(name: str, default: str | None = None) -> str:
+    value = os.environ.get(f"MEP_{name}", default)
+    return sys.exit(f"set MEP_{name}; see docs/benchmarks.md") if value is None else value
+
+
+MEP = os.path.abspath(shutil.which(setting("BINARY", "mep")) or sys.exit("set MEP_BINARY"))
+SECONDS, MEGABYTES = int(setting("SECONDS", "10")), int(setting("MEGABYTES", "2048"))
+
+
+class Cluster(SlurmEnvironment):  # type: ignore[misc]
+    MAX_TASKS = 1000
+
+
+def environment() -> Environment:
+    if not (partition := setting("SLURM_PARTITION", "")):
+        return LocalEnvironment(processes=int(setting("PROCESSES", "1")))
+    return Cluster(
+        partition=partition,
+        qos=setting("SLURM_QOS", "normal"),
+        memory_per_cpu=f"{MEGABYTES + 512}M",
+        export=["PATH", *(name for name in os.environ if name.startswith("MEP_"))],
+    )
+
+
+def chosen_tasks() -> list[Task]:
+    root = Path(setting("BENCHMARKS")).resolve()
+    folders = [root / name for name in setting("DOMAINS", "").split()]
+    folders = folders or [root, *sorted(filter(Path.is_dir, root.iterdir()))]
+    for folder in folders:
+        if not folder.is_dir():
+            sys.exit(f"{folder} is not a folder")
+    count = int(setting("PER_DOMAIN", "0"))
+    tasks = [task for folder in folders for task in sample(tasks_in(folder), count)]
+    return tasks or sys.exit(f"there is no problem in {root}")
+
+
+def redirected(command: list[str], output: str, seconds: str = "/dev/null") -> list[str]:
+    """Keeps the output apart from other commands', and times to less than Lab's whole seconds."""
+    script = f'TIMEFORMAT=%R; {{ time "$@" > {output} 2>&3; }} 3>&2 2> {seconds}'
+    return ["bash", "-c", script, "bash", *command]
+
+
+def add_run(experiment: Experiment, task: Task, name: str, peer: str | None) -> None:
+    run = experiment.add_run()
+    json = ["--format", "json", "--trace", "none"]
+    if peer is None:
+        limits = ["--time-limit", str(SECONDS), "--memory-limit", str(MEGABYTES), "--threads", "1"]
+        command = [MEP, "solve", *task.files, *limits, *json, *shlex.split(setting("FLAGS", ""))]
+        # mep keeps to its own limits, and Lab's is for the case that it does not.
+        command = redirected(command, "answer.json", "seconds")
+        run.add_command("planner", command, time_limit=SECONDS + 5)
+    else:
+        names = {"domain": task.domain or "", "problem": task.problem, "plan": "plan"}
+        command = [word.format(**names) for word in shlex.split(peer)]
+        command = [word for word in command if word]
+        command = redirected(command, "peer.log", "seconds")
+        run.add_command("planner", command, time_limit=SECONDS, memory_limit=MEGABYTES)
+        validate = [MEP, "validate", *task.files, "--plan", "plan", *json]
+        run.add_command("validate", redirected(validate, "answer.json"), time_limit=6 * SECONDS)
+    domain, problem = task.problem.parent.name, task.problem.name
+    properties = {"algorithm": name, "domain": domain, "problem": problem, "time_limit": SECONDS}
+    for key, value in {**properties, "id": [name, domain, problem]}.items():
+        run.set_property(key, value)
+
+
+def main() -> None:
+    experiment = Experiment(path=os.path.abspath(setting("OUT")), environment=environment())
+    for task in chosen_tasks():
+        add_run(experiment, task, "mep", None)
+        if peer := setting("PEER", ""):
+            add_run(experiment, task, setting("PEER_NAME", "peer"), peer)
+    experiment.add_parser(make_parser())
+    experiment.add_step("build", experiment.build)
+    experiment.add_step("start", experiment.start_runs)
+    experiment.add_step("parse", experiment.parse)
+    experiment.add_fetcher(name="fetch")
+    counts = [Attribute(name, absolute=True, min_wins=False) for name in ("coverage", "refused")]
+    means = [Attribute(name, function=geometric_mean) for name in ("total_time", "policy_size")]
+    attributes = [*counts, *means, "error", "cost", "plan_length", "expansions", "search_time"]
+    experiment.add_report(AbsoluteReport(attributes=attributes), outfile="report.html")
+    experiment.run_steps()
+
+
+if __name__ == "__main__":
+    main()
