@@ -95,7 +95,7 @@ impl SolveOptions {
         self
     }
 
-    /// Whether to prove the plan shortest.
+    /// Whether to prove the plan cheapest: without costs, shortest.
     #[must_use]
     pub fn optimal(mut self, optimal: bool) -> Self {
         self.config.optimal = optimal;
@@ -140,7 +140,7 @@ impl SolveOptions {
         Self { cancel: Some(token.clone()), ..self }
     }
 
-    /// Whether to keep shortening the plan until it is proved shortest. A limit or a cancellation
+    /// Whether to keep improving the plan until it is proved optimal. A limit or a cancellation
     /// then gives the best plan so far, if there is one.
     #[must_use]
     pub fn anytime(mut self, anytime: bool) -> Self {

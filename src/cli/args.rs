@@ -247,7 +247,7 @@ pub struct Tuning {
     /// The weight of the heuristic in `astar` [default: 1]
     #[arg(long, value_name = "W")]
     pub weight: Option<f64>,
-    /// Find a shortest plan, and prove it so
+    /// Find a cheapest plan (without costs, a shortest), and prove it so
     #[arg(long)]
     pub optimal: bool,
     /// Keep the engine's first plan as it is
@@ -281,7 +281,7 @@ pub struct Solve {
     /// For EPDDL: the approximation with an exact check, complete search, or both
     #[arg(long, help_heading = "Search", default_value = "auto", value_parser = named(&Solver::ALL, Solver::name))]
     pub solver: Solver,
-    /// Keep shortening the plan until a limit, Ctrl-C, or proof that it is shortest
+    /// Keep improving the plan until a limit, Ctrl-C, or proof that it is optimal
     #[arg(long, help_heading = "Search")]
     pub anytime: bool,
     #[command(flatten)]
