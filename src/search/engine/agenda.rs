@@ -24,6 +24,7 @@ pub struct Agenda<'a> {
     guide: Guided<'a>,
     /// How many goals each outcome has an effect to win.
     most_gain: IdVec<OutcomeId, u32>,
+    attempt_work: u64,
 }
 
 impl<'a> Agenda<'a> {
@@ -44,7 +45,17 @@ impl<'a> Agenda<'a> {
                 .count()
         };
         let most_gain = space.task.outcomes.iter().map(|it| goals(it) as u32).collect();
-        Ok(Self { progress: Progress::new(space, vetting), guide, most_gain })
+        Ok(Self {
+            progress: Progress::new(space, vetting),
+            guide,
+            most_gain,
+            attempt_work: MOST_WORK,
+        })
+    }
+
+    /// Drops an attempt after this much work.
+    pub fn impatient(self, work: u64) -> Self {
+        Self { attempt_work: work.min(MOST_WORK), ..self }
     }
 
     /// The goals that one outcome would win together as things stand, and the cost of getting to
@@ -99,7 +110,7 @@ impl Engine for Agenda<'_> {
             attempts.insert(0, batch);
         }
         for (wanted, distance) in attempts {
-            let until = meter.work + MOST_WORK;
+            let until = meter.work + self.attempt_work;
             self.guide.goal = conjunction(kept.iter().copied().chain(wanted));
             let mut search = Greedy::new(self.progress.stage(), Box::new(&mut self.guide));
             let (most, mut status) =
