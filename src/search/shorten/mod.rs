@@ -1,5 +1,5 @@
-//! Makes a plan cheaper, or shorter at the same cost. Several methods take turns: the one that has done the least work goes
-//! next, with twice its last effort.
+//! Makes a plan cheaper, or shorter at the same cost. Several methods take turns: the one that has
+//! done the least work goes next, with twice its last effort.
 
 mod beam;
 mod eliminate;
@@ -25,6 +25,10 @@ const PROOF_TURN: u64 = 2_000_000;
 const PROVABLE: usize = 8;
 const PROOF_WORK: u64 = 200_000;
 const GLANCE_WORK: u64 = 20_000;
+
+/// A millisecond or two of work, in all and for each step. Within it, repairs gain the most.
+const BRIEF_WORK: u64 = 1_200_000;
+const BRIEF_WORK_A_STEP: u64 = 45_000;
 
 /// Below a plan of up to this many steps, the default beam can afford to try every move.
 const SHALLOW: usize = 16;
@@ -66,14 +70,16 @@ pub struct Shortener<'a> {
     proof: Option<Astar<'a>>,
     weighted: Option<Astar<'a>>,
     weight: f64,
+    /// Whether there is too little time for the methods that are slow to pay.
+    is_brief: bool,
 }
 
 /// The work spent on shortening by default. A plan that came at once is as a rule as short as can
-/// be. Past that it gets a few milliseconds, and up to three times a long first search's work.
-fn allowance(first_work: u64) -> u64 {
+/// be. Past that it gets brief work, and up to three times a long first search's.
+fn allowance(first_work: u64, steps: usize) -> u64 {
     let square = first_work.saturating_mul(first_work);
-    let brief = (square / 5000).min(3_000_000);
-    brief.max((square / 16_000_000).min(3 * first_work).min(200_000_000)) + 20_000
+    let brief = (square / 5000).min(BRIEF_WORK).min(BRIEF_WORK_A_STEP * steps as u64);
+    brief.max((square / 16_000_000).min(3 * first_work).min(200_000_000)) + GLANCE_WORK
 }
 
 /// The start is no goal, so every plan has a step.
@@ -92,16 +98,29 @@ impl<'a> Shortener<'a> {
             proof: None,
             weighted: None,
             weight: FIRST_WEIGHT,
+            is_brief: false,
         }
     }
 
     pub fn briefly(&mut self, first_work: u64, budget: &Budget) -> Result<()> {
         self.offer(self.best.clone(), budget)?;
-        let until = self.meter.work + allowance(first_work);
-        let beams: &[_] = if self.best.len() <= SHALLOW { &[true, false] } else { &[true] };
-        self.improve(&self.methods(beams), until, budget, &mut |_| Ok(()))?;
+        let mut work = allowance(first_work, self.best.len());
+        if self.best.len() <= PROVABLE {
+            // A step too many stands out in a short plan, so one that is not soon proved gets more.
+            self.try_proof(2 * GLANCE_WORK, budget)?;
+            work = work.max(PROOF_WORK);
+        }
+        self.is_brief = work <= 2 * BRIEF_WORK;
+        let is_shallow = self.best.len() <= SHALLOW;
+        let beams = [(!self.is_brief).then_some(true), is_shallow.then_some(false)];
+        let methods = self.methods(beams.into_iter().flatten());
+        self.improve(&methods, self.meter.work + work, budget, &mut |_| Ok(()))?;
         // The states to rule out multiply with each step, so a long plan gets only a glance.
-        let work = if self.best.len() <= PROVABLE { PROOF_WORK } else { GLANCE_WORK };
+        self.try_proof(if self.best.len() <= PROVABLE { PROOF_WORK } else { GLANCE_WORK }, budget)
+    }
+
+    /// Does nothing where the work would not reach past the first few states.
+    fn try_proof(&mut self, work: u64, budget: &Budget) -> Result<()> {
         if work < 20 * self.space.task.size as u64 {
             return Ok(());
         }
@@ -109,10 +128,10 @@ impl<'a> Shortener<'a> {
     }
 
     /// With a beam for each of `beams`, which says whether it tries only preferred moves.
-    fn methods(&self, beams: &[bool]) -> Vec<Method> {
+    fn methods(&self, beams: impl IntoIterator<Item = bool>) -> Vec<Method> {
         let mut methods = vec![Method::Repair, Method::Neighbourhood];
         match self.space.task.has_equal_costs() {
-            true => methods.extend(beams.iter().map(|&it| Method::Beam { preferred_only: it })),
+            true => methods.extend(beams.into_iter().map(|it| Method::Beam { preferred_only: it })),
             false => methods.push(Method::Weighted),
         }
         methods
@@ -137,7 +156,8 @@ impl<'a> Shortener<'a> {
         if self.offer(self.best.clone(), budget)? {
             on_gain(&self.best)?;
         }
-        let methods = [self.methods(&[true, false]), vec![Method::Proof]].concat();
+        self.is_brief = false;
+        let methods = [self.methods([true, false]), vec![Method::Proof]].concat();
         self.improve(&methods, u64::MAX, budget, on_gain)
     }
 
@@ -165,7 +185,11 @@ impl<'a> Shortener<'a> {
             let goes_on = self.take_turn(worker.method, worker.turns, until, budget)?;
             worker.turns = worker.turns.wrapping_add(1);
             // The neighbourhood gains least for its work, so it gets a smaller share.
-            let charge = if worker.method == Method::Neighbourhood { 4 } else { 1 };
+            let charge = match worker.method {
+                Method::Neighbourhood if self.is_brief => 12,
+                Method::Neighbourhood => 4,
+                _ => 1,
+            };
             let spent = charge * (self.meter.work - before.work);
             worker.work = if goes_on { worker.work + spent } else { u64::MAX };
             if self.rank(&self.best) < rank {
@@ -281,9 +305,9 @@ impl<'a> Shortener<'a> {
             &mut self.meter,
         )?;
         let is_better = self.rank(&plan) < self.rank(&self.best);
-        // One mean step of slack lets the repairs out of a local optimum.
-        let slack = self.bound() + self.bound() / self.best.len() as Cost;
-        if self.rank(&plan).0 <= self.rank(&self.current).0.max(slack) {
+        // Given time, one mean step of slack lets the repairs out of a local optimum.
+        let slack = if self.is_brief { 0 } else { self.bound() / self.best.len() as Cost };
+        if self.rank(&plan).0 <= self.rank(&self.current).0.max(self.bound() + slack) {
             self.current.clone_from(&plan);
         }
         if is_better {
