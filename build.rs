@@ -1,26 +1,65 @@
-//! On GNU/Linux, links the unwinder into the binary. Loading it as a shared library takes a
-//! twentieth of a typical run, and leaves one more thing to install.
+//! On GNU/Linux, links the unwinder and the C library into the binary. Loading them as shared
+//! libraries takes a fifth of a typical run, and ties the binary to the host that built it.
+//!
+//! The `crt-static` feature would do the same, but a package cannot ask for it.
 
 use std::env::var;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
+
+/// What `rustc` asks the linker for, beside the unwinder.
+const C_LIBRARIES: [&str; 6] = ["c", "dl", "m", "pthread", "rt", "util"];
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-env-changed=MEP_SHARED_LIBC");
     let is_native_gnu = var("TARGET")
         .is_ok_and(|target| target.ends_with("-linux-gnu") && var("HOST") == Ok(target));
     let is_static =
         var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|features| features.contains("crt-static"));
     if is_native_gnu
         && !is_static
-        && let Ok(found) = Command::new("cc").arg("-print-file-name=libgcc_eh.a").output()
+        && var("CARGO_FEATURE_CLI").is_ok()
+        && let Some(unwinder) = unwinder()
     {
-        let archive = String::from_utf8_lossy(&found.stdout);
-        if Path::new(archive.trim()).is_absolute() {
-            println!(
-                "cargo::rustc-link-arg-bins=-Wl,--whole-archive,{},--no-whole-archive",
-                archive.trim()
-            );
+        for argument in with_c_library(&unwinder).unwrap_or(vec![unwinder]) {
+            println!("cargo::rustc-link-arg-bins={argument}");
         }
     }
+}
+
+/// The linker's argument for the unwinder's archive.
+fn unwinder() -> Option<String> {
+    let found = Command::new("cc").arg("-print-file-name=libgcc_eh.a").output().ok()?;
+    let archive = String::from_utf8(found.stdout).ok()?;
+    Path::new(archive.trim())
+        .is_absolute()
+        .then(|| format!("-Wl,--whole-archive,{},--no-whole-archive", archive.trim()))
+}
+
+/// Linker scripts stand in for the shared libraries, and name their archives.
+fn with_c_library(unwinder: &str) -> Option<Vec<String>> {
+    let out = PathBuf::from(var("OUT_DIR").ok().filter(|_| var("MEP_SHARED_LIBC").is_err())?);
+    for name in C_LIBRARIES {
+        let script = format!("GROUP(-l:lib{name}.a -lgcc)");
+        std::fs::write(out.join(format!("lib{name}.so")), script).ok()?;
+    }
+    std::fs::write(out.join("libgcc_s.so"), "GROUP(-lgcc)").ok()?;
+    let arguments = vec![unwinder.into(), "-static-pie".into(), format!("-L{}", out.to_str()?)];
+    runs_with(&arguments, &out)?.then_some(arguments)
+}
+
+/// Whether a small program links this way and runs. Not every system has the archives.
+fn runs_with(arguments: &[String], out: &Path) -> Option<bool> {
+    let (source, program) = (out.join("probe.rs"), out.join("probe"));
+    std::fs::write(&source, "fn main() { std::thread::spawn(|| ()).join().unwrap() }").ok()?;
+    let flags = var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
+    let linked = Command::new(var("RUSTC").ok()?)
+        .args(flags.split('\x1f').filter(|flag| !flag.is_empty()))
+        .args(var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")))
+        .args(arguments.iter().map(|argument| format!("-Clink-arg={argument}")))
+        .args([source.as_path(), Path::new("-o"), &program])
+        .output()
+        .ok()?;
+    Some(linked.status.success() && Command::new(program).output().ok()?.status.success())
 }
