@@ -57,7 +57,9 @@ def chosen_tasks() -> list[Task]:
 def redirected(command: list[str], output: str, seconds: str = "/dev/null") -> list[str]:
     """Keeps the output apart from other commands', and times to less than Lab's whole seconds."""
     script = f'TIMEFORMAT=%R; {{ time "$@" > {output} 2>&3; }} 3>&2 2> {seconds}'
-    return ["bash", "-c", script, "bash", *command]
+    words = ["bash", "-c", script, "bash", *command]
+    # Lab takes what stands in braces for the name of a resource.
+    return [word.replace("{", "{{").replace("}", "}}") for word in words]
 
 
 def add_run(experiment: Experiment, task: Task, name: str, peer: str | None) -> None:

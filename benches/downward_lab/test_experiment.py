@@ -12,7 +12,7 @@ DOMAIN = "(define (domain d) (:predicates (p) (q)) (:action a :effect (p)))"
 
 
 def test_a_local_run_makes_the_report(tmp_path):
-    plain, own = tmp_path / "set" / "plain", tmp_path / "set" / "own files"
+    plain, own = tmp_path / "set" / "plain", tmp_path / "set" / "own {files}"
     plain.mkdir(parents=True)
     own.mkdir()
     shutil.copy(HERE.parent.parent / "domains" / "bridge.pdkbddl", own)
