@@ -106,6 +106,11 @@ impl<'a> Shortener<'a> {
         self.offer(self.best.clone(), budget)?;
         let mut work = allowance(first_work, self.best.len());
         if self.best.len() <= PROVABLE {
+            // The narrowest beam is cheap here, and each step that it saves shortens the proof.
+            if self.space.task.has_equal_costs() && !self.is_optimal {
+                let until = self.meter.work + work;
+                self.take_turn(Method::Beam { preferred_only: true }, 0, until, budget)?;
+            }
             // A step too many stands out in a short plan, so one that is not soon proved gets more.
             self.try_proof(2 * GLANCE_WORK, budget)?;
             work = work.max(PROOF_WORK);
