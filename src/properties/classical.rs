@@ -32,8 +32,8 @@ enum Formula {
 
 struct Action {
     precondition: Formula,
-    /// Each is under a quantifier over two more variables.
-    effects: Vec<(Formula, Atom, bool)>,
+    /// Each is under a quantifier over so many more variables, if any.
+    effects: Vec<(Formula, Atom, bool, usize)>,
     /// What it costs beside the `toll` of its first parameter.
     cost: u64,
 }
@@ -151,8 +151,12 @@ impl Problem {
             axioms.push((head, Formula::Junction(true, base)));
         }
         let mut action = |_| {
-            let mut effect = |_| (formula(rng, 1, 3, [6, 6]), atom(rng, ON, 2), rng.u8(..3) > 0);
-            let effects = (0..2).map(&mut effect).collect();
+            let mut effect = |_| {
+                let more = 2 * rng.usize(..2);
+                let condition = formula(rng, 1, 1 + more, [6, 6]);
+                (condition, atom(rng, ON, 2.min(1 + more)), rng.u8(..3) > 0, more)
+            };
+            let effects = (0..3).map(&mut effect).collect();
             Action { precondition: formula(rng, 2, 1, [6, 6]), effects, cost: rng.u64(..4) }
         };
         let actions = (0..3).map(&mut action).collect();
@@ -187,11 +191,11 @@ impl Problem {
         for (number, action) in self.actions.iter().enumerate() {
             for object in (0..OBJECTS).filter(|&it| action.precondition.holds(state, &[it])) {
                 let mut next = state.clone();
-                for (condition, atom, adds) in [false, true]
+                for (condition, atom, adds, more) in [false, true]
                     .iter()
                     .flat_map(|value| action.effects.iter().filter(|it| it.2 == *value))
                 {
-                    for bound in tuples(2)
+                    for bound in tuples(*more)
                         .map(|it| [&[object], &it[..]].concat())
                         .filter(|it| condition.holds(state, it))
                     {
@@ -216,8 +220,9 @@ impl Problem {
         let axiom = |(head, body): &(usize, Formula)| {
             format!("(:derived ({} ?v5) {})\n", PREDICATES[*head].0, body.text(1))
         };
-        let effect = |(condition, atom, adds): &(Formula, Atom, bool)| {
-            format!("(forall (?v6 ?v7) (when {} {}))", condition.text(3), literal(atom, *adds))
+        let effect = |(condition, atom, adds, more): &(Formula, Atom, bool, usize)| {
+            let when = format!("(when {} {})", condition.text(1 + more), literal(atom, *adds));
+            if *more > 0 { format!("(forall (?v6 ?v7) {when})") } else { when }
         };
         let action = |(number, it): (usize, &Action)| {
             let (precondition, effects) =

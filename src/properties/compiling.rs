@@ -40,7 +40,7 @@ fn the_pruned_task_agrees_with_naive_progression_on_every_kept_fluent() {
             };
             let after = case.successors(
                 &naive,
-                action_number(&grounding.show_step(grounding.step(compiled.actions[operator]))),
+                action_number(&grounding.show_step(compiled.step(operator, grounding))),
             );
             assert_eq!(task.is_applicable(operator, &packed), !after.is_empty(), "{}", case.text);
             if let Some((branch, next)) = rng.choice(after.into_iter().enumerate()) {

@@ -1,6 +1,5 @@
 //! Where there is no policy of a kind: which weaker kind exists, and the run that rules out more.
 
-use super::simulate::run_of;
 use super::{Session, Show};
 use crate::pdkb::compile::Compiled;
 use crate::pdkb::ground::ActionId;
@@ -30,12 +29,11 @@ impl Session {
             answer.message +=
                 &format!(" A {weaker} one exists: pass `--policy {}`.", weaker.name());
             let shown = match weaker {
-                PolicyKind::Weak => dead_end.as_ref().map(|plan| {
-                    (
-                        run_of(compiled, plan),
-                        "leads to a dead end, from which no run reaches the goal".into(),
-                    )
-                }),
+                PolicyKind::Weak => {
+                    let run = dead_end.as_ref().map(|it| self.run_of(compiled, it)).transpose()?;
+                    let how = "leads to a dead end, from which no run reaches the goal";
+                    run.map(|run| (run, how.into()))
+                }
                 _ => self.looping_run(goal, &policy)?,
             };
             if let Some((run, how)) = shown {
@@ -74,7 +72,8 @@ impl Session {
             self.statistics.generated += meter.generated;
             match result? {
                 PolicyResult::Found(policy) => {
-                    return Ok(Some((weaker, policy.map(|&it| compiled.actions[it]))));
+                    let action = |&it: &_| compiled.action(it, &mut self.encoding.grounding);
+                    return Ok(Some((weaker, policy.try_map(action)?)));
                 }
                 PolicyResult::Impossible(run) => *dead_end = dead_end.take().or(run),
                 PolicyResult::GaveUp => {}

@@ -17,11 +17,14 @@ use crate::task::policy::{Controller, NodeId};
 /// How many unmet conditions are explained.
 const EXPLAINED: usize = 20;
 
-pub(super) fn run_of(compiled: &Compiled, plan: &Plan) -> Run {
-    plan.iter().map(|step| (compiled.actions[step.operator], step.branch(&compiled.task))).collect()
-}
-
 impl Session {
+    pub(super) fn run_of(&mut self, compiled: &Compiled, plan: &Plan) -> Result<Run> {
+        let grounding = &mut self.encoding.grounding;
+        plan.iter()
+            .map(|it| Ok((compiled.action(it.operator, grounding)?, it.branch(&compiled.task))))
+            .collect()
+    }
+
     /// The unmet conjuncts of a formula, with the reasons.
     pub(super) fn unmet(&mut self, formula: &Formula) -> Result<Vec<Unmet>> {
         let (now, mut all) = (self.history.now(), Vec::new());

@@ -165,13 +165,8 @@ impl Session {
         optimal: bool,
         show: Show,
     ) -> Result<Answer> {
-        let mut answer = Answer::default();
-        if let Some(failure) = self.simulate(
-            job.goal,
-            &super::simulate::run_of(&job.compiled, plan),
-            show,
-            &mut answer,
-        )? {
+        let (run, mut answer) = (self.run_of(&job.compiled, plan)?, Answer::default());
+        if let Some(failure) = self.simulate(job.goal, &run, show, &mut answer)? {
             return Err(Error::Internal(format!(
                 "in the plan that was found, {}",
                 validate::describe(&failure)
@@ -187,7 +182,7 @@ impl Session {
         kind: PolicyKind,
         show: Show,
     ) -> Result<Answer> {
-        let policy = policy.map(|&operator| job.compiled.actions[operator]);
+        let policy = policy.try_map(|&it| job.compiled.action(it, &mut self.encoding.grounding))?;
         let answer = self.judge_policy(job.goal, &policy, kind, show)?;
         if answer.status != Status::Valid {
             return Err(Error::Internal(answer.message));

@@ -57,3 +57,21 @@ fn only_the_instances_that_can_be_reached_are_ground() {
     let replies = folder.feed("step p", "do (turn o1 o2 o3 o4)\nactions\n").out;
     assert!(replies.contains("(turn o2 o3 o4 o1)"), "{replies}");
 }
+
+/// Whole, the 400 actions would have three million tests in their conditions.
+#[test]
+fn conditional_effects_that_the_goal_does_not_need_stay_unground() {
+    let objects: String = (0..400).map(|it| format!(" o{it}")).collect();
+    let cases = |atom| -> String {
+        (0..64).map(|it| format!("(and (has ?a o{it}) (noted o{atom} ?a))")).collect()
+    };
+    let idle: String =
+        (0..60).map(|it| format!("(when (or {}) (noted ?a o{it}))", cases(it))).collect();
+    let folder = Folder::with(format!(
+        "(define (domain d) (:constants{objects}) (:predicates (has ?a ?b) (noted ?a ?b) (done))
+           (:action look :parameters (?a) :effect (and {idle} (has ?a ?a) (when (has ?a o7) (done)))))
+         (define (problem p) (:goal (done)))"
+    ));
+    let answer = folder.run("solve p --memory-limit 48 --format json").json();
+    assert_eq!(strings(&answer["plan"]), ["(look o7)", "(look o7)"]);
+}

@@ -6,9 +6,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::pdkb::ground::{self, ActionId, Written};
+use crate::pdkb::ground::{self, ActionId, PartId, Written};
 use crate::pdkb::logic::{CellId, Condition, Formula, Literal, Rml};
-use crate::pdkb::model::Step;
 use crate::pdkb::progression::History;
 use crate::pdkb::rules::{Effects, Encoding};
 use crate::support::error::Result;
@@ -37,6 +36,8 @@ pub struct Demand<'e> {
     all_actions: Vec<ActionId>,
     /// The effects written on each cell, each an outcome and a position in it.
     writers: Rc<Lists<CellId, (ground::OutcomeId, u32)>>,
+    /// The same for the effects that outlines put off.
+    deferred: Rc<Lists<CellId, (ground::OutcomeId, PartId)>>,
     performers: Rc<Lists<ground::OutcomeId, ActionId>>,
     outcomes: IdVec<ground::OutcomeId, Option<task::OutcomeId>>,
     fluents: FxHashMap<Rml, FluentId>,
@@ -46,30 +47,39 @@ pub struct Demand<'e> {
     effects: FxHashMap<CellId, Rc<[(ground::OutcomeId, Effects)]>>,
 }
 
+fn by_cell<T: Copy>(entries: &[(CellId, T)]) -> Rc<Lists<CellId, T>> {
+    let cells = entries.iter().map(|it| it.0.index() + 1).max().unwrap_or(0);
+    Rc::new(Lists::grouped(cells, entries.iter().copied()))
+}
+
 impl<'e> Demand<'e> {
-    pub fn new(encoding: &'e mut Encoding, steps: &[Step], consistent: bool) -> Result<Self> {
-        let all_actions = encoding.grounding.actions(steps)?;
+    pub fn new(
+        encoding: &'e mut Encoding,
+        all_actions: Vec<ActionId>,
+        consistent: bool,
+    ) -> Result<Self> {
         let grounding = &encoding.grounding;
         let uses = all_actions
             .iter()
             .flat_map(|&action| grounding.outcomes(action).iter().map(move |&it| (it, action)));
         let performers = Lists::grouped(grounding.outcome_count(), uses);
-        let mut written = Vec::new();
+        let (mut written, mut deferred) = (Vec::new(), Vec::new());
         for outcome in ids(performers.len()).filter(|&it| !performers[it].is_empty()) {
             let effects = &grounding.outcome(outcome).effects;
             grounding.budget.check_after(written.len(), effects.len())?;
             written.extend(
                 effects.iter().zip(0..).map(|(it, at)| (it.change.rml.cell(), (outcome, at))),
             );
+            let changes = grounding.deferred_changes(outcome).iter();
+            deferred.extend(changes.map(|&(cell, part)| (cell, (outcome, part))));
         }
-        let cells = written.iter().map(|it| it.0.index() + 1).max().unwrap_or(0);
-        let writers = Lists::grouped(cells, written.iter().copied());
         Ok(Self {
             consistent: consistent && !encoding.grounding.stays_consistent(),
             encoding,
             draft: Draft::default(),
             all_actions,
-            writers: Rc::new(writers),
+            writers: by_cell(&written),
+            deferred: by_cell(&deferred),
             outcomes: IdVec::filled(None, performers.len()),
             performers: Rc::new(performers),
             fluents: FxHashMap::default(),
@@ -250,20 +260,35 @@ impl<'e> Demand<'e> {
     /// For a cell that no rule bears on.
     fn add_written_effects(&mut self, fluent: FluentId, cell: CellId) -> Result<()> {
         for &(outcome, position) in Rc::clone(&self.writers).get(cell) {
-            let Written { change, condition, .. } =
-                &self.encoding.grounding.outcome(outcome).effects[position as usize];
-            let change = Fact::of(fluent, change.held);
-            let condition = if condition.is_empty() {
-                Conjunction::new()
-            } else {
-                self.condition(&condition.clone())
-            };
-            let target = self.outcome(outcome)?;
-            match self.draft.strips.outcomes[target].last_mut() {
-                Some(last) if last.condition == condition => last.changes.push(change),
-                _ => self.draft.strips.outcomes[target]
-                    .push(task::Effect { condition, changes: smallvec![change] }),
+            let written =
+                self.encoding.grounding.outcome(outcome).effects[position as usize].clone();
+            self.add_written_effect(fluent, outcome, &written)?;
+        }
+        for &(outcome, part) in Rc::clone(&self.deferred).get(cell) {
+            let effects = self.encoding.grounding.deferred_effects(outcome, part)?;
+            for written in effects.iter().filter(|it| it.change.rml.cell() == cell) {
+                self.add_written_effect(fluent, outcome, written)?;
             }
+        }
+        Ok(())
+    }
+
+    fn add_written_effect(
+        &mut self,
+        fluent: FluentId,
+        outcome: ground::OutcomeId,
+        written: &Written,
+    ) -> Result<()> {
+        let change = Fact::of(fluent, written.change.held);
+        let condition = match written.condition.is_empty() {
+            true => Conjunction::new(),
+            false => self.condition(&written.condition),
+        };
+        let target = self.outcome(outcome)?;
+        let effects = &mut self.draft.strips.outcomes[target];
+        match effects.last_mut() {
+            Some(last) if last.condition == condition => last.changes.push(change),
+            _ => effects.push(task::Effect { condition, changes: smallvec![change] }),
         }
         Ok(())
     }

@@ -14,7 +14,7 @@ mod unreachable;
 pub use full::{FullEncoding, too_large_to_export};
 pub use unreachable::{Impossible, Link};
 
-use crate::pdkb::ground::ActionId;
+use crate::pdkb::ground::{ActionId, Grounding};
 use crate::pdkb::logic::{Formula, Rml};
 use crate::pdkb::model::Step;
 use crate::pdkb::progression::History;
@@ -29,9 +29,20 @@ pub struct Compiled {
     pub task: Task,
     /// The RML of each fluent that is not derived.
     pub fluents: IdVec<FluentId, Option<Rml>>,
-    pub actions: IdVec<OperatorId, ActionId>,
+    /// Some are outlines, which must not be taken.
+    actions: IdVec<OperatorId, ActionId>,
     /// The goal's conjuncts that can never hold.
     pub impossible: Vec<Impossible>,
+}
+
+impl Compiled {
+    pub fn step<'g>(&self, operator: OperatorId, grounding: &'g Grounding) -> &'g Step {
+        grounding.step(self.actions[operator])
+    }
+
+    pub fn action(&self, operator: OperatorId, grounding: &mut Grounding) -> Result<ActionId> {
+        grounding.action(&self.step(operator, grounding).clone())
+    }
 }
 
 /// Compiles the task of reaching `goal` from where `history` stands. With `consistent`, no step
@@ -44,7 +55,8 @@ pub fn compile(
 ) -> Result<Compiled> {
     let steps = history.reachable_steps(&encoding.grounding)?;
     let mut analyse = |encoding: &mut Encoding, steps: &[Step]| {
-        let mut demand = Demand::new(encoding, steps, consistent)?;
+        let actions = encoding.grounding.outlines(steps)?;
+        let mut demand = Demand::new(encoding, actions, consistent)?;
         let conjuncts = demand.require_goal(goal);
         let draft = demand.finish(history)?;
         let reachable = draft.strips.reachable(&encoding.grounding.budget)?;
@@ -86,7 +98,8 @@ pub enum Prospect {
 /// Judges the candidate steps, whether or not they bear on the goal.
 pub fn survey(encoding: &mut Encoding) -> Result<Vec<(ActionId, Prospect)>> {
     let steps = History::default().candidate_steps(&encoding.grounding)?;
-    let mut demand = Demand::new(encoding, &steps, false)?;
+    let actions = encoding.grounding.actions(&steps)?;
+    let mut demand = Demand::new(encoding, actions, false)?;
     let preconditions = demand.require_every_action()?;
     let draft = demand.finish(&mut History::default())?;
     let reachable = draft.strips.reachable(&encoding.grounding.budget)?;

@@ -11,7 +11,7 @@ use super::Grounding;
 use super::instantiate::Instantiator;
 use super::outcome::{AwarenessCondition, Outcome, Role, Written};
 use crate::pdkb::logic::{Condition, Literal, Rank};
-use crate::pdkb::model::{ObjectId, SchemaId, Step, Term};
+use crate::pdkb::model::{Effect, ObjectId, SchemaId, Step, Term};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, id};
 use crate::support::limits;
@@ -58,18 +58,23 @@ impl Grounding {
         let outcomes = match key.as_ref().and_then(|key| self.actions.shared.get(key)) {
             Some(outcomes) => outcomes.clone(),
             None => {
-                let outcomes = self.instantiate(step)?;
+                let model = Arc::clone(&self.model);
+                let outcomes = self.instantiate(step, &model.schemas[step.schema].effect)?;
                 self.actions.shared.extend(key.map(|key| (key, outcomes.clone())));
                 outcomes
             }
         };
-        let action = self.actions.all.push((step.clone(), outcomes));
+        let action = self.add_action(step, outcomes);
         self.actions.ids.insert_unique(hash, (action, hash), |it| it.1);
         Ok(action)
     }
 
+    pub(super) fn add_action(&mut self, step: &Step, outcomes: Outcomes) -> ActionId {
+        self.actions.all.push((step.clone(), outcomes))
+    }
+
     /// `None` where the effects ignore no argument.
-    fn sharing_key(&mut self, step: &Step) -> Option<Step> {
+    pub(super) fn sharing_key(&mut self, step: &Step) -> Option<Step> {
         let mentioned = *self.actions.mentioned.entry(step.schema).or_insert_with(|| {
             let mut bits = 0;
             self.model.schemas[step.schema].visit_behaviour(&mut |belief, _| {
@@ -90,26 +95,30 @@ impl Grounding {
         })
     }
 
-    fn instantiate(&mut self, step: &Step) -> Result<Outcomes> {
+    pub(super) fn instantiate(&mut self, step: &Step, effect: &Effect) -> Result<Outcomes> {
         let model = Arc::clone(&self.model);
         let schema = &model.schemas[step.schema];
         let mut instance = Instantiator::new(self, &model, &step.arguments);
-        let (awareness, mut outcomes) = instance.behaviour(schema)?;
+        let (awareness, mut outcomes) = instance.behaviour(schema, effect)?;
         for effects in &mut outcomes {
             self.add_whether_effects(effects, &awareness, self.depth)?;
         }
-        let size = outcomes.iter().map(Vec::len).sum::<usize>();
-        self.budget.check_after(self.actions.effects, size)?;
-        self.actions.effects += size;
+        self.count_effects(outcomes.iter().map(Vec::len).sum(), schema.span)?;
+        let add = |effects| self.add_outcome(effects, awareness.clone(), Some(step.schema));
+        Ok(outcomes.into_iter().map(add).collect())
+    }
+
+    pub(super) fn count_effects(&mut self, more: usize, span: Span) -> Result<()> {
+        self.budget.check_after(self.actions.effects, more)?;
+        self.actions.effects += more;
         if self.actions.effects > limits::LITERALS {
             return Err(self.refuse(RawDiagnostic::limit(
-                schema.span,
+                span,
                 "ground effects",
                 limits::LITERALS,
             )));
         }
-        let add = |effects| self.add_outcome(effects, awareness.clone(), Some(step.schema));
-        Ok(outcomes.into_iter().map(add).collect())
+        Ok(())
     }
 
     fn add_outcome(

@@ -111,7 +111,7 @@ impl<'a> Instantiator<'a> {
     }
 
     /// `held` reads as "added" in an effect.
-    fn literal(&mut self, belief: &Belief, held: bool) -> Literal {
+    pub(super) fn literal(&mut self, belief: &Belief, held: bool) -> Literal {
         let (positive, held) = self.grounding.signs(belief, held);
         let atom = self.grounding.atom(belief.predicate, &self.arguments(belief));
         let knower = belief.knower.map(|term| self.agent(term));
@@ -310,6 +310,7 @@ impl<'a> Instantiator<'a> {
     pub fn behaviour(
         &mut self,
         schema: &Schema,
+        effect: &Effect,
     ) -> Result<(AwarenessCondition, Vec<Vec<Written>>)> {
         let awareness = match &schema.awareness {
             Awareness::Never => AwarenessCondition::Never,
@@ -326,7 +327,7 @@ impl<'a> Instantiator<'a> {
                 AwarenessCondition::When(Arc::new(by_agent.into_iter().collect()))
             }
         };
-        Ok((awareness, self.outcomes(&schema.effect)?))
+        Ok((awareness, self.outcomes(effect)?))
     }
 
     pub fn outcomes(&mut self, effect: &Effect) -> Result<Vec<Vec<Written>>> {

@@ -3,9 +3,8 @@
 //! A [`Grounding`] only grows, so an id that it has given out stays good. The instances of an action
 //! come from a join of its preconditions with the facts that can be reached: with `(door r1 r2)`
 //! alone, `(walk ?from ?to)` has one instance, however many rooms there are.
-//! Instances that differ only in
-//! arguments that their effects ignore share their outcomes. The initial state stores what is listed,
-//! and works out the rest for each RML that is asked about.
+//! Instances that differ only in arguments that their effects ignore share their outcomes. The
+//! initial state stores what is listed, and works out the rest for each RML that is asked about.
 
 mod action;
 mod atoms;
@@ -14,6 +13,7 @@ mod instantiate;
 mod join;
 mod names;
 mod outcome;
+mod outline;
 mod reachable;
 mod relation;
 mod start;
@@ -25,6 +25,7 @@ use std::sync::Arc;
 pub use action::{ActionId, OutcomeId};
 pub use atoms::Tuples;
 pub use outcome::{AwarenessCondition, Role, Written};
+pub use outline::PartId;
 pub use start::Start;
 
 use crate::pdkb::logic::{AgentId, CellId, Cells, Formula, Rml, Semantics};
@@ -37,6 +38,7 @@ use crate::syntax::{Diagnostics, RawDiagnostic, SourceMap};
 use action::Actions;
 use atoms::Atoms;
 use instantiate::{Decide, Instantiator};
+use outline::Outlines;
 
 /// A problem under one semantics, depth and projection, with all that has been ground so far.
 #[derive(Clone)]
@@ -57,6 +59,7 @@ pub struct Grounding {
     /// Goes up whenever what was ground before has gone stale.
     pub revision: usize,
     actions: Actions,
+    outlines: Outlines,
 }
 
 impl Grounding {
@@ -98,6 +101,7 @@ impl Grounding {
             fixed,
             revision: 0,
             actions: Actions::default(),
+            outlines: Outlines::default(),
         };
         grounding.start = start::read(&mut grounding, settings, diagnostics)?;
         grounding.check_depth(diagnostics)?;
@@ -124,7 +128,7 @@ impl Grounding {
             for step in self.instances(id)? {
                 let mut instance = Instantiator::new(self, &model, &step.arguments);
                 instance.formula(&schema.precondition, Decide::Nothing)?;
-                instance.behaviour(schema)?;
+                instance.behaviour(schema, &schema.effect)?;
                 if instance.deepest() > worst.as_ref().map_or(0, |&(depth, _)| depth) {
                     worst = Some((instance.deepest(), instance.too_deep()));
                 }
@@ -186,6 +190,7 @@ impl Grounding {
         if rml.depth() == 0 && std::mem::take(&mut self.fixed[predicate]) {
             self.revision += 1;
             self.actions.forget();
+            self.outlines = Outlines::default();
             self.atoms.forget_derived(&self.model.axioms);
         }
         Ok(())

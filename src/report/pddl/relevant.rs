@@ -122,8 +122,11 @@ pub fn write_relevant(
 ) -> Result<String> {
     let (model, task) = (std::sync::Arc::clone(&encoding.grounding.model), &compiled.task);
     let steps = model.steps();
-    let actions: Vec<_> =
-        compiled.actions.iter().map(|&it| steps.one_word(encoding.grounding.step(it))).collect();
+    let actions: Vec<_> = task
+        .operators
+        .ids()
+        .map(|it| steps.one_word(compiled.step(it, &encoding.grounding)))
+        .collect();
     let rmls = compiled.fluents.iter().flatten().copied();
     let names = Names::new(&encoding.grounding, rmls.clone(), &actions);
     declaring_derived(domain, |domain, derived| {
@@ -139,10 +142,11 @@ pub fn write_relevant(
         }
         for ((id, operator), name) in task.operators.entries().zip(&actions) {
             encoding.grounding.budget.check()?;
-            let (sources, mut outcomes) =
-                (encoding.grounding.outcomes(compiled.actions[id]).to_vec(), Vec::new());
-            for (&outcome, source) in operator.outcomes.iter().zip(sources) {
-                let source = annotate.then_some(source);
+            let action =
+                annotate.then(|| compiled.action(id, &mut encoding.grounding)).transpose()?;
+            let mut outcomes = Vec::new();
+            for (branch, &outcome) in operator.outcomes.iter().enumerate() {
+                let source = action.map(|it| encoding.grounding.outcomes(it)[branch]);
                 let groups =
                     task.outcomes[outcome].iter().map(|it| export.group(encoding, it, source));
                 outcomes.push(writer.outcome(groups.collect::<Result<_>>()?));
