@@ -1,5 +1,5 @@
 //! On GNU/Linux, links the unwinder and the C library into the binary. Loading them as shared
-//! libraries takes a fifth of a typical run, and ties the binary to the host that built it.
+//! libraries adds half a millisecond to a run, and ties the binary to the host that built it.
 //!
 //! The `crt-static` feature would do the same, but a package cannot ask for it.
 
