@@ -10,7 +10,9 @@ use std::time::Duration;
 use super::Solution;
 use crate::search::{Config, Heuristic, Search};
 use crate::session::{Request, Show};
-use crate::support::budget::{Budget, resident_memory};
+use crate::support::budget::Budget;
+use crate::support::host::Host;
+use crate::support::system::System;
 use crate::task::policy::PolicyKind;
 
 /// Stops a search from any thread. Its clones are the same token.
@@ -173,8 +175,9 @@ impl SolveOptions {
 
     /// Starts the clock.
     pub(super) fn budget(&self) -> Budget {
-        let memory =
-            self.memory_limit.map(|more| more.saturating_add(resident_memory().unwrap_or(0)));
+        let memory = self
+            .memory_limit
+            .map(|more| more.saturating_add(System.resident_memory().unwrap_or(0)));
         let mut budget =
             Budget::new(self.time_limit, memory).sparing_the_machine().with_threads(self.threads);
         if let Some(token) = &self.cancel {

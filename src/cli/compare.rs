@@ -15,6 +15,7 @@ use crate::report::{self, Status};
 use crate::search::{Config, Search};
 use crate::session::{AnySession, Request, Show};
 use crate::support::error::{Diagnostic, Error, Result};
+use crate::support::system::System;
 use crate::syntax::epddl::Language;
 use crate::syntax::{Source, SourceMap, read_text};
 
@@ -75,11 +76,12 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
         let source = match path == Path::new("-") {
             true => Source::text(
                 "<stdin>",
-                &read_text(path).map_err(|cause| Error::input("unreadable-file", cause))?,
+                &read_text(path, &System)
+                    .map_err(|cause| Error::input("unreadable-file", cause))?,
             ),
             false => Source::File(path.clone()),
         };
-        let text = SourceMap::load(std::slice::from_ref(&source));
+        let text = SourceMap::load(std::slice::from_ref(&source), &System);
         let defines = |kind| text.as_ref().is_ok_and(|text| model::defines(text, kind));
         let is_json = text.as_ref().is_ok_and(|it| Language::of(it.text()) == Language::Json);
         if defines("action-type-library") && !defines("domain") && !defines("problem") {

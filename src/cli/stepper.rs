@@ -11,6 +11,7 @@ use crate::report::{self, Answer, Reply, Status, saved};
 use crate::search::Config;
 use crate::session::{AnySession, Attempt, Request, Show};
 use crate::support::error::{Error, Result};
+use crate::support::system::System;
 use crate::syntax::read_text;
 
 pub struct Stepper<'a> {
@@ -22,7 +23,8 @@ pub struct Stepper<'a> {
 fn is_saved_state(path: &Path) -> bool {
     // With the folder in front, a file called `-` is not standard input.
     path.is_file()
-        && read_text(&Path::new(".").join(path)).is_ok_and(|it| it.starts_with(saved::MARK))
+        && read_text(&Path::new(".").join(path), &System)
+            .is_ok_and(|it| it.starts_with(saved::MARK))
 }
 
 impl Stepper<'_> {

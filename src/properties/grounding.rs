@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::pdkb::ground::Tuples;
 use crate::pdkb::model::Step;
-use crate::syntax::{Source, SourceMap};
+use crate::syntax::SourceMap;
 use crate::testing::{load, seeds};
 
 #[test]
@@ -63,8 +63,7 @@ fn every_step_has_a_word_of_its_own_that_reads_back_as_that_step() {
     for step in session.grounding().all_steps(1000).unwrap().unwrap() {
         let word = model.steps().one_word(&step);
         assert!(word.starts_with(|c: char| c.is_ascii_lowercase()) && word.is_ascii(), "{word}");
-        let text = SourceMap::load(&[Source::text("plan", &format!("({} )", word.to_uppercase()))])
-            .unwrap();
+        let text = SourceMap::of_text("plan", &format!("({} )", word.to_uppercase())).unwrap();
         assert_eq!(model.read_plan(&text).unwrap().0, [step], "{word}");
         assert!(words.insert(word));
     }

@@ -4,6 +4,7 @@
 mod classical;
 mod compiling;
 mod grounding;
+mod host;
 mod kripke;
 mod solving;
 mod states;

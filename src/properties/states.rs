@@ -64,7 +64,7 @@ fn stepping_and_undoing_agree_with_whole_states_and_with_naive_progression() {
             }
             // One belief at a time, so that each timeline is at a different point.
             let rml = rmls[rng.usize(..rmls.len())].text();
-            let text = crate::syntax::SourceMap::load(&[Source::text("question", &rml)]).unwrap();
+            let text = crate::syntax::SourceMap::of_text("question", &rml).unwrap();
             let formula = session.encoding.grounding.read_beliefs(&text).unwrap();
             assert_eq!(
                 session.holds(&formula).unwrap(),

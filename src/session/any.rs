@@ -1,7 +1,5 @@
 //! A session in either language, for the faces that step and ask.
 
-use std::time::Instant;
-
 use super::epddl::EpddlSession;
 use super::request::{OnGain, Request};
 use super::{Attempt, Claim, GroundStep, Jobs, Overrides, Session};
@@ -52,7 +50,7 @@ macro_rules! either {
 impl AnySession {
     /// Tells the language from the text.
     pub fn load(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Self> {
-        let (started, text) = (Instant::now(), SourceMap::load(sources)?);
+        let (started, text) = (budget.stopwatch(), SourceMap::load(sources, budget.host)?);
         Ok(match Language::of(text.text()) {
             Language::Pdkbddl if sources.len() > 2 => {
                 return Err(Error::Usage(

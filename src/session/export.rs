@@ -1,7 +1,6 @@
 //! `mep compile`: the task as PDDL.
 
 use std::io::{Seek, Write};
-use std::time::Instant;
 
 use super::Session;
 use crate::report::{Statistics, pddl};
@@ -19,10 +18,10 @@ impl Session {
             let compiled = self.compile(&self.grounding().goal.clone(), false)?;
             return pddl::write_relevant(&mut self.encoding, &compiled, annotate, domain);
         }
-        let started = Instant::now();
+        let started = self.grounding().budget.stopwatch();
         let (problem, size) = pddl::write_full(&mut self.encoding, annotate, domain)?;
         self.statistics = Statistics { seconds: self.statistics.seconds, ..size };
-        self.statistics.seconds.compile = started.elapsed().as_secs_f64();
+        self.statistics.seconds.compile = started.seconds();
         Ok(problem)
     }
 }

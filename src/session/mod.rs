@@ -23,7 +23,6 @@ mod unsolvable;
 mod validate;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 pub use any::{AnyFormula, AnySession, AnyStep};
 pub use jobs::Jobs;
@@ -69,15 +68,15 @@ impl Session {
         overrides: &Overrides,
         budget: Budget,
     ) -> Result<Self> {
-        let started = Instant::now();
-        Self::read(SourceMap::load(sources)?, overrides, budget, started)
+        let started = budget.stopwatch();
+        Self::read(SourceMap::load(sources, budget.host)?, overrides, budget, started)
     }
 
     fn read(
         text: SourceMap,
         overrides: &Overrides,
         budget: Budget,
-        started: Instant,
+        started: crate::support::host::Stopwatch,
     ) -> Result<Self> {
         if overrides.depth.is_some_and(|depth| depth > limits::DEPTH) {
             return Err(Error::input(
@@ -95,7 +94,7 @@ impl Session {
         }
         let mut session =
             Self::start(Arc::new(model), &settings, overrides.semantics, budget, diagnostics)?;
-        session.statistics.seconds.parse = started.elapsed().as_secs_f64();
+        session.statistics.seconds.parse = started.seconds();
         Ok(session)
     }
 

@@ -1,7 +1,5 @@
 //! From a goal to a checked plan or policy. [`Session::solve`] lists the steps.
 
-use std::time::Instant;
-
 use super::request::{OnGain, Request, Show};
 use super::{Session, validate};
 use crate::pdkb::compile::{Compiled, compile};
@@ -72,9 +70,9 @@ impl Session {
     }
 
     pub fn compile(&mut self, goal: &Formula, consistent: bool) -> Result<Compiled> {
-        let started = Instant::now();
+        let started = self.grounding().budget.stopwatch();
         let compiled = compile(&mut self.encoding, &mut self.history, goal, consistent);
-        self.statistics.seconds.compile = started.elapsed().as_secs_f64();
+        self.statistics.seconds.compile = started.seconds();
         let (compiled, size) = (compiled?, &mut self.statistics);
         let task = &compiled.task;
         (size.fluents, size.actions, size.effects) =
@@ -89,7 +87,7 @@ impl Session {
     ) -> Result<Found> {
         let (task, config, budget) =
             (&job.compiled.task, &job.request.config, self.grounding().budget.clone());
-        let (started, mut meter) = (Instant::now(), Meter::default());
+        let (started, mut meter) = (self.grounding().budget.stopwatch(), Meter::default());
         self.statistics.seconds.check = 0.0;
         let found = match job.kind {
             _ if !job.compiled.impossible.is_empty() => Ok(Found::Unreachable),
@@ -112,7 +110,7 @@ impl Session {
             }),
         };
         let statistics = &mut self.statistics;
-        statistics.seconds.search = started.elapsed().as_secs_f64() - statistics.seconds.check;
+        statistics.seconds.search = started.seconds() - statistics.seconds.check;
         (statistics.expanded, statistics.generated) = (meter.expanded, meter.generated);
         found
     }
@@ -140,7 +138,7 @@ impl Session {
 
     /// Checks what was found by direct progression, and puts it into words.
     fn answer(&mut self, job: &Job<'_>, found: Found, show: Show) -> Result<Answer> {
-        let (started, Job { goal, compiled, .. }) = (Instant::now(), job);
+        let (started, Job { goal, compiled, .. }) = (self.grounding().budget.stopwatch(), job);
         let answer = self.tentatively(|this| match (found, job.kind) {
             (Found::Plan { plan, optimal }, None) => this.checked_plan(job, &plan, optimal, show),
             (Found::Plan { plan, .. }, Some(kind)) => {
@@ -154,7 +152,7 @@ impl Session {
             }
             (Found::GaveUp, _) => Ok(Answer::gave_up(job.request.config.search.name())),
         });
-        self.statistics.seconds.check += started.elapsed().as_secs_f64();
+        self.statistics.seconds.check += started.seconds();
         answer
     }
 

@@ -7,7 +7,7 @@ use crate::pdkb::progression::{Detail, Event, Explainer, History, Tracer};
 use crate::report::{Answer, BeliefView, Reply, Status, StepView, outcome_label, saved};
 use crate::support::error::{Error, Result, count};
 use crate::support::limits;
-use crate::syntax::{Source, SourceMap, code_lines};
+use crate::syntax::{SourceMap, code_lines};
 
 /// A step that is ready to be taken, time and again.
 #[derive(Clone)]
@@ -26,7 +26,7 @@ pub enum Attempt {
 }
 
 fn formula_text(text: &str) -> Result<SourceMap> {
-    let source = SourceMap::load(&[Source::text("<formula>", text)])?;
+    let source = SourceMap::of_text("<formula>", text)?;
     if code_lines(source.text()).all(|(_, line)| line.trim().is_empty()) {
         return Err(Error::input("malformed", "expected a formula, such as `[a](p)`"));
     }

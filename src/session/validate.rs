@@ -29,7 +29,7 @@ impl Session {
         let text = match &claim {
             Claim::Own => SourceMap::default(),
             Claim::Plan(source) | Claim::Policy(source) => {
-                SourceMap::load(std::slice::from_ref(source))?
+                SourceMap::load(std::slice::from_ref(source), self.grounding().budget.host)?
             }
         };
         let model = std::sync::Arc::clone(&self.grounding().model);
@@ -177,8 +177,7 @@ impl Session {
 
     /// Reads one step, with or without its brackets.
     pub fn read_step(&self, text: &str) -> Result<Step> {
-        let (steps, _) =
-            self.grounding().model.read_plan(&SourceMap::load(&[Source::text("<step>", text)])?)?;
+        let (steps, _) = self.grounding().model.read_plan(&SourceMap::of_text("<step>", text)?)?;
         let [step] = <[Step; 1]>::try_from(steps).map_err(|_| {
             Error::input("malformed", "expected one step, such as `(move a l1 l2)`")
         })?;

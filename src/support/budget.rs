@@ -3,9 +3,11 @@
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use crate::support::error::{Error, Result};
+use super::error::{Error, Result};
+use super::host::{Host, Stopwatch};
+use super::system::System;
 
 /// How often memory is measured and progress is reported.
 const SLOW_POLL: Duration = Duration::from_millis(5);
@@ -17,18 +19,6 @@ const GRACE: Duration = Duration::from_millis(150);
 const MACHINE_WATCH: Duration = Duration::from_secs(2);
 const RESERVE: usize = 200 << 20;
 
-/// In bytes, where the system says.
-fn available_memory() -> Option<usize> {
-    let text = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let kilobytes = text.split("MemAvailable:").nth(1)?.split_whitespace().next()?;
-    kilobytes.parse::<usize>().ok()?.checked_mul(1024)
-}
-
-/// In bytes, for the whole process.
-pub fn resident_memory() -> Option<usize> {
-    memory_stats::memory_stats().map(|it| it.physical_mem)
-}
-
 fn is_set(flag: &Option<Arc<AtomicBool>>) -> bool {
     flag.as_ref().is_some_and(|flag| flag.load(Relaxed))
 }
@@ -38,7 +28,8 @@ pub type Progress = Arc<dyn Fn(Duration, u64) + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Budget {
-    started: Instant,
+    pub host: &'static dyn Host,
+    clock: Stopwatch,
     time: Option<Duration>,
     memory: Option<usize>,
     expansions: Option<u64>,
@@ -61,19 +52,25 @@ struct Shared {
 }
 
 impl Budget {
-    /// Starts the clock. `memory` is in bytes, and bounds the whole process's resident set.
+    /// Starts the system's clock. `memory` is in bytes, and bounds the whole process's resident set.
     pub fn new(time: Option<Duration>, memory: Option<usize>) -> Self {
-        let (started, shared) = (Instant::now(), Arc::default());
+        Self::on(&System, time, memory)
+    }
+
+    pub fn on(host: &'static dyn Host, time: Option<Duration>, memory: Option<usize>) -> Self {
+        let (expansions, spares_machine, threads, shared) = Default::default();
+        let (clock, interrupt, deadline, progress) = (Stopwatch::start(host), None, None, None);
         Self {
-            started,
+            host,
+            clock,
             time,
             memory,
-            expansions: None,
-            spares_machine: false,
-            threads: None,
-            interrupt: None,
-            deadline: None,
-            progress: None,
+            expansions,
+            spares_machine,
+            threads,
+            interrupt,
+            deadline,
+            progress,
             shared,
         }
     }
@@ -93,9 +90,7 @@ impl Budget {
 
     /// Up to `most` threads. `None` where one would do as well, or no more can be had.
     pub fn thread_pool(&self, most: usize) -> Option<rayon::ThreadPool> {
-        let threads =
-            self.threads.or_else(|| std::thread::available_parallelism().ok())?.get().min(most);
-        (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())?
+        self.host.threads(self.threads, most)
     }
 
     pub fn with_interrupt(self, flag: Arc<AtomicBool>) -> Self {
@@ -132,7 +127,11 @@ impl Budget {
     }
 
     pub fn elapsed(&self) -> Duration {
-        self.started.elapsed()
+        self.clock.elapsed()
+    }
+
+    pub fn stopwatch(&self) -> Stopwatch {
+        Stopwatch::start(self.host)
     }
 
     pub fn count_expanded(&self, states: u64) -> Result<()> {
@@ -164,11 +163,11 @@ impl Budget {
         if let Some(progress) = &self.progress {
             progress(elapsed, self.shared.expanded.load(Relaxed));
         }
-        let exceeds = |limit| resident_memory().is_some_and(|bytes| bytes > limit);
+        let exceeds = |limit| self.host.resident_memory().is_some_and(|bytes| bytes > limit);
         let starved = || {
             self.spares_machine
                 && elapsed > MACHINE_WATCH
-                && available_memory().is_some_and(|it| it < RESERVE)
+                && self.host.available_memory().is_some_and(|it| it < RESERVE)
         };
         if self.memory.map_or_else(starved, exceeds) {
             self.shared.out_of_memory.store(true, Relaxed);

@@ -1,21 +1,18 @@
 //! Bytes, as editors save them, to plain text.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
+use crate::support::host::Host;
 use crate::support::limits;
 
 /// Reads and decodes a file, or standard input for `-`. The error is a cause, for a message.
-pub fn read_text(path: &Path) -> Result<String, String> {
+pub fn read_text(path: &Path, host: &dyn Host) -> Result<String, String> {
     let (mut bytes, most) = (Vec::with_capacity(8192), limits::FILE_SIZE as u64 + 1);
-    let read = if path == Path::new("-") {
-        std::io::stdin().take(most).read_to_end(&mut bytes)
-    } else {
-        File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))
-    };
+    let files = host.files().ok_or("there are no files here")?;
+    let read = files.open(path).and_then(|file| file.take(most).read_to_end(&mut bytes));
     read.map_err(|error| error.kind().to_string().replace("entity not found", "no such file"))?;
     if bytes.len() > limits::FILE_SIZE {
         return Err(format!("it is larger than the limit of {} MiB", limits::FILE_SIZE >> 20));

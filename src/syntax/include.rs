@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use super::decode::{normalise, read_text};
 use super::{Diagnostics, RawDiagnostic, SourceMap, Span, nearest};
 use crate::support::error::{Error, Result};
+use crate::support::host::{Files, Host};
 use crate::support::limits;
+use crate::support::system::System;
 
 /// Where a text comes from.
 #[derive(Clone, Debug)]
@@ -24,13 +26,19 @@ impl Source {
 }
 
 impl SourceMap {
+    /// A text includes nothing, so it asks nothing of the host.
+    pub fn of_text(name: &str, text: &str) -> Result<Self> {
+        Self::load(&[Source::text(name, text)], &System)
+    }
+
     /// Reads the sources one after another, and expands their includes.
-    pub fn load(sources: &[Source]) -> Result<Self> {
-        let mut expander = Expander::default();
+    pub fn load(sources: &[Source], host: &dyn Host) -> Result<Self> {
+        let (map, diagnostics, open, includes, bytes, stopped) = Default::default();
+        let mut expander = Expander { host, map, diagnostics, open, includes, bytes, stopped };
         for source in sources {
             match source {
                 Source::File(path) => {
-                    let text = read_text(path).map_err(|cause| {
+                    let text = read_text(path, host).map_err(|cause| {
                         let message = format!("cannot read {}: {cause}", path.display());
                         Error::input("unreadable-file", message)
                     })?;
@@ -53,8 +61,8 @@ impl SourceMap {
     }
 }
 
-#[derive(Default)]
-struct Expander {
+struct Expander<'h> {
+    host: &'h dyn Host,
     map: SourceMap,
     diagnostics: Diagnostics,
     /// The files being expanded, outermost first.
@@ -65,7 +73,7 @@ struct Expander {
     stopped: bool,
 }
 
-impl Expander {
+impl Expander<'_> {
     fn expand(&mut self, name: String, path: Option<&Path>, text: String, at: Option<Span>) {
         let file = self.map.add_file(name, path, text.clone(), at);
         self.bytes += text.len();
@@ -93,24 +101,24 @@ impl Expander {
         target: &str,
         span: Span,
     ) -> Result<(), RawDiagnostic> {
-        let Some(from) = from else {
+        let Some((from, files)) = from.zip(self.host.files()) else {
             let diagnostic =
                 RawDiagnostic::error("missing-include", span, "only a file can include files");
             return Err(diagnostic.hint("load the problem from a path, or paste the text in"));
         };
         let folder = from.parent().unwrap_or(Path::new(""));
         let path = folder.join(target.replace('\\', "/"));
-        if let Some(refusal) = self.past_limit(span).or_else(|| self.cycle(&path, span)) {
+        if let Some(refusal) = self.past_limit(span).or_else(|| self.cycle(files, &path, span)) {
             self.stopped = true;
             return Err(refusal);
         }
         // A pipe or a device could block for ever.
-        let text = match std::fs::metadata(&path) {
-            Ok(found) if !found.is_file() => Err("it is not a file".into()),
-            _ => read_text(&Path::new(".").join(&path)),
+        let text = match files.is_file(&path) {
+            Some(false) => Err("it is not a file".into()),
+            _ => read_text(&Path::new(".").join(&path), self.host),
         };
         self.includes += 1;
-        let text = text.map_err(|cause| missing(&path, &cause, span))?;
+        let text = text.map_err(|cause| missing(files, &path, &cause, span))?;
         if self.bytes + text.len() > limits::EXPANDED_SIZE {
             self.stopped = true;
             return Err(RawDiagnostic::limit(span, "bytes after includes", limits::EXPANDED_SIZE));
@@ -128,10 +136,10 @@ impl Expander {
     }
 
     /// A cycle repeats a file name sooner or later, so only namesakes cost a system call.
-    fn cycle(&self, path: &Path, span: Span) -> Option<RawDiagnostic> {
+    fn cycle(&self, files: &dyn Files, path: &Path, span: Span) -> Option<RawDiagnostic> {
         let same = |open: &PathBuf| {
             open.file_name() == path.file_name()
-                && open.canonicalize().is_ok_and(|it| path.canonicalize().is_ok_and(|p| p == it))
+                && files.canonical(open).is_some_and(|it| files.canonical(path) == Some(it))
         };
         let first = self.open.iter().position(same)?;
         let chain = self.open[first..].iter().map(PathBuf::as_path).chain([path]);
@@ -144,10 +152,8 @@ impl Expander {
     }
 }
 
-fn missing(path: &Path, cause: &str, span: Span) -> RawDiagnostic {
-    let folder = Path::new(".").join(path.parent().unwrap_or(Path::new("")));
-    let entries = folder.read_dir().into_iter().flatten().flatten().take(1000);
-    let mut names: Vec<_> = entries.map(|it| it.file_name().to_string_lossy().into()).collect();
+fn missing(files: &dyn Files, path: &Path, cause: &str, span: Span) -> RawDiagnostic {
+    let mut names = files.list(&Path::new(".").join(path.parent().unwrap_or(Path::new(""))));
     names.sort();
     let wanted = path.file_name().unwrap_or_default().to_string_lossy();
     let others = names.iter().map(String::as_str).filter(|&name| name != wanted);

@@ -119,3 +119,19 @@ fn search_knows_nothing_of_belief_and_no_front_end_knows_another() {
         assert!(allowed.contains(&to.as_str()), "{from} imports {to}");
     }
 }
+
+#[test]
+fn only_the_host_and_the_command_line_ask_the_system() {
+    let mut tree = Tree::new();
+    read(&project("src"), &Vec::new(), &mut tree);
+    let is_exempt = |it: &str| ["cli", "support/system"].iter().any(|name| it.starts_with(name));
+    let mut calls =
+        ["::Instant", "SystemTime", "std::fs", "std::thread", "std::env", "stdin()"].to_vec();
+    calls.extend(["Instant::", "ThreadPoolBuilder", "memory_stats", ".exists()", ".metadata()"]);
+    let product = tree.keys().map(|it| it.join("/")).filter(|it| !it.starts_with("testing"));
+    for module in product.filter(|it| !is_exempt(it) && !it.is_empty()) {
+        let read = |end| std::fs::read_to_string(project(&format!("src/{module}{end}")));
+        let text = read(".rs").or_else(|_| read("/mod.rs")).unwrap();
+        assert_eq!(calls.iter().find(|&&it| text.contains(it)), None, "in {module}");
+    }
+}

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::{EpddlSession, Origin, refuse};
 use crate::del::ground::{ground, json};
@@ -12,11 +11,12 @@ use crate::report::Statistics;
 use crate::session::Overrides;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
+use crate::support::host::Host;
 use crate::syntax::epddl::Language;
 use crate::syntax::{Diagnostics, Source, SourceMap};
 
 /// Planners differ on what a spec's paths are relative to, so both places are tried.
-fn files_of_spec(text: &SourceMap) -> Result<Vec<Source>> {
+fn files_of_spec(text: &SourceMap, host: &dyn Host) -> Result<Vec<Source>> {
     let spec: json::Spec = json::parse(text)?;
     // A text in memory must not make mep read files.
     let path = text
@@ -24,9 +24,9 @@ fn files_of_spec(text: &SourceMap) -> Result<Vec<Source>> {
         .next()
         .ok_or_else(|| Error::input("missing-include", "a spec must be loaded from a file"))?;
     let folder = path.parent().unwrap_or(Path::new(""));
-    let locate = |it: String| {
-        Source::File(Some(folder.join(&it)).filter(|it| it.exists()).unwrap_or(it.into()))
-    };
+    let exists = |path: &PathBuf| host.files().and_then(|it| it.is_file(path)).is_some();
+    let locate =
+        |it: String| Source::File(Some(folder.join(&it)).filter(exists).unwrap_or(it.into()));
     Ok([spec.domain, spec.problem]
         .into_iter()
         .chain(spec.action_type_libraries)
@@ -42,7 +42,7 @@ impl EpddlSession {
             (depth.is_some(), "`--depth`"),
             (projection.is_some(), "`--as`"),
         ])?;
-        let (started, mut diagnostics) = (Instant::now(), Diagnostics::default());
+        let (started, mut diagnostics) = (budget.stopwatch(), Diagnostics::default());
         let mut files: Vec<_> = text.paths().map(PathBuf::from).collect();
         let is_json = Language::of(text.text()) == Language::Json;
         let (task, origin) = if is_json && json::is_export(text.text()) {
@@ -52,7 +52,7 @@ impl EpddlSession {
             (task, Origin { signature, schemas, around_init: None, files })
         } else {
             if is_json {
-                text = SourceMap::load(&files_of_spec(&text)?)?;
+                text = SourceMap::load(&files_of_spec(&text, budget.host)?, budget.host)?;
                 files.extend(text.paths().map(PathBuf::from));
             }
             let model = Model::read(&text, &budget, &mut diagnostics)?;
@@ -77,7 +77,7 @@ impl EpddlSession {
             effects,
             ..Statistics::default()
         };
-        statistics.seconds.parse = started.elapsed().as_secs_f64();
+        statistics.seconds.parse = started.seconds();
         Ok(Self {
             start: Arc::clone(&task.initial),
             task: task.into(),

@@ -8,7 +8,6 @@ mod trace;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::jobs::Jobs;
 use super::request::{OnGain, Request, Show};
@@ -101,14 +100,14 @@ impl EpddlSession {
                     .into(),
             ));
         }
-        let (started, mut effort) = (Instant::now(), Effort::new(&self.budget));
+        let (started, mut effort) = (self.budget.stopwatch(), Effort::new(&self.budget));
         let problem = Problem { task: &self.task, start: &start, goal };
         let found = problem.solve(solver, config, &mut effort, &mut |plan, by| {
             on_gain(&self.solved(problem, plan, by, false, Show::NOTHING)?)
         });
         (self.statistics.expanded, self.statistics.generated) =
             (effort.meter.expanded, effort.meter.generated);
-        self.statistics.seconds.search = started.elapsed().as_secs_f64();
+        self.statistics.seconds.search = started.seconds();
         let answer = match found? {
             Found::Plan { plan, by, shortest } => {
                 self.solved(problem, &plan, by, shortest, *show)?
@@ -121,8 +120,7 @@ impl EpddlSession {
                 "Gave up: the approximation has no plan that passes the check. That proves nothing; try `--solver auto`.",
             ),
         };
-        self.statistics.seconds.check =
-            started.elapsed().as_secs_f64() - self.statistics.seconds.search;
+        self.statistics.seconds.check = started.seconds() - self.statistics.seconds.search;
         Ok(self.finished(answer))
     }
 
@@ -133,7 +131,10 @@ impl EpddlSession {
                 "an EPDDL problem holds no plan; give one with `--plan`".into(),
             ));
         };
-        let (plan, start) = (plan::read(&self.task, source)?, self.present(UNBOUNDED)?);
+        let (plan, start) = (
+            plan::read(&self.task, &crate::syntax::SourceMap::load(&[source], self.budget.host)?)?,
+            self.present(UNBOUNDED)?,
+        );
         Ok(self.finished(self.run(start, goal, &plan, show, &self.budget)?))
     }
 

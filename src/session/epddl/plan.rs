@@ -7,13 +7,12 @@ use crate::del::action::ground_name;
 use crate::del::ground::json;
 use crate::del::search::Plan;
 use crate::support::error::Result;
-use crate::syntax::{RawDiagnostic, Source, SourceMap, Span, code_lines};
+use crate::syntax::{RawDiagnostic, SourceMap, Span, code_lines};
 
-pub fn read(task: &Task, source: Source) -> Result<Plan> {
-    let source = SourceMap::load(&[source])?;
+pub fn read(task: &Task, source: &SourceMap) -> Result<Plan> {
     let text = source.text();
     let steps: Vec<String> = match text.trim_start().starts_with('[') || text.trim() == "null" {
-        true => json::parse(&source)?,
+        true => json::parse(source)?,
         false => code_lines(text)
             .flat_map(|it| it.1.split_inclusive(')'))
             .map(|it| it.trim().into())

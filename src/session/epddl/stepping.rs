@@ -12,7 +12,7 @@ use crate::pdkb::progression::Detail;
 use crate::report::{Answer, BeliefView, Reply, Status, StepView};
 use crate::session::stepping::Attempt;
 use crate::support::error::{Error, Result};
-use crate::syntax::{Source, SourceMap};
+use crate::syntax::SourceMap;
 
 impl EpddlSession {
     pub(super) fn actions(&self, steps: &[ActionId]) -> Vec<&Action> {
@@ -37,7 +37,7 @@ impl EpddlSession {
     }
 
     pub fn ground_step(&self, text: &str) -> Result<ActionId> {
-        match plan::read(&self.task, Source::text("<step>", text))?[..] {
+        match plan::read(&self.task, &SourceMap::of_text("<step>", text)?)?[..] {
             [step] => Ok(step),
             _ => Err(Error::input("malformed", "expected one step, such as `(tell A B)`")),
         }
@@ -45,11 +45,7 @@ impl EpddlSession {
 
     pub fn goal_or(&self, text: Option<&str>) -> Result<Formula> {
         let read = |text| {
-            question(
-                &self.origin.signature,
-                &SourceMap::load(&[Source::text("<formula>", text)])?,
-                &self.budget,
-            )
+            question(&self.origin.signature, &SourceMap::of_text("<formula>", text)?, &self.budget)
         };
         text.map_or_else(|| Ok(self.task.goal.clone()), read)
     }

@@ -1,0 +1,57 @@
+//! The operating system, as a host.
+
+use std::io::{self, Read};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+use super::host::{Files, Host};
+
+pub struct System;
+
+impl Host for System {
+    fn now(&self) -> Duration {
+        static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
+        // Bare WebAssembly has no clock, and panics if it is asked.
+        if cfg!(target_os = "unknown") { Duration::ZERO } else { EPOCH.elapsed() }
+    }
+
+    fn threads(&self, wanted: Option<NonZeroUsize>, most: usize) -> Option<rayon::ThreadPool> {
+        let threads = wanted.or_else(|| std::thread::available_parallelism().ok())?.get().min(most);
+        (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())?
+    }
+
+    fn resident_memory(&self) -> Option<usize> {
+        memory_stats::memory_stats().map(|it| it.physical_mem)
+    }
+
+    fn available_memory(&self) -> Option<usize> {
+        let text = std::fs::read_to_string("/proc/meminfo").ok()?;
+        let kilobytes = text.split("MemAvailable:").nth(1)?.split_whitespace().next()?;
+        kilobytes.parse::<usize>().ok()?.checked_mul(1024)
+    }
+
+    fn files(&self) -> Option<&dyn Files> {
+        Some(self)
+    }
+}
+
+impl Files for System {
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Read>> {
+        Ok(if path == "-" { Box::new(io::stdin()) } else { Box::new(std::fs::File::open(path)?) })
+    }
+
+    fn is_file(&self, path: &Path) -> Option<bool> {
+        path.metadata().ok().map(|it| it.is_file())
+    }
+
+    fn canonical(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok()
+    }
+
+    fn list(&self, folder: &Path) -> Vec<String> {
+        let entries = folder.read_dir().into_iter().flatten().flatten().take(1000);
+        entries.map(|it| it.file_name().to_string_lossy().into()).collect()
+    }
+}
