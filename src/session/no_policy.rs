@@ -43,7 +43,7 @@ impl Session {
             Ok(())
         };
         match settle_for_less() {
-            Err(Error::TimeLimit | Error::MemoryLimit) => answer.notes.push(
+            Err(Error::TimeLimit | Error::MemoryLimit | Error::Quota) => answer.notes.push(
                 "a limit was reached before it was known whether a weaker kind exists".into(),
             ),
             result => result?,

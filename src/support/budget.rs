@@ -137,7 +137,7 @@ impl Budget {
     pub fn count_expanded(&self, states: u64) -> Result<()> {
         let before = self.shared.expanded.fetch_add(states, Relaxed);
         if self.expansions.is_some_and(|most| before > most) {
-            Err(Error::TimeLimit)
+            Err(Error::Quota)
         } else {
             Ok(())
         }

@@ -27,6 +27,10 @@ pub enum Error {
     /// The run was interrupted.
     #[error("interrupted")]
     Interrupted,
+    /// A part of the search used up the expansions that mep gave it. No caller gets this.
+    #[doc(hidden)]
+    #[error("a quota of expansions was used up")]
+    Quota,
     /// mep's check of its own answer failed. This is a bug in mep.
     #[error("internal error, please report it: {0}")]
     Internal(String),
@@ -35,7 +39,7 @@ pub enum Error {
 impl Error {
     /// Whether the budget ran out, or the run was told to stop.
     pub(crate) fn is_stop(&self) -> bool {
-        matches!(self, Self::TimeLimit | Self::MemoryLimit | Self::Interrupted)
+        matches!(self, Self::TimeLimit | Self::MemoryLimit | Self::Interrupted | Self::Quota)
     }
 
     pub(crate) fn into_diagnostics(self) -> Vec<Diagnostic> {

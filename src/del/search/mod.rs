@@ -190,7 +190,7 @@ fn search_guess(
             Ok(Some(Found::Plan { plan, by: Solver::Approximate, shortest: false }))
         }
         Ok(_) => Ok(Some(Found::GaveUp)),
-        Err(crate::support::error::Error::TimeLimit) => effort.budget.check().map(|()| None),
+        Err(crate::support::error::Error::Quota) => effort.budget.check().map(|()| None),
         Err(error) => Err(error),
     }
 }
