@@ -9,7 +9,7 @@ id!(ActionId);
 id!(EventId);
 id!(
     /// An observability type. The first is for an agent that meets no condition.
-    ObserverId
+    ObsTypeId
 );
 
 pub struct Event {
@@ -25,25 +25,25 @@ impl Event {
 }
 
 /// An observability type.
-pub struct Observer {
+pub struct ObsType {
     pub name: String,
     /// What it takes each event to be.
     pub relation: IdVec<EventId, Vec<EventId>>,
 }
 
 /// What all actions of one type share.
-pub struct Frame {
+pub struct ActionType {
     pub designated: Vec<EventId>,
-    pub observers: IdVec<ObserverId, Observer>,
+    pub obs_types: IdVec<ObsTypeId, ObsType>,
 }
 
 /// The first branch whose formula holds in the state gives the type.
-pub type Observability = Vec<(Formula, ObserverId)>;
+pub type Observability = Vec<(Formula, ObsTypeId)>;
 
 pub struct Action {
     /// Like `(tell A box1)`.
     pub name: String,
-    pub frame: Arc<Frame>,
+    pub action_type: Arc<ActionType>,
     pub events: IdVec<EventId, Event>,
     /// An agent's conditions must not disagree.
     pub observability: IdVec<AgentId, Vec<Observability>>,
@@ -63,7 +63,9 @@ impl Action {
 
     /// What must hold in the state for it to apply.
     pub fn precondition(&self) -> Formula {
-        Formula::or(self.frame.designated.iter().map(|&it| self.events[it].precondition.clone()))
+        Formula::or(
+            self.action_type.designated.iter().map(|&it| self.events[it].precondition.clone()),
+        )
     }
 
     /// How deeply a state must be right for its successor to be right to the depth `after`.

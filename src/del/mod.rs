@@ -2,7 +2,7 @@
 //!
 //! [`model`] reads the text, and [`ground`] makes a [`Task`] of it, or of plank's JSON. [`kripke`] is
 //! what a task means, and the judge of every plan. [`search`] finds plans in two ways: quickly, in a
-//! STRIPS task that [`approximate`] guesses, and completely, over Kripke states.
+//! STRIPS task that [`approximate`] makes, and completely, over Kripke states.
 
 pub mod action;
 pub mod approximate;

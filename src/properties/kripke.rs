@@ -8,7 +8,7 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use crate::del::Task;
-use crate::del::action::{Action, Event, Frame, Observer};
+use crate::del::action::{Action, ActionType, Event, ObsType};
 use crate::del::formula::{AgentId, AtomId, Formula, Kind};
 use crate::del::kripke::{Effort, State, StateBuilder, Theory, Truth, WorldId};
 use crate::del::names::Names;
@@ -67,7 +67,7 @@ impl Naive {
                     .filter(|&it| worlds.contains(&pairs[it].0) && events.contains(&pairs[it].1)),
             )
         };
-        let observer = |agent: AgentId| {
+        let obs_type = |agent: AgentId| {
             action.observability[agent][0]
                 .iter()
                 .find(|it| self.holds(&it.0))
@@ -84,18 +84,19 @@ impl Naive {
                 .map(|it: AgentId| {
                     among(
                         &self.edges[w][it.index()],
-                        &action.frame.observers[observer(it)].relation[e],
+                        &action.action_type.obs_types[obs_type(it)].relation[e],
                     )
                 })
                 .collect()
         };
-        self.designated.iter().all(|&it| !among(&[it], &action.frame.designated).is_empty()).then(
-            || Self {
+        self.designated
+            .iter()
+            .all(|&it| !among(&[it], &action.action_type.designated).is_empty())
+            .then(|| Self {
                 labels: pairs.iter().map(label).collect(),
                 edges: pairs.iter().map(row).collect(),
-                designated: among(&self.designated, &action.frame.designated),
-            },
-        )
+                designated: among(&self.designated, &action.action_type.designated),
+            })
     }
 
     fn shortest(&self, task: &Task, most: usize) -> Option<usize> {
@@ -151,17 +152,17 @@ fn action(rng: &mut Rng, is_modal: bool) -> Action {
         ),
     };
     let events = (0..2).map(event).collect();
-    let observer = |_| Observer {
+    let obs_type = |_| ObsType {
         name: String::new(),
         relation: (0..2).map(|_| some(rng, 2).into_iter().map(Id::new).collect()).collect(),
     };
-    let frame = Frame {
-        observers: (0..2).map(observer).collect(),
+    let action_type = ActionType {
+        obs_types: (0..2).map(obs_type).collect(),
         designated: ids(rng.usize(1..3)).collect(),
     };
     let observability =
         (0..AGENTS).map(|_| vec![vec![(formula(rng, 1, true), Id::new(1))]]).collect();
-    Action { name: String::new(), frame: Arc::new(frame), events, observability }
+    Action { name: String::new(), action_type: Arc::new(action_type), events, observability }
 }
 
 fn case(rng: &mut Rng) -> (Task, Naive) {
@@ -247,7 +248,7 @@ fn a_theory_has_a_world_for_each_model_and_links_those_that_agree() {
 
 #[test]
 fn the_solvers_agree_with_exhaustive_search() {
-    let (mut guessed, mut refuted) = (0, 0);
+    let (mut approximated, mut refuted) = (0, 0);
     for seed in 0..150 {
         let (task, naive) = case(&mut Rng::with_seed(seed));
         let shortest = naive.shortest(&task, 3);
@@ -267,7 +268,7 @@ fn the_solvers_agree_with_exhaustive_search() {
                         !is_proved || shortest.unwrap_or(plan.len().max(4)) == plan.len(),
                         "seed {seed}"
                     );
-                    guessed += usize::from(by == Solver::Approximate);
+                    approximated += usize::from(by == Solver::Approximate);
                 }
                 Ok(Found::Unsolvable) => {
                     assert_eq!(
@@ -285,5 +286,5 @@ fn the_solvers_agree_with_exhaustive_search() {
             }
         }
     }
-    assert!(guessed > 5 && refuted > 5, "{guessed} guessed, {refuted} refuted");
+    assert!(approximated > 5 && refuted > 5, "{approximated} approximated, {refuted} refuted");
 }

@@ -1,6 +1,6 @@
 //! From a task to a plan or a policy. It sees nothing but the task.
 //!
-//! [`find_plan`] races a portfolio of engines, and hands the first plan to the shortener.
+//! [`find_plan`] races a portfolio of engines, and hands the first plan to plan improvement.
 //! [`find_policy`] builds a policy out of many such plans.
 //!
 //! Engines advance one expansion at a time and count their own work, so every budget other than
@@ -33,7 +33,7 @@ use engine::Status;
 pub use heuristic::Relaxations;
 use portfolio::Race;
 use prune::Pruning;
-use shorten::Shortener;
+use shorten::PlanImprovement;
 use space::Space;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -112,22 +112,23 @@ fn conclude(
         Status::Unsolvable => return Ok(Verdict::Unsolvable),
         Status::Running | Status::GaveUp => return Ok(Verdict::GaveUp),
     };
-    let mut shortener = Shortener::new(space, plan, config.finds_cheapest(task.has_equal_costs()));
+    let mut improvement =
+        PlanImprovement::new(space, plan, config.finds_cheapest(task.has_equal_costs()));
     let improved = if config.anytime {
-        match shortener.without_end(budget, on_gain) {
+        match improvement.without_end(budget, on_gain) {
             Err(error) if error.is_stop() => Ok(()),
             other => other,
         }
     } else if config.optimal {
-        shortener
+        improvement
             .briefly(meter.work, budget)
-            .and_then(|()| shortener.prove(config.chosen_heuristic(), budget))
+            .and_then(|()| improvement.prove(config.chosen_heuristic(), budget))
     } else if config.shorten {
         // A plan in hand is worth more than the time-out.
-        shortener.briefly(meter.work, budget).or(Ok(()))
+        improvement.briefly(meter.work, budget).or(Ok(()))
     } else {
         Ok(())
     };
-    meter.add(&shortener.meter);
-    improved.map(|()| Verdict::Solved { optimal: shortener.is_optimal, plan: shortener.best })
+    meter.add(&improvement.meter);
+    improved.map(|()| Verdict::Solved { optimal: improvement.is_optimal, plan: improvement.best })
 }

@@ -171,7 +171,7 @@ impl<'a> Race<'a> {
         let statuses: Vec<_> = match pool.flatten() {
             Some(pool) => pool.install(|| lanes.par_iter_mut().map(run).collect()),
             None => {
-                // With threads the later lanes would have run, and their work decides the shortener's.
+                // With threads the later lanes would have run, and their work decides that of plan improvement.
                 let (mut answered, stops_early) = (false, *until <= HARD);
                 let each = lanes.iter_mut().map_while(|lane| {
                     let status = (!answered).then(|| run(lane))?;

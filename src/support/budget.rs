@@ -136,11 +136,7 @@ impl Budget {
 
     pub fn count_expanded(&self, states: u64) -> Result<()> {
         let before = self.shared.expanded.fetch_add(states, Relaxed);
-        if self.expansions.is_some_and(|most| before > most) {
-            Err(Error::Quota)
-        } else {
-            Ok(())
-        }
+        if self.expansions.is_some_and(|most| before > most) { Err(Error::Quota) } else { Ok(()) }
     }
 
     /// Costs one reading of the clock, so call it every few microseconds at most.

@@ -6,7 +6,7 @@ use smallvec::smallvec;
 use super::normal::{Normaliser, assuming, merged};
 use super::regress::{Regression, Surprises};
 use crate::del::Task;
-use crate::del::action::{ActionId, Event, EventId, ObserverId};
+use crate::del::action::{ActionId, Event, EventId, ObsTypeId};
 use crate::del::formula::{AgentId, AtomId, Depth, Formula, Kind};
 use crate::del::kripke::{Effort, State, Truth};
 use crate::support::error::Result;
@@ -15,7 +15,7 @@ use crate::task::{
     self, Axiom, Conjunction, Effect, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
 };
 
-/// Past these, the guess would cost more than the search that it is meant to spare.
+/// Past these, the approximation would cost more than the search that it is meant to spare.
 const MOST_REGRESSIONS: usize = 3_000_000;
 const DEEPEST: Depth = 8;
 /// Regressing "knows whether" of a compound formula can give new ones without end. Past this many
@@ -45,7 +45,7 @@ struct Prepared {
     events: IdVec<EventId, Event>,
     precondition: Formula,
     /// The types that each agent may have, each with its condition.
-    observers: IdVec<AgentId, Vec<(ObserverId, Formula)>>,
+    obs_types: IdVec<AgentId, Vec<(ObsTypeId, Formula)>>,
 }
 
 struct Compiler<'a> {
@@ -121,7 +121,7 @@ impl<'a> Compiler<'a> {
             Formula::and([a.precondition.clone(), b.precondition.clone()]).is(false)
         };
         let branches = task.actions.iter().any(|action| {
-            let all = &action.frame.designated;
+            let all = &action.action_type.designated;
             (0..all.len()).any(|at| {
                 all[..at].iter().any(|&it| !excludes(&action.events[it], &action.events[all[at]]))
             })
@@ -180,29 +180,31 @@ impl<'a> Compiler<'a> {
         };
         let events: IdVec<EventId, _> = action.events.iter().map(event).collect();
         let precondition = self.rooted(
-            &merged(action.frame.designated.iter().map(|&it| events[it].precondition.clone())),
+            &merged(
+                action.action_type.designated.iter().map(|&it| events[it].precondition.clone()),
+            ),
             start,
         );
-        let observers = action.observability.iter().map(|conditions| {
+        let obs_types = action.observability.iter().map(|conditions| {
             let mut all = Vec::new();
             for branches in conditions {
                 let mut missed = Vec::new();
-                for (condition, observer) in branches {
+                for (condition, obs_type) in branches {
                     let condition = self.rooted(&normal(condition), start);
                     all.push((
-                        *observer,
+                        *obs_type,
                         Formula::and(missed.iter().cloned().chain([condition.clone()])),
                     ));
                     missed.push(condition.negated());
                 }
             }
             if self.root.is_some() || all.is_empty() {
-                all.push((ObserverId::new(0), Formula::and(all.iter().map(|it| it.1.negated()))));
+                all.push((ObsTypeId::new(0), Formula::and(all.iter().map(|it| it.1.negated()))));
             }
             all.retain(|it| !it.1.is(false));
             all
         });
-        Prepared { observers: observers.collect(), events, precondition }
+        Prepared { obs_types: obs_types.collect(), events, precondition }
     }
 
     /// The actions that bear on each atom, and those that may bear on any belief.
@@ -234,14 +236,14 @@ impl<'a> Compiler<'a> {
         &'r self,
         action: ActionId,
         prepared: &'r Prepared,
-        observers: &'r [(AgentId, ObserverId)],
+        obs_types: &'r [(AgentId, ObsTypeId)],
     ) -> Regression<'r> {
         let Self { normaliser, surprises, depth, .. } = self;
         Regression {
             normaliser,
             action: &self.task.actions[action],
             events: &prepared.events,
-            observers,
+            obs_types,
             surprises: *surprises,
             depth: *depth,
         }
@@ -268,22 +270,22 @@ impl<'a> Compiler<'a> {
         });
         let cases = agents
             .iter()
-            .fold(1, |count: usize, &it| count.saturating_mul(prepared.observers[it].len()));
+            .fold(1, |count: usize, &it| count.saturating_mul(prepared.obs_types[it].len()));
         self.regressions = self.regressions.saturating_add(cases).min(MOST_REGRESSIONS + 1);
         let known = prepared.precondition.conjuncts();
         for mut case in (0..cases).filter(|_| cases <= MOST_REGRESSIONS) {
-            let (observers, conditions): (Vec<_>, Vec<_>) = agents
+            let (obs_types, conditions): (Vec<_>, Vec<_>) = agents
                 .iter()
                 .map(|&agent| {
-                    let all = &prepared.observers[agent];
-                    let (observer, condition) = &all[case % all.len()];
+                    let all = &prepared.obs_types[agent];
+                    let (obs_type, condition) = &all[case % all.len()];
                     case /= all.len();
-                    ((agent, *observer), condition)
+                    ((agent, *obs_type), condition)
                 })
                 .unzip();
-            let value = self.regression(action, prepared, &observers).after_any(
+            let value = self.regression(action, prepared, &obs_types).after_any(
                 &body,
-                &self.task.actions[action].frame.designated,
+                &self.task.actions[action].action_type.designated,
                 0,
             );
             let value = self.rooted(&value, start);
@@ -311,11 +313,11 @@ impl<'a> Compiler<'a> {
         if !self.operators.contains_key(&action) {
             let mut needs = vec![prepared.precondition.clone()];
             for (agent, types) in
-                prepared.observers.entries().filter(|_| self.surprises == Surprises::Barred)
+                prepared.obs_types.entries().filter(|_| self.surprises == Surprises::Barred)
             {
-                for (observer, condition) in types {
+                for (obs_type, condition) in types {
                     let surprise = self.rooted(
-                        &self.regression(action, prepared, &[(agent, *observer)]).surprise(agent),
+                        &self.regression(action, prepared, &[(agent, *obs_type)]).surprise(agent),
                         start,
                     );
                     let surprise = assuming(&surprise, prepared.precondition.conjuncts());

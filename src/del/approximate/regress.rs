@@ -1,7 +1,7 @@
 //! Regression of normal formulas through an event model.
 
 use super::normal::{Normaliser, assuming, merged};
-use crate::del::action::{Action, Event, EventId, ObserverId};
+use crate::del::action::{Action, Event, EventId, ObsTypeId};
 use crate::del::formula::{AgentId, Depth, Formula, Kind};
 use crate::support::id::{Id, IdVec};
 
@@ -19,7 +19,7 @@ pub struct Regression<'a> {
     /// The action's events, with normal formulas.
     pub events: &'a IdVec<EventId, Event>,
     /// The type of each agent that is asked about.
-    pub observers: &'a [(AgentId, ObserverId)],
+    pub obs_types: &'a [(AgentId, ObsTypeId)],
     pub surprises: Surprises,
     /// No fluent is deeper.
     pub depth: Depth,
@@ -28,9 +28,9 @@ pub struct Regression<'a> {
 impl Regression<'_> {
     /// What the agent takes the event to be.
     fn view(&self, agent: AgentId, event: EventId) -> &[EventId] {
-        let observer =
-            self.observers.iter().find(|it| it.0 == agent).map_or(ObserverId::new(0), |it| it.1);
-        &self.action.frame.observers[observer].relation[event]
+        let obs_type =
+            self.obs_types.iter().find(|it| it.0 == agent).map_or(ObsTypeId::new(0), |it| it.1);
+        &self.action.action_type.obs_types[obs_type].relation[event]
     }
 
     /// What must hold for `formula` to hold after whichever of the events can happen. It stands
@@ -105,7 +105,7 @@ impl Regression<'_> {
 
     /// That the agent believes impossible all that it takes a designated event to be.
     pub fn surprise(&self, agent: AgentId) -> Formula {
-        Formula::or(self.action.frame.designated.iter().map(|&event| {
+        Formula::or(self.action.action_type.designated.iter().map(|&event| {
             let seen = merged(
                 self.view(agent, event).iter().map(|&it| self.events[it].precondition.clone()),
             );

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::instantiate::Instantiator;
-use crate::del::action::{Action, ActionId, Event, EventId, Frame, Observability, Observer};
+use crate::del::action::{Action, ActionId, ActionType, Event, EventId, ObsType, Observability};
 use crate::del::formula::{AgentId, AtomId, Formula};
-use crate::del::model::{ActionSchema, Edges, EventSchema, FrameSchema, Model, Observation};
+use crate::del::model::{ActionSchema, ActionTypeSchema, Edges, EventSchema, Model, Observation};
 use crate::support::error::{Error, Result};
 use crate::support::id::{Id, IdVec};
 use crate::support::limits;
@@ -32,23 +32,24 @@ impl Instantiator<'_> {
         Ok(relation)
     }
 
-    fn frame(&mut self, schema: &FrameSchema) -> Result<Arc<Frame>> {
+    fn action_type(&mut self, schema: &ActionTypeSchema) -> Result<Arc<ActionType>> {
         self.at(schema.span.unwrap_or_default());
-        let observer = |(name, edges): &(String, Edges)| {
-            Ok(Observer {
+        let obs_type = |(name, edges): &(String, Edges)| {
+            Ok(ObsType {
                 name: name.clone(),
                 relation: self.relation::<EventId>(edges, schema.events)?,
             })
         };
-        let observers = schema.observers.iter().map(observer).collect::<Result<_>>()?;
+        let obs_types = schema.obs_types.iter().map(obs_type).collect::<Result<_>>()?;
         let mut designated = schema.designated.clone();
         designated.sort_unstable();
         designated.dedup();
-        Ok(Arc::new(Frame { designated, observers }))
+        Ok(Arc::new(ActionType { designated, obs_types }))
     }
 
     pub fn actions(&mut self, model: &Model) -> Result<IdVec<ActionId, Action>> {
-        let frames = model.frames.iter().map(|it| self.frame(it)).collect::<Result<Vec<_>>>()?;
+        let action_types =
+            model.action_types.iter().map(|it| self.action_type(it)).collect::<Result<Vec<_>>>()?;
         let mut actions = IdVec::default();
         for schema in &model.actions {
             // Counted first, so that a refusal is quick.
@@ -65,7 +66,7 @@ impl Instantiator<'_> {
             for values in bindings {
                 self.budget.check_at(actions.len())?;
                 actions.push(self.with_bindings(values, |this| {
-                    this.action(model, schema, &frames[schema.frame])
+                    this.action(model, schema, &action_types[schema.action_type])
                 })?);
             }
         }
@@ -76,7 +77,7 @@ impl Instantiator<'_> {
         &mut self,
         model: &Model,
         schema: &ActionSchema,
-        frame: &Arc<Frame>,
+        action_type: &Arc<ActionType>,
     ) -> Result<Action> {
         let arguments = self.signature.names(&self.bindings).into_iter().flat_map(|it| [" ", it]);
         let name = format!("({}{})", schema.name, arguments.collect::<String>());
@@ -85,7 +86,7 @@ impl Instantiator<'_> {
         });
         let events = events.collect::<Result<_>>()?;
         let observability = self.observability(schema, &name)?;
-        Ok(Action { name, frame: Arc::clone(frame), events, observability })
+        Ok(Action { name, action_type: Arc::clone(action_type), events, observability })
     }
 
     fn event(&mut self, schema: &EventSchema) -> Result<Event> {
@@ -146,7 +147,7 @@ impl Instantiator<'_> {
             };
             let branches = branches
                 .iter()
-                .map(|(condition, observer)| Ok((this.formula(condition)?, *observer)));
+                .map(|(condition, obs_type)| Ok((this.formula(condition)?, *obs_type)));
             let mut branches: Observability = branches.collect::<Result<_>>()?;
             branches.extend(otherwise.map(|it| (none_of(&branches), it)));
             branches.retain(|it| !it.0.is(false));

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::instantiate::modal;
 use crate::del::Task;
-use crate::del::action::{Action, Event, EventId, Frame, Observer, ObserverId};
+use crate::del::action::{Action, ActionType, Event, EventId, ObsType, ObsTypeId};
 use crate::del::formula::{AgentId, AtomId, Formula};
 use crate::del::kripke::{State, StateBuilder, WorldId};
 use crate::del::model::Attitude;
@@ -216,18 +216,18 @@ impl Reader<'_> {
     fn action(&self, name: &str, given: &EventModel) -> Read<Action> {
         let ids = Table::<EventId>::new("event", &given.events, limits::EVENTS)?;
         let types =
-            Table::<ObserverId>::new("observability type", given.relations.keys(), limits::EVENTS)?;
+            Table::<ObsTypeId>::new("observability type", given.relations.keys(), limits::EVENTS)?;
         if given.relations.is_empty() {
             return Err((format!("`{name}` has no relations"), name.into()));
         }
-        let mut frame =
-            Frame { designated: ids.all(&given.designated)?, observers: IdVec::default() };
+        let mut action_type =
+            ActionType { designated: ids.all(&given.designated)?, obs_types: IdVec::default() };
         for (name, edges) in &given.relations {
             let mut relation = IdVec::filled(Vec::new(), given.events.len());
             for (event, successors) in edges {
                 relation[ids.get(event)?] = ids.all(successors)?;
             }
-            frame.observers.push(Observer { name: name.clone(), relation });
+            action_type.obs_types.push(ObsType { name: name.clone(), relation });
         }
         let idle = |_| Event { precondition: Formula::constant(true), effects: Vec::new() };
         let mut events: IdVec<EventId, _> = given.events.iter().map(idle).collect();
@@ -243,12 +243,17 @@ impl Reader<'_> {
         }
         let mut observability = IdVec::filled(Vec::new(), self.agents.1.len());
         for (agent, conditions) in &given.observability_conditions {
-            for (observer, condition) in conditions {
+            for (obs_type, condition) in conditions {
                 observability[self.agents.get(agent)?]
-                    .push(vec![(self.formula(&condition.formula)?, types.get(observer)?)]);
+                    .push(vec![(self.formula(&condition.formula)?, types.get(obs_type)?)]);
             }
         }
-        Ok(Action { name: format!("({name})"), frame: Arc::new(frame), events, observability })
+        Ok(Action {
+            name: format!("({name})"),
+            action_type: Arc::new(action_type),
+            events,
+            observability,
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::state::{Effort, SetId, State, WorldId, set};
 use super::truth::Truth;
-use crate::del::action::{Action, EventId, ObserverId};
+use crate::del::action::{Action, EventId, ObsTypeId};
 use crate::del::formula::AgentId;
 use crate::support::error::{Error, Result};
 use crate::support::id::{Id, IdVec};
@@ -10,14 +10,15 @@ use crate::support::limits;
 
 impl<'a> Truth<'a> {
     /// Each agent's observability type.
-    pub fn observers(&mut self, action: &'a Action) -> Result<IdVec<AgentId, ObserverId>> {
+    pub fn obs_types(&mut self, action: &'a Action) -> Result<IdVec<AgentId, ObsTypeId>> {
         let mut chosen = IdVec::default();
         for conditions in action.observability.iter() {
             let mut types =
                 conditions.iter().filter_map(|it| Some(it.iter().find(|it| self.holds(&it.0))?.1));
-            let first = types.next().unwrap_or(ObserverId::new(0));
+            let first = types.next().unwrap_or(ObsTypeId::new(0));
             if let Some(other) = types.find(|&it| it != first) {
-                let [first, other] = [first, other].map(|it| &action.frame.observers[it].name);
+                let [first, other] =
+                    [first, other].map(|it| &action.action_type.obs_types[it].name);
                 let message = format!(
                     "in {}, one agent is both `{first}` and `{other}`; make its observability \
                      conditions exclude each other",
@@ -62,11 +63,11 @@ impl Pairs<'_> {
 
 /// The distinct lists of events that some agent takes some event to be, and for each event and
 /// agent the position of its list.
-fn views<'a>(action: &'a Action, observers: &[ObserverId]) -> (Vec<&'a [EventId]>, Vec<usize>) {
+fn views<'a>(action: &'a Action, obs_types: &[ObsTypeId]) -> (Vec<&'a [EventId]>, Vec<usize>) {
     let (mut lists, mut positions) = (Vec::<&[EventId]>::new(), Vec::new());
     for event in action.events.ids() {
-        for &observer in observers {
-            let list = &action.frame.observers[observer].relation[event];
+        for &obs_type in obs_types {
+            let list = &action.action_type.obs_types[obs_type].relation[event];
             positions.push(lists.iter().position(|it| it == list).unwrap_or_else(|| {
                 lists.push(list);
                 lists.len() - 1
@@ -79,7 +80,7 @@ fn views<'a>(action: &'a Action, observers: &[ObserverId]) -> (Vec<&'a [EventId]
 impl State {
     /// `None` if the action does not apply.
     pub fn updated(&self, action: &Action, effort: &mut Effort<'_>) -> Result<Option<Self>> {
-        let (mut truth, designated) = (Truth::new(self), &action.frame.designated);
+        let (mut truth, designated) = (Truth::new(self), &action.action_type.designated);
         let applies = self.designated.iter().all(|&world| {
             designated.iter().any(|&event| truth.at(&action.events[event].precondition, world))
         });
@@ -87,7 +88,7 @@ impl State {
         if !applies {
             return Ok(None);
         }
-        let (lists, positions) = views(action, &truth.observers(action)?);
+        let (lists, positions) = views(action, &truth.obs_types(action)?);
         let (pair_count, image_count) =
             (self.world_count() * action.events.len(), self.sets.len() * lists.len());
         if pair_count.max(image_count) > limits::KRIPKE_SIZE {

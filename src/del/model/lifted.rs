@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::del::action::{EventId, ObserverId};
+use crate::del::action::{EventId, ObsTypeId};
 use crate::support::id::id;
 use crate::support::modality::Mode;
 use crate::syntax::Span;
@@ -99,10 +99,10 @@ pub struct EventSchema {
 pub type Edges = List<[Term; 2]>;
 
 /// An action type.
-pub struct FrameSchema {
+pub struct ActionTypeSchema {
     pub name: String,
     pub events: usize,
-    pub observers: Vec<(String, Edges)>,
+    pub obs_types: Vec<(String, Edges)>,
     pub designated: Vec<EventId>,
     /// Keywords such as `:trivial-event`, each with the event that it is asked of.
     pub conditions: Vec<(EventId, String, Span)>,
@@ -113,8 +113,8 @@ pub struct FrameSchema {
 pub struct Observation {
     /// `None` for the default.
     pub agent: Option<Term>,
-    pub branches: Vec<(Expression, ObserverId)>,
-    pub otherwise: Option<ObserverId>,
+    pub branches: Vec<(Expression, ObsTypeId)>,
+    pub otherwise: Option<ObsTypeId>,
     pub span: Span,
 }
 
@@ -122,8 +122,8 @@ pub struct ActionSchema {
     pub name: String,
     pub span: Span,
     pub parameters: Binder,
-    /// Positions among the model's frames and events.
-    pub frame: usize,
+    /// Positions among the model's action types and events.
+    pub action_type: usize,
     pub events: Vec<(usize, Vec<Term>)>,
     pub observations: List<Observation>,
 }

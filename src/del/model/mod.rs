@@ -21,7 +21,7 @@ pub use signature::Signature;
 pub struct Model {
     pub name: String,
     pub signature: Signature,
-    pub frames: Vec<FrameSchema>,
+    pub action_types: Vec<ActionTypeSchema>,
     pub events: Vec<EventSchema>,
     pub actions: Vec<ActionSchema>,
     pub init: Init,
@@ -42,12 +42,13 @@ impl Model {
         let signature = items.signature(diagnostics);
         diagnostics.checkpoint(sources)?;
         let mut scope = Scope::new(&signature, diagnostics);
-        let frames = scope.each(items.of(":action-type"), Scope::frame);
+        let action_types = scope.each(items.of(":action-type"), Scope::action_type);
         let events = scope.each(items.of(":event"), Scope::event);
         scope.diagnostics.checkpoint(sources)?;
-        let frames: Vec<_> = frames.into_iter().chain([FrameSchema::basic(&signature)]).collect();
+        let action_types: Vec<_> =
+            action_types.into_iter().chain([ActionTypeSchema::basic(&signature)]).collect();
         let actions =
-            scope.each(items.of(":action"), |scope, it| scope.action(it, &frames, &events));
+            scope.each(items.of(":action"), |scope, it| scope.action(it, &action_types, &events));
         let goals = scope.each(items.of(":goal"), |scope, it| match it.rest {
             [goal] => Ok((scope.formula(goal)?, goal.span)),
             _ => Err(malformed(it.span, "`(:goal F)`, with one formula")),
@@ -60,7 +61,7 @@ impl Model {
         Ok(Self {
             name: items.name.into(),
             signature,
-            frames,
+            action_types,
             events,
             actions,
             init,

@@ -1,12 +1,12 @@
 //! Events, action types, actions and the initial state.
 
 use super::lifted::{
-    ActionSchema, Attitude, Axiom, Edges, EventSchema, Expression, FrameSchema, Index, Init, List,
-    Observation, Term,
+    ActionSchema, ActionTypeSchema, Attitude, Axiom, Edges, EventSchema, Expression, Index, Init,
+    List, Observation, Term,
 };
 use super::scope::{Item, Read, Scope, fields, list, malformed, name, undeclared};
 use super::signature::Signature;
-use crate::del::action::{EventId, ObserverId};
+use crate::del::action::{EventId, ObsTypeId};
 use crate::support::id::Id;
 use crate::support::limits;
 use crate::support::modality::Mode;
@@ -52,25 +52,25 @@ fn passes(keyword: &str, event: &EventSchema) -> Option<bool> {
     }
 }
 
-impl FrameSchema {
+impl ActionTypeSchema {
     /// One event, which all agents see.
     pub(super) fn basic(signature: &Signature) -> Self {
-        let observers = vec![("Fully".into(), List::One([Term::Entity(signature.local(0)); 2]))];
+        let obs_types = vec![("Fully".into(), List::One([Term::Entity(signature.local(0)); 2]))];
         Self {
             name: "basic".into(),
             events: 1,
-            observers,
+            obs_types,
             designated: vec![EventId::new(0)],
             conditions: Vec::new(),
             span: None,
         }
     }
 
-    fn observer(&self, node: &Node<'_>) -> Read<ObserverId> {
-        let names = self.observers.iter().map(|it| it.0.as_str());
+    fn obs_type(&self, node: &Node<'_>) -> Read<ObsTypeId> {
+        let names = self.obs_types.iter().map(|it| it.0.as_str());
         let position = names.clone().position(|it| node.is(it));
         position
-            .map(ObserverId::new)
+            .map(ObsTypeId::new)
             .ok_or_else(|| undeclared("undeclared-observability-type", node, names))
     }
 }
@@ -111,7 +111,7 @@ impl<'t> Scope<'_, 't> {
         edges
     }
 
-    pub fn frame(&mut self, item: Item<'t>) -> Read<FrameSchema> {
+    pub fn action_type(&mut self, item: Item<'t>) -> Read<ActionTypeSchema> {
         let (own_name, rest) = self.declare(item)?;
         let keys = [":events", ":observability-types", ":relations", ":designated", ":conditions"];
         let [events, types, relations, designated, conditions] = fields(rest, keys)?;
@@ -126,10 +126,10 @@ impl<'t> Scope<'_, 't> {
         self.declare_locals("event", events)?;
         let event =
             |scope: &Self, node: &Node<'_>| Ok(scope.signature.position(scope.local(node)?));
-        let mut frame = FrameSchema {
+        let mut action_type = ActionTypeSchema {
             name: own_name.into(),
             events: events.len(),
-            observers: types
+            obs_types: types
                 .iter()
                 .map(|it| Ok((name(it)?.into(), List::All(Vec::new()))))
                 .collect::<Read<_>>()?,
@@ -140,9 +140,9 @@ impl<'t> Scope<'_, 't> {
             conditions: Vec::new(),
             span: Some(item.span),
         };
-        for [observer, edges] in pairs(relations)? {
-            let observer = frame.observer(observer)?;
-            frame.observers[observer.index()].1 = self.edges("event", edges)?;
+        for [obs_type, edges] in pairs(relations)? {
+            let obs_type = action_type.obs_type(obs_type)?;
+            action_type.obs_types[obs_type.index()].1 = self.edges("event", edges)?;
         }
         if conditions.is_none() {
             self.plank(
@@ -153,14 +153,14 @@ impl<'t> Scope<'_, 't> {
         }
         for [variable, keywords] in pairs(conditions)? {
             for keyword in list(keywords, "keywords in brackets")? {
-                frame.conditions.push((
+                action_type.conditions.push((
                     event(self, variable)?,
                     keyword.word().unwrap_or_default().into(),
                     keyword.span,
                 ));
             }
         }
-        Ok(frame)
+        Ok(action_type)
     }
 
     /// One `(event arguments)` of an action.
@@ -200,7 +200,7 @@ impl<'t> Scope<'_, 't> {
     pub fn action(
         &mut self,
         item: Item<'t>,
-        frames: &[FrameSchema],
+        action_types: &[ActionTypeSchema],
         events: &[EventSchema],
     ) -> Read<ActionSchema> {
         let (name, rest) = self.declare(item)?;
@@ -213,24 +213,24 @@ impl<'t> Scope<'_, 't> {
             self.plank(span, "drops an action that has no parameters", "mep keeps it");
         }
         let kind = required(kind, item, ":action-type")?;
-        let names = frames.iter().map(|it| it.name.as_str());
+        let names = action_types.iter().map(|it| it.name.as_str());
         let position = names
             .clone()
             .position(|it| kind[0].is(it))
             .ok_or_else(|| undeclared("undeclared-action-type", &kind[0], names))?;
-        let (frame, nodes) = (&frames[position], &kind[1..]);
-        if nodes.len() != frame.events {
+        let (action_type, nodes) = (&action_types[position], &kind[1..]);
+        if nodes.len() != action_type.events {
             let message = format!(
                 "`{}` takes {}, not {}",
-                frame.name,
-                crate::support::error::count(frame.events, "event"),
+                action_type.name,
+                crate::support::error::count(action_type.events, "event"),
                 nodes.len()
             );
             return Err(RawDiagnostic::error("arity", kind[0].span, message)
                 .hint("give one for each of its `:events`"));
         }
         let uses = nodes.iter().map(|it| self.event_use(it, events)).collect::<Read<Vec<_>>>()?;
-        for (event, keyword, asked) in &frame.conditions {
+        for (event, keyword, asked) in &action_type.conditions {
             check_condition(
                 keyword,
                 *asked,
@@ -248,9 +248,9 @@ impl<'t> Scope<'_, 't> {
             );
         }
         self.default_type = Some("agent");
-        let observations = match (observations, frame.span) {
+        let observations = match (observations, action_type.span) {
             (Some(node), Some(_)) => {
-                self.list(node, &mut |scope, it| scope.observation(it, frame))?
+                self.list(node, &mut |scope, it| scope.observation(it, action_type))?
             }
             (Some(node), None) => {
                 return Err(malformed(
@@ -270,7 +270,7 @@ impl<'t> Scope<'_, 't> {
                 List::One(Observation {
                     agent: None,
                     branches: Vec::new(),
-                    otherwise: Some(ObserverId::new(0)),
+                    otherwise: Some(ObsTypeId::new(0)),
                     span,
                 })
             }
@@ -279,13 +279,17 @@ impl<'t> Scope<'_, 't> {
             name: name.into(),
             span,
             parameters,
-            frame: position,
+            action_type: position,
             events: uses,
             observations,
         })
     }
 
-    fn observation(&mut self, node: &'t Node<'t>, frame: &FrameSchema) -> Read<Observation> {
+    fn observation(
+        &mut self,
+        node: &'t Node<'t>,
+        action_type: &ActionTypeSchema,
+    ) -> Read<Observation> {
         let expected = "`(AGENT TYPE)`, `(AGENT (if F TYPE else TYPE))` or `(default TYPE)`";
         let Some([who, how]) = node.list() else { return Err(malformed(node.span, expected)) };
         let agent = (!who.is("default")).then(|| self.agent(who)).transpose()?;
@@ -301,13 +305,13 @@ impl<'t> Scope<'_, 't> {
                     "mep takes the first branch that holds",
                 );
             }
-            branches.push((self.formula(condition)?, frame.observer(kind)?));
+            branches.push((self.formula(condition)?, action_type.obs_type(kind)?));
             rest = after;
         }
         let otherwise = match (rest, branches.is_empty()) {
-            ([], true) if how.word().is_some() => Some(frame.observer(how)?),
+            ([], true) if how.word().is_some() => Some(action_type.obs_type(how)?),
             ([], false) => None,
-            ([word, kind], false) if word.is("else") => Some(frame.observer(kind)?),
+            ([word, kind], false) if word.is("else") => Some(action_type.obs_type(kind)?),
             _ => return Err(malformed(how.span, expected)),
         };
         Ok(Observation { agent, branches, otherwise, span: node.span })

@@ -32,7 +32,7 @@ pub struct BestFirst<'a> {
     problem: Problem<'a>,
     nodes: IdVec<NodeId, Node>,
     registry: FxHashMap<Rc<State>, NodeId>,
-    /// By the guess's relaxed plan, by novelty, and by steps. Each gets every node.
+    /// By the approximation's relaxed plan, by novelty, and by steps. Each gets every node.
     open: [OpenList; 3],
     /// The work of each open list, and last of the walks.
     work: [u64; 4],
@@ -147,18 +147,18 @@ impl<'a> BestFirst<'a> {
     pub fn run(
         &mut self,
         until: u64,
-        guess: Option<&Approximation>,
+        approximation: Option<&Approximation>,
         effort: &mut Effort<'_>,
     ) -> Result<Option<Found>> {
-        let relaxed = guess.map(|it| Relaxations::new(&it.task));
+        let relaxed = approximation.map(|it| Relaxations::new(&it.task));
         let mut guided = relaxed.as_ref().map(|it| it.guided(effort.budget)).transpose()?;
-        let mut estimate = |state: &State, effort: &mut Effort<'_>| match guided.as_mut().zip(guess)
-        {
-            Some((guided, guess)) => {
-                guided.measure(&guess.project(state), &mut effort.meter).map_or(u32::MAX, |it| it.0)
-            }
-            None => 0,
-        };
+        let mut estimate =
+            |state: &State, effort: &mut Effort<'_>| match guided.as_mut().zip(approximation) {
+                Some((guided, approximation)) => guided
+                    .measure(&approximation.project(state), &mut effort.meter)
+                    .map_or(u32::MAX, |it| it.0),
+                None => 0,
+            };
         while self.solution.is_none() && effort.meter.work < until {
             let (lane, before) =
                 ((0..4).rev().min_by_key(|&it| self.work[it]).unwrap_or(0), effort.meter.work);

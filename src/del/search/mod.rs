@@ -1,5 +1,5 @@
-//! Finding a plan. The guess and complete search take turns, in rounds that grow, and a plan of the
-//! guess counts only once it has passed the exact check. Only complete search proves anything.
+//! Finding a plan. The approximation and complete search take turns, in rounds that grow, and a plan of the
+//! approximation counts only once it has passed the exact check. Only complete search proves anything.
 //!
 //! Rounds count work and not time, so the answer is the same on every run.
 
@@ -46,7 +46,7 @@ pub enum Found {
     GaveUp,
 }
 
-/// The expansions that the guess may make in the first round, and the least work of complete search.
+/// The expansions that the approximation may make in the first round, and the least work of complete search.
 const FIRST_ROUND: (u64, u64) = (4000, 1_000_000);
 /// The work that may go to a proof that nobody asked for.
 const CHEAP_PROOF: u64 = 1_000_000;
@@ -93,7 +93,7 @@ impl Problem<'_> {
             announce(&plan, by)?;
             let (length, effort_so_far) = (plan.len(), effort.meter.work);
             if config.shorten {
-                // The guess's plan has been shortened in its own task already.
+                // The approximation's plan has been shortened in its own task already.
                 let quota = if by == Solver::Exact { 20 * effort_so_far } else { 0 } + CHEAP_PROOF;
                 self.shorten(&mut plan, effort_so_far + quota, effort)?;
             }
@@ -127,34 +127,38 @@ impl Problem<'_> {
         if self.start.satisfies(self.goal) {
             return Ok(Found::Plan { plan: Plan::new(), by: Solver::Exact, shortest: true });
         }
-        let guesses = [Surprises::Barred, Surprises::Modelled];
-        let mut guesses = guesses.into_iter().filter(|_| solver != Solver::Exact).peekable();
-        let (mut guess, mut exact, (mut expansions, mut quota)) = (None, None, FIRST_ROUND);
+        let variants = [Surprises::Barred, Surprises::Modelled];
+        let mut variants = variants.into_iter().filter(|_| solver != Solver::Exact).peekable();
+        let (mut approximation, mut exact, (mut expansions, mut quota)) = (None, None, FIRST_ROUND);
         loop {
             let before = effort.meter.work;
-            if guess.is_none()
-                && let Some(surprises) = guesses.next()
+            if approximation.is_none()
+                && let Some(surprises) = variants.next()
             {
-                guess = approximate(self.task, self.start, self.goal, surprises, effort)?;
+                approximation = approximate(self.task, self.start, self.goal, surprises, effort)?;
             }
             let limit = (solver == Solver::Auto).then_some(expansions);
-            match guess.as_ref().map(|it| search_guess(it, config, limit, effort)).transpose()? {
+            match approximation
+                .as_ref()
+                .map(|it| search_approximation(it, config, limit, effort))
+                .transpose()?
+            {
                 Some(Some(Found::Plan { plan, by, .. }))
                     if self.is_valid(&plan, u64::MAX, effort)? =>
                 {
                     return Ok(Found::Plan { plan, by, shortest: false });
                 }
                 Some(None) => expansions *= 4,
-                _ => guess = None,
+                _ => approximation = None,
             }
             if solver == Solver::Approximate {
-                if guesses.peek().is_none() {
+                if variants.peek().is_none() {
                     return Ok(Found::GaveUp);
                 }
                 continue;
             }
             quota = (2 * quota).min(1 << 28);
-            let share = if guess.is_some() {
+            let share = if approximation.is_some() {
                 effort.meter.work - before
             } else {
                 quota.max(effort.meter.work - before)
@@ -164,7 +168,7 @@ impl Problem<'_> {
                 Some(search) => search,
                 None => exact.insert(BestFirst::new(self, effort)?),
             };
-            if let Some(found) = exact.run(until, guess.as_ref(), effort)? {
+            if let Some(found) = exact.run(until, approximation.as_ref(), effort)? {
                 return Ok(found);
             }
         }
@@ -172,8 +176,8 @@ impl Problem<'_> {
 }
 
 /// `None` if it needs more expansions.
-fn search_guess(
-    guess: &Approximation,
+fn search_approximation(
+    approximation: &Approximation,
     config: &Config,
     expansions: Option<u64>,
     effort: &mut Effort<'_>,
@@ -182,11 +186,12 @@ fn search_guess(
         expansions.map_or_else(|| effort.budget.clone(), |it| effort.budget.with_expansions(it));
     let (config, mut meter) =
         (Config { optimal: false, anytime: false, ..config.clone() }, Meter::default());
-    let verdict = search::find_plan(&guess.task, &config, &budget, &mut meter, &mut |_| Ok(()));
+    let verdict =
+        search::find_plan(&approximation.task, &config, &budget, &mut meter, &mut |_| Ok(()));
     effort.meter.add(&meter);
     match verdict {
         Ok(Verdict::Solved { plan, .. }) => {
-            let plan = plan.iter().map(|it| guess.actions[it.operator]).collect();
+            let plan = plan.iter().map(|it| approximation.actions[it.operator]).collect();
             Ok(Some(Found::Plan { plan, by: Solver::Approximate, shortest: false }))
         }
         Ok(_) => Ok(Some(Found::GaveUp)),

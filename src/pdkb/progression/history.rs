@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::replay::Replay;
+use super::eager::EagerProgression;
 use crate::pdkb::ground::{ActionId, Grounding, OutcomeId};
 use crate::pdkb::logic::{AtomId, CellId, CellSet, DerivedValues, Formula, Literal, Rml};
 use crate::pdkb::model::Step;
@@ -119,12 +119,12 @@ impl History {
 
     /// Drops the events before `time`, which becomes time 0. If that fails, nothing has changed.
     pub fn forget_before(&mut self, encoding: &mut Encoding, time: usize) -> Result<()> {
-        let (mut replay, mut values) = (Replay::default(), FxHashMap::default());
-        self.events[..time].iter().try_for_each(|event| replay.prepare(encoding, event.outcome))?;
-        for cell in replay.cells() {
+        let (mut eager, mut values) = (EagerProgression::default(), FxHashMap::default());
+        self.events[..time].iter().try_for_each(|event| eager.prepare(encoding, event.outcome))?;
+        for cell in eager.cells() {
             values.insert(cell, self.stored_at(encoding, cell, 0)?.clone());
         }
-        replay.run(encoding, self.events.drain(..time).map(|event| event.outcome), &mut values);
+        eager.run(encoding, self.events.drain(..time).map(|event| event.outcome), &mut values);
         for (cell, timeline) in &mut self.timelines {
             let first = values.remove(cell).unwrap_or_else(|| timeline.values[0].1.clone());
             timeline.values.retain(|&(from, _)| from > time);
@@ -138,7 +138,7 @@ impl History {
         }
         self.derived.clear();
         self.forgotten += time;
-        self.forgotten_cells.extend(replay.changed);
+        self.forgotten_cells.extend(eager.changed);
         Ok(())
     }
 

@@ -9,10 +9,10 @@
 //! every answer.
 
 mod causal_link;
+mod eager;
 mod explain;
 mod history;
 mod policy_check;
-mod replay;
 mod snapshot;
 mod trace;
 

@@ -72,7 +72,7 @@ pub enum EngineConfig {
     /// Greedy search on the guarded relaxation.
     Guided,
     Agenda,
-    /// Only where the task has precious facts.
+    /// Only where the task has protected facts.
     Restarts,
     Alternation {
         restarts: bool,

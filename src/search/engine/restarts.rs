@@ -1,7 +1,7 @@
 //! For tasks in which one careless step is a dead end, as when secrets must be kept.
 //!
 //! Like the agenda, it wins one goal at a time and commits. It first takes the goals that cost no
-//! precious fact, and then those most likely to be cut off. States are vetted by the relaxation
+//! protected fact, and then those most likely to be cut off. States are vetted by the relaxation
 //! with pairs, and each dead end is learned as a partial state. When it gets stuck, the goal moves
 //! up the order and it starts again with new tie-breaking, keeping what it has learned.
 
@@ -74,7 +74,7 @@ impl<'a> Restarts<'a> {
         Ok(true)
     }
 
-    /// The next goal, its relaxed cost, and whether it seems to cost no precious fact.
+    /// The next goal, its relaxed cost, and whether it seems to cost no protected fact.
     fn choose(&mut self, meter: &mut Meter) -> Option<(Fact, u32, bool)> {
         let goal = &self.expander.space.task.goal;
         self.frugal.explore(&self.state, goal, Combine::Sum, meter);
@@ -88,7 +88,7 @@ impl<'a> Restarts<'a> {
     }
 
     /// Best-first search for a live state that has one more goal. Among states that seem equally
-    /// near, it prefers those that have lost the fewest precious facts, and then won the most goals.
+    /// near, it prefers those that have lost the fewest protected facts, and then won the most goals.
     fn stage(
         &mut self,
         (goal, cost, is_free): (Fact, u32, bool),
@@ -119,7 +119,7 @@ impl<'a> Restarts<'a> {
                 let next = &self.expander.next;
                 let Some(child) = registry.discover(next, id, step) else { continue };
                 let (lost, unmet) =
-                    (self.careful.precious.lost(&self.state, next), task.goal_masks.missing(next));
+                    (self.careful.protected.lost(&self.state, next), task.goal_masks.missing(next));
                 let distance = match target.hold(next) {
                     true => 0,
                     false => 2 * (steps - u32::from(guide.prefers(step))).max(1) + depth,

@@ -19,7 +19,7 @@ pub struct Guards {
     /// The outcome that each is held to in any case. Empty if there are none.
     held: Arc<IdVec<OperatorId, Option<u16>>>,
     /// The facts to pair others with.
-    pub(super) precious: Conjunction,
+    pub(super) protected: Conjunction,
 }
 
 impl Guards {

@@ -1,7 +1,7 @@
 //! Facts that no step can bring back once they are lost, such as an agent's not knowing a secret.
 //!
-//! Where the goal needs one, a step that would lose it is barred, and that is sound. Others are then
-//! *precious*: a call is allowed only while the caller lacks the secret too.
+//! Where the goal needs one, a step that would lose it is barred, and that is sound. Others then
+//! have to be *protected*: a call is allowed only while the caller lacks the secret too.
 
 use fixedbitset::FixedBitSet;
 
@@ -48,7 +48,7 @@ impl<'t> Irreversible<'t> {
     }
 
     /// The goals, and those whose loss makes some step lose another of these.
-    pub fn precious(&self) -> Conjunction {
+    pub fn protected(&self) -> Conjunction {
         let mut all = self.goals();
         loop {
             let shields =

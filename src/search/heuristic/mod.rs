@@ -97,15 +97,15 @@ impl<'t> Relaxations<'t> {
 
     fn build_careful(&self, budget: &Budget) -> Result<Option<Careful>> {
         let irreversible = Irreversible::new(self.task);
-        let precious = irreversible.precious();
-        if precious == irreversible.goals() {
+        let protected = irreversible.protected();
+        if protected == irreversible.goals() {
             return Ok(None);
         }
         let relax = |guards: Guards| Relaxation::new(self.task, &guards, Weighting::Unit, budget);
         let mut paired = self.certain.clone();
-        paired.precious.clone_from(&precious);
-        let frugal = relax(self.certain.clone().keeping(self.task, &precious, false))?;
-        Ok(Some(Careful { paired: relax(paired)?, frugal, precious: Masks::new(&precious) }))
+        paired.protected.clone_from(&protected);
+        let frugal = relax(self.certain.clone().keeping(self.task, &protected, false))?;
+        Ok(Some(Careful { paired: relax(paired)?, frugal, protected: Masks::new(&protected) }))
     }
 
     /// The goals that some step without a guard gives.
@@ -190,12 +190,12 @@ impl<'t> Relaxations<'t> {
     }
 }
 
-/// The relaxations for a task with precious facts.
+/// The relaxations for a task with protected facts.
 pub struct Careful {
-    pub precious: Masks,
+    pub protected: Masks,
     /// With pairs. It proves dead ends.
     pub paired: Relaxation,
-    /// Without the steps that would lose a precious fact. It proves nothing.
+    /// Without the steps that would lose a protected fact. It proves nothing.
     pub frugal: Relaxation,
 }
 

@@ -1,4 +1,4 @@
-//! Explicit conjunctions (Fickert and Hoffmann, 2017) of a fact and a precious one.
+//! Explicit conjunctions (Fickert and Hoffmann, 2017) of a fact and a protected one.
 //!
 //! Someone must have one secret while lacking another. The delete relaxation lets them learn both
 //! and still lack the second. Here each such pair is a node of its own, reached only by a step that
@@ -18,14 +18,14 @@ const MOST_RULES: usize = 1_000_000;
 
 #[derive(Default)]
 pub struct Pairs {
-    /// For each fact, its precious partners, each with the pair's node.
+    /// For each fact, its protected partners, each with the pair's node.
     partners: Lists<Fact, (Fact, NodeId)>,
 }
 
 impl Pairs {
-    /// Pairs each fact with the precious ones that every way to it puts at risk.
-    pub fn new(task: &Task, precious: &[Fact], horn: &mut HornBuilder) -> Self {
-        if precious.is_empty() {
+    /// Pairs each fact with the protected ones that every way to it puts at risk.
+    pub fn new(task: &Task, protected: &[Fact], horn: &mut HornBuilder) -> Self {
+        if protected.is_empty() {
             return Self::default();
         }
         let mut risks =
@@ -33,7 +33,7 @@ impl Pairs {
         for effects in task.outcomes.iter() {
             let changes = effects.iter().flat_map(|it| &it.changes);
             let lost = changes.clone().map(|it| it.opposite());
-            let lost = conjunction(lost.filter(|it| precious.binary_search(it).is_ok()));
+            let lost = conjunction(lost.filter(|it| protected.binary_search(it).is_ok()));
             for &change in changes {
                 let (shared, ways) = &mut risks[change];
                 shared

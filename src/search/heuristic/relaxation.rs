@@ -87,7 +87,7 @@ impl Relaxation {
         let is_read = |fact: &&Fact| read[usize::from(fact.value())].value(fact.fluent());
         let mut horn = HornBuilder::new(task.fluents);
         let permits = permits(&mut horn, guards);
-        let pairs = Pairs::new(task, &guards.precious, &mut horn);
+        let pairs = Pairs::new(task, &guards.protected, &mut horn);
         // An outcome's unconditional changes are heads of its operators' rules. The rest hang on a node.
         let mut heads = Lists::<OutcomeId, NodeId>::default();
         for (outcome, effects) in task.outcomes.entries() {
@@ -213,9 +213,9 @@ fn facts_read(task: &Task, guards: &Guards) -> [Vec<Word>; 2] {
     let escapes = guards.iter().flat_map(|(_, all)| all).flatten().map(|fact| fact.opposite());
     // A pair's rule asks that threats do not fire.
     let shields =
-        threats(task, &guards.precious).flat_map(|it| &it.1.condition).map(|it| it.opposite());
+        threats(task, &guards.protected).flat_map(|it| &it.1.condition).map(|it| it.opposite());
     for fact in
-        task.tested_facts().chain(escapes).chain(shields).chain(guards.precious.iter().copied())
+        task.tested_facts().chain(escapes).chain(shields).chain(guards.protected.iter().copied())
     {
         read[usize::from(fact.value())].set(Fact::of(fact.fluent(), true));
     }

@@ -60,7 +60,7 @@ struct Worker {
     work: u64,
 }
 
-pub struct Shortener<'a> {
+pub struct PlanImprovement<'a> {
     space: Space<'a>,
     pub best: Plan,
     pub is_optimal: bool,
@@ -87,7 +87,7 @@ fn is_plainly_optimal(space: Space<'_>, plan: &Plan) -> bool {
     cost_of(plan, space.task) <= *space.task.costs.start()
 }
 
-impl<'a> Shortener<'a> {
+impl<'a> PlanImprovement<'a> {
     pub fn new(space: Space<'a>, plan: Plan, is_optimal: bool) -> Self {
         Self {
             space,

@@ -178,12 +178,12 @@ impl EpddlSession {
             self.actions(&self.steps).into_iter().flat_map(Action::observability_formulas);
         let depth = observed.map(Formula::depth).fold(formula.depth(), Depth::max);
         for part in parts {
-            let (mut values, mut observers) = (Vec::new(), Vec::new());
+            let (mut values, mut obs_types) = (Vec::new(), Vec::new());
             let now = self.replay(self.steps.len(), depth, |state| {
-                observers.extend(
+                obs_types.extend(
                     self.steps
                         .get(values.len())
-                        .map(|&it| Truth::new(state).observers(&task.actions[it])),
+                        .map(|&it| Truth::new(state).obs_types(&task.actions[it])),
                 );
                 values.push(state.satisfies(part));
             })?;
@@ -193,11 +193,10 @@ impl EpddlSession {
                 None => "  it has been so from the start".into(),
                 Some(at) => {
                     let (action, types) =
-                        (&task.actions[self.steps[at]], observers.swap_remove(at)?);
-                    let how =
-                        task.names.agents.iter().zip(types).map(|(name, it)| {
-                            format!("{name}: {}", action.frame.observers[it].name)
-                        });
+                        (&task.actions[self.steps[at]], obs_types.swap_remove(at)?);
+                    let how = task.names.agents.iter().zip(types).map(|(name, it)| {
+                        format!("{name}: {}", action.action_type.obs_types[it].name)
+                    });
                     format!(
                         "  since step {}, {} ({})",
                         at + 1,

@@ -32,7 +32,7 @@ struct Program {
 }
 
 #[derive(Default)]
-pub struct Replay {
+pub struct EagerProgression {
     /// The word at which each cell begins.
     offsets: FxHashMap<CellId, usize>,
     words: usize,
@@ -44,7 +44,7 @@ fn bit(state: &[u64], position: usize) -> bool {
     state[position / 64] >> (position % 64) & 1 == 1
 }
 
-impl Replay {
+impl EagerProgression {
     fn offset(&mut self, encoding: &Encoding, cell: CellId) -> usize {
         *self.offsets.entry(cell).or_insert_with(|| {
             let size = encoding.grounding.cells.top(cell).cell_size().div_ceil(64);
