@@ -12,14 +12,7 @@ use super::space::Space;
 use super::{Config, Heuristic, Meter, Plan, Search};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-
-/// The work of each lane in the first round, and the most in any.
-const FIRST_ROUND: u64 = 500_000;
-const LONGEST_ROUND: u64 = 16_000_000;
-/// A problem that takes each lane this much work has proved hard enough for threads.
-const HARD: u64 = 8_000_000;
-/// With this much, and more for a large task, it is worth the time to prune and find landmarks.
-const PATIENCE: u64 = 16_000_000;
+use crate::support::tuning::{FIRST_ROUND, LONGEST_ROUND, WORTH_PRUNING, WORTH_THREADS};
 
 impl Config {
     pub(super) fn is_portfolio(&self) -> bool {
@@ -112,7 +105,7 @@ impl<'a> Race<'a> {
 
     /// Runs until there is an answer. The portfolio stops short if the task proves hard.
     pub fn begin(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
-        let patience = PATIENCE + 50 * self.lanes[0].space.task.size as u64;
+        let patience = WORTH_PRUNING + 50 * self.lanes[0].space.task.size as u64;
         let goes_on = |race: &Self| {
             // An agenda that has not stuck is on its way to the goal.
             let is_advancing = race.lanes[0].configs.front() == Some(&EngineConfig::Agenda);
@@ -166,13 +159,13 @@ impl<'a> Race<'a> {
     fn round(&mut self, budget: &Budget) -> Result<Status> {
         let Self { lanes, until, threads, .. } = self;
         let run = |lane: &mut Lane<'_>| lane.run(*until, budget);
-        let pool = (*until > HARD)
+        let pool = (*until > WORTH_THREADS)
             .then(|| threads.get_or_insert_with(|| budget.thread_pool(lanes.len())).as_ref());
         let statuses: Vec<_> = match pool.flatten() {
             Some(pool) => pool.install(|| lanes.par_iter_mut().map(run).collect()),
             None => {
                 // With threads the later lanes would have run, and their work decides that of plan improvement.
-                let (mut answered, stops_early) = (false, *until <= HARD);
+                let (mut answered, stops_early) = (false, *until <= WORTH_THREADS);
                 let each = lanes.iter_mut().map_while(|lane| {
                     let status = (!answered).then(|| run(lane))?;
                     answered =

@@ -5,12 +5,8 @@ use super::{Meter, Move, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
+use crate::support::tuning::{PRUNING_WORK, WORTH_A_RESTART};
 use crate::task::{Mutexes, OperatorId, Strips, Task};
-
-const MOST_WORK: u64 = 600_000_000;
-
-/// With fewer than one operator in this many ruled out, starting the search again does not pay.
-const WORTHWHILE: usize = 50;
 
 pub enum Pruning {
     Unsolvable,
@@ -31,7 +27,7 @@ impl Pruned {
 }
 
 pub fn prune(task: &Task, budget: &Budget, meter: &mut Meter) -> Result<Pruning> {
-    let mut mutexes = Mutexes::forward(task, MOST_WORK, budget)?;
+    let mut mutexes = Mutexes::forward(task, PRUNING_WORK, budget)?;
     mutexes.refine(task, budget)?;
     meter.work += mutexes.work;
     if !mutexes.are_compatible(&task.goal) {
@@ -39,7 +35,7 @@ pub fn prune(task: &Task, budget: &Budget, meter: &mut Meter) -> Result<Pruning>
     }
     let origins: IdVec<OperatorId, _> =
         task.operators.ids().filter(|&it| mutexes.allows(it)).collect();
-    if (task.operators.len() - origins.len()) * WORTHWHILE < task.operators.len() {
+    if (task.operators.len() - origins.len()) * WORTH_A_RESTART < task.operators.len() {
         return Ok(Pruning::Slight);
     }
     let effects = |(id, effects): (_, &Vec<_>)| match task.performers[id]

@@ -7,10 +7,8 @@ use crate::pdkb::logic::{Mode, Semantics};
 use crate::pdkb::model::{Belief, Settings};
 use crate::report::{Answer, Status};
 use crate::support::error::Result;
+use crate::support::tuning::SECOND_OPINION_STATES;
 use crate::syntax::Span;
-
-/// The second opinion may expand this many states, beyond as many as the first did.
-const EXPANSIONS: u64 = 20_000;
 
 impl Session {
     /// For a failure from the initial state: does the `job` again under `rpmep`, and says so if it
@@ -24,7 +22,8 @@ impl Session {
         let projection = grounding.viewpoint.iter().rev().copied().collect();
         let settings =
             Settings { depth: grounding.depth, projection, ..grounding.model.settings.clone() };
-        let budget = grounding.budget.with_expansions(self.statistics.expanded + EXPANSIONS);
+        let budget =
+            grounding.budget.with_expansions(self.statistics.expanded + SECOND_OPINION_STATES);
         let model = Arc::clone(&grounding.model);
         let mut other =
             Self::start(model, &settings, Semantics::Rpmep, budget, Default::default()).ok()?;

@@ -7,9 +7,7 @@ use crate::pdkb::ground::Tuples;
 use crate::pdkb::logic::{Formula, Literal};
 use crate::pdkb::model::{SchemaId, Step};
 use crate::support::error::Result;
-
-/// With no more instances than this, all are tried. With more, one argument is varied at a time.
-const TRIED: usize = 2000;
+use crate::support::tuning::INSTANCES_TRIED;
 
 /// An instance, with the conjuncts of its precondition that do not hold now.
 pub type Shortfall = (Step, Vec<Formula>);
@@ -40,7 +38,7 @@ impl Session {
             Result::<_>::Ok(rank)
         };
         let mut tuples = Tuples::new(&model.vocabulary, types);
-        let is_exhaustive = tuples.total() <= TRIED;
+        let is_exhaustive = tuples.total() <= INSTANCES_TRIED;
         let first = tuples.next().map(|arguments| Step { schema, arguments });
         let Some(mut step) = from.or(first.clone()) else { return Ok(None) };
         let mut rank = consider(step.clone())?;
@@ -51,7 +49,9 @@ impl Session {
             }
         }
         for position in (0..2 * types.len()).map(|it| it % types.len()).filter(|_| !is_exhaustive) {
-            for &object in model.vocabulary.types[types[position]].members.iter().take(TRIED) {
+            for &object in
+                model.vocabulary.types[types[position]].members.iter().take(INSTANCES_TRIED)
+            {
                 let mut other = step.clone();
                 other.arguments[position] = object;
                 let theirs = consider(other.clone())?;

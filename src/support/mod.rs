@@ -11,3 +11,4 @@ pub mod limits;
 pub mod modality;
 pub mod sharded;
 pub mod system;
+pub mod tuning;

@@ -12,9 +12,7 @@ use super::{Bits, Fact, Operator, OperatorId, OutcomeId, Task};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, id, ids};
-
-/// The table is quadratic, so with more features than this no pair is claimed.
-const MOST_FEATURES: usize = 8192;
+use crate::support::tuning::MUTEX_FEATURES;
 
 id!(
     /// A fact that is followed: each true one, and the false ones that some condition reads.
@@ -55,7 +53,7 @@ impl Mutexes {
             |fact: Fact| (fact.value() || followed[fact]) && !task.is_derived(fact.fluent());
         let mut features: IdVec<Fact, _> =
             followed.ids().map(|it| is_followed(it).then(|| count.push(()))).collect();
-        if count.len() > MOST_FEATURES {
+        if count.len() > MUTEX_FEATURES {
             features.fill(None);
             count.clear();
         }

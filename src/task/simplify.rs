@@ -11,9 +11,7 @@ use super::{
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Interner, Lists, ids};
-
-/// With fewer effects than this to compare, a thread costs more than it saves.
-const EFFECTS_A_THREAD: usize = 100_000;
+use crate::support::tuning::EFFECTS_A_THREAD;
 
 type Changes = IdVec<OutcomeId, Vec<(Fact, Conjunction)>>;
 

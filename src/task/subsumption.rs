@@ -1,11 +1,9 @@
 //! Puts one outcome's effects in their least form.
 
+use crate::support::tuning::COMPARED_ON_PRUNING;
 use smallvec::SmallVec;
 
 use super::{Conjunction, Effect, Fact};
-
-/// An effect is compared with this many others on the same fluent.
-const COMPARED: usize = 64;
 
 fn is_subset(small: &[Fact], large: &[Fact]) -> bool {
     small.len() <= large.len() && small.iter().all(|fact| large.contains(fact))
@@ -27,8 +25,10 @@ pub fn drop_subsumed(changes: &mut Vec<(Fact, Conjunction)>) {
         // Adding what already holds still matters if it overrides a delete.
         let idle = condition.contains(&change)
             && !(change.value() && deleted.binary_search(&change.opposite()).is_ok());
-        let covered =
-            kept[first..].iter().take(COMPARED).any(|(_, other)| is_subset(other, &condition));
+        let covered = kept[first..]
+            .iter()
+            .take(COMPARED_ON_PRUNING)
+            .any(|(_, other)| is_subset(other, &condition));
         if !idle && !covered {
             kept.push((change, condition));
         }

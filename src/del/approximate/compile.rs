@@ -11,17 +11,10 @@ use crate::del::formula::{AgentId, AtomId, Depth, Formula, Kind};
 use crate::del::kripke::{Effort, State, Truth};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
+use crate::support::tuning::{DEEPEST_FLUENT, LARGEST_COMPOUND, MOST_COMPOUNDS, MOST_REGRESSIONS};
 use crate::task::{
     self, Axiom, Conjunction, Effect, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
 };
-
-/// Past these, the approximation would cost more than the search that it is meant to spare.
-const MOST_REGRESSIONS: usize = 3_000_000;
-const DEEPEST: Depth = 8;
-/// Regressing "knows whether" of a compound formula can give new ones without end. Past this many
-/// beyond the goal's, or past this size, such a fluent keeps its first value.
-const MOST_COMPOUNDS: usize = 32;
-const LARGEST_COMPOUND: usize = 100;
 
 pub struct Approximation {
     pub task: task::Task,
@@ -81,7 +74,7 @@ pub fn approximate(
         .collect::<Result<_>>()?;
     let preconditions =
         prepared.iter().flat_map(|it| it.events.iter()).map(|it| it.precondition.depth());
-    compiler.depth = preconditions.fold(goal.depth().max(1), Depth::max).min(DEEPEST);
+    compiler.depth = preconditions.fold(goal.depth().max(1), Depth::max).min(DEEPEST_FLUENT);
     let goal = compiler.rooted(&goal, start);
     compiler.strips.goal = compiler.conjunction(&goal);
     let (mentions, informative) = compiler.index(&prepared);

@@ -5,9 +5,7 @@ use crate::del::action::Action;
 use crate::del::formula::{AgentId, AtomId, Formula, Kind};
 use crate::del::kripke::State;
 use crate::support::id::IdVec;
-
-/// How deeply common belief is read.
-const COMMON_DEPTH: usize = 2;
+use crate::support::tuning::COMMON_DEPTH;
 
 pub struct Normaliser {
     /// The atoms that are common knowledge, and change only in public.

@@ -24,4 +24,3 @@ pub use replay::{Replay, Stop};
 pub use state::{Effort, State, StateBuilder, WorldId};
 pub use theory::{Refusal, Theory};
 pub use truth::Truth;
-pub use unravel::MOST_UNRAVELLED;

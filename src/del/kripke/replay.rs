@@ -3,13 +3,10 @@
 use std::sync::Arc;
 
 use super::state::{Effort, State};
-use super::unravel::MOST_UNRAVELLED;
 use crate::del::action::Action;
 use crate::del::formula::{Depth, UNBOUNDED};
 use crate::support::error::Result;
-
-/// A state of this size is cheap enough to keep whole.
-const SMALL: usize = 2000;
+use crate::support::tuning::{MOST_UNRAVELLED, SMALL_STATE};
 
 /// A state that is right about every formula up to some depth.
 #[derive(Clone)]
@@ -50,7 +47,8 @@ impl Replay {
         effort: &mut Effort<'_>,
     ) -> Result<Option<Self>> {
         let needed = action.depth_before(depth);
-        let cuts = needed <= MOST_UNRAVELLED && needed < self.depth && self.state.size() > SMALL;
+        let cuts =
+            needed <= MOST_UNRAVELLED && needed < self.depth && self.state.size() > SMALL_STATE;
         let cut = cuts.then(|| self.state.unravelled(needed, effort)).transpose()?;
         let Some(mut state) = cut.as_ref().unwrap_or(&self.state).updated(action, effort)? else {
             return Ok(None);

@@ -5,9 +5,6 @@ use crate::del::formula::Depth;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
 
-/// Each layer may copy every world, so unravelling deeper than this tends to cost more than it saves.
-pub const MOST_UNRAVELLED: Depth = 4;
-
 impl State {
     /// A layer of worlds for each distance from the designated ones, up to `depth`. The last layer
     /// has no edges. Updates keep that shape, and there are only finitely many such states.

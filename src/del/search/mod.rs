@@ -11,9 +11,10 @@ use super::Task;
 use super::action::ActionId;
 use super::approximate::{Approximation, Surprises, approximate};
 use super::formula::Formula;
-use super::kripke::{Effort, MOST_UNRAVELLED, State};
+use super::kripke::{Effort, State};
 use crate::search::{self, Config, Meter, Verdict};
 use crate::support::error::Result;
+use crate::support::tuning::{CHEAP_PROOF, FIRST_TURNS, MOST_UNRAVELLED, TINY_STATE};
 use best_first::BestFirst;
 use breadth::Bound;
 use std::sync::Arc;
@@ -45,13 +46,6 @@ pub enum Found {
     Unsolvable,
     GaveUp,
 }
-
-/// The expansions that the approximation may make in the first round, and the least work of complete search.
-const FIRST_ROUND: (u64, u64) = (4000, 1_000_000);
-/// The work that may go to a proof that nobody asked for.
-const CHEAP_PROOF: u64 = 1_000_000;
-/// From a state this small a proof is likely to end, so it gets more.
-const TINY: usize = 200;
 
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
@@ -86,7 +80,7 @@ impl Problem<'_> {
             other => return Ok(other),
         };
         let (mut shortest, cheap) =
-            (false, if self.start.size() < TINY { 25 * CHEAP_PROOF } else { CHEAP_PROOF });
+            (false, if self.start.size() < TINY_STATE { 25 * CHEAP_PROOF } else { CHEAP_PROOF });
         let mut improve = || {
             let mut announce =
                 |plan: &Plan, by| if config.anytime { on_gain(plan, by) } else { Ok(()) };
@@ -129,7 +123,7 @@ impl Problem<'_> {
         }
         let variants = [Surprises::Barred, Surprises::Modelled];
         let mut variants = variants.into_iter().filter(|_| solver != Solver::Exact).peekable();
-        let (mut approximation, mut exact, (mut expansions, mut quota)) = (None, None, FIRST_ROUND);
+        let (mut approximation, mut exact, (mut expansions, mut quota)) = (None, None, FIRST_TURNS);
         loop {
             let before = effort.meter.work;
             if approximation.is_none()

@@ -14,13 +14,8 @@ use crate::pdkb::model::{
 };
 use crate::support::error::{Error, Result};
 use crate::support::limits;
+use crate::support::tuning::{MULTIPLIED_OUT, WORTH_A_JOIN};
 use crate::syntax::{RawDiagnostic, SourceMap, Span};
-
-/// A condition with more disjuncts than this gets derived atoms, where it can.
-const MULTIPLIED_OUT: usize = 3;
-
-/// A quantifier with more bindings than this is worth a join.
-const WORTH_A_JOIN: usize = 24;
 
 /// Which tests are replaced by their answers.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -15,15 +15,12 @@ use crate::pdkb::logic::CellId;
 use crate::pdkb::model::{Effect, Model, SchemaId, Step};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, id};
+use crate::support::tuning::WORTH_AN_OUTLINE;
 
 id!(
     /// A position among the parts of an action's effect.
     PartId
 );
-
-/// With fewer tests in its conditions, an action is as soon ground whole. The property tests'
-/// actions are small, and must come this way too.
-const WORTH_AN_OUTLINE: usize = if cfg!(test) { 2 } else { 200 };
 
 /// An action's effect, as the parts that are put off and the rest.
 struct Split {

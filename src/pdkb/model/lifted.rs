@@ -6,10 +6,8 @@ use super::{ObjectId, PredicateId, TypeId};
 use crate::pdkb::logic::Mode;
 use crate::support::decimal::Decimal;
 use crate::support::id::{Id, id};
+use crate::support::tuning::JOINED_CASES;
 use crate::syntax::Span;
-
-/// Each case of a condition takes a join of its own.
-const MOST_CASES: usize = 16;
 
 id!(SchemaId);
 id!(FunctionId);
@@ -116,7 +114,7 @@ impl Formula {
                 for part in parts {
                     match &part.cases(value, test)[..] {
                         [only] => cases.iter_mut().for_each(|it| it.extend_from_slice(only)),
-                        more if cases.len() * more.len() > MOST_CASES => {}
+                        more if cases.len() * more.len() > JOINED_CASES => {}
                         more => {
                             let with = |ours: &Vec<T>| {
                                 Vec::from_iter(more.iter().map(|it| [&ours[..], it].concat()))
@@ -128,7 +126,8 @@ impl Formula {
             }
             Self::Junction { parts, .. } => {
                 let each: Vec<_> = parts.iter().flat_map(|it| it.cases(value, test)).collect();
-                if (1..=MOST_CASES).contains(&each.len()) && each.iter().all(|it| !it.is_empty()) {
+                if (1..=JOINED_CASES).contains(&each.len()) && each.iter().all(|it| !it.is_empty())
+                {
                     cases = each;
                 }
             }

@@ -8,12 +8,7 @@ use crate::pdkb::logic::{AtomId, CellId, Formula, Literal, Mode, Rml};
 use crate::pdkb::rules::Encoding;
 use crate::support::error::Result;
 use crate::support::limits;
-
-/// The nearby cells are those that a step writes and, level by level, those that awareness adds,
-/// while there are no more than this.
-const NEARBY_CELLS: usize = 256;
-/// Likewise for the cells in which a step could leave a contradiction.
-const CONTESTED_CELLS: usize = 20_000;
+use crate::support::tuning::{CONTESTED_CELLS, NEARBY_CELLS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {

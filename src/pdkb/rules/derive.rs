@@ -8,9 +8,7 @@ use crate::pdkb::logic::{AgentId, CellId, Condition, Literal, Mode, Rank, Semant
 use crate::support::error::Result;
 use crate::support::id::Id;
 use crate::support::limits;
-
-/// A new effect is compared for subsumption with this many before it; past that, for equality.
-const COMPARED: usize = 64;
+use crate::support::tuning::COMPARED_ON_DERIVING;
 
 /// Whoever comes to believe something stops believing its negation.
 pub(super) fn negation_removal(effect: &Effect, id: EffectId) -> Effect {
@@ -77,7 +75,7 @@ struct Derivation {
     start: EffectId,
     awareness: AwarenessCondition,
     room: usize,
-    /// Effects past the first [`COMPARED`].
+    /// Effects past the first [`COMPARED_ON_DERIVING`].
     overflow: FxHashSet<(Literal, Condition, Rank)>,
 }
 
@@ -186,8 +184,8 @@ impl Encoding {
                     effect.condition.implies(&other.condition)
                 }
         };
-        let redundant = earlier.iter().take(COMPARED).any(subsumes)
-            || (earlier.len() >= COMPARED
+        let redundant = earlier.iter().take(COMPARED_ON_DERIVING).any(subsumes)
+            || (earlier.len() >= COMPARED_ON_DERIVING
                 && !derivation.overflow.insert((
                     effect.change,
                     effect.condition.clone(),

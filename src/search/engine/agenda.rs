@@ -10,14 +10,8 @@ use crate::search::space::Space;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
+use crate::support::tuning::{AGENDA_ATTEMPTS, AGENDA_PATIENCE, AGENDA_WORK};
 use crate::task::{Bits, Effect, Fact, OutcomeId, conjunction};
-
-/// How many of the nearest goals a stage tries.
-const ATTEMPTS: usize = 4;
-/// An attempt may expand this many states, and as many again for each step that its goal seems away.
-const PATIENCE: u64 = 30;
-/// The other lanes wait while a stage runs, so an attempt does no more work than this.
-const MOST_WORK: u64 = 60_000_000;
 
 pub struct Agenda<'a> {
     progress: Progress<'a>,
@@ -49,13 +43,13 @@ impl<'a> Agenda<'a> {
             progress: Progress::new(space, vetting),
             guide,
             most_gain,
-            attempt_work: MOST_WORK,
+            attempt_work: AGENDA_WORK,
         })
     }
 
     /// Drops an attempt after this much work.
     pub fn impatient(self, work: u64) -> Self {
-        Self { attempt_work: work.min(MOST_WORK), ..self }
+        Self { attempt_work: work.min(AGENDA_WORK), ..self }
     }
 
     /// The goals that one outcome would win together as things stand, and the cost of getting to
@@ -103,8 +97,10 @@ impl Engine for Agenda<'_> {
         }
         let (kept, mut unmet): (Vec<_>, Vec<_>) = goal.iter().partition(|&&fact| state.holds(fact));
         unmet.sort_by_key(|&fact| self.guide.exploration().cost(fact));
-        let nearest =
-            unmet.iter().take(ATTEMPTS).map(|&it| (vec![it], self.guide.exploration().cost(it)));
+        let nearest = unmet
+            .iter()
+            .take(AGENDA_ATTEMPTS)
+            .map(|&it| (vec![it], self.guide.exploration().cost(it)));
         let mut attempts: Vec<_> = nearest.collect();
         if let Some(batch) = self.best_batch(&unmet, attempts[0].1, meter) {
             attempts.insert(0, batch);
@@ -113,8 +109,10 @@ impl Engine for Agenda<'_> {
             let until = meter.work + self.attempt_work;
             self.guide.goal = conjunction(kept.iter().copied().chain(wanted));
             let mut search = Greedy::new(self.progress.stage(), Box::new(&mut self.guide));
-            let (most, mut status) =
-                (meter.expanded + PATIENCE * (1 + u64::from(distance.min(100))), Status::Running);
+            let (most, mut status) = (
+                meter.expanded + AGENDA_PATIENCE * (1 + u64::from(distance.min(100))),
+                Status::Running,
+            );
             while status == Status::Running && meter.expanded < most && meter.work < until {
                 budget.check()?;
                 status = search.step(budget, meter)?;

@@ -20,13 +20,7 @@ use crate::search::{Heuristic, Meter, Move};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
-
-/// The extra turns that preferred moves and novel states get each time an estimate falls to a new best.
-const BOOST: i64 = 100;
-/// Beside each state that is the best yet, one in this many gets a lookahead.
-const LOOKAHEAD_RATE: u32 = 8;
-/// The states that the first run may estimate without progress, where there are restarts.
-const FIRST_PATIENCE: usize = 1000;
+use crate::support::tuning::{ALTERNATION_BOOST, ALTERNATION_PATIENCE, LOOKAHEAD_RATE};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum List {
@@ -127,7 +121,7 @@ impl<'a> Alternation<'a> {
             patience: if run == 0 {
                 usize::MAX
             } else {
-                FIRST_PATIENCE.saturating_mul(2usize.saturating_pow(run as u32 / 3))
+                ALTERNATION_PATIENCE.saturating_mul(2usize.saturating_pow(run as u32 / 3))
             },
         })
     }
@@ -211,7 +205,7 @@ impl<'a> Alternation<'a> {
         if is_best || landmarks < self.best[1] {
             self.best = [ff.min(self.best[0]), landmarks.min(self.best[1])];
             for list in [List::PreferredByFf, List::PreferredByLandmarks, List::ByNovelty] {
-                self.turns[list as usize] -= BOOST;
+                self.turns[list as usize] -= ALTERNATION_BOOST;
             }
             self.progressed = self.nodes.len();
         }

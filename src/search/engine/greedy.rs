@@ -9,9 +9,7 @@ use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Move};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-
-/// The extra turns that preferred moves get each time the best estimate falls.
-const BOOST: u32 = 1000;
+use crate::support::tuning::GREEDY_BOOST;
 
 /// Moves not yet taken, by their parent's estimate, first in first out.
 #[derive(Default)]
@@ -70,7 +68,7 @@ impl<'a> Greedy<'a> {
         let Some(estimate) = estimate else { return };
         if estimate < *best {
             *best = estimate;
-            self.preferred_turns += BOOST;
+            self.preferred_turns += GREEDY_BOOST;
         }
         self.expander.expand(visit.state, meter);
         while let Some(step) = self.expander.pop() {

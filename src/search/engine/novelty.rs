@@ -12,11 +12,8 @@ use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::Id;
 use crate::support::sharded::ShardedTable;
+use crate::support::tuning::NOVELTY_WORDS;
 use crate::task::{Bits, Fact, FluentId, State, Task, Word, fluents_of};
-
-/// Once the tables of pairs and larger tuples reach this many words, they count as seen. That
-/// loses guidance, never a proof: only engines that prove nothing drop states for want of novelty.
-const MOST_WORDS: usize = 24 << 20;
 
 /// States are compared only with those of the same partition.
 pub type Partition = (u32, u32);
@@ -112,14 +109,14 @@ impl Novelty {
     /// A pair is noted in the row of a member that was fresh at the time, so both rows are asked.
     fn record_pairs(&mut self, partition: Partition, meter: &mut Meter) -> bool {
         let (size, seen) = (self.features.len(), self.partitions.entry(partition).or_default());
-        if seen.pairs.is_empty() && self.stored < MOST_WORDS {
+        if seen.pairs.is_empty() && self.stored < NOVELTY_WORDS {
             seen.pairs = vec![0; 64 * size];
             self.stored += 32 * size;
         }
         let mut any = false;
         for feature in members(&self.fresh) {
             if seen.pairs.get(feature.index()).is_none_or(|&row| row == 0) {
-                if self.stored >= MOST_WORDS {
+                if self.stored >= NOVELTY_WORDS {
                     continue;
                 }
                 seen.pairs[feature.index()] = self.rows.len() as u32;
@@ -151,7 +148,7 @@ impl Novelty {
         let seen = &mut self.partitions.entry(partition).or_default().tuples;
         let (all, before): (Vec<_>, _) = (members(&self.features).collect(), self.stored);
         let mut picks: SmallVec<[usize; 4]> = (0..size).collect();
-        while size <= all.len() && self.stored < MOST_WORDS {
+        while size <= all.len() && self.stored < NOVELTY_WORDS {
             meter.spend(size);
             meter.poll(budget)?;
             if picks.iter().any(|&it| self.fresh.value(all[it])) {

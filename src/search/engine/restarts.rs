@@ -17,13 +17,10 @@ use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{IdVec, id};
+use crate::support::tuning::{RESTART_PATIENCE, RESTARTS};
 use crate::task::{Bits, Fact, Masks, State, Word, conjunction};
 
 id!(DeadEndId);
-
-const RESTARTS: u32 = 64;
-/// The states that a stage may take up, beside as many again for each step that its goal seems away.
-const PATIENCE: u32 = 200;
 
 pub struct Restarts<'a> {
     expander: Expander<'a>,
@@ -100,7 +97,7 @@ impl<'a> Restarts<'a> {
             conjunction(task.goal.iter().copied().filter(|&it| it == goal || self.state.holds(it)));
         let target = Masks::new(&wanted);
         let mut open = BinaryHeap::from([(Reverse((0, 0, 0, 0)), 0, StateId::START)]);
-        for _ in 0..PATIENCE * (1 + cost.min(20)) {
+        for _ in 0..RESTART_PATIENCE * (1 + cost.min(20)) {
             let Some((_, depth, id)) = open.pop() else { break };
             let state = registry.state(id);
             meter.poll(budget)?;

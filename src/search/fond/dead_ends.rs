@@ -9,11 +9,10 @@ use crate::search::registry::same;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::id;
+use crate::support::tuning::POLICY_MUTEX_WORK;
 use crate::task::{Bits, Conjunction, Fact, Mutexes, OperatorId, OutcomeId, State, Task, Word};
 
 id!(DeadEndId);
-
-const MUTEX_WORK: u64 = 1_000_000_000;
 
 pub struct DeadEnds<'t> {
     pub task: &'t Task,
@@ -104,7 +103,7 @@ impl<'t> DeadEnds<'t> {
         // being everywhere at once.
         let mutexes = match &self.mutexes {
             Some(mutexes) => mutexes,
-            None => self.mutexes.insert(Mutexes::forward(task, MUTEX_WORK, budget)?),
+            None => self.mutexes.insert(Mutexes::forward(task, POLICY_MUTEX_WORK, budget)?),
         };
         let performers = &task.performers[outcome];
         let implies = |needs: &[Fact], fact: Fact| {

@@ -14,11 +14,9 @@ mod weak;
 use super::{Config, Meter, Move, Plan, Verdict, find_plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
+use crate::support::tuning::ILLUSTRATION_STATES;
 use crate::task::policy::{Controller, PolicyKind};
 use crate::task::{OperatorId, Task};
-
-/// The states that may be expanded to show why there is no policy.
-const ILLUSTRATION_STATES: u64 = 20_000;
 
 pub enum PolicyResult {
     Found(Controller<OperatorId>),

@@ -9,11 +9,9 @@ use crate::search::space::{Space, Steering};
 use crate::search::{Config, Meter, Move, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
+use crate::support::tuning::NEARBY_WORK;
 use crate::task::policy::NodeId;
 use crate::task::{OperatorId, State};
-
-/// The work of the search nearby, beside that of a few estimates.
-const NEARBY_WORK: u64 = 100_000;
 
 /// Weak plans may stop at any node, and avoid forbidden steps.
 struct ToAnyNode<'a> {

@@ -9,12 +9,10 @@ use smallvec::SmallVec;
 
 use super::Guards;
 use crate::support::id::{IdVec, Lists, ids};
+use crate::support::tuning::PAIR_RULES;
 use crate::task::{
     Conjunction, Effect, Fact, HornBuilder, NodeId, OutcomeId, Task, conjunction, nodes,
 };
-
-/// With more rules than this, an estimate would take too long, and no pair is used.
-const MOST_RULES: usize = 1_000_000;
 
 #[derive(Default)]
 pub struct Pairs {
@@ -45,7 +43,7 @@ impl Pairs {
         let rules: usize =
             risks.iter().map(|(shared, ways)| shared.iter().flatten().count() * ways).sum();
         let mut partners = Lists::default();
-        for (shared, _) in risks.into_iter().take_while(|_| rules <= MOST_RULES) {
+        for (shared, _) in risks.into_iter().take_while(|_| rules <= PAIR_RULES) {
             partners.push(shared.into_iter().flatten().map(|it| (it, horn.node())));
         }
         Self { partners }

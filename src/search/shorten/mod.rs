@@ -11,32 +11,11 @@ use super::space::Space;
 use super::{Heuristic, Meter, Plan, cost_of};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
+use crate::support::tuning::*;
 use crate::task::Cost;
 use beam::Beam;
 pub use eliminate::eliminate;
 
-/// Action elimination is quadratic, but nearly always worth it, so it has an allowance of its own.
-const ELIMINATION_WORK: u64 = 50_000_000;
-
-/// The work that A* does at a time.
-const PROOF_TURN: u64 = 2_000_000;
-
-/// By default, a proof is tried in earnest for plans of up to this many steps.
-const PROVABLE: usize = 8;
-const PROOF_WORK: u64 = 200_000;
-const GLANCE_WORK: u64 = 20_000;
-
-/// A millisecond or two of work, in all and for each step. Within it, repairs gain the most.
-const BRIEF_WORK: u64 = 1_200_000;
-const BRIEF_WORK_A_STEP: u64 = 45_000;
-
-/// Below a plan of up to this many steps, the default beam can afford to try every move.
-const SHALLOW: usize = 16;
-
-const FIRST_WEIGHT: f64 = 5.0;
-
-/// What no method may hold in memory, in words, however long it is left to run.
-const MOST_WORDS: usize = 64 << 20;
 /// What a stored state takes beside its own words.
 const STATE_OVERHEAD: usize = 8;
 
@@ -212,7 +191,7 @@ impl<'a> PlanImprovement<'a> {
         until: u64,
         budget: &Budget,
     ) -> Result<bool> {
-        let room = MOST_WORDS / (self.space.task.words + STATE_OVERHEAD);
+        let room = IMPROVEMENT_WORDS / (self.space.task.words + STATE_OVERHEAD);
         let effort = 1usize << turn.min(30);
         match method {
             Method::Neighbourhood => {

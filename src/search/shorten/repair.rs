@@ -11,13 +11,7 @@ use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-
-/// A repair that sticks would use up the work of dozens. So it may go through the task only this
-/// often for each step of the plan, and for any one goal.
-const PASSES_A_STEP: u64 = 12;
-const PASSES_A_GOAL: u64 = 100;
-/// With every so many seeds, repairs get as much work again. After the first, they disturb more.
-const ROUND: u32 = 64;
+use crate::support::tuning::{PASSES_A_GOAL, PASSES_A_STEP, REPAIR_ROUND};
 
 /// Another plan, often longer. The same seed gives the same one.
 pub fn vary(
@@ -37,7 +31,7 @@ pub fn vary(
     let mut state = space.start.to_vec();
     replay(space, &plan[..cut], &mut state, &mut varied, meter);
     let mut expander = Expander::new(space);
-    for _ in 0..below(if seed < ROUND { 2 } else { 3 }) {
+    for _ in 0..below(if seed < REPAIR_ROUND { 2 } else { 3 }) {
         expander.expand(&state, meter);
         let moves: Plan = std::iter::from_fn(|| expander.pop()).collect();
         if !moves.is_empty() {
@@ -50,7 +44,7 @@ pub fn vary(
         return Ok(Some(varied));
     }
     meter.spend(space.task.size);
-    let pass = space.task.size as u64 * u64::from(1 + seed / ROUND);
+    let pass = space.task.size as u64 * u64::from(1 + seed / REPAIR_ROUND);
     let until = until.min(meter.work + PASSES_A_STEP * pass * plan.len() as u64);
     let engine = Agenda::new(Space { start: &state, ..space }, budget)?;
     Ok(match engine.impatient(PASSES_A_GOAL * pass).run(until, budget, meter)? {
