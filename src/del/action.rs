@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::formula::{AgentId, AtomId, Depth, Formula};
-use crate::support::id::{IdVec, id};
+use super::formula::{AgentId, AtomId, Depth, Formula, UNBOUNDED};
+use crate::support::error::{Error, Result};
+use crate::support::id::{Id, IdVec, id};
 
 id!(ActionId);
 id!(EventId);
@@ -61,6 +62,35 @@ impl Action {
         self.observability.iter().flatten().flatten().map(|it| &it.0)
     }
 
+    /// Each agent's type, in a state where `holds` tells what holds.
+    pub fn obs_types<'a>(
+        &'a self,
+        mut holds: impl FnMut(&'a Formula) -> Result<bool>,
+    ) -> Result<IdVec<AgentId, ObsTypeId>> {
+        let mut chosen = IdVec::default();
+        for conditions in self.observability.iter() {
+            let mut first = None;
+            for branches in conditions {
+                let mut met = branches
+                    .iter()
+                    .filter_map(|it| holds(&it.0).map(|is| is.then_some(it.1)).transpose());
+                let Some(own) = met.next().transpose()? else { continue };
+                if *first.get_or_insert(own) != own {
+                    let [first, other] =
+                        [first.unwrap_or(own), own].map(|it| &self.action_type.obs_types[it].name);
+                    let message = format!(
+                        "in {}, one agent is both `{first}` and `{other}`; make its observability \
+                         conditions exclude each other",
+                        self.name
+                    );
+                    return Err(Error::input("observability", message));
+                }
+            }
+            chosen.push(first.unwrap_or(ObsTypeId::new(0)));
+        }
+        Ok(chosen)
+    }
+
     /// What must hold in the state for it to apply.
     pub fn precondition(&self) -> Formula {
         Formula::or(
@@ -73,6 +103,12 @@ impl Action {
         let events = self.event_formulas().map(Formula::depth).max().unwrap_or(0);
         let observability = self.observability_formulas().map(Formula::depth);
         observability.fold(after.saturating_add(events), Depth::max)
+    }
+
+    /// How deeply its successor is right, if a state is right to the depth `before`.
+    pub fn depth_after(&self, before: Depth) -> Depth {
+        let lost = || self.event_formulas().map(Formula::depth).max().unwrap_or(0);
+        if before == UNBOUNDED { before } else { before.saturating_sub(lost()) }
     }
 
     /// As the competition writes it: `tell_A_box1`.

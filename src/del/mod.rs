@@ -1,6 +1,6 @@
 //! EPDDL: belief as a Kripke model, and actions as the event models of dynamic epistemic logic.
 //!
-//! [`model`] reads the text, and [`ground`] makes a [`Task`] of it, or of plank's JSON. [`kripke`] is
+//! [`model`] reads the text, and [`ground`] makes a [`Task`] of it, or of plank's JSON. [`state`] is
 //! what a task means, and the judge of every plan. [`search`] finds plans in two ways: quickly, in a
 //! STRIPS task that [`approximate`] makes, and completely, over Kripke states.
 
@@ -8,10 +8,11 @@ pub mod action;
 pub mod approximate;
 pub mod formula;
 pub mod ground;
-pub mod kripke;
 pub mod model;
 pub mod names;
+pub mod progression;
 pub mod search;
+pub mod state;
 mod task;
 
-pub use task::Task;
+pub use task::{Plan, Task};

@@ -1,7 +1,6 @@
 //! Formulas as EPDDL, and in words.
 
 use super::formula::{AgentId, AtomId, Formula, Kind};
-use super::kripke::{State, WorldId};
 use crate::support::id::IdVec;
 
 #[derive(Clone)]
@@ -12,12 +11,8 @@ pub struct Names {
 }
 
 impl Names {
-    pub fn true_atoms(&self, state: &State, world: WorldId) -> Vec<&str> {
-        self.atoms
-            .entries()
-            .filter(|it| state.is_true(it.0, world))
-            .map(|it| it.1.as_str())
-            .collect()
+    pub fn list(&self, atoms: &[AtomId]) -> String {
+        atoms.iter().map(|&it| self.atoms[it].as_str()).collect::<Vec<_>>().join(", ")
     }
 
     fn group(&self, agents: &[AgentId], between: &str) -> String {

@@ -9,11 +9,13 @@ use fastrand::Rng;
 
 use crate::del::Task;
 use crate::del::action::{Action, ActionType, Event, ObsType};
-use crate::del::formula::{AgentId, AtomId, Formula, Kind};
-use crate::del::kripke::{Effort, State, StateBuilder, Theory, Truth, WorldId};
+use crate::del::formula::{AgentId, AtomId, Formula, Kind, UNBOUNDED};
 use crate::del::names::Names;
+use crate::del::progression::History;
 use crate::del::search::{Found, Problem, Solver};
+use crate::del::state::explicit::{Model, ModelBuilder, Theory, Truth, WorldId};
 use crate::search::Config;
+use crate::search::Effort;
 use crate::support::budget::Budget;
 use crate::support::id::{Id, ids};
 
@@ -110,9 +112,9 @@ impl Naive {
             .map(|it| it + 1)
     }
 
-    fn state(&self) -> State {
+    fn state(&self) -> Model {
         let worlds = |all: &[usize]| all.iter().map(|&it| WorldId::new(it)).collect();
-        let mut builder = StateBuilder::new(AGENTS, ATOMS, self.labels.len()).unwrap();
+        let mut builder = ModelBuilder::new(AGENTS, ATOMS, self.labels.len()).unwrap();
         for (world, (label, row)) in ids(self.labels.len()).zip(self.labels.iter().zip(&self.edges))
         {
             (0..ATOMS).filter(|&it| label[it]).for_each(|it| builder.label(world, Id::new(it)));
@@ -182,7 +184,7 @@ fn case(rng: &mut Rng) -> (Task, Naive) {
             name: String::new(),
             names,
             actions,
-            initial: naive.state().into(),
+            initial: naive.state().into_state(UNBOUNDED),
             goal: formula(rng, 2, true),
         },
         naive,
@@ -196,7 +198,7 @@ fn update_contraction_and_unravelling_keep_the_truth_of_the_naive_product() {
     for seed in 0..1000 {
         let rng = &mut Rng::with_seed(seed);
         let (task, mut naive) = case(rng);
-        let mut state = State::clone(&task.initial);
+        let mut state = naive.state();
         for action in task.actions.iter() {
             let question = formula(rng, 3, true);
             let (expected, found) = (naive.after(action), state.updated(action, effort).unwrap());
@@ -206,7 +208,7 @@ fn update_contraction_and_unravelling_keep_the_truth_of_the_naive_product() {
             if depth < 9 {
                 let cut = state.unravelled(depth, effort).unwrap().updated(action, effort).unwrap();
                 assert_eq!(
-                    cut.unwrap().satisfies(&question),
+                    Truth::new(&cut.unwrap()).holds(&question),
                     expected.holds(&question),
                     "seed {seed}"
                 );
@@ -214,7 +216,7 @@ fn update_contraction_and_unravelling_keep_the_truth_of_the_naive_product() {
             let uncontracted = naive.state().updated(action, effort).unwrap().unwrap();
             (naive, state) = (expected, found.contracted(effort).unwrap());
             assert_eq!(state, uncontracted.contracted(effort).unwrap(), "seed {seed}");
-            assert_eq!(state.satisfies(&question), naive.holds(&question), "seed {seed}");
+            assert_eq!(Truth::new(&state).holds(&question), naive.holds(&question), "seed {seed}");
         }
     }
 }
@@ -235,7 +237,7 @@ fn a_theory_has_a_world_for_each_model_and_links_those_that_agree() {
             known: [vec![known.clone()]].into_iter().collect(),
         };
         let state = theory.state(&mut Effort::new(&budget)).unwrap().ok();
-        assert_eq!(state.as_ref().map_or(0, State::world_count), models.len(), "seed {seed}");
+        assert_eq!(state.as_ref().map_or(0, Model::world_count), models.len(), "seed {seed}");
         for (state, world) in state.iter().flat_map(|it| it.worlds().map(move |world| (it, world)))
         {
             let alike = models
@@ -258,7 +260,12 @@ fn the_solvers_agree_with_exhaustive_search() {
             let budget = Budget::new(Some(Duration::from_millis(limit)), None);
             let config = Config { optimal: solver != Solver::Approximate, ..Config::default() };
             let problem = Problem { task: &task, start: &task.initial, goal: &task.goal };
-            match problem.solve(solver, &config, &mut Effort::new(&budget), &mut |_, _| Ok(())) {
+            let check = &mut |plan: &Vec<_>, effort: &mut Effort<'_>| {
+                problem.is_valid(plan, u64::MAX, effort)
+            };
+            match problem
+                .solve(solver, &config, &mut Effort::new(&budget), check, &mut |_, _| Ok(()))
+            {
                 Ok(Found::Plan { plan, by, shortest: is_proved }) if plan.len() <= 5 => {
                     let end = plan
                         .iter()
@@ -287,4 +294,38 @@ fn the_solvers_agree_with_exhaustive_search() {
         }
     }
     assert!(approximated > 5 && refuted > 5, "{approximated} approximated, {refuted} refuted");
+}
+
+#[test]
+fn a_history_is_right_after_steps_undoing_and_forgetting() {
+    let budget = Budget::unlimited();
+    for seed in 0..300 {
+        let rng = &mut Rng::with_seed(seed);
+        let (task, naive) = case(rng);
+        let task = Arc::new(task);
+        let (mut history, mut expected) = (History::new(Arc::clone(&task)), vec![naive]);
+        for _ in 0..6 {
+            let step = Id::new(rng.usize(..task.actions.len()));
+            match (rng.u8(..6), expected[expected.len() - 1].after(&task.actions[step])) {
+                (0, _) if history.pop().is_some() => drop(expected.pop()),
+                (1, _) => {
+                    let time = rng.usize(..expected.len());
+                    history.forget_before(time, &budget).unwrap();
+                    expected.drain(..time);
+                }
+                (_, Some(next)) => {
+                    history.push(step, &budget).unwrap();
+                    expected.push(next);
+                }
+                _ => {}
+            }
+            let (time, question) = (rng.usize(..expected.len()), formula(rng, 2, true));
+            let state = history.at(time, question.depth(), &budget).unwrap();
+            assert_eq!(
+                state.holds(&question, &budget).unwrap(),
+                expected[time].holds(&question),
+                "seed {seed}"
+            );
+        }
+    }
 }

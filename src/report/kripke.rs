@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::del::kripke::State;
 use crate::del::names::Names;
+use crate::del::state::explicit::Model;
 use crate::support::id::Id;
 
 /// A drawing of more worlds than this cannot be read.
@@ -19,9 +19,9 @@ pub struct KripkeView {
 
 impl KripkeView {
     /// `None` if it is too large.
-    pub fn new(names: &Names, state: &State) -> Option<Self> {
+    pub fn new(names: &Names, state: &Model) -> Option<Self> {
         (state.world_count() <= MOST_WORLDS).then_some(())?;
-        let world = |it| (names.true_atoms(state, it).join(", "), state.designated().contains(&it));
+        let world = |it| (names.list(&state.true_atoms(it)), state.designated().contains(&it));
         let pairs = state.worlds().flat_map(|from| state.worlds().map(move |to| (from, to)));
         let edges = pairs.filter_map(|(from, to)| {
             let agents =

@@ -54,3 +54,22 @@ impl Meter {
         budget.check()
     }
 }
+
+/// A budget, and the work done against it.
+pub struct Effort<'b> {
+    pub budget: &'b Budget,
+    pub meter: Meter,
+}
+
+impl<'b> Effort<'b> {
+    pub fn new(budget: &'b Budget) -> Self {
+        Self { budget, meter: Meter::default() }
+    }
+
+    /// Counts nodes and edges of a graph that were visited.
+    #[inline]
+    pub fn spend(&mut self, visits: usize) -> Result<()> {
+        self.meter.spend(8 * visits);
+        self.meter.poll(self.budget)
+    }
+}

@@ -22,9 +22,11 @@ mod space;
 mod tests;
 
 pub use config::{Config, Heuristic, Search};
+pub use engine::Novelty;
 pub use fond::{PolicyResult, find_policy, is_plan_enough, policy_of};
-pub use meter::Meter;
+pub use meter::{Effort, Meter};
 pub use plan::{Move, Plan, cost_of};
+pub use registry::{StateId, StateRegistry, Store};
 
 use crate::support::budget::Budget;
 use crate::support::error::Result;

@@ -122,3 +122,7 @@ pub const TINY_STATE: usize = 200;
 pub const MOST_UNRAVELLED: usize = 4;
 /// A state of this size is cheap enough to keep whole.
 pub const SMALL_STATE: usize = 2000;
+/// Stepping keeps this many states, and up to that many while they are no larger than this in all.
+/// A step may need a state as far back as unravelling goes.
+pub const KEPT_STATES: (usize, usize) = (MOST_UNRAVELLED + 3, 32);
+pub const KEPT_SIZE: usize = 1 << 22;

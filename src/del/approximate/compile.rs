@@ -8,7 +8,9 @@ use super::regress::{Regression, Surprises};
 use crate::del::Task;
 use crate::del::action::{ActionId, Event, EventId, ObsTypeId};
 use crate::del::formula::{AgentId, AtomId, Depth, Formula, Kind};
-use crate::del::kripke::{Effort, State, Truth};
+use crate::del::state::State;
+use crate::search::Effort;
+use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
 use crate::support::tuning::{DEEPEST_FLUENT, LARGEST_COMPOUND, MOST_COMPOUNDS, MOST_REGRESSIONS};
@@ -25,12 +27,26 @@ pub struct Approximation {
 
 impl Approximation {
     /// The STRIPS state that stands for a Kripke state.
-    pub fn project(&self, state: &State) -> Vec<task::Word> {
-        let mut truth = Truth::new(state);
-        let held =
-            self.fluents.entries().filter(|it| it.1.as_ref().is_some_and(|it| truth.holds(it)));
-        self.task.state_of(held.map(|it| it.0))
+    pub fn project(&self, state: &State, budget: &Budget) -> Result<Vec<task::Word>> {
+        Ok(self
+            .task
+            .state_of(true_fluents(&self.fluents, state, &mut Effort::new(budget))?.into_iter()))
     }
+}
+
+fn true_fluents(
+    fluents: &IdVec<FluentId, Option<Formula>>,
+    state: &State,
+    effort: &mut Effort<'_>,
+) -> Result<Vec<FluentId>> {
+    let (ids, formulas): (Vec<_>, Vec<_>) =
+        fluents.entries().filter_map(|(id, it)| Some((id, it.clone()?))).unzip();
+    Ok(ids
+        .into_iter()
+        .zip(state.test(&formulas, effort)?)
+        .filter(|it| it.1)
+        .map(|it| it.0)
+        .collect())
 }
 
 /// An action, with normal formulas. Those outside `events` are about the state as a whole.
@@ -48,7 +64,8 @@ struct Compiler<'a> {
     depth: Depth,
     /// Where a state may have several designated worlds: an extra agent, who cannot tell them apart.
     root: Option<AgentId>,
-    changing: IdVec<AtomId, bool>,
+    /// For an atom that no action changes: whether its negation holds at the start, and whether it does.
+    fixed: IdVec<AtomId, Option<[bool; 2]>>,
     strips: Strips,
     fluents: IdVec<FluentId, Option<Formula>>,
     ids: FxHashMap<Formula, FluentId>,
@@ -65,17 +82,17 @@ pub fn approximate(
     surprises: Surprises,
     effort: &mut Effort<'_>,
 ) -> Result<Option<Approximation>> {
-    let mut compiler = Compiler::new(task, start, surprises);
+    let mut compiler = Compiler::new(task, start, surprises, effort.budget)?;
     let goal = compiler.normaliser.normal(goal);
     let prepared: IdVec<ActionId, _> = task
         .actions
         .ids()
-        .map(|it| effort.spend(100).map(|()| compiler.prepare(it, start)))
+        .map(|it| effort.spend(100).map(|()| compiler.prepare(it)))
         .collect::<Result<_>>()?;
     let preconditions =
         prepared.iter().flat_map(|it| it.events.iter()).map(|it| it.precondition.depth());
     compiler.depth = preconditions.fold(goal.depth().max(1), Depth::max).min(DEEPEST_FLUENT);
-    let goal = compiler.rooted(&goal, start);
+    let goal = compiler.rooted(&goal);
     compiler.strips.goal = compiler.conjunction(&goal);
     let (mentions, informative) = compiler.index(&prepared);
     let (mut next, mut compounds_left) = (0, compiler.fluents.len() + MOST_COMPOUNDS);
@@ -98,7 +115,7 @@ pub fn approximate(
         actions.dedup();
         for action in actions {
             let before = compiler.regressions;
-            compiler.regress(FluentId::new(next - 1), &formula, action, &prepared[action], start);
+            compiler.regress(FluentId::new(next - 1), &formula, action, &prepared[action]);
             effort.spend(200 * (compiler.regressions - before))?;
             if compiler.regressions > MOST_REGRESSIONS {
                 return Ok(None);
@@ -109,7 +126,7 @@ pub fn approximate(
 }
 
 impl<'a> Compiler<'a> {
-    fn new(task: &'a Task, start: &State, surprises: Surprises) -> Self {
+    fn new(task: &'a Task, start: &State, surprises: Surprises, budget: &Budget) -> Result<Self> {
         let excludes = |a: &Event, b: &Event| {
             Formula::and([a.precondition.clone(), b.precondition.clone()]).is(false)
         };
@@ -119,41 +136,40 @@ impl<'a> Compiler<'a> {
                 all[..at].iter().any(|&it| !excludes(&action.events[it], &action.events[all[at]]))
             })
         });
-        let mut changing = IdVec::filled(false, task.names.atoms.len());
-        task.actions
-            .iter()
-            .flat_map(|it| it.events.iter())
-            .flat_map(|it| &it.effects)
-            .for_each(|it| changing[it.0] = true);
+        let atoms = task.names.atoms.ids().map(Formula::atom);
+        let literals: Vec<_> = atoms.flat_map(|it| [it.negated(), it]).collect();
+        let values = start.test(&literals, &mut Effort::new(budget))?;
+        let mut fixed: IdVec<_, _> = values.as_chunks().0.iter().copied().map(Some).collect();
+        let events = task.actions.iter().flat_map(|it| it.events.iter());
+        events.flat_map(|it| &it.effects).for_each(|it| fixed[it.0] = None);
         let (strips, fluents, ids, operators, actions, regressions) = Default::default();
-        let root = (branches || start.designated().len() > 1).then(|| task.names.agents.next_id());
+        let root = (branches || !start.is_pointed()).then(|| task.names.agents.next_id());
         let normaliser = Normaliser::new(task, start);
-        Self {
+        Ok(Self {
             task,
             normaliser,
             surprises,
             depth: 1,
             root,
-            changing,
+            fixed,
             strips,
             fluents,
             ids,
             operators,
             actions,
             regressions,
-        }
+        })
     }
 
     /// That a normal formula holds in the state, in terms of fluents.
-    fn rooted(&self, formula: &Formula, start: &State) -> Formula {
+    fn rooted(&self, formula: &Formula) -> Formula {
         let formula = self
             .root
             .map_or_else(|| formula.clone(), |root| self.normaliser.believes(root, formula));
-        formula.map(&mut |leaf| match self.unrooted(leaf) {
-            body if body.unsigned().0.as_atom().is_some_and(|it| !self.changing[it]) => {
-                Formula::constant(start.satisfies(body))
-            }
-            _ => leaf.clone(),
+        formula.map(&mut |leaf| {
+            let (atom, positive) = self.unrooted(leaf).unsigned();
+            let values = atom.as_atom().and_then(|it| self.fixed[it]);
+            values.map_or_else(|| leaf.clone(), |it| Formula::constant(it[usize::from(positive)]))
         })
     }
 
@@ -164,7 +180,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn prepare(&self, action: ActionId, start: &State) -> Prepared {
+    fn prepare(&self, action: ActionId) -> Prepared {
         let (action, normal) =
             (&self.task.actions[action], |it: &Formula| self.normaliser.normal(it));
         let event = |it: &Event| Event {
@@ -172,18 +188,15 @@ impl<'a> Compiler<'a> {
             effects: it.effects.iter().map(|(atom, value)| (*atom, normal(value))).collect(),
         };
         let events: IdVec<EventId, _> = action.events.iter().map(event).collect();
-        let precondition = self.rooted(
-            &merged(
-                action.action_type.designated.iter().map(|&it| events[it].precondition.clone()),
-            ),
-            start,
-        );
+        let precondition = self.rooted(&merged(
+            action.action_type.designated.iter().map(|&it| events[it].precondition.clone()),
+        ));
         let obs_types = action.observability.iter().map(|conditions| {
             let mut all = Vec::new();
             for branches in conditions {
                 let mut missed = Vec::new();
                 for (condition, obs_type) in branches {
-                    let condition = self.rooted(&normal(condition), start);
+                    let condition = self.rooted(&normal(condition));
                     all.push((
                         *obs_type,
                         Formula::and(missed.iter().cloned().chain([condition.clone()])),
@@ -206,7 +219,7 @@ impl<'a> Compiler<'a> {
         prepared: &IdVec<ActionId, Prepared>,
     ) -> (IdVec<AtomId, Vec<ActionId>>, Vec<ActionId>) {
         let (mut mentions, mut informative) =
-            (IdVec::filled(Vec::new(), self.changing.len()), Vec::new());
+            (IdVec::filled(Vec::new(), self.fixed.len()), Vec::new());
         for (action, Prepared { events, .. }) in
             prepared.entries().filter(|it| !it.1.precondition.is(false))
         {
@@ -249,7 +262,6 @@ impl<'a> Compiler<'a> {
         formula: &Formula,
         action: ActionId,
         prepared: &Prepared,
-        start: &State,
     ) {
         let (body, mut agents) = (self.unrooted(formula).clone(), Vec::new());
         if body.depth() > self.depth {
@@ -281,7 +293,7 @@ impl<'a> Compiler<'a> {
                 &self.task.actions[action].action_type.designated,
                 0,
             );
-            let value = self.rooted(&value, start);
+            let value = self.rooted(&value);
             let [if_false, if_true] = [formula.negated(), formula.clone()]
                 .map(|it| assuming(&assuming(&value, &[it]), known));
             // Where each old value may turn into the other, the add must look at the old value.
@@ -293,7 +305,7 @@ impl<'a> Compiler<'a> {
                     let parts = conditions.iter().copied().chain([disjunct]);
                     let condition =
                         conjunction(parts.flat_map(|it| self.conjunction(it)).collect::<Vec<_>>());
-                    let outcome = self.outcome(action, prepared, start);
+                    let outcome = self.outcome(action, prepared);
                     self.strips.outcomes[outcome]
                         .push(Effect { condition, changes: smallvec![Fact::of(fluent, change)] });
                 }
@@ -302,7 +314,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// An action becomes an operator with its first effect.
-    fn outcome(&mut self, action: ActionId, prepared: &Prepared, start: &State) -> task::OutcomeId {
+    fn outcome(&mut self, action: ActionId, prepared: &Prepared) -> task::OutcomeId {
         if !self.operators.contains_key(&action) {
             let mut needs = vec![prepared.precondition.clone()];
             for (agent, types) in
@@ -311,7 +323,6 @@ impl<'a> Compiler<'a> {
                 for (obs_type, condition) in types {
                     let surprise = self.rooted(
                         &self.regression(action, prepared, &[(agent, *obs_type)]).surprise(agent),
-                        start,
                     );
                     let surprise = assuming(&surprise, prepared.precondition.conjuncts());
                     needs.push(Formula::and([condition.clone(), surprise]).negated());
@@ -363,13 +374,7 @@ impl<'a> Compiler<'a> {
     fn finish(mut self, start: &State, effort: &mut Effort<'_>) -> Result<Option<Approximation>> {
         let fluents: IdVec<FluentId, _> =
             self.fluents.iter().map(|it| it.as_ref().map(|it| self.unrooted(it).clone())).collect();
-        let mut truth = Truth::new(start);
-        for (fluent, formula) in fluents.entries() {
-            self.strips
-                .init
-                .extend(formula.as_ref().is_some_and(|it| truth.holds(it)).then_some(fluent));
-            effort.spend(std::mem::take(&mut truth.visits))?;
-        }
+        self.strips.init = true_fluents(&fluents, start, effort)?;
         self.strips.fluents = fluents.len();
         let reachable = self.strips.reachable(effort.budget)?;
         if !self.strips.goal.iter().all(|&it| reachable.fact(it)) {

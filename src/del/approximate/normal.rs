@@ -3,7 +3,7 @@
 use crate::del::Task;
 use crate::del::action::Action;
 use crate::del::formula::{AgentId, AtomId, Formula, Kind};
-use crate::del::kripke::State;
+use crate::del::state::State;
 use crate::support::id::IdVec;
 use crate::support::tuning::COMMON_DEPTH;
 

@@ -2,16 +2,17 @@
 
 use super::instantiate::Instantiator;
 use crate::del::formula::Formula;
-use crate::del::kripke::{Effort, Refusal, State, StateBuilder, Theory, WorldId};
 use crate::del::model::{Axiom, Init, List};
 use crate::del::names::Names;
+use crate::del::state::explicit::{Model, ModelBuilder, Refusal, Theory, WorldId};
+use crate::search::Effort;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
 use crate::support::limits;
 use crate::syntax::RawDiagnostic;
 
 impl Instantiator<'_> {
-    pub fn initial(&mut self, init: &Init, names: &Names) -> Result<State> {
+    pub fn initial(&mut self, init: &Init, names: &Names) -> Result<Model> {
         let (worlds, relations, labels, designated) = match init {
             Init::Theory(axioms) => return self.theory(axioms, names),
             Init::Explicit { worlds, relations, labels, designated } => {
@@ -19,7 +20,7 @@ impl Instantiator<'_> {
             }
         };
         let (signature, sources) = (self.signature, self.sources);
-        let builder = StateBuilder::new(names.agents.len(), names.atoms.len(), worlds);
+        let builder = ModelBuilder::new(names.agents.len(), names.atoms.len(), worlds);
         let mut builder = builder.ok_or_else(|| self.refusal("worlds", limits::WORLDS))?;
         for (agent, edges) in relations {
             let relation = self.relation::<WorldId>(edges, worlds)?;
@@ -51,7 +52,7 @@ impl Instantiator<'_> {
         Ok(builder.finish(designated.iter().map(|&it| signature.position(it)).collect()))
     }
 
-    fn theory(&mut self, axioms: &List<Axiom>, names: &Names) -> Result<State> {
+    fn theory(&mut self, axioms: &List<Axiom>, names: &Names) -> Result<Model> {
         let (mut actual, mut common) = (Vec::new(), Vec::new());
         let mut known = IdVec::filled(Vec::new(), names.agents.len());
         self.each(axioms, &mut |this, axiom| {

@@ -11,10 +11,10 @@ use serde_json::Value;
 use super::instantiate::modal;
 use crate::del::Task;
 use crate::del::action::{Action, ActionType, Event, EventId, ObsType, ObsTypeId};
-use crate::del::formula::{AgentId, AtomId, Formula};
-use crate::del::kripke::{State, StateBuilder, WorldId};
+use crate::del::formula::{AgentId, AtomId, Formula, UNBOUNDED};
 use crate::del::model::Attitude;
 use crate::del::names::Names;
+use crate::del::state::explicit::{Model, ModelBuilder, WorldId};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
@@ -190,10 +190,10 @@ impl Reader<'_> {
         })
     }
 
-    fn state(&self, given: &Worlds) -> Read<State> {
+    fn state(&self, given: &Worlds) -> Read<Model> {
         let worlds = Table::<WorldId>::new("world", &given.worlds, limits::WORLDS)?;
         let builder =
-            StateBuilder::new(self.agents.1.len(), self.atoms.1.len(), given.worlds.len());
+            ModelBuilder::new(self.agents.1.len(), self.atoms.1.len(), given.worlds.len());
         let mut builder = builder.ok_or(("too many worlds".into(), "worlds".into()))?;
         for (agent, relation) in &given.relations {
             for (world, successors) in relation {
@@ -284,7 +284,7 @@ pub fn read(source: &SourceMap, budget: &Budget) -> Result<Task> {
             atoms: language.atoms.iter().cloned().collect(),
         },
         actions: actions.collect::<Result<_>>()?,
-        initial: reader.state(&initial_state).map_err(placed)?.into(),
+        initial: reader.state(&initial_state).map_err(placed)?.into_state(UNBOUNDED),
         goal: reader.formula(&goal.formula).map_err(placed)?,
     };
     Ok(task)

@@ -7,7 +7,7 @@ mod instantiate;
 pub mod json;
 
 use crate::del::Task;
-use crate::del::formula::Formula;
+use crate::del::formula::{Formula, UNBOUNDED};
 use crate::del::model::{self, Model, Signature};
 use crate::del::names::Names;
 use crate::support::budget::Budget;
@@ -23,7 +23,8 @@ pub fn ground(model: &Model, sources: &SourceMap, budget: &Budget) -> Result<Tas
     let goals = model.goals.iter().map(|(goal, span)| instantiator.at(*span).formula(goal));
     let goal = Formula::and(goals.collect::<Result<Vec<_>>>()?);
     let actions = instantiator.actions(model)?;
-    let initial = instantiator.at(model.init_span).initial(&model.init, &names)?.into();
+    let initial =
+        instantiator.at(model.init_span).initial(&model.init, &names)?.into_state(UNBOUNDED);
     Ok(Task { name: model.name.clone(), names, actions, initial, goal })
 }
 

@@ -3,46 +3,40 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Found, Problem, Solver};
+use super::{Found, Problem, Registry, Solver};
 use crate::del::action::ActionId;
 use crate::del::approximate::Approximation;
-use crate::del::formula::Formula;
-use crate::del::kripke::{Effort, State, Truth};
-use crate::search::Relaxations;
+use crate::del::formula::{Formula, UNBOUNDED};
+use crate::del::state::State;
+use crate::search::{Effort, Meter, Novelty, Relaxations, StateId};
 use crate::support::error::Result;
-use crate::support::id::{Id, IdVec, id};
-
-id!(NodeId);
+use crate::support::id::IdVec;
 
 struct Node {
-    state: Rc<State>,
-    parent: Option<(NodeId, ActionId)>,
     steps: u32,
     is_expanded: bool,
 }
 
-type OpenList = BinaryHeap<Reverse<([u32; 3], NodeId)>>;
-type Estimate<'e> = &'e mut dyn FnMut(&State, &mut Effort<'_>) -> u32;
+type OpenList = BinaryHeap<Reverse<([u32; 3], StateId)>>;
+type Estimate<'e> = &'e mut dyn FnMut(&State, &mut Effort<'_>) -> Result<u32>;
 
 pub struct BestFirst<'a> {
     problem: Problem<'a>,
-    nodes: IdVec<NodeId, Node>,
-    registry: FxHashMap<Rc<State>, NodeId>,
+    registry: Registry,
+    nodes: IdVec<StateId, Node>,
     /// By the approximation's relaxed plan, by novelty, and by steps. Each gets every node.
     open: [OpenList; 3],
     /// The work of each open list, and last of the walks.
     work: [u64; 4],
-    /// The parts of the goal and of the preconditions.
-    features: Vec<&'a Formula>,
-    /// The unmet goals, a feature and its value.
-    novelty_table: FxHashSet<(u32, usize, bool)>,
+    /// The goal's conjuncts, and then the features: the parts of the goal and of the preconditions.
+    tests: Vec<Formula>,
+    novelty: Novelty,
     rng: fastrand::Rng,
     walks: u32,
-    solution: Option<NodeId>,
+    solution: Option<StateId>,
 }
 
 impl<'a> BestFirst<'a> {
@@ -50,79 +44,76 @@ impl<'a> BestFirst<'a> {
         let formulas = problem.task.actions.iter().flat_map(|it| it.event_formulas());
         let mut seen = FxHashSet::default();
         let features = [problem.goal].into_iter().chain(formulas).flat_map(Formula::leaves);
-        let features = features.map(|it| it.unsigned().0).filter(|&it| seen.insert(it)).collect();
-        let (nodes, registry, open, work, novelty_table, walks, solution) = Default::default();
-        let rng = fastrand::Rng::with_seed(0);
-        let mut this = Self {
-            problem,
-            nodes,
-            registry,
-            open,
-            work,
-            features,
-            novelty_table,
-            rng,
-            walks,
-            solution,
-        };
-        this.register(problem.root(effort)?, None, &mut |_, _| 0, effort)?;
-        Ok(this)
+        let features: Vec<_> =
+            features.map(|it| it.unsigned().0).filter(|&it| seen.insert(it)).cloned().collect();
+        let (words, tests) =
+            (features.len().div_ceil(64), [problem.goal.conjuncts(), &features].concat());
+        let novelty = Novelty::over(words, vec![!0; words], 1);
+        let (registry, rng) =
+            (Registry::rooted_at(&problem.root(effort)?), fastrand::Rng::with_seed(0));
+        let (nodes, open, work, walks, solution) = Default::default();
+        let mut this =
+            Self { problem, registry, nodes, open, work, tests, novelty, rng, walks, solution };
+        this.evaluate(0, &mut |_, _| Ok(0), effort).map(|()| this)
     }
 
-    fn register(
+    /// Makes a node of the newest state.
+    fn evaluate(
         &mut self,
-        state: State,
-        parent: Option<(NodeId, ActionId)>,
+        steps: u32,
         estimate: Estimate<'_>,
         effort: &mut Effort<'_>,
-    ) -> Result<NodeId> {
-        if let Some(&known) = self.registry.get(&state) {
-            return Ok(known);
-        }
-        let (node, steps) =
-            (self.nodes.next_id(), parent.map_or(0, |it| self.nodes[it.0].steps + 1));
-        let mut truth = Truth::new(&state);
-        let unmet =
-            self.problem.goal.conjuncts().iter().filter(|it| !truth.holds(it)).count() as u32;
-        let features = self.features.iter().enumerate();
-        let new = features
-            .filter(|&(at, it)| self.novelty_table.insert((unmet, at, truth.holds(it))))
-            .count();
-        effort.spend(truth.visits)?;
+    ) -> Result<()> {
+        let node = self.nodes.push(Node { steps, is_expanded: false });
+        let state = self.registry.state(node);
+        let values = state.test(&self.tests, effort)?;
+        let (goals, features) = values.split_at(self.problem.goal.conjuncts().len());
+        let unmet = goals.iter().filter(|&&it| !it).count() as u32;
+        let word = |bits: &[bool]| bits.iter().fold(0, |word, &it| word << 1 | u64::from(it));
+        let features: Vec<_> = features.chunks(64).map(word).collect();
+        let novelty = self.novelty.record(
+            &features,
+            (unmet, 0),
+            None,
+            effort.budget,
+            &mut Meter::default(),
+        )?;
         let keys = [
-            [estimate(&state, effort), unmet, steps],
-            [u32::from(new == 0), unmet, steps],
+            [estimate(state, effort)?, unmet, steps],
+            [novelty as u32, unmet, steps],
             [steps, unmet, 0],
         ];
         self.open.iter_mut().zip(keys).for_each(|(open, key)| open.push(Reverse((key, node))));
         self.solution = self.solution.or((unmet == 0).then_some(node));
-        let state = Rc::new(state);
-        self.registry.insert(Rc::clone(&state), node);
-        Ok(self.nodes.push(Node { state, parent, steps, is_expanded: false }))
+        Ok(())
     }
 
     fn successor(
         &mut self,
-        node: NodeId,
-        action: ActionId,
+        node: StateId,
+        step: ActionId,
         estimate: Estimate<'_>,
         effort: &mut Effort<'_>,
-    ) -> Result<Option<NodeId>> {
-        let Some(next) =
-            self.nodes[node].state.updated(&self.problem.task.actions[action], effort)?
-        else {
+    ) -> Result<Option<StateId>> {
+        let action = &self.problem.task.actions[step];
+        let Some(next) = self.registry.state(node).updated(action, effort)? else {
             return Ok(None);
         };
         effort.meter.generated += 1;
-        self.register(next.contracted(effort)?, Some((node, action)), estimate, effort).map(Some)
+        let (id, is_new) =
+            self.registry.insert(&next.contracted(UNBOUNDED, effort)?, Some((node, step)));
+        if is_new {
+            self.evaluate(self.nodes[node].steps + 1, estimate, effort)?;
+        }
+        Ok(Some(id))
     }
 
     /// Where nothing tells states apart until the goal, a walk gets deep long before the lists do.
     fn walk(&mut self, estimate: Estimate<'_>, effort: &mut Effort<'_>) -> Result<()> {
         self.walks += 1;
         let (mut path, mut actions) =
-            (vec![NodeId::new(0)], Vec::from_iter(self.problem.task.actions.ids()));
-        let largest = 4 * self.nodes[path[0]].state.size() + 2000;
+            (vec![StateId::START], Vec::from_iter(self.problem.task.actions.ids()));
+        let largest = 4 * self.registry.state(path[0]).size() + 2000;
         for step in 0..24 << self.walks.trailing_zeros().min(3) {
             self.rng.shuffle(&mut actions);
             for &action in &actions {
@@ -135,7 +126,7 @@ impl<'a> BestFirst<'a> {
                 }
             }
             if self.solution.is_some()
-                || path.get(step + 1).is_none_or(|&it| self.nodes[it].state.size() > largest)
+                || path.get(step + 1).is_none_or(|&it| self.registry.state(it).size() > largest)
             {
                 break;
             }
@@ -152,13 +143,13 @@ impl<'a> BestFirst<'a> {
     ) -> Result<Option<Found>> {
         let relaxed = approximation.map(|it| Relaxations::new(&it.task));
         let mut guided = relaxed.as_ref().map(|it| it.guided(effort.budget)).transpose()?;
-        let mut estimate =
-            |state: &State, effort: &mut Effort<'_>| match guided.as_mut().zip(approximation) {
-                Some((guided, approximation)) => guided
-                    .measure(&approximation.project(state), &mut effort.meter)
-                    .map_or(u32::MAX, |it| it.0),
-                None => 0,
+        let mut estimate = |state: &State, effort: &mut Effort<'_>| {
+            let Some((guided, approximation)) = guided.as_mut().zip(approximation) else {
+                return Ok(0);
             };
+            let projected = approximation.project(state, effort.budget)?;
+            Ok(guided.measure(&projected, &mut effort.meter).map_or(u32::MAX, |it| it.0))
+        };
         while self.solution.is_none() && effort.meter.work < until {
             let (lane, before) =
                 ((0..4).rev().min_by_key(|&it| self.work[it]).unwrap_or(0), effort.meter.work);
@@ -179,12 +170,7 @@ impl<'a> BestFirst<'a> {
             // The walks get as much as the lists together.
             self.work[lane] += (effort.meter.work - before) * if lane < 3 { 3 } else { 1 };
         }
-        Ok(self.solution.map(|end| {
-            let parents =
-                std::iter::successors(self.nodes[end].parent, |it| self.nodes[it.0].parent);
-            let mut plan: Vec<_> = parents.map(|it| it.1).collect();
-            plan.reverse();
-            Found::Plan { plan, by: Solver::Exact, shortest: false }
-        }))
+        let plan = self.solution.map(|end| self.registry.path(end));
+        Ok(plan.map(|plan| Found::Plan { plan, by: Solver::Exact, shortest: false }))
     }
 }

@@ -1,12 +1,9 @@
 //! Breadth-first search over Kripke states, which proves a plan shortest.
 
-use std::collections::VecDeque;
-use std::rc::Rc;
-
-use rustc_hash::FxHashSet;
-
-use super::{Plan, Problem};
-use crate::del::kripke::Effort;
+use super::{Problem, Registry};
+use crate::del::Plan;
+use crate::del::formula::UNBOUNDED;
+use crate::search::Effort;
 use crate::support::error::Result;
 
 pub enum Bound {
@@ -30,23 +27,20 @@ impl Problem<'_> {
         } else if self.start.size() as u64 * 32 > until - effort.meter.work {
             return Ok(Bound::Unknown);
         }
-        let root = Rc::new(self.root(effort)?);
-        let mut seen = FxHashSet::from_iter([Rc::clone(&root)]);
-        let mut open = VecDeque::from([(root, Plan::new())]);
-        while let Some((state, steps)) = open.pop_front() {
+        let mut registry = Registry::rooted_at(&self.root(effort)?);
+        while let Some(parent) = registry.dequeue() {
             effort.meter.expanded += 1;
+            let steps = registry.path(parent);
             for (id, action) in self.task.actions.entries() {
                 if effort.meter.work > until {
                     return Ok(Bound::Unknown);
                 }
-                let Some(next) = state.updated(action, effort)? else { continue };
+                let Some(next) = registry.state(parent).updated(action, effort)? else { continue };
                 effort.meter.generated += 1;
-                let plan = [&steps[..], &[id]].concat();
-                if next.satisfies(self.goal) {
-                    return Ok(Bound::Shorter(plan));
-                } else if plan.len() + 1 < length {
-                    let next = Rc::new(next.contracted(effort)?);
-                    open.extend(seen.insert(Rc::clone(&next)).then_some((next, plan)));
+                if next.holds(self.goal, effort.budget)? {
+                    return Ok(Bound::Shorter([steps, vec![id]].concat()));
+                } else if steps.len() + 2 < length {
+                    registry.discover(&next.contracted(UNBOUNDED, effort)?, parent, id);
                 }
             }
         }

@@ -7,19 +7,21 @@ mod best_first;
 mod breadth;
 mod shorten;
 
-use super::Task;
 use super::action::ActionId;
 use super::approximate::{Approximation, Surprises, approximate};
-use super::formula::Formula;
-use super::kripke::{Effort, State};
-use crate::search::{self, Config, Meter, Verdict};
+use super::formula::{Formula, UNBOUNDED};
+use super::state::State;
+use super::{Plan, Task};
+use crate::search::{self, Config, Effort, Meter, StateRegistry, Verdict};
 use crate::support::error::Result;
-use crate::support::tuning::{CHEAP_PROOF, FIRST_TURNS, MOST_UNRAVELLED, TINY_STATE};
+use crate::support::tuning::{CHEAP_PROOF, FIRST_TURNS, TINY_STATE};
 use best_first::BestFirst;
 use breadth::Bound;
-use std::sync::Arc;
 
-pub type Plan = Vec<ActionId>;
+type Registry = StateRegistry<Vec<State>, ActionId>;
+
+/// The exact check of a plan. It is the caller's, who can then trace the plan in the same pass.
+pub type Check<'c> = &'c mut dyn FnMut(&Plan, &mut Effort<'_>) -> Result<bool>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Solver {
@@ -50,7 +52,7 @@ pub enum Found {
 #[derive(Clone, Copy)]
 pub struct Problem<'a> {
     pub task: &'a Task,
-    pub start: &'a Arc<State>,
+    pub start: &'a State,
     pub goal: &'a Formula,
 }
 
@@ -61,10 +63,7 @@ impl Problem<'_> {
             self.task.actions.iter().map(|it| it.depth_before(depth)).fold(depth, usize::max)
         };
         let depth = needed(self.goal.depth());
-        match depth <= MOST_UNRAVELLED && needed(depth) == depth {
-            true => self.start.unravelled(depth, effort)?.contracted(effort),
-            false => State::clone(self.start).contracted(effort),
-        }
+        self.start.contracted(if needed(depth) == depth { depth } else { UNBOUNDED }, effort)
     }
 
     /// With `config.anytime`, `on_gain` is told of each better plan, which has been checked.
@@ -73,9 +72,10 @@ impl Problem<'_> {
         solver: Solver,
         config: &Config,
         effort: &mut Effort<'_>,
+        check: Check<'_>,
         on_gain: &mut dyn FnMut(&Plan, Solver) -> Result<()>,
     ) -> Result<Found> {
-        let (mut plan, mut by) = match self.first_plan(solver, config, effort)? {
+        let (mut plan, mut by) = match self.first_plan(solver, config, effort, check)? {
             Found::Plan { plan, by, .. } => (plan, by),
             other => return Ok(other),
         };
@@ -117,8 +117,14 @@ impl Problem<'_> {
         }
     }
 
-    fn first_plan(self, solver: Solver, config: &Config, effort: &mut Effort<'_>) -> Result<Found> {
-        if self.start.satisfies(self.goal) {
+    fn first_plan(
+        self,
+        solver: Solver,
+        config: &Config,
+        effort: &mut Effort<'_>,
+        check: Check<'_>,
+    ) -> Result<Found> {
+        if self.start.holds(self.goal, effort.budget)? {
             return Ok(Found::Plan { plan: Plan::new(), by: Solver::Exact, shortest: true });
         }
         let variants = [Surprises::Barred, Surprises::Modelled];
@@ -137,9 +143,7 @@ impl Problem<'_> {
                 .map(|it| search_approximation(it, config, limit, effort))
                 .transpose()?
             {
-                Some(Some(Found::Plan { plan, by, .. }))
-                    if self.is_valid(&plan, u64::MAX, effort)? =>
-                {
+                Some(Some(Found::Plan { plan, by, .. })) if check(&plan, effort)? => {
                     return Ok(Found::Plan { plan, by, shortest: false });
                 }
                 Some(None) => expansions *= 4,

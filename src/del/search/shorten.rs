@@ -1,26 +1,19 @@
-//! The exact check of a plan, and dropping the steps that it can do without.
+//! Dropping the steps that a plan can do without.
 
-use std::sync::Arc;
-
-use super::{Plan, Problem};
+use super::Problem;
+use crate::del::Plan;
 use crate::del::action::ActionId;
-use crate::del::kripke::{Effort, Replay};
+use crate::search::Effort;
 use crate::support::error::Result;
 
 impl Problem<'_> {
     /// False too if the work reaches `until`: without one of its steps, a plan may double the worlds
     /// at each of the others.
     pub fn is_valid(self, plan: &[ActionId], until: u64, effort: &mut Effort<'_>) -> Result<bool> {
-        let steps: Vec<_> = plan.iter().map(|&it| &self.task.actions[it]).collect();
-        let mut now = Replay::new(Arc::clone(self.start));
-        for (action, &depth) in steps.iter().zip(&Replay::horizons(&steps, self.goal.depth())[1..])
-        {
-            match now.after(action, depth, effort)? {
-                Some(next) if effort.meter.work <= until => now = next,
-                _ => return Ok(false),
-            }
-        }
-        Ok(now.state.satisfies(self.goal))
+        let in_time = |_: &_, effort: &mut Effort<'_>| Ok(effort.meter.work <= until);
+        let (end, taken) =
+            self.task.progress(self.start, plan, self.goal.depth(), effort, in_time)?;
+        Ok(taken == plan.len() && end.holds(self.goal, effort.budget)?)
     }
 
     /// Drops one step or two in a row, until nothing can go or the work reaches `until`.

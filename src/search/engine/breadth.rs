@@ -3,17 +3,14 @@
 use super::novelty::Novelty;
 use super::{Engine, Status};
 use crate::search::Meter;
-use crate::search::registry::{StateId, StateRegistry};
+use crate::search::registry::StateRegistry;
 use crate::search::space::{Expander, Space};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::support::id::Id;
 
 pub struct Breadth<'a> {
     expander: Expander<'a>,
-    /// In order of discovery, so the registry is the queue.
     registry: StateRegistry,
-    next: usize,
     pruning: Option<(Novelty, usize)>,
 }
 
@@ -26,7 +23,6 @@ impl<'a> Breadth<'a> {
         Ok(Self {
             expander: Expander::new(space),
             registry: StateRegistry::new(space.start),
-            next: 0,
             pruning,
         })
     }
@@ -34,11 +30,9 @@ impl<'a> Breadth<'a> {
 
 impl Engine for Breadth<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
-        if self.next == self.registry.len() {
+        let Some(parent) = self.registry.dequeue() else {
             return Ok(if self.pruning.is_some() { Status::GaveUp } else { Status::Unsolvable });
-        }
-        let parent = StateId::new(self.next);
-        self.next += 1;
+        };
         self.expander.expand(self.registry.state(parent), meter);
         while let Some(step) = self.expander.successor(budget, meter)? {
             let Expander { space, state, next, .. } = &self.expander;

@@ -16,6 +16,7 @@ mod serialised;
 pub use agenda::Agenda;
 pub use astar::Astar;
 pub use breadth::Breadth;
+pub use novelty::Novelty;
 
 use super::heuristic::Weighting;
 use super::space::Space;

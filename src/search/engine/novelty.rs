@@ -52,7 +52,12 @@ impl Novelty {
         while wanted_absent.last() == Some(&0) {
             wanted_absent.pop();
         }
-        let features = vec![0; task.words + wanted_absent.len()];
+        Self::over(task.words, wanted_absent, width)
+    }
+
+    /// For bitsets of so many words.
+    pub fn over(words: usize, wanted_absent: Vec<Word>, width: usize) -> Self {
+        let features = vec![0; words + wanted_absent.len()];
         let (partitions, fresh) = (FxHashMap::default(), features.clone());
         Self { width, wanted_absent, partitions, rows: vec![0], stored: 0, features, fresh }
     }

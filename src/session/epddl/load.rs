@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{EpddlSession, Origin, refuse};
 use crate::del::ground::{ground, json};
 use crate::del::model::{ActionSchema, Model, Signature};
+use crate::del::progression::History;
 use crate::pdkb::logic::Semantics;
 use crate::report::Statistics;
 use crate::session::Overrides;
@@ -78,12 +79,11 @@ impl EpddlSession {
             ..Statistics::default()
         };
         statistics.seconds.parse = started.seconds();
+        let task = Arc::new(task);
         Ok(Self {
-            start: Arc::clone(&task.initial),
-            task: task.into(),
+            history: History::new(Arc::clone(&task)),
+            task,
             origin: origin.into(),
-            steps: Vec::new(),
-            present: None,
             budget,
             warnings: diagnostics.located(&text),
             statistics,

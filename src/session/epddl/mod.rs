@@ -12,13 +12,15 @@ use std::sync::Arc;
 use super::jobs::Jobs;
 use super::request::{OnGain, Request, Show};
 use super::validate::Claim;
+use crate::del::Plan;
 use crate::del::Task;
 use crate::del::formula::{Formula, UNBOUNDED};
-use crate::del::kripke::{Effort, Replay, State};
 use crate::del::model::{EntityId, Signature};
-use crate::del::search::{Found, Plan, Problem, Solver};
+use crate::del::progression::History;
+use crate::del::search::{Found, Problem, Solver};
 use crate::pdkb::progression::Detail;
 use crate::report::{Answer, Statistics, Status};
+use crate::search::Effort;
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result, count};
 use crate::task::policy::PolicyKind;
@@ -37,10 +39,7 @@ pub struct Origin {
 pub struct EpddlSession {
     pub task: Arc<Task>,
     pub origin: Arc<Origin>,
-    /// The state before the steps that are remembered.
-    start: Arc<State>,
-    steps: Plan,
-    present: Option<Replay>,
+    history: History,
     budget: Budget,
     warnings: Vec<Diagnostic>,
     statistics: Statistics,
@@ -59,18 +58,14 @@ impl EpddlSession {
     fn solved(
         &self,
         problem: Problem<'_>,
-        plan: &Plan,
+        (plan, traced): (&Plan, Option<Answer>),
         by: Solver,
         shortest: bool,
         show: Show,
     ) -> Result<Answer> {
-        let traced = self.run(
-            Replay::new(Arc::clone(problem.start)),
-            problem.goal,
-            plan,
-            show,
-            &self.budget.with_grace(),
-        )?;
+        let budget = self.budget.with_grace();
+        let trace = || self.run(problem.start, problem.goal, plan, show, &mut Effort::new(&budget));
+        let traced = traced.map_or_else(trace, Ok)?;
         if traced.status != Status::Valid {
             return Err(Error::Internal(traced.message));
         }
@@ -93,7 +88,7 @@ impl EpddlSession {
         refuse(&[(policy.is_some(), "`--policy`"), (*consistent, "`--consistent`")])?;
         check_show(*show)?;
         config.check()?;
-        let start = self.present(UNBOUNDED)?.state;
+        let start = self.history.present(UNBOUNDED, &self.budget)?;
         if solver == Solver::Approximate && (config.optimal || config.anytime) {
             return Err(Error::Usage(
                 "`--solver approximate` proves nothing, so it excludes `--optimal` and `--anytime`"
@@ -102,15 +97,21 @@ impl EpddlSession {
         }
         let (started, mut effort) = (self.budget.stopwatch(), Effort::new(&self.budget));
         let problem = Problem { task: &self.task, start: &start, goal };
-        let found = problem.solve(solver, config, &mut effort, &mut |plan, by| {
-            on_gain(&self.solved(problem, plan, by, false, Show::NOTHING)?)
+        let mut checked = None;
+        let check = &mut |plan: &Plan, effort: &mut Effort<'_>| {
+            let traced = self.run(&start, goal, plan, *show, effort)?;
+            Ok(checked.insert((plan.clone(), traced)).1.status == Status::Valid)
+        };
+        let found = problem.solve(solver, config, &mut effort, check, &mut |plan, by| {
+            on_gain(&self.solved(problem, (plan, None), by, false, Show::NOTHING)?)
         });
         (self.statistics.expanded, self.statistics.generated) =
             (effort.meter.expanded, effort.meter.generated);
         self.statistics.seconds.search = started.seconds();
         let answer = match found? {
             Found::Plan { plan, by, shortest } => {
-                self.solved(problem, &plan, by, shortest, *show)?
+                let traced = checked.filter(|it| it.0 == plan).map(|it| it.1);
+                self.solved(problem, (&plan, traced), by, shortest, *show)?
             }
             Found::Unsolvable => {
                 Answer { solver: Some(Solver::Exact.name()), ..Answer::exhausted(None) }
@@ -133,9 +134,9 @@ impl EpddlSession {
         };
         let (plan, start) = (
             plan::read(&self.task, &crate::syntax::SourceMap::load(&[source], self.budget.host)?)?,
-            self.present(UNBOUNDED)?,
+            self.history.present(UNBOUNDED, &self.budget)?,
         );
-        Ok(self.finished(self.run(start, goal, &plan, show, &self.budget)?))
+        Ok(self.finished(self.run(&start, goal, &plan, show, &mut Effort::new(&self.budget))?))
     }
 
     pub fn trace(&mut self, claim: Claim, goal: Option<&str>) -> Result<Answer> {
@@ -188,16 +189,18 @@ impl Jobs for EpddlSession {
     }
 
     fn inspect(&mut self) -> Result<Answer> {
-        let Task { names, actions, .. } = &*self.task;
+        let Task { names, actions, initial, .. } = &*self.task;
         let sizes = [
             (names.agents.len(), "agent"),
             (names.atoms.len(), "atom"),
             (actions.len(), "ground action"),
-            (self.start.world_count(), "world"),
+            (initial.listed().world_count(), "world"),
         ];
         let sizes = sizes.map(|(number, noun)| count(number, noun)).join(", ");
-        let message =
-            format!("No errors. Problem: {sizes} ({} designated).", self.start.designated().len());
+        let message = format!(
+            "No errors. Problem: {sizes} ({} designated).",
+            initial.listed().designated().len()
+        );
         Ok(self.finished(Answer::new(Status::Valid, message)))
     }
 }

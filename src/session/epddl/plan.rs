@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::del::Plan;
 use crate::del::Task;
 use crate::del::action::ground_name;
 use crate::del::ground::json;
-use crate::del::search::Plan;
 use crate::support::error::Result;
 use crate::syntax::{RawDiagnostic, SourceMap, Span, code_lines};
 

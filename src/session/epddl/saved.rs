@@ -2,8 +2,9 @@
 
 use super::EpddlSession;
 use crate::del::formula::UNBOUNDED;
-use crate::del::kripke::{Effort, State, WorldId};
+use crate::del::state::explicit::WorldId;
 use crate::report::saved;
+use crate::search::Effort;
 use crate::support::error::{Error, Result};
 use crate::support::id::Id;
 use crate::support::limits;
@@ -11,8 +12,9 @@ use crate::support::limits;
 impl EpddlSession {
     /// All the files in one, with the present state in place of `:init`.
     pub fn saved(&mut self) -> Result<String> {
-        let state = State::clone(&self.present(UNBOUNDED)?.state)
-            .contracted(&mut Effort::new(&self.budget))?;
+        let state = self.history.present(UNBOUNDED, &self.budget)?;
+        let state = state.contracted(UNBOUNDED, &mut Effort::new(&self.budget))?;
+        let state = state.listed();
         let refusal = || Error::Usage("a task that was read as ground JSON cannot be saved".into());
         let ((before, after), names) =
             (self.origin.around_init.as_ref().ok_or_else(refusal)?, &self.task.names);
@@ -37,8 +39,11 @@ impl EpddlSession {
         }
         out += ")\n    :labels (";
         for world in state.worlds() {
-            let atoms: String =
-                names.true_atoms(&state, world).iter().map(|it| format!(" ({it})")).collect();
+            let atoms: String = state
+                .true_atoms(world)
+                .iter()
+                .map(|&it| format!(" ({})", names.atoms[it]))
+                .collect();
             out.extend(
                 (!atoms.is_empty()).then(|| format!("\n     {} (:and{atoms})", name(&world))),
             );

@@ -1,15 +1,18 @@
-//! Moving and questioning the present state. It is kept only as deeply as has been asked for, and
-//! is worked out again from the start when a question goes deeper.
+//! Moving and questioning the present state.
 
 use std::sync::Arc;
 
+use super::trace::values;
 use super::{EpddlSession, plan};
+use crate::del::Task;
 use crate::del::action::{Action, ActionId};
-use crate::del::formula::{Depth, Formula, Kind, UNBOUNDED};
+use crate::del::formula::{Formula, Kind};
 use crate::del::ground::question;
-use crate::del::kripke::{Effort, Replay, State, Truth};
+use crate::del::state::State;
 use crate::pdkb::progression::Detail;
 use crate::report::{Answer, BeliefView, Reply, Status, StepView};
+use crate::search::Effort;
+use crate::session::request::Show;
 use crate::session::stepping::Attempt;
 use crate::support::error::{Error, Result};
 use crate::syntax::SourceMap;
@@ -17,23 +20,6 @@ use crate::syntax::SourceMap;
 impl EpddlSession {
     pub(super) fn actions(&self, steps: &[ActionId]) -> Vec<&Action> {
         steps.iter().map(|&it| &self.task.actions[it]).collect()
-    }
-
-    /// The state after so many of the steps taken, shown at each time to `visit`.
-    fn replay(&self, time: usize, depth: Depth, mut visit: impl FnMut(&State)) -> Result<Replay> {
-        let (steps, effort) = (self.actions(&self.steps[..time]), &mut Effort::new(&self.budget));
-        let end = Replay::new(Arc::clone(&self.start)).run(&steps, depth, effort, |now, _| {
-            visit(&now.state);
-            Ok(())
-        })?;
-        end.map_err(|_| Error::Internal("a step that was taken no longer applies".into()))
-    }
-
-    /// The present state, right at least to this depth.
-    pub(super) fn present(&mut self, depth: Depth) -> Result<Replay> {
-        let known = self.present.clone().filter(|it| it.depth >= depth);
-        let now = known.map_or_else(|| self.replay(self.steps.len(), depth, |_| {}), Ok)?;
-        Ok(self.present.insert(now).clone())
     }
 
     pub fn ground_step(&self, text: &str) -> Result<ActionId> {
@@ -51,7 +37,7 @@ impl EpddlSession {
     }
 
     pub fn holds(&mut self, formula: &Formula) -> Result<bool> {
-        Ok(self.present(formula.depth())?.state.satisfies(formula))
+        self.history.present(formula.depth(), &self.budget)?.holds(formula, &self.budget)
     }
 
     pub fn is_applicable(&mut self, step: &ActionId) -> Result<bool> {
@@ -68,34 +54,33 @@ impl EpddlSession {
     }
 
     pub fn attempt_ground(&mut self, step: &ActionId, outcome: Option<usize>) -> Result<Attempt> {
-        let (task, depth) =
-            (Arc::clone(&self.task), self.present.as_ref().map_or(0, |it| it.depth.min(2)));
-        let action = &task.actions[*step];
+        let action = &self.task.actions[*step];
         if outcome.is_some_and(|it| it > 0) {
             return Err(Error::Usage(format!("{} has only 1 outcome", action.name)));
         }
-        let before = self.present(action.depth_before(depth))?;
-        let Some(after) = before.after(action, depth, &mut Effort::new(&self.budget))? else {
+        let precondition = action.precondition();
+        let now = self.history.present(precondition.depth(), &self.budget)?;
+        let failure = self.failure(&now, &precondition, &mut Effort::new(&self.budget))?;
+        if failure.is_some() {
             let message = format!("{} is not applicable. Unmet preconditions:", action.name);
-            let failure = Some(self.failure(&before.state, &action.precondition()));
             return Ok(Attempt::Inapplicable(Box::new(Answer {
                 failure,
                 ..Answer::new(Status::Error, message)
             })));
-        };
-        self.steps.push(*step);
-        self.present = Some(after);
-        Ok(Attempt::Done)
+        }
+        self.history.push(*step, &self.budget).map(|()| Attempt::Done)
     }
 
     pub fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>> {
-        let Some((last, earlier)) = self.steps.split_last() else { return Ok(None) };
-        let show =
-            crate::session::request::Show { detail, ..crate::session::request::Show::NOTHING };
-        let depth = self.watched(&self.task.goal, &self.actions(&[*last]), show).1;
-        let before =
-            self.replay(earlier.len(), self.task.actions[*last].depth_before(depth), |_| {})?;
-        Ok(self.run(before, &self.task.goal, &[*last], show, &self.budget)?.trace.pop())
+        let Some(&last) = self.history.steps().last() else { return Ok(None) };
+        let (show, Task { goal, actions, .. }) = (Show { detail, ..Show::NOTHING }, &*self.task);
+        let (watched, depth) = self.watched(goal, &[&actions[last]], show);
+        let (now, budget) = (self.history.steps().len(), &self.budget);
+        let mut at = |time| {
+            values(&self.history.at(time, depth, budget)?, &watched, &mut Effort::new(budget))
+        };
+        let (after, before) = (at(now)?, at(now - 1)?);
+        Ok(Some(self.step(&actions[last], &watched, goal.conjuncts().len(), &before, &after, show)))
     }
 
     /// If that cannot be worked out, the step is taken back.
@@ -105,7 +90,7 @@ impl EpddlSession {
         let (view, goal_holds) = found.inspect_err(|_| drop(self.undo()))?;
         let goals = goal.conjuncts().iter().map(|it| self.task.names.show(it)).collect();
         Ok(Reply::Did {
-            step: self.steps.len(),
+            step: self.history.steps().len(),
             view: view.unwrap_or_default().into(),
             goal_holds,
             goals,
@@ -113,24 +98,20 @@ impl EpddlSession {
     }
 
     pub fn undo(&mut self) -> Option<String> {
-        self.present = None;
-        self.steps.pop().map(|it| self.task.actions[it].name.clone())
+        self.history.pop().map(|it| self.task.actions[it].name.clone())
     }
 
     pub fn remembered(&self) -> usize {
-        self.steps.len()
+        self.history.steps().len()
     }
 
     pub fn forget_all_but(&mut self, steps: usize) -> Result<()> {
-        let time = self.steps.len().saturating_sub(steps);
-        self.start = self.replay(time, UNBOUNDED, |_| {})?.state;
-        self.steps.drain(..time);
-        Ok(())
+        self.history.forget_before(self.remembered().saturating_sub(steps), &self.budget)
     }
 
     /// What is so, and what each agent believes of it.
     pub fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>> {
-        let (state, names) = (self.present(1)?.state, &self.task.names);
+        let (state, names) = (self.history.present(1, &self.budget)?, &self.task.names);
         if let Some(name) = agents.iter().find(|&name| !names.agents.iter().any(|it| it == name)) {
             return Err(Error::Usage(format!(
                 "there is no agent `{name}`; the agents are: {}",
@@ -149,63 +130,54 @@ impl EpddlSession {
             .filter(|it| agents.is_empty() || agents.contains(&it.1.as_str()));
         let beliefs =
             owners.flat_map(|(agent, _)| literals().map(move |it| Formula::believes(agent, it)));
-        let held = literals()
-            .filter(|_| agents.is_empty())
-            .chain(beliefs)
-            .filter(|it| state.satisfies(it));
-        let view = |it: Formula| {
-            let mistaken =
-                matches!(it.kind(), Kind::Believes(_, body) if state.satisfies(&body.negated()));
-            BeliefView {
-                belief: names.show(&it),
-                words: names.say(&it),
-                mistaken,
-                modal_literal: names.modal_literal(&it),
-            }
+        let all: Vec<_> = literals().filter(|_| agents.is_empty()).chain(beliefs).collect();
+        let values = values(&state, &all, &mut Effort::new(&self.budget))?;
+        let view = |(it, value)| BeliefView {
+            belief: names.show(it),
+            words: names.say(it),
+            mistaken: value == 'f',
+            modal_literal: names.modal_literal(it),
         };
-        Ok(held.map(view).collect())
+        Ok(all.iter().zip(values).filter(|it| it.1 != '.').map(view).collect())
     }
 
     /// For each conjunct: the step that last changed it, who observed that how, and a world that shows it.
     pub fn why(&mut self, formula: &Formula) -> Result<Vec<String>> {
-        let (task, mut lines) = (Arc::clone(&self.task), Vec::new());
-        let parts = if formula.conjuncts().is_empty() {
-            std::slice::from_ref(formula)
-        } else {
-            formula.conjuncts()
-        };
-        let observed =
-            self.actions(&self.steps).into_iter().flat_map(Action::observability_formulas);
-        let depth = observed.map(Formula::depth).fold(formula.depth(), Depth::max);
-        for part in parts {
-            let (mut values, mut obs_types) = (Vec::new(), Vec::new());
-            let now = self.replay(self.steps.len(), depth, |state| {
-                obs_types.extend(
-                    self.steps
-                        .get(values.len())
-                        .map(|&it| Truth::new(state).obs_types(&task.actions[it])),
-                );
-                values.push(state.satisfies(part));
+        let (Task { names, actions, .. }, budget) = (&*self.task, &self.budget);
+        let parts =
+            if formula.is(true) { std::slice::from_ref(formula) } else { formula.conjuncts() };
+        let (steps, effort) = (self.history.steps().to_vec(), &mut Effort::new(budget));
+        let start = self.history.at(0, 0, budget)?;
+        let (mut values, mut changed, mut time) =
+            (start.test(parts, effort)?, vec![None; parts.len()], 0);
+        let (now, _) =
+            self.task.progress(&start, &steps, formula.depth(), effort, |state, effort| {
+                let before = std::mem::replace(&mut values, state.test(parts, effort)?);
+                (0..parts.len())
+                    .filter(|&it| before[it] != values[it])
+                    .for_each(|it| changed[it] = Some(time));
+                time += 1;
+                Ok(true)
             })?;
-            let verdict = if now.state.satisfies(part) { "holds" } else { "does not hold" };
-            lines.push(format!("{} {verdict}", task.names.show(part)));
-            lines.push(match values.windows(2).rposition(|it| it[0] != it[1]) {
+        let mut lines = Vec::new();
+        for ((part, holds), changed) in parts.iter().zip(values).zip(changed) {
+            lines.push(format!(
+                "{} {}",
+                names.show(part),
+                if holds { "holds" } else { "does not hold" }
+            ));
+            lines.push(match changed.map(|at| (at, &actions[steps[at]])) {
                 None => "  it has been so from the start".into(),
-                Some(at) => {
-                    let (action, types) =
-                        (&task.actions[self.steps[at]], obs_types.swap_remove(at)?);
-                    let how = task.names.agents.iter().zip(types).map(|(name, it)| {
-                        format!("{name}: {}", action.action_type.obs_types[it].name)
-                    });
-                    format!(
-                        "  since step {}, {} ({})",
-                        at + 1,
-                        action.name,
-                        how.collect::<Vec<_>>().join(", ")
-                    )
+                Some((at, action)) => {
+                    let before = self.history.at(at, action.depth_before(0), budget)?;
+                    let types = action.obs_types(|it| before.holds(it, budget))?;
+                    let how =
+                        |(name, it)| format!("{name}: {}", action.action_type.obs_types[it].name);
+                    let how: Vec<_> = names.agents.iter().zip(types).map(how).collect();
+                    format!("  since step {}, {} ({})", at + 1, action.name, how.join(", "))
                 }
             });
-            lines.extend(self.witness(&now.state, part));
+            lines.extend(self.witness(&now, part));
         }
         Ok(lines)
     }
@@ -213,15 +185,11 @@ impl EpddlSession {
     /// A world that an agent cannot rule out, and in which what it is asked to believe is false.
     fn witness(&self, state: &State, formula: &Formula) -> Option<String> {
         let Kind::Believes(agent, body) = formula.unsigned().0.kind() else { return None };
-        let (mut truth, names) = (Truth::new(state), &self.task.names);
-        let mut possible = state.designated().iter().flat_map(|&it| state.successors(*agent, it));
-        let world = *possible.find(|&&it| !truth.at(body, it))?;
-        let atoms = names.true_atoms(state, world);
+        let (atoms, names) = (state.possible_world(*agent, &body.negated())?, &self.task.names);
+        let (agent, what, atoms) =
+            (&names.agents[*agent], names.say(&body.negated()), names.list(&atoms));
         Some(format!(
-            "  {} thinks possible a world where {}; its true atoms are {{{}}}",
-            names.agents[*agent],
-            names.say(&body.negated()),
-            atoms.join(", ")
+            "  {agent} thinks possible a world where {what}; its true atoms are {{{atoms}}}"
         ))
     }
 }

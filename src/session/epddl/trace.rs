@@ -5,25 +5,40 @@ use rustc_hash::FxHashSet;
 use super::EpddlSession;
 use crate::del::action::{Action, ActionId};
 use crate::del::formula::{Depth, Formula, Kind, UNBOUNDED};
-use crate::del::kripke::{Effort, Replay, State, Stop, Truth};
+use crate::del::state::State;
 use crate::pdkb::progression::Detail;
 use crate::report::{
     Answer, ChangeView, Failure, KripkeView, Status, StepView, Timeline, TimelineRow, Unmet,
 };
+use crate::search::Effort;
 use crate::session::request::Show;
-use crate::support::budget::Budget;
 use crate::support::decimal::Decimal;
 use crate::support::error::{Result, count};
 
 /// The value of each watched formula at one time: `.` absent, `h` held, `f` held and false.
 type Values = Vec<char>;
 
-fn value<'a>(truth: &mut Truth<'a>, state: &State, formula: &'a Formula) -> char {
-    match formula.kind() {
-        _ if !truth.holds(formula) => '.',
-        Kind::Believes(_, body) if state.designated().iter().all(|&it| !truth.at(body, it)) => 'f',
-        _ => 'h',
-    }
+pub(super) fn values(
+    state: &State,
+    watched: &[Formula],
+    effort: &mut Effort<'_>,
+) -> Result<Values> {
+    let held = state.test(watched, effort)?;
+    let refutation = |(formula, &is_held): (&Formula, _)| match formula.kind() {
+        Kind::Believes(_, body) if is_held => body.negated(),
+        _ => Formula::constant(false),
+    };
+    let refuted = state.test(&Vec::from_iter(watched.iter().zip(&held).map(refutation)), effort)?;
+    let mark = |(is_held, is_refuted)| {
+        if is_refuted {
+            'f'
+        } else if is_held {
+            'h'
+        } else {
+            '.'
+        }
+    };
+    Ok(held.into_iter().zip(refuted).map(mark).collect())
 }
 
 impl EpddlSession {
@@ -63,38 +78,29 @@ impl EpddlSession {
 
     pub(super) fn run(
         &self,
-        start: Replay,
+        start: &State,
         goal: &Formula,
         plan: &[ActionId],
         show: Show,
-        budget: &Budget,
+        effort: &mut Effort<'_>,
     ) -> Result<Answer> {
         let steps = self.actions(plan);
-        let ((watched, depth), mut values) =
-            (self.watched(goal, &steps, show), Vec::<Values>::new());
-        let goals = goal.conjuncts().len();
-        let end = start.run(&steps, depth, &mut Effort::new(budget), |now, effort| {
-            let mut truth = Truth::new(&now.state);
-            values.push(watched.iter().map(|it| value(&mut truth, &now.state, it)).collect());
-            effort.spend(truth.visits)
+        let ((watched, depth), goals) = (self.watched(goal, &steps, show), goal.conjuncts().len());
+        let mut all = vec![values(start, &watched, effort)?];
+        let (end, taken) = self.task.progress(start, plan, depth, effort, |now, effort| {
+            all.push(values(now, &watched, effort)?);
+            Ok(true)
         })?;
-        let whole = end.as_ref().ok().filter(|it| it.depth == UNBOUNDED);
-        let drawing = whole.and_then(|it| KripkeView::new(&self.task.names, &it.state));
-        let (message, failure) = match end {
-            Ok(end) if end.state.satisfies(goal) => {
-                (format!("Valid: {}.", count(plan.len(), "step")), None)
-            }
-            Ok(end) => (
-                "Invalid: the goal does not hold at the end.".into(),
-                Some(self.failure(&end.state, goal)),
-            ),
-            Err(Stop { position, before }) => {
-                let (step, action) = (position + 1, &steps[position].name);
-                let failure = self.failure(&before.state, &steps[position].precondition());
-                (
-                    format!("Invalid: step {step}, {action}, is not applicable."),
-                    Some(Failure { step: Some(step), action: Some(action.clone()), ..failure }),
-                )
+        let (values, is_whole) = (all, taken == plan.len() && end.depth() == UNBOUNDED);
+        let drawing = is_whole.then(|| KripkeView::new(&self.task.names, end.listed())).flatten();
+        let needed = steps.get(taken).map_or_else(|| goal.clone(), |it| it.precondition());
+        let mut failure = self.failure(&end, &needed, effort)?;
+        let message = match (&mut failure, steps.get(taken)) {
+            (None, _) => format!("Valid: {}.", count(plan.len(), "step")),
+            (_, None) => "Invalid: the goal does not hold at the end.".into(),
+            (Some(failure), Some(action)) => {
+                (failure.step, failure.action) = (Some(taken + 1), Some(action.name.clone()));
+                format!("Invalid: step {}, {}, is not applicable.", taken + 1, action.name)
             }
         };
         let view = |(action, pair): (&&Action, &[Values])| {
@@ -112,24 +118,23 @@ impl EpddlSession {
         })
     }
 
-    pub(super) fn failure(&self, state: &State, formula: &Formula) -> Failure {
-        let names = &self.task.names;
-        let unmet = |it: &Formula| Unmet {
+    /// The conjuncts of a formula that do not hold, if there are any.
+    pub(super) fn failure(
+        &self,
+        state: &State,
+        formula: &Formula,
+        effort: &mut Effort<'_>,
+    ) -> Result<Option<Failure>> {
+        let (names, held) = (&self.task.names, state.test(formula.conjuncts(), effort)?);
+        let unmet = formula.conjuncts().iter().zip(held).filter(|it| !it.1).map(|(it, _)| Unmet {
             condition: names.show(it),
             why: vec![format!("in an actual world, {}", names.say(&it.negated()))],
-        };
-        Failure {
-            unmet: formula
-                .conjuncts()
-                .iter()
-                .filter(|it| !state.satisfies(it))
-                .map(unmet)
-                .collect(),
-            ..Failure::default()
-        }
+        });
+        Ok(Some(Failure { unmet: unmet.collect(), ..Failure::default() })
+            .filter(|it| !it.unmet.is_empty()))
     }
 
-    fn step(
+    pub(super) fn step(
         &self,
         action: &Action,
         watched: &[Formula],

@@ -3,8 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use crate::del::formula::{AgentId, AtomId};
-use crate::search::Meter;
-use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::id::{Id, Lists, id, ids};
 use crate::support::limits;
@@ -15,27 +13,8 @@ id!(
     SetId
 );
 
-/// A budget, and the work done against it.
-pub struct Effort<'b> {
-    pub budget: &'b Budget,
-    pub meter: Meter,
-}
-
-impl<'b> Effort<'b> {
-    pub fn new(budget: &'b Budget) -> Self {
-        Self { budget, meter: Meter::default() }
-    }
-
-    /// Counts worlds and edges visited.
-    #[inline]
-    pub fn spend(&mut self, visits: usize) -> Result<()> {
-        self.meter.spend(8 * visits);
-        self.meter.poll(self.budget)
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct State {
+pub struct Model {
     pub(super) agents: usize,
     /// The length of a label.
     pub(super) words: usize,
@@ -56,7 +35,7 @@ pub(super) fn set(label: &mut [u64], atom: AtomId, value: bool) {
     *word = *word & !(1 << bit) | u64::from(value) << bit;
 }
 
-impl State {
+impl Model {
     pub(super) fn empty(agents: usize, words: usize) -> Self {
         let (labels, rows, sets, designated) = Default::default();
         Self { agents, words, labels, rows, sets, designated }
@@ -94,7 +73,10 @@ impl State {
         has(self.label(world), atom)
     }
 
-    /// For each of the first `atoms`, whether all worlds agree on it.
+    pub fn true_atoms(&self, world: WorldId) -> Vec<AtomId> {
+        ids(64 * self.words).filter(|&it| self.is_true(it, world)).collect()
+    }
+
     pub fn agreed(&self, atoms: usize) -> Vec<bool> {
         let mut differing = vec![0; self.words];
         for label in self.labels.chunks(self.words) {
@@ -116,15 +98,15 @@ impl State {
 }
 
 /// Makes a state of listed worlds and edges.
-pub struct StateBuilder {
-    state: State,
+pub struct ModelBuilder {
+    state: Model,
     known: FxHashMap<Vec<WorldId>, SetId>,
 }
 
-impl StateBuilder {
+impl ModelBuilder {
     /// With no true atoms and no edges. `None` if it would be too large.
     pub fn new(agents: usize, atoms: usize, worlds: usize) -> Option<Self> {
-        let mut state = State::empty(agents, atoms.div_ceil(64).max(1));
+        let mut state = Model::empty(agents, atoms.div_ceil(64).max(1));
         if worlds > limits::WORLDS || worlds * (agents + state.words) > limits::KRIPKE_SIZE {
             return None;
         }
@@ -141,14 +123,14 @@ impl StateBuilder {
     pub fn link(&mut self, agent: AgentId, world: WorldId, mut successors: Vec<WorldId>) {
         successors.sort_unstable();
         successors.dedup();
-        let State { sets, rows, agents, .. } = &mut self.state;
+        let Model { sets, rows, agents, .. } = &mut self.state;
         rows[world.index() * *agents + agent.index()] =
             *self.known.entry(successors).or_insert_with_key(|it| sets.push(it.iter().copied()));
     }
 
-    pub fn finish(self, mut designated: Vec<WorldId>) -> State {
+    pub fn finish(self, mut designated: Vec<WorldId>) -> Model {
         designated.sort_unstable();
         designated.dedup();
-        State { designated, ..self.state }
+        Model { designated, ..self.state }
     }
 }

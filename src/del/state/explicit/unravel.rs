@@ -1,11 +1,12 @@
 //! Cutting a state down to what formulas of a bounded depth can read.
 
-use super::state::{Effort, SetId, State, WorldId};
+use super::model::{Model, SetId, WorldId};
 use crate::del::formula::Depth;
+use crate::search::Effort;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
 
-impl State {
+impl Model {
     /// A layer of worlds for each distance from the designated ones, up to `depth`. The last layer
     /// has no edges. Updates keep that shape, and there are only finitely many such states.
     pub fn unravelled(&self, depth: Depth, effort: &mut Effort<'_>) -> Result<Self> {

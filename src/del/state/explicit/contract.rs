@@ -6,7 +6,8 @@
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::state::{Effort, SetId, State, WorldId};
+use super::model::{Model, SetId, WorldId};
+use crate::search::Effort;
 use crate::support::error::Result;
 use crate::support::id::{IdVec, Lists, ids};
 
@@ -33,7 +34,7 @@ impl Partition {
         Self { classes: seen.len(), colours, first }
     }
 
-    fn refined(&self, state: &State) -> Self {
+    fn refined(&self, state: &Model) -> Self {
         let mut last_in = IdVec::<WorldId, _>::filled(None, self.colours.len());
         let mut colour_of = |set: SetId| {
             let distinct = state.sets[set]
@@ -48,20 +49,20 @@ impl Partition {
     }
 }
 
-impl State {
-    pub fn contracted(self, effort: &mut Effort<'_>) -> Result<Self> {
+impl Model {
+    pub fn contracted(&self, effort: &mut Effort<'_>) -> Result<Self> {
         let colour = |world| self.label(world).iter().fold(0, |colour, &word| mix(colour, word));
         let mut partition = Partition::new(self.worlds().map(colour).collect());
         while partition.classes < self.world_count() {
             effort.spend(self.size() / 2)?;
-            let finer = partition.refined(&self);
+            let finer = partition.refined(self);
             if finer.classes <= partition.classes {
                 break;
             }
             partition = finer;
         }
         effort.spend(2 * self.size())?;
-        Ok(self.quotient(&partition).unwrap_or(self))
+        Ok(self.quotient(&partition).unwrap_or_else(|| self.clone()))
     }
 
     /// `None` if the partition is no bisimulation.

@@ -5,12 +5,12 @@ use std::marker::PhantomData;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::state::{SetId, State, WorldId};
+use super::model::{Model, SetId, WorldId};
 use crate::del::formula::{AgentId, Formula, Kind};
 use crate::support::id::{Id, Lists};
 
 pub struct Truth<'a> {
-    state: &'a State,
+    state: &'a Model,
     /// A modality's value depends only on the set of successors. Formulas go by their addresses.
     modal: FxHashMap<(usize, SetId), bool>,
     /// The worlds at which each common belief fails.
@@ -22,7 +22,7 @@ pub struct Truth<'a> {
 }
 
 impl<'a> Truth<'a> {
-    pub fn new(state: &'a State) -> Self {
+    pub fn new(state: &'a Model) -> Self {
         let (modal, common, formulas, visits) = Default::default();
         Self { state, modal, common, formulas, visits }
     }
@@ -90,11 +90,5 @@ impl<'a> Truth<'a> {
             }
         }
         found
-    }
-}
-
-impl State {
-    pub fn satisfies(&self, formula: &Formula) -> bool {
-        Truth::new(self).holds(formula)
     }
 }

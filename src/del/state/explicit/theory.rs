@@ -1,9 +1,10 @@
 //! The state of a finitary S5 theory. Its worlds are found by backtracking with propagation, so the
 //! cost follows the number of worlds and not the number of valuations.
 
-use super::state::{Effort, SetId, State, WorldId, set};
+use super::model::{Model, SetId, WorldId, set};
 use super::truth::Truth;
 use crate::del::formula::{AgentId, AtomId, Formula, Kind};
+use crate::search::Effort;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, ids};
 use crate::support::limits;
@@ -92,8 +93,8 @@ impl Assignment {
 }
 
 impl Theory {
-    pub fn state(&self, effort: &mut Effort<'_>) -> Result<Result<State, Refusal>> {
-        let mut state = State::empty(self.known.len(), self.atoms.div_ceil(64).max(1));
+    pub fn state(&self, effort: &mut Effort<'_>) -> Result<Result<Model, Refusal>> {
+        let mut state = Model::empty(self.known.len(), self.atoms.div_ceil(64).max(1));
         let most = limits::WORLDS.min(limits::KRIPKE_SIZE / (2 * state.agents + state.words));
         let uses = self
             .common
@@ -129,7 +130,7 @@ impl Theory {
                     .for_each(|it| rows[it.index() * state.agents + agent.index()] = set);
             }
         }
-        Ok(Ok(State { designated, sets, rows, ..state }))
+        Ok(Ok(Model { designated, sets, rows, ..state }))
     }
 
     /// Gives the state a label for each model. False if there are more than `most`.
@@ -137,7 +138,7 @@ impl Theory {
         &self,
         constraints: &Lists<AtomId, &Formula>,
         most: usize,
-        state: &mut State,
+        state: &mut Model,
         effort: &mut Effort<'_>,
     ) -> Result<bool> {
         let mut now =
@@ -178,7 +179,7 @@ impl Theory {
 
 /// Numbers the worlds by the values that some formulas have there, and counts the numbers.
 fn classes(
-    state: &State,
+    state: &Model,
     known: &[Formula],
     effort: &mut Effort<'_>,
 ) -> Result<(Vec<SetId>, usize)> {

@@ -1,36 +1,12 @@
 //! Product update. It builds only the pairs that the designated ones reach.
 
-use super::state::{Effort, SetId, State, WorldId, set};
+use super::model::{Model, SetId, WorldId, set};
 use super::truth::Truth;
 use crate::del::action::{Action, EventId, ObsTypeId};
-use crate::del::formula::AgentId;
+use crate::search::Effort;
 use crate::support::error::{Error, Result};
 use crate::support::id::{Id, IdVec};
 use crate::support::limits;
-
-impl<'a> Truth<'a> {
-    /// Each agent's observability type.
-    pub fn obs_types(&mut self, action: &'a Action) -> Result<IdVec<AgentId, ObsTypeId>> {
-        let mut chosen = IdVec::default();
-        for conditions in action.observability.iter() {
-            let mut types =
-                conditions.iter().filter_map(|it| Some(it.iter().find(|it| self.holds(&it.0))?.1));
-            let first = types.next().unwrap_or(ObsTypeId::new(0));
-            if let Some(other) = types.find(|&it| it != first) {
-                let [first, other] =
-                    [first, other].map(|it| &action.action_type.obs_types[it].name);
-                let message = format!(
-                    "in {}, one agent is both `{first}` and `{other}`; make its observability \
-                     conditions exclude each other",
-                    action.name
-                );
-                return Err(Error::input("observability", message));
-            }
-            chosen.push(first);
-        }
-        Ok(chosen)
-    }
-}
 
 #[derive(Clone, Copy)]
 enum Pair {
@@ -77,7 +53,7 @@ fn views<'a>(action: &'a Action, obs_types: &[ObsTypeId]) -> (Vec<&'a [EventId]>
     (lists, positions)
 }
 
-impl State {
+impl Model {
     /// `None` if the action does not apply.
     pub fn updated(&self, action: &Action, effort: &mut Effort<'_>) -> Result<Option<Self>> {
         let (mut truth, designated) = (Truth::new(self), &action.action_type.designated);
@@ -88,7 +64,7 @@ impl State {
         if !applies {
             return Ok(None);
         }
-        let (lists, positions) = views(action, &truth.obs_types(action)?);
+        let (lists, positions) = views(action, &action.obs_types(|it| Ok(truth.holds(it)))?);
         let (pair_count, image_count) =
             (self.world_count() * action.events.len(), self.sets.len() * lists.len());
         if pair_count.max(image_count) > limits::KRIPKE_SIZE {

@@ -1,0 +1,127 @@
+//! Kripke states that list their worlds.
+//!
+//! Say that Ann and Bob cannot tell two worlds apart, `heads` and `tails`, and that Ann peeks unseen.
+//! The action has the events *sees heads*, *sees tails* and *nothing*, and Bob takes each for
+//! *nothing*. The update pairs each world with each event that can happen there, and keeps the pairs
+//! that can be reached. If the coin shows heads there are three: (`heads`, *sees heads*), from which
+//! Ann reaches only that pair, and the two worlds paired with *nothing*, which are all that Bob
+//! reaches.
+//!
+//! So a private action can double the worlds. Three things keep that in check: equal sets of
+//! successors are stored once; bisimilar worlds are merged; and progression cuts off whatever lies
+//! deeper than the remaining steps and the question can read.
+
+mod contract;
+mod model;
+mod theory;
+mod truth;
+mod unravel;
+mod update;
+
+use std::any::Any;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use super::{Kripke, State};
+use crate::del::action::Action;
+use crate::del::formula::{AgentId, AtomId, Depth, Formula, UNBOUNDED};
+use crate::search::Effort;
+use crate::support::error::Result;
+use crate::support::tuning::{MOST_UNRAVELLED, SMALL_STATE};
+pub use model::{Model, ModelBuilder, WorldId};
+pub use theory::{Refusal, Theory};
+pub use truth::Truth;
+
+struct Explicit {
+    model: Model,
+    depth: Depth,
+    /// The size after the last contraction.
+    settled: usize,
+}
+
+impl Model {
+    /// As a state that is right to this depth.
+    pub fn into_state(self, depth: Depth) -> State {
+        Arc::new(Explicit { settled: self.size(), model: self, depth })
+    }
+}
+
+impl Kripke for Explicit {
+    fn depth(&self) -> Depth {
+        self.depth
+    }
+
+    fn size(&self) -> usize {
+        self.model.size()
+    }
+
+    fn test(&self, formulas: &[Formula], effort: &mut Effort<'_>) -> Result<Vec<bool>> {
+        let mut truth = Truth::new(&self.model);
+        let value = |formula| {
+            let value = truth.holds(formula);
+            effort.spend(std::mem::take(&mut truth.visits)).map(|()| value)
+        };
+        formulas.iter().map(value).collect()
+    }
+
+    fn updated(&self, action: &Action, effort: &mut Effort<'_>) -> Result<Option<State>> {
+        Ok(self
+            .model
+            .updated(action, effort)?
+            .map(|it| it.into_state(action.depth_after(self.depth))))
+    }
+
+    fn progressed(
+        &self,
+        action: &Action,
+        depth: Depth,
+        effort: &mut Effort<'_>,
+    ) -> Result<Option<State>> {
+        let needed = action.depth_before(depth);
+        let cuts = needed <= MOST_UNRAVELLED && needed < self.depth && self.size() > SMALL_STATE;
+        let cut = cuts.then(|| self.model.unravelled(needed, effort)).transpose()?;
+        let Some(model) = cut.as_ref().unwrap_or(&self.model).updated(action, effort)? else {
+            return Ok(None);
+        };
+        let depth = if self.depth == UNBOUNDED && !cuts { UNBOUNDED } else { depth };
+        let settled = self.settled.min(model.size());
+        // Contracting costs more than a step, so it waits until there is something to gain.
+        Ok(Some(match model.size() > settled + settled / 2 || model.world_count() < 100 {
+            true => model.contracted(effort)?.into_state(depth),
+            false => Arc::new(Self { model, depth, settled }),
+        }))
+    }
+
+    fn contracted(&self, depth: Depth, effort: &mut Effort<'_>) -> Result<State> {
+        Ok(match depth <= MOST_UNRAVELLED {
+            true => self.model.unravelled(depth, effort)?.contracted(effort)?.into_state(depth),
+            false => self.model.contracted(effort)?.into_state(self.depth),
+        })
+    }
+
+    fn key(&self) -> u64 {
+        rustc_hash::FxBuildHasher.hash_one(&self.model)
+    }
+
+    fn is_same(&self, other: &dyn Kripke) -> bool {
+        (other as &dyn Any).downcast_ref::<Self>().is_some_and(|it| it.model == self.model)
+    }
+
+    fn is_pointed(&self) -> bool {
+        self.model.designated().len() == 1
+    }
+
+    fn agreed(&self, atoms: usize) -> Vec<bool> {
+        self.model.agreed(atoms)
+    }
+
+    fn possible_world(&self, agent: AgentId, formula: &Formula) -> Option<Vec<AtomId>> {
+        let (mut truth, model) = (Truth::new(&self.model), &self.model);
+        let mut possible = model.designated().iter().flat_map(|&it| model.successors(agent, it));
+        possible.find(|&&it| truth.at(formula, it)).map(|&it| model.true_atoms(it))
+    }
+
+    fn listed(&self) -> &Model {
+        &self.model
+    }
+}

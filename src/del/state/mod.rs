@@ -1,0 +1,76 @@
+//! What a Kripke state can do. This is the exact semantics, and so the judge of every plan.
+//! Validation, stepping, traces and search use nothing else of a state.
+
+pub mod explicit;
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::action::Action;
+use super::formula::{AgentId, AtomId, Depth, Formula};
+use crate::search::{Effort, StateId, Store};
+use crate::support::budget::Budget;
+use crate::support::error::Result;
+use crate::support::id::Id;
+
+pub type State = Arc<dyn Kripke>;
+
+/// A multi-pointed Kripke model, which never changes. Work goes on the `effort`, whose budget holds.
+pub trait Kripke: Any + Send + Sync {
+    /// It is right about the formulas up to this depth. Nobody asks it deeper ones.
+    fn depth(&self) -> Depth;
+    /// The numbers that it stores, which is about what a pass through it costs.
+    fn size(&self) -> usize;
+    /// For each formula, whether it is true at every designated world.
+    fn test(&self, formulas: &[Formula], effort: &mut Effort<'_>) -> Result<Vec<bool>>;
+    /// The product update. `None` if the action does not apply.
+    fn updated(&self, action: &Action, effort: &mut Effort<'_>) -> Result<Option<State>>;
+    /// The same along a plan, where it pays to keep the result small. That need be right only to
+    /// `depth`, and this state must be right to `action.depth_before(depth)`.
+    fn progressed(
+        &self,
+        action: &Action,
+        depth: Depth,
+        effort: &mut Effort<'_>,
+    ) -> Result<Option<State>>;
+    /// A form, right at least to `depth`, in which equivalent states are as a rule the same.
+    fn contracted(&self, depth: Depth, effort: &mut Effort<'_>) -> Result<State>;
+    /// Equal for states that are the same.
+    fn key(&self) -> u64;
+    /// Never true of states that a formula can tell apart.
+    fn is_same(&self, other: &dyn Kripke) -> bool;
+    /// Whether just one world is designated.
+    fn is_pointed(&self) -> bool;
+    /// For each of the first `atoms`, whether all worlds agree on it.
+    fn agreed(&self, atoms: usize) -> Vec<bool>;
+    /// The true atoms of a world that the agent thinks possible, and where the formula is true.
+    fn possible_world(&self, agent: AgentId, formula: &Formula) -> Option<Vec<AtomId>>;
+    /// Its worlds and edges, to be drawn or saved.
+    fn listed(&self) -> &explicit::Model;
+}
+
+impl dyn Kripke {
+    pub fn holds(&self, formula: &Formula, budget: &Budget) -> Result<bool> {
+        Ok(self.test(std::slice::from_ref(formula), &mut Effort::new(budget))?[0])
+    }
+}
+
+impl Store for Vec<State> {
+    type State = State;
+
+    fn get(&self, id: StateId) -> &State {
+        &self[id.index()]
+    }
+
+    fn add(&mut self, state: &State) {
+        self.push(Arc::clone(state));
+    }
+
+    fn hash(state: &State) -> u64 {
+        state.key()
+    }
+
+    fn same(a: &State, b: &State) -> bool {
+        a.is_same(&**b)
+    }
+}
