@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::handle::Parsed;
 use super::{Belief, Change, Query, Solution, SolveOptions, Step, Trace, trace};
-use crate::pdkb::progression::Detail;
 use crate::report::text;
 use crate::session::{AnyFormula, AnySession, AnyStep, Attempt};
 use crate::support::budget::Budget;
 use crate::support::error::Error;
+use crate::support::options::Detail;
 
 /// What the root agent believes, about the world and about everyone's beliefs.
 ///

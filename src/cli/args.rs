@@ -6,11 +6,11 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::del::search::Solver;
 use crate::pdkb::logic::Semantics;
-use crate::pdkb::progression::Detail;
 use crate::search::{Heuristic, Search};
 use crate::session::{Overrides, Show};
+use crate::support::options::Detail;
+use crate::support::options::Solver;
 use crate::task::policy::PolicyKind;
 
 const EXAMPLES: &str = "\

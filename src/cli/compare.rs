@@ -7,17 +7,16 @@ use super::args::{Compare, Format, Limits};
 use super::output::{Output, exit_status};
 use super::signals::is_terminated;
 use super::watchdog::Watchdog;
-use crate::del::search::Solver;
-use crate::pdkb::model;
 use crate::report::diagnostic::DiagnosticView;
 use crate::report::table::{self, Comparison, Row};
 use crate::report::{self, Status};
 use crate::search::{Config, Search};
 use crate::session::{AnySession, Request, Show};
 use crate::support::error::{Diagnostic, Error, Result};
+use crate::support::options::Solver;
 use crate::support::system::System;
-use crate::syntax::epddl::Language;
-use crate::syntax::{Source, SourceMap, read_text};
+use crate::syntax::epddl::Notation;
+use crate::syntax::{Source, SourceMap, code_lines, read_text};
 
 /// For each run, so that one slow configuration cannot hold up the table.
 const TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -67,6 +66,20 @@ fn requests(arguments: &Compare) -> Result<Vec<Request>> {
     Ok(all)
 }
 
+/// Whether a text defines a `domain`, or a `problem`.
+fn defines(text: &SourceMap, kind: &str) -> bool {
+    let mut words = code_lines(text.text())
+        .flat_map(|(_, line)| line.split([' ', '\t', '(', ')']))
+        .filter(|word| !word.is_empty())
+        .peekable();
+    while words.any(|word| word.eq_ignore_ascii_case("define")) {
+        if words.peek().is_some_and(|word| word.eq_ignore_ascii_case(kind)) {
+            return true;
+        }
+    }
+    false
+}
+
 /// Each problem's name and sources.
 fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
     let (mut all, mut domain) = (Vec::new(), None);
@@ -82,8 +95,8 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
             false => Source::File(path.clone()),
         };
         let text = SourceMap::load(std::slice::from_ref(&source), &System);
-        let defines = |kind| text.as_ref().is_ok_and(|text| model::defines(text, kind));
-        let is_json = text.as_ref().is_ok_and(|it| Language::of(it.text()) == Language::Json);
+        let defines = |kind| text.as_ref().is_ok_and(|text| defines(text, kind));
+        let is_json = text.as_ref().is_ok_and(|it| Notation::of(it.text()) == Notation::Json);
         if defines("action-type-library") && !defines("domain") && !defines("problem") {
             libraries.push(source);
         } else if defines("domain") && !defines("problem") && position + 1 < files.len() {

@@ -7,14 +7,14 @@ use super::files::Target;
 use super::output::Output;
 use super::signals::interrupt_flag;
 use super::watchdog::Watchdog;
-use crate::del::action::ground_name;
-use crate::del::search::Solver;
 use crate::report::{self, Answer, Status, html, policy_file};
 use crate::search::{Config, Heuristic, Search};
 use crate::session::{AnySession, Claim, Request, Show};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
+use crate::support::options::Solver;
 use crate::syntax::Source;
+use crate::syntax::epddl::ground_name;
 
 pub fn open(input: &Input, budget: &Budget) -> Result<AnySession> {
     let sources: Vec<_> = input.files.iter().cloned().map(Source::File).collect();

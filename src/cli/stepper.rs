@@ -6,11 +6,11 @@ use super::args::{Format, Limits};
 use super::command::{Command, HELP};
 use super::files::Target;
 use super::output::Output;
-use crate::pdkb::progression::Detail;
 use crate::report::{self, Answer, Reply, Status, saved};
 use crate::search::Config;
 use crate::session::{AnySession, Attempt, Request, Show};
 use crate::support::error::{Error, Result};
+use crate::support::options::Detail;
 use crate::support::system::System;
 use crate::syntax::read_text;
 

@@ -110,15 +110,4 @@ impl Action {
         let lost = || self.event_formulas().map(Formula::depth).max().unwrap_or(0);
         if before == UNBOUNDED { before } else { before.saturating_sub(lost()) }
     }
-
-    /// As the competition writes it: `tell_A_box1`.
-    pub fn ground_name(&self) -> String {
-        ground_name(&self.name)
-    }
-}
-
-/// The words of a step or an atom, joined as in plank's JSON.
-pub fn ground_name(text: &str) -> String {
-    let words = text.split(|c: char| c.is_whitespace() || matches!(c, '(' | ')'));
-    words.filter(|it| !it.is_empty()).collect::<Vec<_>>().join("_")
 }

@@ -12,12 +12,13 @@ use crate::del::action::{Action, ActionType, Event, ObsType};
 use crate::del::formula::{AgentId, AtomId, Formula, Kind, UNBOUNDED};
 use crate::del::names::Names;
 use crate::del::progression::History;
-use crate::del::search::{Found, Problem, Solver};
+use crate::del::search::{Found, Problem};
 use crate::del::state::explicit::{Model, ModelBuilder, Theory, Truth, WorldId};
 use crate::search::Config;
 use crate::search::Effort;
 use crate::support::budget::Budget;
 use crate::support::id::{Id, ids};
+use crate::support::options::Solver;
 
 const AGENTS: usize = 2;
 const ATOMS: usize = 3;

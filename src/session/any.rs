@@ -3,12 +3,12 @@
 use super::epddl::EpddlSession;
 use super::request::{OnGain, Request};
 use super::{Attempt, Claim, GroundStep, Jobs, Overrides, Session};
-use crate::del::search::Solver;
-use crate::pdkb::progression::Detail;
 use crate::report::{Answer, BeliefView, Reply, StepView};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
-use crate::syntax::epddl::Language;
+use crate::support::options::Detail;
+use crate::support::options::Solver;
+use crate::syntax::epddl::Notation;
 use crate::syntax::{Source, SourceMap};
 use crate::{del, pdkb};
 
@@ -51,13 +51,13 @@ impl AnySession {
     /// Tells the language from the text.
     pub fn load(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Self> {
         let (started, text) = (budget.stopwatch(), SourceMap::load(sources, budget.host)?);
-        Ok(match Language::of(text.text()) {
-            Language::Pdkbddl if sources.len() > 2 => {
+        Ok(match Notation::of(text.text()) {
+            Notation::Pdkbddl if sources.len() > 2 => {
                 return Err(Error::Usage(
                     "give a problem, or a domain and a problem; only EPDDL has more files".into(),
                 ));
             }
-            Language::Pdkbddl => {
+            Notation::Pdkbddl => {
                 Self::Pdkbddl(Session::read(text, overrides, budget, started)?.into())
             }
             _ => Self::Epddl(EpddlSession::read(text, overrides, budget)?.into()),

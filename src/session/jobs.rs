@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::request::{OnGain, Request, Show};
 use super::{Claim, Session};
-use crate::del::search::Solver;
 use crate::report::{Answer, Statistics};
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result};
+use crate::support::options::Solver;
 use crate::task::policy::PolicyKind;
 
 pub trait Jobs {

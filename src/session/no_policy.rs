@@ -4,11 +4,11 @@ use super::{Session, Show};
 use crate::pdkb::compile::Compiled;
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::Formula;
-use crate::pdkb::progression::{Breach, Run, check_policy};
+use crate::pdkb::progression::{Run, check_policy};
 use crate::report::Answer;
 use crate::search::{self, Config, Meter, Plan, PolicyResult};
 use crate::support::error::{Error, Result};
-use crate::task::policy::{Controller, PolicyKind};
+use crate::task::policy::{Breach, Controller, PolicyKind};
 
 impl Session {
     pub(super) fn no_policy(

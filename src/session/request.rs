@@ -1,9 +1,9 @@
 //! What a job is asked to do, and to show.
 
-use crate::pdkb::progression::Detail;
 use crate::report::Answer;
 use crate::search::Config;
 use crate::support::error::Result;
+use crate::support::options::Detail;
 use crate::task::policy::PolicyKind;
 
 #[derive(Clone, Debug)]

@@ -4,13 +4,14 @@ use super::{Session, Show};
 use crate::pdkb::compile::Compiled;
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::{Formula, Rml};
-use crate::pdkb::progression::{Detail, Explainer, Run, Tracer, causal_links};
+use crate::pdkb::progression::{Explainer, Run, Tracer, causal_links};
 use crate::report::Timeline;
 use crate::report::{Answer, Failure, StepView, Unmet};
 use crate::search::Plan;
 use crate::support::decimal::Decimal;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
+use crate::support::options::Detail;
 use crate::task::Cost;
 use crate::task::policy::{Controller, NodeId};
 

@@ -3,10 +3,11 @@
 use super::{Session, agent};
 use crate::pdkb::ground::{ActionId, Grounding};
 use crate::pdkb::logic::{Formula, Literal, Rml};
-use crate::pdkb::progression::{Detail, Event, Explainer, History, Tracer};
+use crate::pdkb::progression::{Event, Explainer, History, Tracer};
 use crate::report::{Answer, BeliefView, Reply, Status, StepView, outcome_label, saved};
 use crate::support::error::{Error, Result, count};
 use crate::support::limits;
+use crate::support::options::Detail;
 use crate::syntax::{SourceMap, code_lines};
 
 /// A step that is ready to be taken, time and again.

@@ -4,11 +4,12 @@ use super::{Session, Show};
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::Formula;
 use crate::pdkb::model::{Step, WrittenPlan};
-use crate::pdkb::progression::{Breach, Detail, Run, check_policy};
+use crate::pdkb::progression::{Run, check_policy};
 use crate::report::{Answer, Failure, PolicyView, Status, policy_file};
 use crate::support::error::{Error, Result, count};
+use crate::support::options::Detail;
 use crate::syntax::{Source, SourceMap};
-use crate::task::policy::{Controller, PolicyKind};
+use crate::task::policy::{Breach, Controller, PolicyKind};
 
 /// What is to be checked.
 pub enum Claim {
@@ -194,7 +195,7 @@ pub(super) fn describe(failure: &Failure) -> String {
     }
 }
 
-pub(super) fn describe_breach(breach: Breach, failure: &Failure) -> String {
+pub(super) fn describe_breach(breach: Breach<ActionId>, failure: &Failure) -> String {
     match breach {
         Breach::Inapplicable(_) | Breach::GoalMissing => describe(failure),
         Breach::Unhandled => "it has no node for the last outcome.".into(),

@@ -9,6 +9,7 @@ pub mod host;
 pub mod id;
 pub mod limits;
 pub mod modality;
+pub mod options;
 pub mod sharded;
 pub mod system;
 pub mod tuning;

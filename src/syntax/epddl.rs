@@ -15,7 +15,7 @@ mod grammar {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Language {
+pub enum Notation {
     /// Or plain PDDL.
     Pdkbddl,
     Epddl,
@@ -34,7 +34,7 @@ const OWN_KEYWORDS: [&str; 7] = [
     "fact ",
 ];
 
-impl Language {
+impl Notation {
     pub fn of(text: &str) -> Self {
         if text.trim_start().strip_prefix('{').is_some_and(|it| it.trim_start().starts_with('"')) {
             return Self::Json;
@@ -125,4 +125,10 @@ fn unexpected(text: &str, at: usize) -> RawDiagnostic {
     };
     let span = Span::new(at, (at + found.len_utf8()).min(text.len()));
     RawDiagnostic::error("syntax", span, format!("unexpected `{found}`")).hint(hint)
+}
+
+/// The words of a step or an atom, joined as in plank's JSON.
+pub fn ground_name(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || matches!(c, '(' | ')'));
+    words.filter(|it| !it.is_empty()).collect::<Vec<_>>().join("_")
 }

@@ -38,6 +38,19 @@ impl fmt::Display for PolicyKind {
     }
 }
 
+/// What is wrong at the end of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Breach<A> {
+    Inapplicable(A),
+    GoalMissing,
+    /// The policy has no node for the last outcome.
+    Unhandled,
+    /// No run from here reaches the goal.
+    Trapped,
+    /// The run is back where it was after this many steps.
+    Loop(usize),
+}
+
 id!(NodeId);
 
 impl NodeId {

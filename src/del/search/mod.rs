@@ -14,6 +14,7 @@ use super::state::State;
 use super::{Plan, Task};
 use crate::search::{self, Config, Effort, Meter, StateRegistry, Verdict};
 use crate::support::error::Result;
+use crate::support::options::Solver;
 use crate::support::tuning::{CHEAP_PROOF, FIRST_TURNS, TINY_STATE};
 use best_first::BestFirst;
 use breadth::Bound;
@@ -22,26 +23,6 @@ type Registry = StateRegistry<Vec<State>, ActionId>;
 
 /// The exact check of a plan. It is the caller's, who can then trace the plan in the same pass.
 pub type Check<'c> = &'c mut dyn FnMut(&Plan, &mut Effort<'_>) -> Result<bool>;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Solver {
-    #[default]
-    Auto,
-    Approximate,
-    Exact,
-}
-
-impl Solver {
-    pub const ALL: [Self; 3] = [Self::Auto, Self::Approximate, Self::Exact];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Approximate => "approximate",
-            Self::Exact => "exact",
-        }
-    }
-}
 
 pub enum Found {
     Plan { plan: Plan, by: Solver, shortest: bool },

@@ -188,17 +188,3 @@ impl Model {
         Steps::new(&self.vocabulary, &self.schemas)
     }
 }
-
-/// Whether a text defines a `domain`, or a `problem`.
-pub fn defines(text: &SourceMap, kind: &str) -> bool {
-    let mut words = syntax::code_lines(text.text())
-        .flat_map(|(_, line)| line.split([' ', '\t', '(', ')']))
-        .filter(|word| !word.is_empty())
-        .peekable();
-    while words.any(|word| word.eq_ignore_ascii_case("define")) {
-        if words.peek().is_some_and(|word| word.eq_ignore_ascii_case(kind)) {
-            return true;
-        }
-    }
-    false
-}

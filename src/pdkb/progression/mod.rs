@@ -19,6 +19,6 @@ mod trace;
 pub use causal_link::{CausalLink, causal_links};
 pub use explain::Explainer;
 pub use history::{Event, History};
-pub use policy_check::{Breach, Run, check_policy};
+pub use policy_check::{Run, check_policy};
 pub use snapshot::Init;
-pub use trace::{Change, Detail, StepTrace, Tracer};
+pub use trace::{Change, StepTrace, Tracer};

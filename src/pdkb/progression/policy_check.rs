@@ -16,7 +16,7 @@ use crate::pdkb::logic::{CellId, CellSet, Formula, Literal, Rml};
 use crate::pdkb::rules::{Effect, Effects, Encoding};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, id};
-use crate::task::policy::{Controller, NodeId, PolicyKind};
+use crate::task::policy::{self, Controller, NodeId, PolicyKind};
 
 id!(SituationId);
 id!(
@@ -27,18 +27,7 @@ id!(
 /// Actions, each with the position of the outcome that it had.
 pub type Run = Vec<(ActionId, usize)>;
 
-/// What is wrong at the end of a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Breach {
-    Inapplicable(ActionId),
-    GoalMissing,
-    /// The policy has no node for the last outcome.
-    Unhandled,
-    /// No run from here reaches the goal.
-    Trapped,
-    /// The run is back where it was after this many steps.
-    Loop(usize),
-}
+type Breach = policy::Breach<ActionId>;
 
 /// The cells whose values differ from those at the start, in order.
 type Values = Vec<(Slot, CellSet)>;

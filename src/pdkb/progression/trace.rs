@@ -8,18 +8,8 @@ use crate::pdkb::logic::{AtomId, CellId, Formula, Literal, Mode, Rml};
 use crate::pdkb::rules::Encoding;
 use crate::support::error::Result;
 use crate::support::limits;
+use crate::support::options::Detail;
 use crate::support::tuning::{CONTESTED_CELLS, NEARBY_CELLS};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Detail {
-    /// No changes; contradictions all the same.
-    None,
-    /// The changes that bear on the goal.
-    Goal,
-    /// Those, and the changes in the nearby cells.
-    Nearby,
-    All,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Change {

@@ -13,7 +13,7 @@ use crate::session::Overrides;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::host::Host;
-use crate::syntax::epddl::Language;
+use crate::syntax::epddl::{Notation, ground_name};
 use crate::syntax::{Diagnostics, Source, SourceMap};
 
 /// Planners differ on what a spec's paths are relative to, so both places are tried.
@@ -45,10 +45,11 @@ impl EpddlSession {
         ])?;
         let (started, mut diagnostics) = (budget.stopwatch(), Diagnostics::default());
         let mut files: Vec<_> = text.paths().map(PathBuf::from).collect();
-        let is_json = Language::of(text.text()) == Language::Json;
+        let is_json = Notation::of(text.text()) == Notation::Json;
         let (task, origin) = if is_json && json::is_export(text.text()) {
             let task = json::read(&text, &budget)?;
-            let schemas = task.actions.iter().map(|it| (it.ground_name(), Vec::new())).collect();
+            let schemas =
+                task.actions.iter().map(|it| (ground_name(&it.name), Vec::new())).collect();
             let signature = Signature::of_ground(&task.names);
             (task, Origin { signature, schemas, around_init: None, files })
         } else {

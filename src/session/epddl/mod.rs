@@ -17,12 +17,13 @@ use crate::del::Task;
 use crate::del::formula::{Formula, UNBOUNDED};
 use crate::del::model::{EntityId, Signature};
 use crate::del::progression::History;
-use crate::del::search::{Found, Problem, Solver};
-use crate::pdkb::progression::Detail;
+use crate::del::search::{Found, Problem};
 use crate::report::{Answer, Statistics, Status};
 use crate::search::Effort;
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result, count};
+use crate::support::options::Detail;
+use crate::support::options::Solver;
 use crate::task::policy::PolicyKind;
 
 /// What is kept of the text.

@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 
 use crate::del::Plan;
 use crate::del::Task;
-use crate::del::action::ground_name;
 use crate::del::ground::json;
 use crate::support::error::Result;
+use crate::syntax::epddl::ground_name;
 use crate::syntax::{RawDiagnostic, SourceMap, Span, code_lines};
 
 pub fn read(task: &Task, source: &SourceMap) -> Result<Plan> {
@@ -23,7 +23,7 @@ pub fn read(task: &Task, source: &SourceMap) -> Result<Plan> {
     let mut actions = FxHashMap::default();
     for (id, action) in task.actions.entries() {
         actions.insert(action.name.clone(), Some(id));
-        actions.entry(action.ground_name()).and_modify(|it| *it = None).or_insert(Some(id));
+        actions.entry(ground_name(&action.name)).and_modify(|it| *it = None).or_insert(Some(id));
     }
     let find = |step: &String| {
         let found = actions.get(step).or_else(|| actions.get(&ground_name(step)));

@@ -9,12 +9,12 @@ use crate::del::action::{Action, ActionId};
 use crate::del::formula::{Formula, Kind};
 use crate::del::ground::question;
 use crate::del::state::State;
-use crate::pdkb::progression::Detail;
 use crate::report::{Answer, BeliefView, Reply, Status, StepView};
 use crate::search::Effort;
 use crate::session::request::Show;
 use crate::session::stepping::Attempt;
 use crate::support::error::{Error, Result};
+use crate::support::options::Detail;
 use crate::syntax::SourceMap;
 
 impl EpddlSession {

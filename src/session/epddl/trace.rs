@@ -6,7 +6,6 @@ use super::EpddlSession;
 use crate::del::action::{Action, ActionId};
 use crate::del::formula::{Depth, Formula, Kind, UNBOUNDED};
 use crate::del::state::State;
-use crate::pdkb::progression::Detail;
 use crate::report::{
     Answer, ChangeView, Failure, KripkeView, Status, StepView, Timeline, TimelineRow, Unmet,
 };
@@ -14,6 +13,7 @@ use crate::search::Effort;
 use crate::session::request::Show;
 use crate::support::decimal::Decimal;
 use crate::support::error::{Result, count};
+use crate::support::options::Detail;
 
 /// The value of each watched formula at one time: `.` absent, `h` held, `f` held and false.
 type Values = Vec<char>;
