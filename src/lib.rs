@@ -43,10 +43,8 @@
 //! # Ok::<(), mep::Error>(())
 //! ```
 
-// Some of what the lower modules offer serves only the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 // A module imports only from those above it. `docs/architecture.md` is the map.
+#[macro_use]
 mod support;
 
 mod syntax;

@@ -120,9 +120,13 @@ class BeliefState:
         """What some steps would do from here. The state stays as it is."""
         return Trace(self._native.trace_steps(_texts(steps)))
 
+    def to_text(self) -> str:
+        """The text of a self-contained problem, in this one's language, that starts in this state."""
+        return self._native.to_text()
+
     def to_pdkbddl(self) -> str:
-        """The text of a self-contained problem that starts in exactly this state."""
-        return self._native.to_pdkbddl()
+        """Another name for `to_text`. For an EPDDL problem it gives EPDDL."""
+        return self.to_text()
 
     def copy(self) -> BeliefState:
         """A state that moves on apart from this one."""
@@ -136,7 +140,7 @@ class BeliefState:
         return self.copy()
 
     def __reduce__(self) -> tuple[Callable[..., BeliefState], tuple[object, ...]]:
-        return _restore, (self.to_pdkbddl(), self._semantics, self._history_limit)
+        return _restore, (self.to_text(), self._semantics, self._history_limit)
 
     def __repr__(self) -> str:
         return f"<mep.BeliefState of {self._problem.name()}, {self.history_len} steps remembered>"

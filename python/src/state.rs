@@ -128,8 +128,8 @@ impl State {
         attached(|| self.0.project(agent).map(Self))
     }
 
-    fn to_pdkbddl(&self) -> PyResult<String> {
-        attached(|| self.0.to_pdkbddl())
+    fn to_text(&self) -> PyResult<String> {
+        attached(|| self.0.to_text())
     }
 
     fn trace(slf: &Bound<'_, Self>, solution: &Solution) -> PyResult<Trace> {

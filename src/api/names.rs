@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::pdkb::logic::Semantics;
+use crate::Semantics;
 use crate::search::{Heuristic, Search};
 use crate::support::error::Error;
 use crate::task::policy::PolicyKind;

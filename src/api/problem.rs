@@ -9,8 +9,8 @@ use super::trace::plan_claim;
 use super::{
     BeliefState, ExportOptions, Pddl, Query, Solution, SolveOptions, Step, Trace, Validation,
 };
-use crate::pdkb::logic::Semantics;
-use crate::session::{AnySession, Claim, Overrides, Show};
+use crate::Semantics;
+use crate::session::{Claim, Overrides, Request, Session};
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error};
 use crate::syntax::Source;
@@ -82,7 +82,7 @@ impl LoadOptions {
     }
 
     fn read(&self, sources: &[Source]) -> Result<Problem, Error> {
-        AnySession::load(sources, &self.0, Budget::unlimited()).map(Problem)
+        crate::session::load(sources, &self.0, Budget::unlimited()).map(Problem)
     }
 }
 
@@ -98,7 +98,7 @@ pub struct Action {
 
 /// A domain and a problem, read and checked.
 #[derive(Clone)]
-pub struct Problem(AnySession);
+pub struct Problem(Session);
 
 impl Problem {
     /// [`LoadOptions::load`] with the default options.
@@ -113,28 +113,28 @@ impl Problem {
 
     /// What was odd about the input, though not wrong.
     pub fn warnings(&self) -> &[Diagnostic] {
-        self.0.jobs().warnings()
+        &self.0.record().warnings
     }
 
     /// The name that the problem gives itself.
     pub fn name(&self) -> &str {
-        self.0.name()
+        &self.0.record().name
     }
 
     /// The agents, as declared.
     pub fn agents(&self) -> Vec<&str> {
-        self.0.agents()
+        self.0.outline().agents
     }
 
     /// The objects and constants that are not agents, as declared.
     pub fn objects(&self) -> Vec<&str> {
-        self.0.objects()
+        self.0.outline().objects
     }
 
     /// The actions, as declared.
     pub fn actions(&self) -> Vec<Action> {
         let range = |names: Vec<&str>| names.into_iter().map(String::from).collect();
-        let actions = self.0.actions().into_iter();
+        let actions = self.0.outline().actions.into_iter();
         actions
             .map(|(name, ranges)| Action {
                 name: name.into(),
@@ -145,12 +145,12 @@ impl Problem {
 
     /// Parses a step, such as `(move a l1 l2)`, for [`BeliefState::take`].
     pub fn step(&self, text: &str) -> Result<Step, Error> {
-        Ok(Step(Arc::new(self.0.step_text(text)?)))
+        Ok(Step(Arc::new(self.0.spell_step(text)?)))
     }
 
     /// Parses a formula, for [`BeliefState::ask`]. It may be anything that a goal may be.
     pub fn query(&self, formula: &str) -> Result<Query, Error> {
-        self.0.clone().query(formula).map(|_| Query(Arc::new(formula.into())))
+        self.0.clone().goal_or(Some(formula)).map(|_| Query(Arc::new(formula.into())))
     }
 
     /// The state before any step.
@@ -184,31 +184,28 @@ impl Problem {
     /// The warnings of `mep check`: those on reading, and likely mistakes in the model.
     pub fn check(&self) -> Result<Vec<Diagnostic>, Error> {
         let mut session = self.0.clone();
-        session.jobs_mut().inspect().map(|_| session.jobs().warnings().to_vec())
+        session.check().map(|_| session.record().warnings.to_vec())
     }
 
     /// The task as ground PDDL, as `mep compile` writes it.
     pub fn to_pddl(&self, options: &ExportOptions) -> Result<Pddl, Error> {
         let mut domain = Cursor::new(Vec::new());
-        let problem = self.0.clone().pdkbddl("the export")?.export(
-            options.full,
-            options.annotate,
-            &mut domain,
-        )?;
+        let problem = self.0.clone().export(options.full, options.annotate, &mut domain)?;
         let domain =
             String::from_utf8(domain.into_inner()).map_err(|it| Error::Internal(it.to_string()))?;
         Ok(Pddl { domain, problem })
     }
 
-    fn judge(&self, claim: Claim, kind: Option<PolicyKind>) -> Result<Validation, Error> {
+    fn judge(&self, claim: Claim, policy: Option<PolicyKind>) -> Result<Validation, Error> {
         let mut session = self.0.clone();
-        let answer = session.jobs_mut().judge(claim, kind, Show::NOTHING)?;
-        Ok(Validation::new(&answer, session.jobs().warnings()[self.warnings().len()..].to_vec()))
+        let goal = session.goal_or(None)?;
+        let answer = session.validate(&claim, &goal, &Request { policy, ..Request::default() })?;
+        Ok(Validation::new(&answer, session.record().warnings[self.warnings().len()..].to_vec()))
     }
 }
 
 impl fmt::Debug for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Problem").field(&self.0.name()).finish()
+        f.debug_tuple("Problem").field(&self.name()).finish()
     }
 }

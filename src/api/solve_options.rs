@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::Solution;
 use crate::search::{Config, Heuristic, Search};
-use crate::session::{Request, Show};
+use crate::session::Request;
 use crate::support::budget::Budget;
 use crate::support::host::Host;
 use crate::support::system::System;
@@ -165,12 +165,8 @@ impl SolveOptions {
     }
 
     pub(super) fn request(&self) -> Request {
-        Request {
-            config: self.config.clone(),
-            policy: self.policy,
-            consistent: self.consistent,
-            show: Show::NOTHING,
-        }
+        let &Self { ref config, policy, consistent, .. } = self;
+        Request { config: config.clone(), policy, consistent, ..Request::default() }
     }
 
     /// Starts the clock.

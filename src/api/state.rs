@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::handle::Parsed;
 use super::{Belief, Change, Query, Solution, SolveOptions, Step, Trace, trace};
 use crate::report::text;
-use crate::session::{AnyFormula, AnySession, AnyStep, Attempt};
+use crate::session::{self, Attempt, Claim, Request, Session, Show};
 use crate::support::budget::Budget;
 use crate::support::error::Error;
 use crate::support::options::Detail;
@@ -34,9 +34,9 @@ pub struct BeliefState(Mutex<Inner>);
 
 #[derive(Clone)]
 struct Inner {
-    session: AnySession,
-    steps: Parsed<AnyStep>,
-    queries: Parsed<AnyFormula>,
+    session: Session,
+    steps: Parsed<session::Step>,
+    queries: Parsed<session::Formula>,
     history_limit: Option<usize>,
     /// How many events can be taken back. The session may still hold more.
     undoable: usize,
@@ -65,7 +65,7 @@ impl Inner {
 }
 
 impl BeliefState {
-    pub(super) fn new(session: AnySession) -> Self {
+    pub(super) fn new(session: Session) -> Self {
         let (history_limit, undoable) = (None, 0);
         Self(Mutex::new(Inner {
             history_limit,
@@ -83,10 +83,10 @@ impl BeliefState {
     fn with_step<T>(
         &self,
         step: &Step,
-        job: impl FnOnce(&mut AnySession, &AnyStep) -> Result<T, Error>,
+        job: impl FnOnce(&mut Session, &session::Step) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let Inner { session, steps, .. } = &mut *self.inner();
-        let step = steps.get(&step.0, |text| session.ground_step(text))?;
+        let step = steps.get(&step.0, |text| session.read_step(text))?;
         job(session, step)
     }
 
@@ -101,20 +101,20 @@ impl BeliefState {
     }
 
     fn apply_text(&mut self, step: &str, outcome: Option<usize>) -> Result<(), Error> {
-        let attempt = self.inner().session.attempt(step, outcome)?;
+        let ground = self.inner().session.read_step(step)?;
+        let attempt = self.inner().session.attempt(&ground, outcome)?;
         self.conclude(attempt, step, "apply_outcome")
     }
 
     /// [`Self::apply`], for a step that has been parsed.
     pub fn take(&mut self, step: &Step) -> Result<(), Error> {
-        let attempt = self.with_step(step, |session, it| session.attempt_ground(it, None))?;
+        let attempt = self.with_step(step, |session, it| session.attempt(it, None))?;
         self.conclude(attempt, step.as_ref(), "take_outcome")
     }
 
     /// [`Self::apply_outcome`], for a step that has been parsed.
     pub fn take_outcome(&mut self, step: &Step, outcome: usize) -> Result<(), Error> {
-        let attempt =
-            self.with_step(step, |session, it| session.attempt_ground(it, Some(outcome)))?;
+        let attempt = self.with_step(step, |session, it| session.attempt(it, Some(outcome)))?;
         self.conclude(attempt, step.as_ref(), "take_outcome")
     }
 
@@ -131,7 +131,7 @@ impl BeliefState {
 
     /// Whether a step's precondition holds.
     pub fn is_applicable(&self, step: &Step) -> Result<bool, Error> {
-        self.with_step(step, AnySession::is_applicable)
+        self.with_step(step, |session, step| session.holds(&step.precondition))
     }
 
     /// A label for each of a step's outcomes, in order: the effects of its `oneof` branches.
@@ -188,26 +188,23 @@ impl BeliefState {
 
     fn revise(&mut self, beliefs: &str, erase: bool) -> Result<(), Error> {
         let inner = &mut *self.inner();
-        let session = inner.session.pdkbddl(if erase { "`erase`" } else { "`update`" })?;
-        let revision = session.grounding().revision;
-        let result = session.revise(beliefs, erase);
-        if session.grounding().revision != revision {
-            (inner.steps, inner.queries) = Default::default();
-        }
-        result.and_then(|()| inner.count_event())
+        let (text, Inner { session, steps, queries, .. }) =
+            (inner.session.formula_text(beliefs)?, &mut *inner);
+        session.revise(&text, erase, &mut || (*steps, *queries) = Default::default())?;
+        inner.count_event()
     }
 
     /// [`Self::holds`], for a formula that has been parsed.
     pub fn ask(&self, query: &Query) -> Result<bool, Error> {
         let Inner { session, queries, .. } = &mut *self.inner();
-        let formula = queries.get(&query.0, |text| session.query(text))?;
+        let formula = queries.get(&query.0, |text| session.goal_or(Some(text)))?;
         session.holds(formula)
     }
 
     /// Whether a formula holds. It may be anything that a goal may be.
     pub fn holds(&self, formula: &str) -> Result<bool, Error> {
         let session = &mut self.inner().session;
-        let formula = session.query(formula)?;
+        let formula = session.goal_or(Some(formula))?;
         session.holds(&formula)
     }
 
@@ -221,7 +218,7 @@ impl BeliefState {
     /// Why a formula holds or does not, for people.
     pub fn why(&self, formula: &str) -> Result<String, Error> {
         let session = &mut self.inner().session;
-        let formula = session.query(formula)?;
+        let formula = session.goal_or(Some(formula))?;
         Ok(session.why(&formula)?.join("\n"))
     }
 
@@ -244,8 +241,7 @@ impl BeliefState {
     /// The state with an agent as its root: what that agent is believed to believe. Steps taken in
     /// it have the effects that the agent would take them to have.
     pub fn project(&self, agent: &str) -> Result<Self, Error> {
-        let session = self.inner().session.pdkbddl("`project`")?.projected(agent)?;
-        Ok(Self::new(AnySession::Pdkbddl(session.into())))
+        self.inner().session.projected(agent).map(Self::new)
     }
 
     /// Plans from here to the problem's goal.
@@ -273,7 +269,7 @@ impl BeliefState {
     /// What the steps of a solution would do from here. The state stays as it is.
     pub fn trace(&self, solution: &Solution) -> Result<Trace, Error> {
         let (claim, goal) = trace::claim(solution)?;
-        Ok(Trace(Arc::new(self.inner().session.trace(claim, goal)?)))
+        self.trace_claim(&claim, goal)
     }
 
     /// The same for any steps, whether or not they reach the goal.
@@ -281,13 +277,26 @@ impl BeliefState {
         &self,
         steps: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Trace, Error> {
-        let claim = trace::plan_claim(steps);
-        Ok(Trace(Arc::new(self.inner().session.trace(claim, None)?)))
+        self.trace_claim(&trace::plan_claim(steps), None)
     }
 
-    /// The text of a self-contained problem that starts in exactly this state.
-    pub fn to_pdkbddl(&self) -> Result<String, Error> {
+    fn trace_claim(&self, claim: &Claim, goal: Option<&str>) -> Result<Trace, Error> {
+        let session = &mut self.inner().session;
+        let (goal, warnings) = (session.goal_or(goal)?, session.record().warnings.len());
+        let show = Show { detail: Detail::Goal, timeline: true, ..Show::default() };
+        let answer = session.validate(claim, &goal, &Request { show, ..Request::default() });
+        session.record_mut().warnings.truncate(warnings);
+        Ok(Trace(Arc::new(answer?)))
+    }
+
+    /// The text of a self-contained problem, in this one's language, that starts in exactly this state.
+    pub fn to_text(&self) -> Result<String, Error> {
         self.inner().session.saved()
+    }
+
+    /// Another name for [`Self::to_text`]. For an EPDDL problem it gives EPDDL.
+    pub fn to_pdkbddl(&self) -> Result<String, Error> {
+        self.to_text()
     }
 }
 

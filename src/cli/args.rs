@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::pdkb::logic::Semantics;
+use crate::Semantics;
 use crate::search::{Heuristic, Search};
 use crate::session::{Overrides, Show};
 use crate::support::options::Detail;

@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use super::args::{Compare, Format, Limits};
 use super::output::{Output, exit_status};
+use super::print::table::{self, Comparison, Row};
 use super::signals::is_terminated;
 use super::watchdog::Watchdog;
 use crate::report::diagnostic::DiagnosticView;
-use crate::report::table::{self, Comparison, Row};
 use crate::report::{self, Status};
 use crate::search::{Config, Search};
-use crate::session::{AnySession, Request, Show};
+use crate::session::{Request, Session, Show};
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::options::Solver;
 use crate::support::system::System;
@@ -42,7 +42,7 @@ fn requests(arguments: &Compare) -> Result<Vec<Request>> {
             .collect();
         usable.extend(usable.is_empty().then_some(None));
         all.extend(
-            usable.into_iter().map(|heuristic| tuning.request(engine, heuristic, Show::NOTHING)),
+            usable.into_iter().map(|heuristic| tuning.request(engine, heuristic, Show::default())),
         );
     }
     if let Some(&unused) =
@@ -116,9 +116,9 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
 fn measure(
     arguments: &Compare,
     (name, sources): &(String, Vec<Source>),
-    (request, solver): &(Request, Solver),
+    request: &Request,
     output: &Output,
-    kept: &mut Option<AnySession>,
+    kept: &mut Option<Session>,
 ) -> (Row, Vec<Diagnostic>) {
     // The last run's session is freed only here: off its clock, and not at all before the exit.
     *kept = None;
@@ -127,11 +127,11 @@ fn measure(
         .budget(&Limits { time_limit, ..arguments.limits })
         .with_threads(arguments.tuning.threads);
     let (mut statistics, mut diagnostics) = (report::Statistics::default(), Vec::new());
-    let result = AnySession::load(sources, &arguments.reading.overrides(), budget.clone())
+    let result = crate::session::load(sources, &arguments.reading.overrides(), budget.clone())
         .and_then(|mut session| {
-            let answer = session.jobs_mut().solve_problem(request, *solver, &mut |_| Ok(()));
+            let answer = session.solve_problem(request, &mut |_| Ok(()));
             (statistics, diagnostics) =
-                (session.jobs().statistics(), session.jobs().warnings().to_vec());
+                (session.record().statistics, session.record().warnings.to_vec());
             *kept = Some(session);
             answer
         });
@@ -150,10 +150,10 @@ fn measure(
         .filter(|_| search != Search::Auto && search.heuristics().len() > 1);
     let row = Row {
         problem: name.clone(),
-        search: if *solver == Solver::Auto {
+        search: if request.solver == Solver::Auto {
             search.name().into()
         } else {
-            format!("{}/{}", solver.name(), search.name())
+            format!("{}/{}", request.solver.name(), search.name())
         },
         heuristic: heuristic.or(default).map(|it| it.name()),
         status,
@@ -168,8 +168,9 @@ fn measure(
 }
 
 pub fn run(arguments: &Compare, output: &Output) -> Result<u8> {
-    let with_solvers =
-        |request: Request| arguments.solver.iter().map(move |&it| (request.clone(), it));
+    let with_solvers = |request: Request| {
+        arguments.solver.iter().map(move |&solver| Request { solver, ..request.clone() })
+    };
     let requests: Vec<_> = requests(arguments)?.into_iter().flat_map(with_solvers).collect();
     let (mut results, mut diagnostics) = (Vec::new(), Vec::new());
     let watchdog =

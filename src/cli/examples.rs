@@ -3,7 +3,7 @@
 use super::args::{Example, Format};
 use super::files;
 use super::output::Output;
-use crate::report::table::{self, Catalogue, Entry};
+use super::print::table::{self, Catalogue, Entry};
 use crate::report::{self, Status};
 use crate::support::error::{Error, Result};
 use crate::syntax::nearest;

@@ -8,23 +8,24 @@ use super::output::Output;
 use super::run::with_problem;
 use super::signals::clean_up_on_interrupt;
 use crate::report::{Answer, Status};
-use crate::session::Jobs;
 use crate::support::error::{Result, count};
 
 pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
     let Compile { input, out, full, annotate, .. } = arguments;
     clean_up_on_interrupt();
     with_problem(input, &output.budget(&input.limits), output, |session, watchdog| {
-        let session = session.pdkbddl("`mep compile`")?;
+        session.record().exports.then_some(()).ok_or_else(|| session.refusal("`mep compile`"))?;
         let paths = ["domain.pddl", "problem.pddl"].map(|name| out.join(name));
         std::fs::create_dir_all(out).map_err(|error| files::cannot_write(out, error))?;
-        let [domain_file, problem_file] =
-            paths.each_ref().map(|it| Target::new(it, session.files()));
+        let [domain_file, problem_file] = paths
+            .each_ref()
+            .map(|it| Target::new(it, session.record().files.iter().map(AsRef::as_ref)));
         let (domain_file, problem_file) = (domain_file?, problem_file?);
         domain_file.check_apart(&problem_file)?;
         let mut domain = domain_file.draft()?;
         let mut writer = BufWriter::with_capacity(1 << 16, &mut domain.file);
-        let (problem, size) = (session.export(*full, *annotate, &mut writer)?, session.statistics);
+        let (problem, size) =
+            (session.export(*full, *annotate, &mut writer)?, session.record().statistics);
         drop(writer);
         watchdog.stand_down();
         // Neither is replaced until both are whole.
@@ -37,7 +38,6 @@ pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
             count(size.fluents, "fluent"),
             count(size.actions, "action")
         );
-        let problem = Some(session.grounding().model.name.clone());
-        Ok(Answer { files, problem, statistics: Some(size), ..Answer::new(Status::Valid, message) })
+        Ok(session.signed(Answer { files, ..Answer::new(Status::Valid, message) }))
     })
 }

@@ -12,6 +12,7 @@ mod export;
 mod files;
 mod identity;
 mod output;
+mod print;
 mod prompt;
 mod run;
 mod signals;
@@ -75,9 +76,9 @@ fn usage(error: &clap::Error, words: &[OsString]) -> u8 {
 /// Carries out lines of `mep step` on a problem. Gives the first internal error.
 #[cfg(fuzzing)]
 pub fn fuzz_commands(problem: &str, lines: &str) -> Result<(), Error> {
-    use crate::{session::AnySession, support::budget::Budget, syntax::Source};
+    use crate::{support::budget::Budget, syntax::Source};
 
-    let session = AnySession::load(
+    let session = crate::session::load(
         &[Source::text("problem", problem)],
         &Default::default(),
         Budget::unlimited(),
@@ -97,11 +98,7 @@ pub fn fuzz_commands(problem: &str, lines: &str) -> Result<(), Error> {
             Ok(reply) => reply.iter().for_each(|it| drop((it.text(), json(it)))),
             Err(error @ Error::Internal(_)) => return Err(error),
             Err(error) => drop(
-                error
-                    .into_diagnostics()
-                    .iter()
-                    .map(crate::report::diagnostic::render)
-                    .collect::<String>(),
+                error.into_diagnostics().iter().map(print::diagnostic::render).collect::<String>(),
             ),
         }
     }

@@ -6,8 +6,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::args::{Format, Limits};
+use super::print::{self, diagnostic, dot};
 use super::signals::termination_flag;
-use crate::report::{self, Answer, Status, diagnostic, dot, text};
+use crate::report::{self, Answer, Status, text};
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result, Severity, count};
 
@@ -133,7 +134,7 @@ impl Output {
         if let Some(statistics) =
             answer.statistics.filter(|_| self.format == Format::Text && answer.size.is_none())
         {
-            self.aside(&text::statistics(&statistics));
+            self.aside(&print::statistics(&statistics));
         }
         Ok(exit_status(answer.status))
     }

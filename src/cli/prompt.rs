@@ -9,10 +9,10 @@ use rustyline::history::MemHistory;
 use rustyline::{CompletionType, Config, Context, Editor};
 
 use super::command::{self, COMMANDS, Command, trimmed};
+use super::print::reply::Reply;
 use super::signals::{idly, interrupt_flag};
 use super::stepper::Stepper;
-use crate::report::Reply;
-use crate::session::AnySession;
+use crate::session::Session;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 
@@ -21,7 +21,7 @@ const COMPLETION_TIME: std::time::Duration = std::time::Duration::from_millis(10
 
 #[derive(rustyline::Helper, rustyline::Highlighter, rustyline::Hinter, rustyline::Validator)]
 struct Completion {
-    problem: Arc<AnySession>,
+    problem: Arc<Session>,
     applicable: Vec<String>,
 }
 
@@ -34,7 +34,7 @@ impl Completer for Completion {
         position: usize,
         _: &Context<'_>,
     ) -> rustyline::Result<(usize, Vec<String>)> {
-        let (typed, problem) = (&line[..position], &self.problem);
+        let (typed, problem) = (&line[..position], self.problem.outline());
         let command = trimmed(typed).split([' ', '(']).next().unwrap_or_default();
         let word = typed.trim_end_matches(|c| !matches!(c, ' ' | '(' | '[' | '<' | '!')).len();
         let (start, names): (_, Vec<&str>) = match (command, typed[..word].chars().last()) {
@@ -56,10 +56,10 @@ impl Completer for Completion {
                         .collect(),
                 ));
             }
-            ("do", Some('(')) => (word, problem.actions().into_iter().map(|it| it.0).collect()),
-            ("beliefs", _) | (_, Some('[' | '<')) => (word, problem.agents()),
-            (_, Some('(' | '!')) => (word, problem.predicates()),
-            _ => (word, [problem.agents(), problem.objects()].concat()),
+            ("do", Some('(')) => (word, problem.actions.into_iter().map(|it| it.0).collect()),
+            ("beliefs", _) | (_, Some('[' | '<')) => (word, problem.agents),
+            (_, Some('(' | '!')) => (word, problem.predicates),
+            _ => (word, [problem.agents, problem.objects].concat()),
         };
         let wanted = typed[start..].to_lowercase();
         Ok((
@@ -80,7 +80,7 @@ pub fn converse(stepper: &mut Stepper<'_>) -> Result<()> {
     let (problem, interrupt) = (Arc::new(stepper.session.clone()), interrupt_flag());
     stepper.output.print(&format!(
         "Stepping through {}. `help` lists the commands, and Tab completes.\n",
-        problem.name()
+        problem.record().name
     ))?;
     loop {
         stepper.session.set_budget(Budget::new(Some(COMPLETION_TIME), None));

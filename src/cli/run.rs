@@ -5,20 +5,20 @@ use std::path::{Path, PathBuf};
 use super::args::{Check, Input, Limits, Reading, Solve, Tuning, Validate};
 use super::files::Target;
 use super::output::Output;
+use super::print;
 use super::signals::interrupt_flag;
 use super::watchdog::Watchdog;
 use crate::report::{self, Answer, Status, html, policy_file};
 use crate::search::{Config, Heuristic, Search};
-use crate::session::{AnySession, Claim, Request, Show};
+use crate::session::{Claim, Request, Session, Show};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
-use crate::support::options::Solver;
 use crate::syntax::Source;
 use crate::syntax::epddl::ground_name;
 
-pub fn open(input: &Input, budget: &Budget) -> Result<AnySession> {
+pub fn open(input: &Input, budget: &Budget) -> Result<Session> {
     let sources: Vec<_> = input.files.iter().cloned().map(Source::File).collect();
-    AnySession::load(&sources, &input.reading.overrides(), budget.clone())
+    crate::session::load(&sources, &input.reading.overrides(), budget.clone())
 }
 
 /// Loads a problem, runs a job on it, and prints the answer or the error with the warnings.
@@ -26,23 +26,23 @@ pub fn with_problem(
     input: &Input,
     budget: &Budget,
     output: &Output,
-    job: impl FnOnce(&mut AnySession, &Watchdog) -> Result<Answer>,
+    job: impl FnOnce(&mut Session, &Watchdog) -> Result<Answer>,
 ) -> Result<u8> {
     let watchdog = Watchdog::start(budget, output);
     let mut session = open(input, budget).inspect_err(|_| watchdog.stand_down())?;
-    output.diagnostics(session.jobs().warnings());
-    let (shown, result) = (session.jobs().warnings().len(), job(&mut session, &watchdog));
+    output.diagnostics(&session.record().warnings);
+    let (shown, result) = (session.record().warnings.len(), job(&mut session, &watchdog));
     watchdog.stand_down();
-    output.diagnostics(&session.jobs().warnings()[shown..]);
+    output.diagnostics(&session.record().warnings[shown..]);
     let (mut answer, error) = match result {
         Ok(answer) => (answer, None),
         Err(error) => {
             let statistics =
-                (Status::of(&error) != Status::Error).then_some(session.jobs().statistics());
+                (Status::of(&error) != Status::Error).then_some(session.record().statistics);
             (Answer { statistics, ..Answer::of_error(&error) }, Some(error))
         }
     };
-    answer.add_diagnostics(session.jobs().warnings());
+    answer.add_diagnostics(&session.record().warnings);
     // The process is about to end, and freeing all this piece by piece would only delay that.
     std::mem::forget(session);
     match error {
@@ -63,17 +63,17 @@ impl Tuning {
             anytime: false,
             shorten: !no_shorten,
         };
-        Request { config, policy, consistent, show }
+        Request { config, policy, consistent, show, ..Request::default() }
     }
 }
 
 /// Checks a place for output against the problem's files, and one more that is `read`.
 fn target(
     path: Option<&PathBuf>,
-    session: &AnySession,
+    session: &Session,
     read: Option<&PathBuf>,
 ) -> Result<Option<Target>> {
-    let inputs = session.jobs().files().into_iter().chain(read.map(PathBuf::as_path));
+    let inputs = session.record().files.iter().map(AsRef::as_ref).chain(read.map(PathBuf::as_path));
     path.map(|path| Target::new(path, inputs)).transpose()
 }
 
@@ -86,7 +86,7 @@ fn save(file: Option<&Target>, answer: &Answer) -> Result<()> {
     match (file, answer.status, &answer.policy, &answer.plan) {
         (Some(file), Status::Solved, Some(policy), _) => file.write(&policy_file::write(policy)),
         (Some(file), Status::Solved | Status::Valid, _, Some(plan)) => {
-            file.write(&report::plan_file(plan, answer))
+            file.write(&print::plan_file(plan, answer))
         }
         _ => Ok(()),
     }
@@ -95,7 +95,7 @@ fn save(file: Option<&Target>, answer: &Answer) -> Result<()> {
 pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
     let Solve { input, tuning, showing, plan_file, .. } = arguments;
     let mut request = tuning.request(arguments.search, arguments.heuristic, showing.show());
-    request.config.anytime = arguments.anytime;
+    (request.config.anytime, request.solver) = (arguments.anytime, arguments.solver);
     request.config.check()?;
     let budget = output.budget(&input.limits).with_threads(tuning.threads);
     with_problem(input, &budget, output, |session, watchdog| {
@@ -105,15 +105,14 @@ pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
         if arguments.anytime {
             session.set_budget(budget.clone().with_interrupt(interrupt_flag()));
         }
-        let answer =
-            session.jobs_mut().solve_problem(&request, arguments.solver, &mut |better| {
-                watchdog.stand_down();
-                save(plan_file.as_ref(), better)?;
-                let steps = better.plan_size();
-                let time = report::text::duration(budget.elapsed().as_secs_f64());
-                output.aside(&format!("found {steps} after {time}\n"));
-                Ok(())
-            })?;
+        let answer = session.solve_problem(&request, &mut |better| {
+            watchdog.stand_down();
+            save(plan_file.as_ref(), better)?;
+            let steps = better.plan_size();
+            let time = print::duration(budget.elapsed().as_secs_f64());
+            output.aside(&format!("found {steps} after {time}\n"));
+            Ok(())
+        })?;
         watchdog.stand_down();
         save(plan_file.as_ref(), &answer)?;
         write_page(page.as_ref(), &answer).map(|()| answer)
@@ -133,7 +132,9 @@ pub fn validate(arguments: &Validate, output: &Output) -> Result<u8> {
             (_, Some(path)) => Claim::Policy(Source::File(path)),
             _ => Claim::Own,
         };
-        let answer = session.jobs_mut().judge(claim, *policy, showing.show())?;
+        let request = Request { policy: *policy, show: showing.show(), ..Request::default() };
+        let answer =
+            session.goal_or(None).and_then(|it| session.validate(&claim, &it, &request))?;
         watchdog.stand_down();
         write_page(page.as_ref(), &answer).map(|()| answer)
     })
@@ -141,21 +142,15 @@ pub fn validate(arguments: &Validate, output: &Output) -> Result<u8> {
 
 pub fn check(arguments: &Check, output: &Output) -> Result<u8> {
     with_problem(&arguments.input, &output.budget(&arguments.input.limits), output, |session, _| {
-        session.jobs_mut().inspect()
+        session.check()
     })
 }
 
 pub fn iepc(spec: PathBuf, plan: &Path, limits: Limits, output: &Output) -> Result<u8> {
     let input = Input { files: vec![spec], reading: Reading::default(), limits };
     with_problem(&input, &output.budget(&input.limits), output, |session, watchdog| {
-        let file = Target::new(plan, session.jobs().files())?;
-        let request = Request {
-            config: Config::default(),
-            policy: None,
-            consistent: false,
-            show: Show::NOTHING,
-        };
-        let answer = session.jobs_mut().solve_problem(&request, Solver::Auto, &mut |_| Ok(()))?;
+        let file = Target::new(plan, session.record().files.iter().map(AsRef::as_ref))?;
+        let answer = session.solve_problem(&Request::default(), &mut |_| Ok(()))?;
         watchdog.stand_down();
         let steps =
             answer.plan.as_ref().map(|all| Vec::from_iter(all.iter().map(|it| ground_name(it))));

@@ -27,7 +27,7 @@ pub fn run(arguments: &Step, output: &Output) -> Result<u8> {
     let session = open(input, &budget);
     watchdog.stand_down();
     let session = session?;
-    output.diagnostics(session.jobs().warnings());
+    output.diagnostics(&session.record().warnings);
     let mut stepper = Stepper { session, output, limits: &input.limits };
     if output.format == Format::Text && std::io::stdin().is_terminal() {
         prompt::converse(&mut stepper)?;

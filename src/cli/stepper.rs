@@ -6,16 +6,16 @@ use super::args::{Format, Limits};
 use super::command::{Command, HELP};
 use super::files::Target;
 use super::output::Output;
-use crate::report::{self, Answer, Reply, Status, saved};
-use crate::search::Config;
-use crate::session::{AnySession, Attempt, Request, Show};
+use super::print::reply::Reply;
+use crate::report::{self, Answer, SAVED_MARK, Status};
+use crate::session::{Attempt, Request, Session, Show};
 use crate::support::error::{Error, Result};
 use crate::support::options::Detail;
 use crate::support::system::System;
 use crate::syntax::read_text;
 
 pub struct Stepper<'a> {
-    pub session: AnySession,
+    pub session: Session,
     pub output: &'a Output,
     pub limits: &'a Limits,
 }
@@ -23,8 +23,7 @@ pub struct Stepper<'a> {
 fn is_saved_state(path: &Path) -> bool {
     // With the folder in front, a file called `-` is not standard input.
     path.is_file()
-        && read_text(&Path::new(".").join(path), &System)
-            .is_ok_and(|it| it.starts_with(saved::MARK))
+        && read_text(&Path::new(".").join(path), &System).is_ok_and(|it| it.starts_with(SAVED_MARK))
 }
 
 impl Stepper<'_> {
@@ -54,21 +53,20 @@ impl Stepper<'_> {
                 Reply::Undone { undone, step: session.remembered() }
             }
             Command::Actions => Reply::Actions { actions: session.applicable()? },
-            Command::Ask(text) => {
-                Reply::Holds { holds: session.query(text).and_then(|it| session.holds(&it))? }
-            }
+            Command::Ask(text) => Reply::Holds {
+                holds: session.goal_or(Some(text)).and_then(|it| session.holds(&it))?,
+            },
             Command::Beliefs(agents) => Reply::Beliefs {
                 beliefs: session.beliefs(&agents.split_whitespace().collect::<Vec<_>>())?,
             },
             Command::Why(text) => {
-                let formula = session.query(text)?;
+                let formula = session.goal_or(Some(text))?;
                 Reply::Why { holds: session.holds(&formula)?, why: session.why(&formula)? }
             }
             Command::Solve(goal) => {
                 let goal = session.goal_or(goal)?;
-                let show = Show { detail: Detail::Goal, ..Show::NOTHING };
-                let request =
-                    Request { config: Config::default(), policy: None, consistent: false, show };
+                let show = Show { detail: Detail::Goal, ..Show::default() };
+                let request = Request { show, ..Request::default() };
                 Reply::Answer(Box::new(session.solve(&goal, &request, &mut |_| Ok(()))?))
             }
             Command::Save(name) => {
@@ -83,8 +81,9 @@ impl Stepper<'_> {
     }
 
     fn take(&mut self, step: &str, outcome: Option<usize>) -> Result<Reply> {
-        match self.session.attempt(step, outcome)? {
-            Attempt::Done => self.session.last_step(),
+        let step = self.session.read_step(step)?;
+        match self.session.attempt(&step, outcome)? {
+            Attempt::Done => self.last_step().inspect_err(|_| drop(self.session.undo())),
             Attempt::Inapplicable(answer) => Ok(Reply::refused(*answer, Vec::new())),
             Attempt::Branches(outcomes) => {
                 let listed: String = outcomes
@@ -99,10 +98,25 @@ impl Stepper<'_> {
         }
     }
 
+    fn last_step(&mut self) -> Result<Reply> {
+        let session = &mut self.session;
+        let (step, goal) = (session.remembered(), session.goal_or(None)?);
+        let view = Box::new(session.last_changes(Detail::Nearby)?.unwrap_or_default());
+        Ok(Reply::Did {
+            step,
+            view,
+            goal_holds: session.holds(&goal)?,
+            goals: session.conjuncts(&goal),
+        })
+    }
+
     /// A state that was saved before may be saved over; a problem that someone wrote may not.
     fn target(&self, name: &str) -> Result<Target> {
         let was_saved = is_saved_state(Path::new(name));
-        Target::new(Path::new(name), self.session.jobs().files().into_iter().filter(|_| !was_saved))
+        Target::new(
+            Path::new(name),
+            self.session.record().files.iter().map(AsRef::as_ref).filter(|_| !was_saved),
+        )
     }
 
     /// Whether saving under this name would replace something other than a saved state.

@@ -270,24 +270,18 @@ fn cheapest_plans_and_derived_atoms_agree_with_exhaustive_search() {
         tally[usize::from(least.is_some())] += usize::from(least != Some(0));
 
         let mut domain = Cursor::new(Vec::new());
-        let exported = session.export(seed % 2 == 0, false, &mut domain).unwrap();
+        let exported = session.jobs().export(seed % 2 == 0, false, &mut domain).unwrap();
         let exported = String::from_utf8(domain.into_inner()).unwrap() + &exported;
         let again = solve(&mut load(&exported, false), |it| it.config.optimal = true);
         assert_eq!(again.cost.map(|it| it.units), least, "{text}\n{exported}");
 
         for step in answer.plan.iter().flatten() {
             state = problem.steps(&state).into_iter().find(|it| it.0 == *step).expect(&text).1;
-            let action = session
-                .read_step(step)
-                .and_then(|it| session.encoding.grounding.action(&it))
-                .unwrap();
-            session.history.push(
-                &session.encoding,
-                Some(action),
-                session.encoding.grounding.outcomes(action)[0],
-            );
+            let ground = session.jobs().read_step(step).unwrap();
+            session.jobs().take(&ground, 0).unwrap();
             for atom in (ON..6).flat_map(|it| tuples(1).map(move |terms| (it, terms))) {
-                let holds = session.query(&literal(&atom, true)).and_then(|it| session.holds(&it));
+                let holds =
+                    session.query(&literal(&atom, true)).and_then(|it| session.jobs().holds(&it));
                 assert_eq!(
                     holds.unwrap(),
                     state.contains(&atom),
@@ -295,7 +289,7 @@ fn cheapest_plans_and_derived_atoms_agree_with_exhaustive_search() {
                 );
             }
             let steps: Vec<_> = problem.steps(&state).into_iter().map(|it| it.0).collect();
-            assert_eq!(session.applicable().unwrap(), steps, "{text}");
+            assert_eq!(session.jobs().applicable().unwrap(), steps, "{text}");
         }
     }
     assert!(tally.iter().all(|&count| count > 30), "{tally:?}");

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::io::Cursor;
 
 use super::solving::solve;
-use crate::report::{Status, pddl};
+use crate::report::Status;
+use crate::session::pdkb::pddl;
 use crate::task::Bits;
 use crate::testing::random::{Case, action_number};
 use crate::testing::{load, seeds};
@@ -75,17 +76,8 @@ fn both_exports_have_the_problems_shortest_plans_and_those_validate_as_they_are(
                 case.text
             );
             if let Some(plan) = exported.plan {
-                let claim = crate::session::Claim::Plan(crate::syntax::Source::text(
-                    "plan",
-                    &plan.join("\n"),
-                ));
-                assert_eq!(
-                    case.load()
-                        .validate(claim, None, crate::session::Show::NOTHING)
-                        .unwrap()
-                        .status,
-                    Status::Valid
-                );
+                let answer = case.load().validate(&plan.join("\n"), Default::default()).unwrap();
+                assert_eq!(answer.status, Status::Valid);
             }
         }
     }

@@ -41,7 +41,12 @@ fn joins_find_exactly_the_instances_whose_fixed_preconditions_hold() {
         let product = Tuples::new(&model.vocabulary, &declared.parameters)
             .map(|arguments| Step { schema, arguments });
         let applies = |step: &Step| {
-            session.encoding.grounding.precondition(step).and_then(|it| session.holds(&it)).unwrap()
+            session
+                .encoding
+                .grounding
+                .precondition(step)
+                .and_then(|it| session.history.satisfies(&mut session.encoding, &it))
+                .unwrap()
         };
         let expected: Vec<_> = product.filter(applies).collect();
         assert_eq!(session.grounding().all_steps(1000).unwrap().unwrap(), expected, "{text}");

@@ -4,8 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use crate::report::{Answer, Status};
-use crate::search::Config;
-use crate::session::{AnySession, Overrides, Request, Show};
+use crate::session::{self, Overrides, Request};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::host::Host;
@@ -24,9 +23,8 @@ impl Host for Fake {
 fn solve(source: Source, hours: u64) -> Result<Answer> {
     let budget =
         Budget::on(Box::leak(Box::<Fake>::default()), Some(Duration::from_hours(hours)), None);
-    let mut session = AnySession::load(&[source], &Overrides::default(), budget)?;
-    let request =
-        Request { config: Config::default(), policy: None, consistent: false, show: Show::NOTHING };
+    let mut session = session::load(&[source], &Overrides::default(), budget)?;
+    let request = Request::default();
     let goal = session.goal_or(None)?;
     session.solve(&goal, &request, &mut |_| Ok(()))
 }

@@ -1,19 +1,19 @@
 //! Plans and policies against exhaustive search over whole belief states.
 
 use crate::report::{Answer, Status};
-use crate::search::Config;
-use crate::session::{Request, Session, Show};
+use crate::session::Request;
+use crate::session::pdkb::Pdkbddl;
 use crate::task::policy::PolicyKind;
 use crate::testing::exhaustive::Graph;
 use crate::testing::naive::State;
 use crate::testing::random::{Case, action_number};
 use crate::testing::seeds;
 
-pub fn solve(session: &mut Session, adjust: impl FnOnce(&mut Request)) -> Answer {
-    let mut request =
-        Request { config: Config::default(), policy: None, consistent: false, show: Show::NOTHING };
+pub fn solve(session: &mut Pdkbddl, adjust: impl FnOnce(&mut Request)) -> Answer {
+    let mut request = Request::default();
     adjust(&mut request);
-    session.solve(&session.grounding().goal.clone(), &request, &mut |_| Ok(())).unwrap()
+    let goal = session.jobs().goal_or(None).unwrap();
+    session.jobs().solve(&goal, &request, &mut |_| Ok(())).unwrap()
 }
 
 /// The states along a plan, which must be applicable and reach the goal.

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use crate::pdkb::logic::Rml;
-use crate::session::{Attempt, Claim, Session, Show};
-use crate::syntax::Source;
+use crate::session::pdkb::Pdkbddl;
+use crate::session::{Attempt, Formula, Show};
 use crate::testing::naive::{State, project_state};
 use crate::testing::random::Case;
 use crate::testing::{load, seeds};
@@ -16,13 +16,13 @@ fn texts(case: &Case, state: &State) -> BTreeSet<String> {
     case.problem.read(state).iter().map(|rml| rml.text()).collect()
 }
 
-fn whole(session: &mut Session) -> BTreeSet<String> {
+fn whole(session: &mut Pdkbddl) -> BTreeSet<String> {
     let now = session.history.states(&mut session.encoding).unwrap().pop().unwrap();
     now.into_iter().map(|rml| session.grounding().show(rml)).collect()
 }
 
 /// A session after some random steps, and the naive state that it should be in.
-fn after_steps(case: &Case, rng: &mut Rng) -> (Session, State) {
+fn after_steps(case: &Case, rng: &mut Rng) -> (Pdkbddl, State) {
     let (mut session, steps) = (case.load(), case.wander(6, rng));
     for (action, outcome, _) in &steps {
         assert!(
@@ -45,11 +45,7 @@ fn stepping_and_undoing_agree_with_whole_states_and_with_naive_progression() {
             .map(|state| texts(&case, state))
             .collect();
         let plan: String = steps.iter().map(|it| format!("(act{})", it.0)).collect();
-        let answer = case.load().validate(
-            Claim::Plan(Source::text("plan", &plan)),
-            None,
-            Show { states: true, ..Show::NOTHING },
-        );
+        let answer = case.load().validate(&plan, Show { states: true, ..Show::default() });
         let states: Vec<_> =
             answer.unwrap().states.unwrap().into_iter().map(BTreeSet::from_iter).collect();
         assert_eq!(states, expected, "{plan}\n{}", case.text);
@@ -60,19 +56,19 @@ fn stepping_and_undoing_agree_with_whole_states_and_with_naive_progression() {
                 Some((action, ..)) if rng.u8(0..3) > 0 => {
                     drop(session.attempt(&format!("act{action}"), None).unwrap())
                 }
-                _ => drop(session.undo()),
+                _ => drop(session.jobs().undo()),
             }
             // One belief at a time, so that each timeline is at a different point.
             let rml = rmls[rng.usize(..rmls.len())].text();
             let text = crate::syntax::SourceMap::of_text("question", &rml).unwrap();
-            let formula = session.encoding.grounding.read_beliefs(&text).unwrap();
+            let formula = Formula::new(session.encoding.grounding.read_beliefs(&text).unwrap());
             assert_eq!(
-                session.holds(&formula).unwrap(),
+                session.jobs().holds(&formula).unwrap(),
                 states[session.history.now()].contains(&rml),
                 "{rml}\n{}",
                 case.text
             );
-            let why = session.why(&formula).unwrap();
+            let why = session.jobs().why(&formula).unwrap();
             assert!(
                 why.len() > 1 || !why[0].contains(" at step "),
                 "a change without a cause: {why:?}\n{}",
@@ -89,12 +85,16 @@ fn a_saved_state_loads_as_the_same_state() {
     for seed in seeds(500) {
         let case = Case::new(seed, true);
         let (mut session, expected) = after_steps(&case, &mut Rng::with_seed(seed));
-        let saved = session.saved().unwrap();
+        let saved = session.jobs().saved().unwrap();
         let mut loaded = load(&saved, case.problem.rpmep);
         assert_eq!(whole(&mut loaded), texts(&case, &expected), "{saved}");
-        assert_eq!(loaded.applicable().unwrap(), session.applicable().unwrap(), "{saved}");
         assert_eq!(
-            loaded.holds(&loaded.grounding().goal.clone()).unwrap(),
+            loaded.jobs().applicable().unwrap(),
+            session.jobs().applicable().unwrap(),
+            "{saved}"
+        );
+        assert_eq!(
+            loaded.jobs().goal_or(None).and_then(|it| loaded.jobs().holds(&it)).unwrap(),
             case.problem.satisfies(&expected, &case.problem.goal)
         );
         kinds.insert((
@@ -112,7 +112,7 @@ fn a_projected_state_is_what_the_agent_is_believed_to_believe() {
         let case = Case::new(seed, true);
         let (mut session, state) = after_steps(&case, &mut Rng::with_seed(seed));
         assert_eq!(
-            whole(&mut session.projected("a").unwrap()),
+            whole(&mut session.viewed_by("a").unwrap()),
             texts(&case, &project_state(&(&state & &case.problem.read(&state)), 'a')),
             "{}",
             case.text
@@ -135,7 +135,8 @@ fn updates_and_erasures_keep_the_postulates() {
         for _ in 0..6 {
             let (rml, erase, before) =
                 (visible[rng.usize(..visible.len())], rng.bool(), whole(&mut session));
-            session.revise(&rml.text(), erase).unwrap();
+            let text = session.jobs().formula_text(&rml.text()).unwrap();
+            session.jobs().revise(&text, erase, &mut || {}).unwrap();
             let after = whole(&mut session);
             let entailed: BTreeSet<_> = rml.up().iter().map(|it| it.text()).collect();
             for other in &all {
@@ -189,14 +190,14 @@ fn forgetting_steps_changes_no_belief() {
             session.attempt(&format!("act{action}"), Some(*outcome)).unwrap();
             // Some timelines are ahead of what is forgotten, and some behind.
             let question = session.query(&rmls[rng.usize(..rmls.len())].text()).unwrap();
-            session.why(&question).unwrap();
+            session.jobs().why(&question).unwrap();
             if rng.u8(0..3) == 0 {
-                session.forget_all_but(rng.usize(0..3)).unwrap();
+                session.jobs().forget_all_but(rng.usize(0..3)).unwrap();
             }
         }
-        for (.., state) in steps.iter().rev().take(session.remembered() + 1) {
+        for (.., state) in steps.iter().rev().take(session.jobs().remembered() + 1) {
             assert_eq!(whole(&mut session), texts(&case, state), "{}", case.text);
-            session.undo();
+            session.jobs().undo();
         }
     }
 }

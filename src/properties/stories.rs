@@ -140,7 +140,7 @@ fn every_belief_held_in_a_story_is_true_of_its_possible_worlds() {
             assert!(matches!(session.attempt(&format!("act{number}"), None), Ok(Attempt::Done)));
             worlds.iter_mut().for_each(|world| world.take(*act, noticing));
             for (rml, question) in beliefs.iter().zip(&questions) {
-                if session.holds(question).unwrap() {
+                if session.jobs().holds(question).unwrap() {
                     tally[usize::from(rml.knower.is_some())] += 1;
                     let is_true = worlds.iter().all(|world| world.satisfies(&rml.modalities, rml));
                     assert!(is_true, "{} after act{number} in\n{text}", rml.text());

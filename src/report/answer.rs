@@ -111,7 +111,7 @@ pub struct Answer {
     pub timeline: Option<Timeline>,
     /// For EPDDL: the last state, if it is small.
     #[serde(skip)]
-    pub drawing: Option<super::KripkeView>,
+    pub drawing: Option<KripkeView>,
 }
 
 impl Answer {
@@ -194,10 +194,30 @@ pub struct Failure {
     pub unmet: Vec<Unmet>,
 }
 
+impl Failure {
+    /// `None` if nothing is unmet.
+    pub fn of(unmet: Vec<Unmet>) -> Option<Self> {
+        (!unmet.is_empty()).then(|| Self { unmet, ..Self::default() })
+    }
+
+    /// As that of an action, after so many steps.
+    pub fn at(self, taken: usize, action: &str) -> Self {
+        Self { step: Some(taken + 1), action: Some(action.into()), ..self }
+    }
+}
+
 #[derive(Clone, Serialize)]
 pub struct Unmet {
     pub condition: String,
     pub why: Vec<String>,
+}
+
+#[derive(Serialize)]
+pub struct KripkeView {
+    /// Each world's true atoms, and whether it is designated.
+    pub worlds: Vec<(String, bool)>,
+    /// From, to, and the agents.
+    pub edges: Vec<(usize, usize, String)>,
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -93,7 +93,7 @@ impl<'a> Changes<'a> {
 }
 
 /// Numbered steps, each with its changes. `first` is the number of the first.
-pub(super) fn steps(out: &mut String, goals: &[String], steps: &[StepView], first: usize) {
+pub fn steps(out: &mut String, goals: &[String], steps: &[StepView], first: usize) {
     let changes = Changes::new(goals, steps.iter());
     let width = (first + steps.len()).saturating_sub(1).to_string().len();
     for (number, step) in (first..).zip(steps) {

@@ -50,30 +50,11 @@ pub fn answer(answer: &Answer) -> String {
     out
 }
 
-fn task_size(statistics: &Statistics) -> String {
+pub fn task_size(statistics: &Statistics) -> String {
     let parts = [
         (statistics.fluents, "fluent"),
         (statistics.actions, "action"),
         (statistics.effects, "effect"),
     ];
     parts.map(|(number, noun)| count(number, noun)).join(", ")
-}
-
-pub fn duration(seconds: f64) -> String {
-    if seconds < 1.0 { format!("{:.1} ms", seconds * 1000.0) } else { format!("{seconds:.2} s") }
-}
-
-pub fn statistics(statistics: &Statistics) -> String {
-    let Statistics { expanded, generated, seconds, .. } = statistics;
-    let phases = [
-        ("parse", seconds.parse),
-        ("compile", seconds.compile),
-        ("search", seconds.search),
-        ("check", seconds.check),
-    ];
-    let phases = phases.map(|(phase, seconds)| format!("{phase} {}", duration(seconds))).join(", ");
-    format!(
-        "task: {}; search: {expanded} expanded, {generated} generated\ntime: {phases}\n",
-        task_size(statistics)
-    )
 }

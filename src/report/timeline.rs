@@ -2,22 +2,14 @@
 
 use serde::Serialize;
 
-use crate::pdkb::logic::{Formula, Literal, Mode, Rml};
-use crate::pdkb::progression::{Event, Explainer, History};
-use crate::pdkb::rules::Encoding;
-use crate::support::error::Result;
-
-/// A page with more rows than this cannot be read, and is slow to open.
-const MOST_ROWS: usize = 2000;
-
 #[derive(Serialize)]
 pub struct Timeline {
-    root: String,
-    agents: Vec<String>,
-    steps: Vec<String>,
-    rows: Vec<Row>,
+    pub root: String,
+    pub agents: Vec<String>,
+    pub steps: Vec<String>,
+    pub rows: Vec<Row>,
     /// Rows left out for want of room.
-    omitted: usize,
+    pub omitted: usize,
 }
 
 #[derive(Default, Serialize)]
@@ -44,125 +36,6 @@ pub struct Row {
 }
 
 impl Timeline {
-    pub fn of_rows(
-        agents: Vec<String>,
-        steps: Vec<String>,
-        rows: impl ExactSizeIterator<Item = Row>,
-    ) -> Self {
-        let omitted = rows.len().saturating_sub(MOST_ROWS);
-        Self {
-            root: "the planner".into(),
-            agents,
-            steps,
-            rows: rows.take(MOST_ROWS).collect(),
-            omitted,
-        }
-    }
-
-    /// Follows the goal, the beliefs that are listed at the start, and those in `changed`, from
-    /// the time `start` on.
-    pub fn new(
-        encoding: &mut Encoding,
-        history: &mut History,
-        goal: &Formula,
-        changed: &[Rml],
-        start: usize,
-    ) -> Result<Self> {
-        let mut goals = rustc_hash::FxHashMap::<Rml, Vec<_>>::default();
-        for (position, conjunct) in goal.conjuncts().iter().enumerate() {
-            conjunct
-                .literals()
-                .iter()
-                .for_each(|it| goals.entry(it.rml).or_default().push((position + 1, it.held)));
-        }
-        let grounding = &encoding.grounding;
-        let mut listed: Vec<_> = grounding
-            .start
-            .listed()
-            .filter(|it| !it.0.is_known())
-            .map(|(rml, span)| (span, rml))
-            .collect();
-        listed.sort_unstable();
-        let mut seen = rustc_hash::FxHashSet::default();
-        let wanted = goal.literals().into_iter().map(|it| it.rml).chain(changed.iter().copied());
-        let wanted = wanted.chain(
-            listed.iter().map(|it| it.1).filter(|it| it.modes().all(|mode| mode == Mode::Believes)),
-        );
-        let mut rmls: Vec<_> = wanted.filter(|&rml| seen.insert(rml)).collect();
-        let omitted = rmls.len().saturating_sub(MOST_ROWS);
-        rmls.truncate(MOST_ROWS);
-        let mut cells = rmls.iter().map(|rml| rml.cell()).collect();
-        grounding.sort_cells(&mut cells);
-        let ranks: rustc_hash::FxHashMap<_, _> = cells.into_iter().zip(0..).collect();
-        rmls.sort_by_key(|&rml| (ranks[&rml.cell()], std::cmp::Reverse(rml)));
-        let step = |event: &Event| {
-            event.action.map(|it| grounding.show_step(grounding.step(it))).unwrap_or_default()
-        };
-        let (root, steps) =
-            (grounding.root_name().into(), history.events()[start..].iter().map(step).collect());
-        let agents = grounding.model.vocabulary.agent_names().map(String::from).collect();
-        let rows = rmls.into_iter().map(|rml| {
-            Row::new(encoding, history, goal, rml, goals.remove(&rml).unwrap_or_default(), start)
-        });
-        Ok(Self { root, agents, steps, rows: rows.collect::<Result<_>>()?, omitted })
-    }
-}
-
-impl Row {
-    fn new(
-        encoding: &mut Encoding,
-        history: &mut History,
-        goal: &Formula,
-        rml: Rml,
-        goals: Vec<(usize, bool)>,
-        start: usize,
-    ) -> Result<Self> {
-        let (mut values, mut why, mut before) = (String::new(), Vec::new(), None);
-        for time in start..=history.now() {
-            let held = history.holds_at(encoding, Literal::held(rml), time)?;
-            values.push(match held {
-                false => '.',
-                true if !rml.is_known()
-                    && history.holds_at(encoding, Literal::held(rml.negated()), time)? =>
-                {
-                    'x'
-                }
-                true if history.is_mistaken(encoding, rml, time)? => 'f',
-                true => 'h',
-            });
-            if before.replace(held) != Some(held) {
-                why.push((time - start, Explainer { encoding, history }.rml(rml, time)?));
-            }
-        }
-        let mut met = true;
-        for &(number, _) in &goals {
-            met &= history.satisfies(encoding, &goal.conjuncts()[number - 1])?;
-        }
-        let grounding = &encoding.grounding;
-        let outer = grounding.cells.unwrap(rml);
-        let agents =
-            grounding.modalities(rml).map(|(_, name)| name).chain(grounding.knower_name(rml));
-        let mut names = agents.map(String::from);
-        let inner_words = |inner: Rml| match inner.depth() {
-            0 => format!(
-                "{}{}",
-                if inner.is_positive() { "" } else { "not " },
-                grounding.atom_words(inner.cell())
-            ),
-            _ => grounding.say(inner),
-        };
-        Ok(Self {
-            belief: grounding.show(rml),
-            words: grounding.say(rml),
-            agent: names.next(),
-            about: names.next(),
-            known: rml.is_known(),
-            possibility: rml.outer_mode() == Some(Mode::Possible),
-            inner: outer.map(|(.., inner)| [grounding.show(inner), inner_words(inner)]),
-            goals,
-            met,
-            values,
-            why,
-        })
-    }
+    /// A page with more rows than this cannot be read, and is slow to open.
+    pub const MOST_ROWS: usize = 2000;
 }

@@ -1,113 +1,86 @@
-//! Checks a plan or a policy.
+//! Checks a plan or a policy, from the present state.
 
-use super::{Session, Show};
-use crate::pdkb::ground::ActionId;
-use crate::pdkb::logic::Formula;
-use crate::pdkb::model::{Step, WrittenPlan};
-use crate::pdkb::progression::{Run, check_policy};
+use super::language::{Formula, Language, Run, Step};
+use super::request::{Request, Show};
 use crate::report::{Answer, Failure, PolicyView, Status, policy_file};
-use crate::support::error::{Error, Result, count};
-use crate::support::options::Detail;
+use crate::support::error::{Result, count};
 use crate::syntax::{Source, SourceMap};
 use crate::task::policy::{Breach, Controller, PolicyKind};
 
 /// What is to be checked.
 pub enum Claim {
     /// The problem's own `:plan`.
+    #[cfg(feature = "cli")]
     Own,
     Plan(Source),
     Policy(Source),
 }
 
-impl Session {
-    /// `kind` overrides what a policy claims to be. For a plan, it matters only if it is weak.
-    pub fn validate(
-        &mut self,
-        claim: Claim,
-        kind: Option<PolicyKind>,
-        show: Show,
-    ) -> Result<Answer> {
-        let text = match &claim {
-            Claim::Own => SourceMap::default(),
+impl dyn Language + '_ {
+    /// `request.policy` overrides what a policy claims to be. For a plan, it matters only if weak.
+    pub fn validate(&mut self, claim: &Claim, goal: &Formula, request: &Request) -> Result<Answer> {
+        self.accept(request)?;
+        let text = match claim {
+            #[cfg(feature = "cli")]
+            Claim::Own => None,
+            Claim::Policy(_) if !self.record().policies => return Err(self.refusal("a policy")),
             Claim::Plan(source) | Claim::Policy(source) => {
-                SourceMap::load(std::slice::from_ref(source), self.grounding().budget.host)?
+                Some(SourceMap::load(std::slice::from_ref(source), self.budget().host)?)
             }
         };
-        let model = std::sync::Arc::clone(&self.grounding().model);
-        let judge = |session: &mut Self, show| {
-            let goal = session.grounding().goal.clone();
-            session.tentatively(|this| match claim {
-                Claim::Own => this.validate_plan(&goal, model.plan.clone()?, kind, show),
-                Claim::Plan(_) => this.validate_plan(&goal, model.read_plan(&text)?, kind, show),
-                Claim::Policy(_) => this.validate_policy(&goal, &text, kind, show),
-            })
+        let judge = |this: &mut dyn Language, goal: &Formula, show| match (claim, &text) {
+            (Claim::Policy(_), Some(text)) => {
+                this.validate_policy(goal, text, request.policy, show)
+            }
+            _ => this.validate_plan(goal, text.as_ref(), request.policy, show),
         };
-        let mut answer = Answer { problem: Some(model.name.clone()), ..judge(self, show)? };
-        if answer.status == Status::Invalid && show.second_opinion {
-            answer.notes.extend(self.semantics_note(|other| judge(other, Show::NOTHING)));
+        let mut answer = judge(self, goal, request.show)?;
+        if answer.status == Status::Invalid && request.show.second_opinion {
+            answer.notes.extend(self.second_opinion(&mut |other| {
+                other.read_formula(None).and_then(|goal| judge(other, &goal, Show::default()))
+            }));
         }
-        Ok(answer)
+        Ok(self.signed(answer))
     }
 
-    /// Validates from the present state, for the problem's goal or another, with all that a page shows.
-    pub fn trace(&mut self, claim: Claim, goal: Option<&str>) -> Result<Answer> {
-        let (goal, warnings) = (self.goal_or(goal)?, self.warnings.len());
-        let own = std::mem::replace(&mut self.encoding.grounding.goal, goal);
-        let answer = self.validate(
-            claim,
-            None,
-            Show { detail: Detail::Goal, timeline: true, ..Show::NOTHING },
-        );
-        self.encoding.grounding.goal = own;
-        self.warnings.truncate(warnings);
-        answer
+    pub(super) fn traced(&mut self, goal: &Formula, run: &Run, show: Show) -> Result<Answer> {
+        let mut answer = Answer::default();
+        self.simulate(goal, run, show, &mut answer).map(|()| answer)
     }
 
     fn validate_plan(
         &mut self,
         goal: &Formula,
-        (steps, warnings): WrittenPlan,
+        text: Option<&SourceMap>,
         kind: Option<PolicyKind>,
         show: Show,
     ) -> Result<Answer> {
-        self.warnings.extend(warnings);
-        let actions: Vec<_> =
-            steps.iter().map(|step| self.encoding.grounding.action(step)).collect::<Result<_>>()?;
-        let outcomes = |&action: &ActionId| self.grounding().outcomes(action).len();
-        let branches = actions.iter().any(|action| outcomes(action) > 1);
-        let line = Controller::line(actions.iter().map(|action| (*action, outcomes(action), None)));
-        let mut run: Run = actions.iter().map(|&action| (action, 0)).collect();
-        let mut answer = Answer {
-            plan: Some(steps.iter().map(|it| self.grounding().show_step(it)).collect()),
-            ..Answer::default()
+        let (steps, warnings) = self.read_plan(text)?;
+        self.record_mut().warnings.extend(warnings);
+        let plan = Some(steps.iter().map(|it| it.name.clone()).collect());
+        let (branches, kind) =
+            (steps.iter().any(|it| it.outcomes > 1), kind.unwrap_or(PolicyKind::Strong));
+        let run = if branches {
+            let line = Controller::line(steps.iter().map(|it| (it.clone(), it.outcomes, None)));
+            self.check_policy(goal, &line, kind)?.0
+        } else {
+            steps.into_iter().map(|it| (it, 0)).collect()
         };
-        let kind = kind.unwrap_or(PolicyKind::Strong);
-        if branches {
-            match check_policy(&mut self.encoding, &mut self.history, goal, &line, kind)? {
-                // The steps after the breach change nothing: the simulation stops there.
-                Err((breaking, _)) => run[..breaking.len()].copy_from_slice(&breaking),
-                Ok(winning) => run = winning,
-            }
-        }
-        answer.failure = self.simulate(goal, &run, show, &mut answer)?;
+        let answer = Answer { plan, ..self.traced(goal, &run, show)? };
         let length = answer.plan_size();
-        (answer.status, answer.message) = match (&answer.failure, branches) {
-            (Some(failure), false) => {
-                (Status::Invalid, format!("The plan is invalid: {}", describe(failure)))
+        let message = self.verdict(&answer).unwrap_or_else(|| match (&answer.failure, branches) {
+            (Some(failure), false) => format!("The plan is invalid: {}", describe(failure)),
+            (Some(failure), true) => {
+                format!("The plan is invalid: on this run, {}", describe(failure))
             }
-            (Some(failure), true) => (
-                Status::Invalid,
-                format!("The plan is invalid: on this run, {}", describe(failure)),
-            ),
-            (None, false) => (Status::Valid, format!("The plan is valid: {length}.")),
+            (None, false) => format!("The plan is valid: {length}."),
             (None, true) if kind == PolicyKind::Weak => {
-                (Status::Valid, format!("The plan is valid for these outcomes: {length}."))
+                format!("The plan is valid for these outcomes: {length}.")
             }
-            (None, true) => {
-                (Status::Valid, format!("The plan is valid whatever the outcomes: {length}."))
-            }
-        };
-        Ok(answer)
+            (None, true) => format!("The plan is valid whatever the outcomes: {length}."),
+        });
+        let status = if answer.failure.is_some() { Status::Invalid } else { Status::Valid };
+        Ok(Answer { status, message, ..answer })
     }
 
     fn validate_policy(
@@ -120,12 +93,10 @@ impl Session {
         let (named, claimed) = policy_file::read(source)?;
         let kind = kind.or(claimed).unwrap_or(PolicyKind::StrongCyclic);
         let policy = named.try_map(|text| {
-            let step =
-                self.read_step(text).map_err(|error| policy_file::relocate(source, text, error))?;
-            self.encoding.grounding.action(&step)
+            self.read_step(text).map_err(|error| policy_file::relocate(source, text, error))
         })?;
         for (number, (node, named)) in policy.nodes.iter().zip(named.nodes.iter()).enumerate() {
-            let outcomes = node.action.map_or(0, |action| self.grounding().outcomes(action).len());
+            let outcomes = node.action.as_ref().map_or(0, |it| it.outcomes);
             if outcomes != node.next.len() {
                 let (name, has) =
                     (named.action.as_deref().unwrap_or("the goal"), count(outcomes, "outcome"));
@@ -142,47 +113,27 @@ impl Session {
     pub(super) fn judge_policy(
         &mut self,
         goal: &Formula,
-        policy: &Controller<ActionId>,
+        policy: &Controller<Step>,
         kind: PolicyKind,
         show: Show,
     ) -> Result<Answer> {
         let size = count(policy.actions().count(), "action");
         let mut answer =
             Answer::new(Status::Valid, format!("The policy is valid: {kind}, with {size}."));
-        let grounding = self.grounding();
-        answer.policy =
-            Some(PolicyView::new(kind, policy.map(|&it| grounding.show_step(grounding.step(it)))));
-        match check_policy(&mut self.encoding, &mut self.history, goal, policy, kind)? {
-            Ok(run) => {
-                answer.policy_trace =
-                    self.tentatively(|this| this.policy_trace(goal, policy, show.detail))?;
-                answer.goals = self.goal_texts(goal);
-                if show.timeline || show.states || show.causal_links {
-                    self.simulate(goal, &run, show, &mut answer)?;
-                }
-            }
-            Err((mut run, breach)) => {
-                if let Breach::Inapplicable(action) = breach {
-                    run.push((action, 0));
-                }
-                let failure = self.simulate(goal, &run, show, &mut answer)?.unwrap_or_default();
-                let reason = describe_breach(breach, &failure);
-                let shown = matches!(breach, Breach::Inapplicable(_) | Breach::GoalMissing);
-                answer.failure = Some(if shown { failure } else { Failure::default() });
-                (answer.status, answer.message) =
-                    (Status::Invalid, format!("The policy is not {kind}: on this run, {reason}"));
-            }
+        answer.policy = Some(PolicyView::new(kind, policy.map(|it| it.name.clone())));
+        let (run, breach) = self.check_policy(goal, policy, kind)?;
+        if breach.is_some() || show.timeline || show.states || show.causal_links {
+            self.simulate(goal, &run, show, &mut answer)?;
         }
-        Ok(answer)
-    }
-
-    /// Reads one step, with or without its brackets.
-    pub fn read_step(&self, text: &str) -> Result<Step> {
-        let (steps, _) = self.grounding().model.read_plan(&SourceMap::of_text("<step>", text)?)?;
-        let [step] = <[Step; 1]>::try_from(steps).map_err(|_| {
-            Error::input("malformed", "expected one step, such as `(move a l1 l2)`")
-        })?;
-        Ok(step)
+        let Some(breach) = breach else {
+            let policy_trace = self.policy_trace(goal, policy, show.detail)?;
+            return Ok(Answer { policy_trace, goals: self.conjuncts(goal), ..answer });
+        };
+        let is_shown = matches!(breach, Breach::Inapplicable | Breach::GoalMissing);
+        let failure = answer.failure.take().filter(|_| is_shown).unwrap_or_default();
+        let message =
+            format!("The policy is not {kind}: on this run, {}", describe_breach(breach, &failure));
+        Ok(Answer { status: Status::Invalid, message, failure: Some(failure), ..answer })
     }
 }
 
@@ -195,9 +146,9 @@ pub(super) fn describe(failure: &Failure) -> String {
     }
 }
 
-pub(super) fn describe_breach(breach: Breach<ActionId>, failure: &Failure) -> String {
+fn describe_breach(breach: Breach, failure: &Failure) -> String {
     match breach {
-        Breach::Inapplicable(_) | Breach::GoalMissing => describe(failure),
+        Breach::Inapplicable | Breach::GoalMissing => describe(failure),
         Breach::Unhandled => "it has no node for the last outcome.".into(),
         Breach::Trapped => "it gets to a state from which it never reaches the goal.".into(),
         Breach::Loop(0) => "it comes back to where it started, and so may loop for ever.".into(),

@@ -42,6 +42,7 @@ impl Error {
         matches!(self, Self::TimeLimit | Self::MemoryLimit | Self::Interrupted | Self::Quota)
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn into_diagnostics(self) -> Vec<Diagnostic> {
         match self {
             Self::Input(all) => all,

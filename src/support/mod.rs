@@ -12,4 +12,6 @@ pub mod modality;
 pub mod options;
 pub mod sharded;
 pub mod system;
+#[macro_use]
+mod text;
 pub mod tuning;

@@ -14,6 +14,7 @@ mod source_map;
 mod span;
 mod tree;
 
+#[cfg(feature = "cli")]
 pub use decode::read_text;
 pub use diagnostic::{Diagnostics, RawDiagnostic, nearest};
 pub use include::Source;

@@ -40,8 +40,9 @@ impl fmt::Display for PolicyKind {
 
 /// What is wrong at the end of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Breach<A> {
-    Inapplicable(A),
+pub enum Breach {
+    /// The last step cannot be taken.
+    Inapplicable,
     GoalMissing,
     /// The policy has no node for the last outcome.
     Unhandled,

@@ -8,9 +8,12 @@ pub mod random;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::pdkb::logic::Semantics;
-use crate::session::{Overrides, Session};
+use crate::report::Answer;
+use crate::session::pdkb::Pdkbddl;
+use crate::session::{Attempt, Claim, Formula, Language, Overrides, Request, Show};
 use crate::support::budget::Budget;
-use crate::syntax::Source;
+use crate::support::error::Result;
+use crate::syntax::{Source, SourceMap};
 
 /// The same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -22,9 +25,30 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("MEP_TEST_SCALE").ok().and_then(|it| it.parse().ok()).unwrap_or(1)
 }
 
-pub fn load(text: &str, rpmep: bool) -> Session {
+pub fn load(text: &str, rpmep: bool) -> Pdkbddl {
     let semantics = if rpmep { Semantics::Rpmep } else { Semantics::Standard };
     let overrides = Overrides { semantics, ..Overrides::default() };
-    let session = Session::load(&[Source::text("test", text)], &overrides, Budget::unlimited());
+    let session =
+        Pdkbddl::read(SourceMap::of_text("test", text).unwrap(), &overrides, Budget::unlimited());
     session.unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// The jobs, for the tests that also look inside the session.
+impl Pdkbddl {
+    pub fn jobs(&mut self) -> &mut dyn Language {
+        self
+    }
+
+    pub fn attempt(&mut self, step: &str, outcome: Option<usize>) -> Result<Attempt> {
+        self.jobs().read_step(step).and_then(|it| self.jobs().attempt(&it, outcome))
+    }
+
+    pub fn query(&mut self, text: &str) -> Result<Formula> {
+        self.jobs().goal_or(Some(text))
+    }
+
+    pub fn validate(&mut self, plan: &str, show: Show) -> Result<Answer> {
+        let (claim, goal) = (Claim::Plan(Source::text("plan", plan)), self.jobs().goal_or(None)?);
+        self.jobs().validate(&claim, &goal, &Request { show, ..Request::default() })
+    }
 }

@@ -223,7 +223,7 @@ impl Case {
         Self { problem, effects, text }
     }
 
-    pub fn load(&self) -> crate::session::Session {
+    pub fn load(&self) -> crate::session::pdkb::Pdkbddl {
         super::load(&self.text, self.problem.rpmep)
     }
 

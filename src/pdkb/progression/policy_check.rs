@@ -16,7 +16,7 @@ use crate::pdkb::logic::{CellId, CellSet, Formula, Literal, Rml};
 use crate::pdkb::rules::{Effect, Effects, Encoding};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, id};
-use crate::task::policy::{self, Controller, NodeId, PolicyKind};
+use crate::task::policy::{Breach, Controller, NodeId, PolicyKind};
 
 id!(SituationId);
 id!(
@@ -26,8 +26,6 @@ id!(
 
 /// Actions, each with the position of the outcome that it had.
 pub type Run = Vec<(ActionId, usize)>;
-
-type Breach = policy::Breach<ActionId>;
 
 /// The cells whose values differ from those at the start, in order.
 type Values = Vec<(Slot, CellSet)>;
@@ -58,12 +56,14 @@ pub fn check_policy(
     goal: &Formula,
     policy: &Controller<ActionId>,
     kind: PolicyKind,
-) -> Result<Result<Run, (Run, Breach)>> {
+) -> Result<(Run, Option<Breach>)> {
     let graph =
         Graph { situations: Checker::new(encoding, history, goal, policy)?.explore()?, policy };
     let winning =
         || graph.situations.ids().find(|&id| graph.is_goal(id)).map(|id| graph.run_to(id));
-    Ok(graph.breach(kind).map_or_else(|| Ok(winning().unwrap_or_default()), Err))
+    Ok(graph
+        .breach(kind)
+        .map_or_else(|| (winning().unwrap_or_default(), None), |it| (it.0, Some(it.1))))
 }
 
 impl<'a> Checker<'a> {
@@ -216,7 +216,7 @@ impl<'a> Checker<'a> {
                 situations[id].breach = Some(
                     self.policy.nodes[node]
                         .action
-                        .map_or(Breach::GoalMissing, Breach::Inapplicable),
+                        .map_or(Breach::GoalMissing, |_| Breach::Inapplicable),
                 );
                 continue;
             }
@@ -296,7 +296,8 @@ impl Graph<'_> {
             return None;
         }
         if let Some((id, breach)) = all.entries().find_map(|(id, it)| Some((id, it.breach?))) {
-            return Some((self.run_to(id), breach));
+            let last = self.action(id).map(|action| (action, 0));
+            return Some((self.run_to(id).into_iter().chain(last).collect(), breach));
         }
         if let Some((id, position)) =
             all.entries().find_map(|(id, it)| Some((id, it.next.iter().position(Option::is_none)?)))

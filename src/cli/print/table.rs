@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::Status;
+use crate::report::Status;
 use crate::support::decimal::Decimal;
 
 #[derive(Serialize)]
@@ -25,7 +25,7 @@ pub struct Row {
 pub struct Comparison {
     pub status: Status,
     pub results: Vec<Row>,
-    pub diagnostics: Vec<super::diagnostic::DiagnosticView>,
+    pub diagnostics: Vec<crate::report::diagnostic::DiagnosticView>,
 }
 
 const HEADER: [&str; 9] = [

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Session;
+use super::Pdkbddl;
 use crate::pdkb::ground::Tuples;
 use crate::pdkb::logic::{Formula, Literal};
 use crate::pdkb::model::{SchemaId, Step};
@@ -12,7 +12,7 @@ use crate::support::tuning::INSTANCES_TRIED;
 /// An instance, with the conjuncts of its precondition that do not hold now.
 pub type Shortfall = (Step, Vec<Formula>);
 
-impl Session {
+impl Pdkbddl {
     /// Among the instances that would `give` a literal, or among all. `from` is where to start.
     pub(super) fn nearest_instance(
         &mut self,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Session, lint};
+use super::{Pdkbddl, lint};
 use crate::pdkb::compile::{Prospect, survey};
 use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::Formula;
@@ -12,9 +12,8 @@ use crate::support::error::{Result, count};
 use crate::support::id::IdVec;
 use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 
-impl Session {
-    /// Adds what it finds to the warnings.
-    pub fn check(&mut self) -> Result<Answer> {
+impl Pdkbddl {
+    pub(super) fn survey(&mut self) -> Result<Answer> {
         let (model, goal) = (Arc::clone(&self.grounding().model), self.grounding().goal.clone());
         let mut diagnostics = Diagnostics::default();
         lint::unestablished_negations(self.grounding(), &mut diagnostics);
@@ -61,7 +60,7 @@ impl Session {
             }));
         }
 
-        self.warnings.extend(diagnostics.located(&model.sources));
+        self.record.warnings.extend(diagnostics.located(&model.sources));
         let vocabulary = &model.vocabulary;
         let size = Size {
             agents: vocabulary.agents.len(),
@@ -72,16 +71,8 @@ impl Session {
             ground_actions: prospects.len(),
             depth: self.grounding().depth,
         };
-        let answer = Answer::new(
-            Status::Valid,
-            format!("No errors, {}.", count(self.warnings.len(), "warning")),
-        );
-        Ok(Answer {
-            problem: Some(model.name.clone()),
-            size: Some(size),
-            statistics: Some(self.statistics),
-            ..answer
-        })
+        let message = format!("No errors, {}.", count(self.record.warnings.len(), "warning"));
+        Ok(Answer { size: Some(size), ..Answer::new(Status::Valid, message) })
     }
 }
 

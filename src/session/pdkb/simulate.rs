@@ -1,24 +1,25 @@
 //! Takes the steps of a run or a policy by direct progression, and describes them.
 
-use super::{Session, Show};
+use super::Pdkbddl;
 use crate::pdkb::compile::Compiled;
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::{Formula, Rml};
-use crate::pdkb::progression::{Explainer, Run, Tracer, causal_links};
-use crate::report::Timeline;
-use crate::report::{Answer, Failure, StepView, Unmet};
+use crate::pdkb::progression::{Explainer, Run, Tracer, causal_links, check_policy};
+use crate::report::{Answer, Failure, StepView, Timeline, Unmet};
 use crate::search::Plan;
+use crate::session::language::{self, Found, Job, OnGain, Planning, Step, Stepping};
+use crate::session::{Request, Show};
 use crate::support::decimal::Decimal;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
 use crate::support::options::Detail;
 use crate::task::Cost;
-use crate::task::policy::{Controller, NodeId};
+use crate::task::policy::{Breach, Controller, NodeId, PolicyKind};
 
 /// How many unmet conditions are explained.
 const EXPLAINED: usize = 20;
 
-impl Session {
+impl Pdkbddl {
     pub(super) fn run_of(&mut self, compiled: &Compiled, plan: &Plan) -> Result<Run> {
         let grounding = &mut self.encoding.grounding;
         plan.iter()
@@ -27,7 +28,7 @@ impl Session {
     }
 
     /// The unmet conjuncts of a formula, with the reasons.
-    pub(super) fn unmet(&mut self, formula: &Formula) -> Result<Vec<Unmet>> {
+    pub(super) fn unmet(&mut self, formula: &Formula) -> Result<Option<Failure>> {
         let (now, mut all) = (self.history.now(), Vec::new());
         for conjunct in self.history.unmet(&mut self.encoding, formula)? {
             let mut explainer =
@@ -36,49 +37,28 @@ impl Session {
                 if all.len() < EXPLAINED { explainer.formula(&conjunct, now)? } else { Vec::new() };
             all.push(Unmet { condition: self.grounding().show_formula(&conjunct), why });
         }
-        Ok(all)
+        Ok(Failure::of(all))
     }
 
-    /// Why an action cannot be taken now, if it cannot.
-    pub(super) fn inapplicability(&mut self, action: ActionId) -> Result<Option<Failure>> {
-        let step = self.grounding().step(action).clone();
-        let precondition = self.encoding.grounding.precondition(&step)?;
-        let unmet = self.unmet(&precondition)?;
-        let (number, action) = (self.history.now() + 1, || self.grounding().show_step(&step));
-        Ok((!unmet.is_empty()).then(|| Failure {
-            step: Some(number),
-            action: Some(action()),
-            unmet,
-        }))
+    pub(super) fn steps_of(&mut self, run: Run) -> Result<language::Run> {
+        run.into_iter().map(|(action, branch)| Ok((self.step(action)?, branch))).collect()
     }
 
-    pub(super) fn take(&mut self, (action, branch): (ActionId, usize)) {
-        self.history.push(
-            &self.encoding,
-            Some(action),
-            self.encoding.grounding.outcomes(action)[branch],
-        );
-    }
-
-    pub(super) fn cost_of(&mut self, action: ActionId) -> Result<Decimal> {
+    fn cost_of(&mut self, step: &Step) -> Result<Decimal> {
         let grounding = &mut self.encoding.grounding;
-        grounding.cost(&grounding.step(action).clone()).map(|units| grounding.decimal(units))
+        grounding
+            .cost(&grounding.step(*step.action.get()).clone())
+            .map(|units| grounding.decimal(units))
     }
 
-    pub(super) fn goal_texts(&self, goal: &Formula) -> Vec<String> {
-        goal.conjuncts().iter().map(|it| self.grounding().show_formula(it)).collect()
-    }
-
-    /// Takes a run as far as it is applicable, and describes it in `answer`. Gives what stopped
-    /// it, or else what the goal still lacks.
-    pub(super) fn simulate(
+    pub(super) fn follow(
         &mut self,
         goal: &Formula,
-        run: &Run,
+        run: &language::Run,
         show: Show,
         answer: &mut Answer,
-    ) -> Result<Option<Failure>> {
-        let actions: Vec<_> = run.iter().map(|it| it.0).collect();
+    ) -> Result<()> {
+        let actions: Vec<ActionId> = run.iter().map(|it| *it.0.action.get()).collect();
         let detail =
             if show.timeline && show.detail == Detail::None { Detail::Goal } else { show.detail };
         let mut tracer = Tracer::new(&mut self.encoding, goal, &actions, detail)?;
@@ -87,14 +67,15 @@ impl Session {
         answer.trace.clear();
         answer.has_costs = self.grounding().model.has_costs();
         let mut total: Cost = 0;
-        for &step in run {
+        for (&(ref step, branch), action) in run.iter().zip(actions) {
             self.grounding().budget.check()?;
-            failure = self.inapplicability(step.0)?;
-            if let Some(failure) = &mut failure {
-                failure.step = Some(answer.trace.len() + 1);
+            failure = self
+                .unmet(step.precondition.0.get())?
+                .map(|it| it.at(answer.trace.len(), &step.name));
+            if failure.is_some() {
                 break;
             }
-            self.take(step);
+            self.take(step, branch)?;
             let mut trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
             let telling =
                 trace.changes.iter().filter(|it| it.gained || !it.rml.is_lack_of_belief());
@@ -107,16 +88,16 @@ impl Session {
             if show.detail == Detail::None {
                 (trace.changes, trace.goals) = (Vec::new(), Vec::new());
             }
-            let cost = self.cost_of(step.0)?;
+            let cost = self.cost_of(step)?;
             total = total.saturating_add(cost.units);
-            let view = StepView::new(self.grounding(), goal, step, &trace);
+            let view = StepView::new(self.grounding(), goal, (action, branch), &trace);
             answer.trace.push(StepView { cost: answer.has_costs.then_some(cost), ..view });
         }
         if failure.is_none() {
-            let unmet = self.unmet(goal)?;
-            failure = (!unmet.is_empty()).then(|| Failure { unmet, ..Failure::default() });
+            failure = self.unmet(goal)?;
         }
-        answer.goals = self.goal_texts(goal);
+        answer.goals =
+            goal.conjuncts().iter().map(|it| self.grounding().show_formula(it)).collect();
         let is_plan = failure.is_none() && answer.policy.is_none();
         answer.cost = is_plan.then(|| self.grounding().decimal(total));
         let Self { encoding, history, .. } = self;
@@ -136,36 +117,94 @@ impl Session {
         if show.timeline {
             answer.timeline = Some(Timeline::new(encoding, history, goal, &changed, start)?);
         }
-        Ok(failure)
+        answer.failure = failure;
+        Ok(())
     }
 
-    /// Each outcome of each node, on the first run that gets there, depth first.
-    pub(super) fn policy_trace(
+    /// Depth first.
+    fn follow_policy(
         &mut self,
         goal: &Formula,
-        policy: &Controller<ActionId>,
+        policy: &Controller<Step>,
         detail: Detail,
     ) -> Result<Vec<Vec<StepView>>> {
-        let actions: Vec<_> = policy.actions().copied().collect();
+        let actions: Vec<ActionId> = policy.actions().map(|it| *it.action.get()).collect();
         let mut tracer = Tracer::new(&mut self.encoding, goal, &actions, detail)?;
         let mut views = IdVec::<NodeId, Vec<StepView>>::filled(Vec::new(), policy.nodes.len());
         let mut path = vec![(NodeId::START, self.history.now())];
         while let Some(&(node, time)) = path.last() {
             self.grounding().budget.check()?;
             let branch = views[node].len();
-            let (Some(action), Some(&next)) =
-                (policy.nodes[node].action, policy.nodes[node].next.get(branch))
+            let (Some(step), Some(&next)) =
+                (&policy.nodes[node].action, policy.nodes[node].next.get(branch))
             else {
                 path.pop();
                 continue;
             };
             self.history.rewind(time);
-            self.take((action, branch));
+            self.take(step, branch)?;
             let mut trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
             trace.goals.retain(|_| detail != Detail::None);
-            views[node].push(StepView::new(self.grounding(), goal, (action, branch), &trace));
+            views[node].push(StepView::new(
+                self.grounding(),
+                goal,
+                (*step.action.get(), branch),
+                &trace,
+            ));
             path.extend(next.filter(|&it| views[it].is_empty()).map(|it| (it, time + 1)));
         }
         Ok(views.into_iter().collect())
+    }
+}
+
+impl Planning for Pdkbddl {
+    fn search(
+        &mut self,
+        goal: &language::Formula,
+        request: &Request,
+        on_gain: OnGain<'_>,
+    ) -> Result<Found> {
+        self.find(goal.0.get(), request, on_gain)
+    }
+
+    fn simulate(
+        &mut self,
+        goal: &language::Formula,
+        run: &language::Run,
+        show: Show,
+        answer: &mut Answer,
+    ) -> Result<()> {
+        self.tentatively(|this| this.follow(goal.0.get(), run, show, answer))
+    }
+
+    fn cost(&mut self, steps: &[&Step]) -> Result<Option<Decimal>> {
+        let units =
+            steps.iter().map(|it| self.cost_of(it).map(|it| it.units)).sum::<Result<_>>()?;
+        Ok(self.grounding().model.has_costs().then(|| self.grounding().decimal(units)))
+    }
+
+    fn check_policy(
+        &mut self,
+        goal: &language::Formula,
+        policy: &Controller<Step>,
+        kind: PolicyKind,
+    ) -> Result<(language::Run, Option<Breach>)> {
+        let policy = policy.map(|it| *it.action.get());
+        let (run, breach) =
+            check_policy(&mut self.encoding, &mut self.history, goal.0.get(), &policy, kind)?;
+        Ok((self.steps_of(run)?, breach))
+    }
+
+    fn policy_trace(
+        &mut self,
+        goal: &language::Formula,
+        policy: &Controller<Step>,
+        detail: Detail,
+    ) -> Result<Vec<Vec<StepView>>> {
+        self.tentatively(|this| this.follow_policy(goal.0.get(), policy, detail))
+    }
+
+    fn second_opinion(&self, job: Job<'_>) -> Option<String> {
+        self.semantics_note(job)
     }
 }

@@ -2,17 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
-use super::EpddlSession;
+use super::Epddl;
 use crate::del::action::{Action, ActionId};
 use crate::del::formula::{Depth, Formula, Kind, UNBOUNDED};
 use crate::del::state::State;
 use crate::report::{
-    Answer, ChangeView, Failure, KripkeView, Status, StepView, Timeline, TimelineRow, Unmet,
+    Answer, ChangeView, Failure, KripkeView, StepView, Timeline, TimelineRow, Unmet,
 };
 use crate::search::Effort;
 use crate::session::request::Show;
 use crate::support::decimal::Decimal;
-use crate::support::error::{Result, count};
+use crate::support::error::Result;
 use crate::support::options::Detail;
 
 /// The value of each watched formula at one time: `.` absent, `h` held, `f` held and false.
@@ -41,7 +41,7 @@ pub(super) fn values(
     Ok(held.into_iter().zip(refuted).map(mark).collect())
 }
 
-impl EpddlSession {
+impl Epddl {
     /// The goal's conjuncts come first. With the depth of the deepest.
     pub(super) fn watched(
         &self,
@@ -59,7 +59,12 @@ impl EpddlSession {
                 leaves.map(|it| if it.depth() == 0 { it.unsigned().0 } else { it }.clone()),
             );
         }
-        for atom in names.atoms.ids().filter(|_| show.detail == Detail::All).map(Formula::atom) {
+        for atom in names
+            .atoms
+            .ids()
+            .filter(|_| matches!(show.detail, Detail::Nearby | Detail::All))
+            .map(Formula::atom)
+        {
             more.push(atom.clone());
             more.extend(names.agents.ids().flat_map(|agent| {
                 [true, false].map(|it| Formula::believes(agent, atom.signed(it)))
@@ -76,7 +81,7 @@ impl EpddlSession {
         (all, depth)
     }
 
-    pub(super) fn run(
+    pub(super) fn trace(
         &self,
         start: &State,
         goal: &Formula,
@@ -84,7 +89,7 @@ impl EpddlSession {
         show: Show,
         effort: &mut Effort<'_>,
     ) -> Result<Answer> {
-        let steps = self.actions(plan);
+        let steps = Vec::from_iter(plan.iter().map(|&it| &self.task.actions[it]));
         let ((watched, depth), goals) = (self.watched(goal, &steps, show), goal.conjuncts().len());
         let mut all = vec![values(start, &watched, effort)?];
         let (end, taken) = self.task.progress(start, plan, depth, effort, |now, effort| {
@@ -94,32 +99,25 @@ impl EpddlSession {
         let (values, is_whole) = (all, taken == plan.len() && end.depth() == UNBOUNDED);
         let drawing = is_whole.then(|| KripkeView::new(&self.task.names, end.listed())).flatten();
         let needed = steps.get(taken).map_or_else(|| goal.clone(), |it| it.precondition());
-        let mut failure = self.failure(&end, &needed, effort)?;
-        let message = match (&mut failure, steps.get(taken)) {
-            (None, _) => format!("Valid: {}.", count(plan.len(), "step")),
-            (_, None) => "Invalid: the goal does not hold at the end.".into(),
-            (Some(failure), Some(action)) => {
-                (failure.step, failure.action) = (Some(taken + 1), Some(action.name.clone()));
-                format!("Invalid: step {}, {}, is not applicable.", taken + 1, action.name)
-            }
-        };
+        let failure = self.unmet(&end, &needed, effort)?;
+        let failure = failure
+            .map(|it| if taken < plan.len() { it.at(taken, &steps[taken].name) } else { it });
         let view = |(action, pair): (&&Action, &[Values])| {
-            self.step(action, &watched, goals, &pair[0], &pair[1], show)
+            self.step_view(action, &watched, goals, &pair[0], &pair[1], show)
         };
         Ok(Answer {
             drawing,
             goals: goal.conjuncts().iter().map(|it| self.task.names.show(it)).collect(),
             trace: steps.iter().zip(values.windows(2)).map(view).collect(),
             timeline: show.timeline.then(|| self.timeline(&steps, &watched, goals, &values)),
-            plan: Some(steps.iter().map(|it| it.name.clone()).collect()),
             cost: failure.is_none().then(|| Decimal::whole(steps.len())),
-            failure: failure.clone(),
-            ..Answer::new(if failure.is_some() { Status::Invalid } else { Status::Valid }, message)
+            failure,
+            ..Answer::default()
         })
     }
 
     /// The conjuncts of a formula that do not hold, if there are any.
-    pub(super) fn failure(
+    pub(super) fn unmet(
         &self,
         state: &State,
         formula: &Formula,
@@ -130,11 +128,10 @@ impl EpddlSession {
             condition: names.show(it),
             why: vec![format!("in an actual world, {}", names.say(&it.negated()))],
         });
-        Ok(Some(Failure { unmet: unmet.collect(), ..Failure::default() })
-            .filter(|it| !it.unmet.is_empty()))
+        Ok(Failure::of(unmet.collect()))
     }
 
-    pub(super) fn step(
+    pub(super) fn step_view(
         &self,
         action: &Action,
         watched: &[Formula],
@@ -207,7 +204,12 @@ impl EpddlSession {
                 ..TimelineRow::default()
             }
         };
-        let taken = steps[..values.len() - 1].iter().map(|it| it.name.clone()).collect();
-        Timeline::of_rows(names.agents.to_vec(), taken, watched.iter().enumerate().map(row))
+        Timeline {
+            root: "the planner".into(),
+            agents: names.agents.to_vec(),
+            steps: steps[..values.len() - 1].iter().map(|it| it.name.clone()).collect(),
+            rows: watched.iter().enumerate().take(Timeline::MOST_ROWS).map(row).collect(),
+            omitted: watched.len().saturating_sub(Timeline::MOST_ROWS),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Answer, StepView, step_text, text};
+use crate::report::{Answer, BeliefView, StepView, step_text, text};
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -50,17 +50,6 @@ pub enum Reply {
         #[serde(flatten)]
         answer: Box<Answer>,
     },
-}
-
-#[derive(Serialize)]
-pub struct BeliefView {
-    pub belief: String,
-    pub words: String,
-    #[serde(rename = "false")]
-    pub mistaken: bool,
-    /// For EPDDL: its spelling in PDKBDDL, from which the library takes its parts.
-    #[serde(skip)]
-    pub modal_literal: Option<String>,
 }
 
 impl Reply {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Session;
+use super::Pdkbddl;
 use crate::pdkb::compile::{Impossible, Link, Prospect};
 use crate::pdkb::ground::{ActionId, Tuples};
 use crate::pdkb::logic::{Formula, Literal};
@@ -11,7 +11,7 @@ use crate::report::{Answer, Failure, Unmet};
 use crate::support::error::Result;
 use crate::task::policy::PolicyKind;
 
-impl Session {
+impl Pdkbddl {
     pub(super) fn unreachable(
         &mut self,
         goals: &[Impossible],

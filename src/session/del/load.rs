@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{EpddlSession, Origin, refuse};
+use super::{Epddl, Origin, refuse};
+use crate::Semantics;
 use crate::del::ground::{ground, json};
 use crate::del::model::{ActionSchema, Model, Signature};
 use crate::del::progression::History;
-use crate::pdkb::logic::Semantics;
 use crate::report::Statistics;
 use crate::session::Overrides;
+use crate::session::language::Record;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::host::Host;
@@ -35,7 +36,7 @@ fn files_of_spec(text: &SourceMap, host: &dyn Host) -> Result<Vec<Source>> {
         .collect())
 }
 
-impl EpddlSession {
+impl Epddl {
     pub fn read(mut text: SourceMap, overrides: &Overrides, budget: Budget) -> Result<Self> {
         let Overrides { semantics, depth, projection } = overrides;
         refuse(&[
@@ -43,7 +44,7 @@ impl EpddlSession {
             (depth.is_some(), "`--depth`"),
             (projection.is_some(), "`--as`"),
         ])?;
-        let (started, mut diagnostics) = (budget.stopwatch(), Diagnostics::default());
+        let mut diagnostics = Diagnostics::default();
         let mut files: Vec<_> = text.paths().map(PathBuf::from).collect();
         let is_json = Notation::of(text.text()) == Notation::Json;
         let (task, origin) = if is_json && json::is_export(text.text()) {
@@ -51,7 +52,7 @@ impl EpddlSession {
             let schemas =
                 task.actions.iter().map(|it| (ground_name(&it.name), Vec::new())).collect();
             let signature = Signature::of_ground(&task.names);
-            (task, Origin { signature, schemas, around_init: None, files })
+            (task, Origin { signature, schemas, around_init: None })
         } else {
             if is_json {
                 text = SourceMap::load(&files_of_spec(&text, budget.host)?, budget.host)?;
@@ -68,26 +69,22 @@ impl EpddlSession {
             ));
             (
                 ground(&model, &text, &budget)?,
-                Origin { signature: model.signature, schemas, around_init, files },
+                Origin { signature: model.signature, schemas, around_init },
             )
         };
         let effects =
             task.actions.iter().flat_map(|it| it.events.iter()).map(|it| it.effects.len()).sum();
-        let mut statistics = Statistics {
-            fluents: task.names.atoms.len(),
-            actions: task.actions.len(),
-            effects,
-            ..Statistics::default()
-        };
-        statistics.seconds.parse = started.seconds();
-        let task = Arc::new(task);
+        let (fluents, actions) = (task.names.atoms.len(), task.actions.len());
+        let statistics = Statistics { fluents, actions, effects, ..Statistics::default() };
+        let (name, warnings, task) =
+            (task.name.clone(), diagnostics.located(&text), Arc::new(task));
+        let record = Record { name, files, warnings, statistics, ..Record::default() };
         Ok(Self {
             history: History::new(Arc::clone(&task)),
             task,
             origin: origin.into(),
             budget,
-            warnings: diagnostics.located(&text),
-            statistics,
+            record,
         })
     }
 }

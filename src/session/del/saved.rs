@@ -1,17 +1,17 @@
 //! The present state, as an EPDDL problem that starts in it.
 
-use super::EpddlSession;
+use super::Epddl;
 use crate::del::formula::UNBOUNDED;
 use crate::del::state::explicit::WorldId;
-use crate::report::saved;
+use crate::report::SAVED_MARK;
 use crate::search::Effort;
+use crate::session::step::check_saved;
 use crate::support::error::{Error, Result};
 use crate::support::id::Id;
-use crate::support::limits;
 
-impl EpddlSession {
+impl Epddl {
     /// All the files in one, with the present state in place of `:init`.
-    pub fn saved(&mut self) -> Result<String> {
+    pub(super) fn with_present_as_init(&mut self) -> Result<String> {
         let state = self.history.present(UNBOUNDED, &self.budget)?;
         let state = state.contracted(UNBOUNDED, &mut Effort::new(&self.budget))?;
         let state = state.listed();
@@ -21,7 +21,7 @@ impl EpddlSession {
         let name = |world: &WorldId| format!(" w{}", world.index());
         let mut out = format!(
             "{} 3.\n{before}(:init\n    :worlds ({} )\n    :relations (",
-            saved::MARK,
+            SAVED_MARK,
             state.worlds().map(|it| name(&it)).collect::<String>()
         );
         for (agent, own_name) in names.agents.entries() {
@@ -33,7 +33,7 @@ impl EpddlSession {
                         .iter()
                         .map(|to| format!(" (w{}{})", from.index(), name(to))),
                 );
-                check_length(&out)?;
+                check_saved(&out)?;
             }
             out.push(')');
         }
@@ -52,16 +52,6 @@ impl EpddlSession {
             ")\n    :designated ({} )){after}",
             state.designated().iter().map(name).collect::<String>()
         );
-        check_length(&out).map(|()| out)
+        check_saved(&out).map(|()| out)
     }
-}
-
-fn check_length(text: &str) -> Result<()> {
-    let message = || {
-        format!(
-            "this state would not load again: it needs more than the limit of {} MiB",
-            limits::FILE_SIZE >> 20
-        )
-    };
-    if text.len() > limits::FILE_SIZE { Err(Error::input("limit", message())) } else { Ok(()) }
 }

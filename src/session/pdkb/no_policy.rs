@@ -1,16 +1,17 @@
 //! Where there is no policy of a kind: which weaker kind exists, and the run that rules out more.
 
-use super::{Session, Show};
+use super::Pdkbddl;
 use crate::pdkb::compile::Compiled;
 use crate::pdkb::ground::ActionId;
 use crate::pdkb::logic::Formula;
 use crate::pdkb::progression::{Run, check_policy};
 use crate::report::Answer;
 use crate::search::{self, Config, Meter, Plan, PolicyResult};
+use crate::session::Show;
 use crate::support::error::{Error, Result};
 use crate::task::policy::{Breach, Controller, PolicyKind};
 
-impl Session {
+impl Pdkbddl {
     pub(super) fn no_policy(
         &mut self,
         goal: &Formula,
@@ -37,7 +38,9 @@ impl Session {
                 _ => self.looping_run(goal, &policy)?,
             };
             if let Some((run, how)) = shown {
-                self.simulate(goal, &run, Show { causal_links: false, ..show }, &mut answer)?;
+                let (run, show) = (self.steps_of(run)?, Show { causal_links: false, ..show });
+                self.tentatively(|this| this.follow(goal, &run, show, &mut answer))?;
+                answer.failure = None;
                 answer.message += &format!(" The run shown {how}.");
             }
             Ok(())
@@ -68,8 +71,8 @@ impl Session {
                 &self.grounding().budget,
                 &mut meter,
             );
-            self.statistics.expanded += meter.expanded;
-            self.statistics.generated += meter.generated;
+            self.record.statistics.expanded += meter.expanded;
+            self.record.statistics.generated += meter.generated;
             match result? {
                 PolicyResult::Found(policy) => {
                     let action = |&it: &_| compiled.action(it, &mut self.encoding.grounding);
@@ -89,7 +92,7 @@ impl Session {
     ) -> Result<Option<(Run, String)>> {
         let checked =
             check_policy(&mut self.encoding, &mut self.history, goal, policy, PolicyKind::Strong)?;
-        let Err((run, Breach::Loop(steps))) = checked else { return Ok(None) };
+        let (run, Some(Breach::Loop(steps))) = checked else { return Ok(None) };
         let place = if steps == 0 {
             "the start".into()
         } else {

@@ -1,21 +1,12 @@
 //! A small Kripke state, to be drawn.
 
-use serde::Serialize;
-
 use crate::del::names::Names;
 use crate::del::state::explicit::Model;
+use crate::report::KripkeView;
 use crate::support::id::Id;
 
 /// A drawing of more worlds than this cannot be read.
 const MOST_WORLDS: usize = 32;
-
-#[derive(Serialize)]
-pub struct KripkeView {
-    /// Each world's true atoms, and whether it is designated.
-    pub(super) worlds: Vec<(String, bool)>,
-    /// From, to, and the agents.
-    pub(super) edges: Vec<(usize, usize, String)>,
-}
 
 impl KripkeView {
     /// `None` if it is too large.

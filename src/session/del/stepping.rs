@@ -3,114 +3,129 @@
 use std::sync::Arc;
 
 use super::trace::values;
-use super::{EpddlSession, plan};
+use super::{Epddl, plan};
 use crate::del::Task;
-use crate::del::action::{Action, ActionId};
+use crate::del::action::ActionId;
 use crate::del::formula::{Formula, Kind};
 use crate::del::ground::question;
 use crate::del::state::State;
-use crate::report::{Answer, BeliefView, Reply, Status, StepView};
+use crate::report::{BeliefView, Failure, StepView};
 use crate::search::Effort;
-use crate::session::request::Show;
-use crate::session::stepping::Attempt;
-use crate::support::error::{Error, Result};
+use crate::session::Show;
+use crate::session::language::{self, Handle, Step, Stepping};
+use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::options::Detail;
 use crate::syntax::SourceMap;
 
-impl EpddlSession {
-    pub(super) fn actions(&self, steps: &[ActionId]) -> Vec<&Action> {
-        steps.iter().map(|&it| &self.task.actions[it]).collect()
+impl Epddl {
+    /// All outcomes stay in one state, so a step has just one.
+    pub(super) fn step(&self, id: ActionId) -> Step {
+        let action = &self.task.actions[id];
+        let precondition = language::Formula::new(action.precondition());
+        Step { name: action.name.clone(), outcomes: 1, precondition, action: Handle(Arc::new(id)) }
     }
 
-    pub fn ground_step(&self, text: &str) -> Result<ActionId> {
-        match plan::read(&self.task, &SourceMap::of_text("<step>", text)?)?[..] {
-            [step] => Ok(step),
-            _ => Err(Error::input("malformed", "expected one step, such as `(tell A B)`")),
-        }
+    /// A world that an agent cannot rule out, and in which what it is asked to believe is false.
+    fn witness(&self, state: &State, formula: &Formula) -> Option<String> {
+        let Kind::Believes(agent, body) = formula.unsigned().0.kind() else { return None };
+        let (atoms, names) = (state.possible_world(*agent, &body.negated())?, &self.task.names);
+        let (agent, what, atoms) =
+            (&names.agents[*agent], names.say(&body.negated()), names.list(&atoms));
+        Some(format!(
+            "  {agent} thinks possible a world where {what}; its true atoms are {{{atoms}}}"
+        ))
+    }
+}
+
+impl Stepping for Epddl {
+    fn refusal(&self, what: &str) -> Error {
+        super::refusal(what)
     }
 
-    pub fn goal_or(&self, text: Option<&str>) -> Result<Formula> {
-        let read = |text| {
-            question(&self.origin.signature, &SourceMap::of_text("<formula>", text)?, &self.budget)
-        };
-        text.map_or_else(|| Ok(self.task.goal.clone()), read)
+    fn spell_plan(&self, text: &SourceMap) -> Result<Vec<String>> {
+        Ok(plan::read(&self.task, text)?.into_iter().map(|it| self.step(it).name).collect())
     }
 
-    pub fn holds(&mut self, formula: &Formula) -> Result<bool> {
+    fn read_plan(&mut self, text: Option<&SourceMap>) -> Result<(Vec<Step>, Vec<Diagnostic>)> {
+        let none = || Error::Usage("an EPDDL problem holds no plan; give one with `--plan`".into());
+        let plan = plan::read(&self.task, text.ok_or_else(none)?)?;
+        Ok((plan.into_iter().map(|it| self.step(it)).collect(), Vec::new()))
+    }
+
+    fn read_formula(&mut self, text: Option<&SourceMap>) -> Result<language::Formula> {
+        let asked =
+            text.map(|it| question(&self.origin.signature, it, &self.budget)).transpose()?;
+        Ok(language::Formula::new(asked.unwrap_or_else(|| self.task.goal.clone())))
+    }
+
+    fn samples(&self) -> [&'static str; 2] {
+        ["(tell A B)", "([A] (p))"]
+    }
+
+    fn conjuncts(&self, formula: &language::Formula) -> Vec<String> {
+        formula.0.get::<Formula>().conjuncts().iter().map(|it| self.task.names.show(it)).collect()
+    }
+
+    fn outcomes(&self, _: &Step) -> Vec<String> {
+        vec!["nothing more".into()]
+    }
+
+    fn holds(&mut self, formula: &language::Formula) -> Result<bool> {
+        let formula: &Formula = formula.0.get();
         self.history.present(formula.depth(), &self.budget)?.holds(formula, &self.budget)
     }
 
-    pub fn is_applicable(&mut self, step: &ActionId) -> Result<bool> {
-        self.holds(&self.task.actions[*step].precondition())
+    fn failure(&mut self, formula: &language::Formula) -> Result<Option<Failure>> {
+        let now = self.history.present(formula.0.get::<Formula>().depth(), &self.budget)?;
+        self.unmet(&now, formula.0.get(), &mut Effort::new(&self.budget))
     }
 
-    pub fn applicable(&mut self) -> Result<Vec<String>> {
-        let mut all = Vec::new();
-        for (step, action) in Arc::clone(&self.task).actions.entries() {
-            self.budget.check()?;
-            all.extend(self.is_applicable(&step)?.then(|| action.name.clone()));
-        }
-        Ok(all)
+    fn applicable(&mut self) -> Result<Vec<String>> {
+        let needs: Vec<_> = self.task.actions.iter().map(|it| it.precondition()).collect();
+        let now = self
+            .history
+            .present(needs.iter().map(Formula::depth).max().unwrap_or(0), &self.budget)?;
+        let all = self.task.actions.iter().zip(now.test(&needs, &mut Effort::new(&self.budget))?);
+        Ok(all.filter(|it| it.1).map(|it| it.0.name.clone()).collect())
     }
 
-    pub fn attempt_ground(&mut self, step: &ActionId, outcome: Option<usize>) -> Result<Attempt> {
-        let action = &self.task.actions[*step];
-        if outcome.is_some_and(|it| it > 0) {
-            return Err(Error::Usage(format!("{} has only 1 outcome", action.name)));
-        }
-        let precondition = action.precondition();
-        let now = self.history.present(precondition.depth(), &self.budget)?;
-        let failure = self.failure(&now, &precondition, &mut Effort::new(&self.budget))?;
-        if failure.is_some() {
-            let message = format!("{} is not applicable. Unmet preconditions:", action.name);
-            return Ok(Attempt::Inapplicable(Box::new(Answer {
-                failure,
-                ..Answer::new(Status::Error, message)
-            })));
-        }
-        self.history.push(*step, &self.budget).map(|()| Attempt::Done)
+    fn take(&mut self, step: &Step, _: usize) -> Result<()> {
+        self.history.push(*step.action.get(), &self.budget)
     }
 
-    pub fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>> {
+    fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>> {
         let Some(&last) = self.history.steps().last() else { return Ok(None) };
-        let (show, Task { goal, actions, .. }) = (Show { detail, ..Show::NOTHING }, &*self.task);
+        let (show, Task { goal, actions, .. }) = (Show { detail, ..Show::default() }, &*self.task);
         let (watched, depth) = self.watched(goal, &[&actions[last]], show);
         let (now, budget) = (self.history.steps().len(), &self.budget);
         let mut at = |time| {
             values(&self.history.at(time, depth, budget)?, &watched, &mut Effort::new(budget))
         };
         let (after, before) = (at(now)?, at(now - 1)?);
-        Ok(Some(self.step(&actions[last], &watched, goal.conjuncts().len(), &before, &after, show)))
+        Ok(Some(self.step_view(
+            &actions[last],
+            &watched,
+            goal.conjuncts().len(),
+            &before,
+            &after,
+            show,
+        )))
     }
 
-    /// If that cannot be worked out, the step is taken back.
-    pub fn last_step(&mut self) -> Result<Reply> {
-        let goal = self.task.goal.clone();
-        let found = self.last_changes(Detail::All).and_then(|view| Ok((view, self.holds(&goal)?)));
-        let (view, goal_holds) = found.inspect_err(|_| drop(self.undo()))?;
-        let goals = goal.conjuncts().iter().map(|it| self.task.names.show(it)).collect();
-        Ok(Reply::Did {
-            step: self.history.steps().len(),
-            view: view.unwrap_or_default().into(),
-            goal_holds,
-            goals,
-        })
-    }
-
-    pub fn undo(&mut self) -> Option<String> {
+    fn undo(&mut self) -> Option<String> {
         self.history.pop().map(|it| self.task.actions[it].name.clone())
     }
 
-    pub fn remembered(&self) -> usize {
+    fn remembered(&self) -> usize {
         self.history.steps().len()
     }
 
-    pub fn forget_all_but(&mut self, steps: usize) -> Result<()> {
+    fn forget_all_but(&mut self, steps: usize) -> Result<()> {
         self.history.forget_before(self.remembered().saturating_sub(steps), &self.budget)
     }
 
     /// What is so, and what each agent believes of it.
-    pub fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>> {
+    fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>> {
         let (state, names) = (self.history.present(1, &self.budget)?, &self.task.names);
         if let Some(name) = agents.iter().find(|&name| !names.agents.iter().any(|it| it == name)) {
             return Err(Error::Usage(format!(
@@ -142,7 +157,8 @@ impl EpddlSession {
     }
 
     /// For each conjunct: the step that last changed it, who observed that how, and a world that shows it.
-    pub fn why(&mut self, formula: &Formula) -> Result<Vec<String>> {
+    fn why(&mut self, formula: &language::Formula) -> Result<Vec<String>> {
+        let formula: &Formula = formula.0.get();
         let (Task { names, actions, .. }, budget) = (&*self.task, &self.budget);
         let parts =
             if formula.is(true) { std::slice::from_ref(formula) } else { formula.conjuncts() };
@@ -180,16 +196,5 @@ impl EpddlSession {
             lines.extend(self.witness(&now, part));
         }
         Ok(lines)
-    }
-
-    /// A world that an agent cannot rule out, and in which what it is asked to believe is false.
-    fn witness(&self, state: &State, formula: &Formula) -> Option<String> {
-        let Kind::Believes(agent, body) = formula.unsigned().0.kind() else { return None };
-        let (atoms, names) = (state.possible_world(*agent, &body.negated())?, &self.task.names);
-        let (agent, what, atoms) =
-            (&names.agents[*agent], names.say(&body.negated()), names.list(&atoms));
-        Some(format!(
-            "  {agent} thinks possible a world where {what}; its true atoms are {{{atoms}}}"
-        ))
     }
 }

@@ -3,9 +3,7 @@
 use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::Semantics;
 use crate::pdkb::progression::Init;
-
-/// How a saved state begins.
-pub const MARK: &str = "; A state saved by mep, format version";
+use crate::report::SAVED_MARK;
 
 pub fn write(grounding: &Grounding, init: &Init) -> String {
     let model = &grounding.model;
@@ -15,7 +13,7 @@ pub fn write(grounding: &Grounding, init: &Init) -> String {
         || model.costs.first_increase.is_some()
         || !model.costs.functions.is_empty();
     let version = if has_numbers { 4 } else { 1 + u8::from(grounding.has_whether()) };
-    let mut out = format!("{MARK} {version}.\n");
+    let mut out = format!("{SAVED_MARK} {version}.\n");
     if grounding.semantics == Semantics::Rpmep {
         out.push_str("; Load it with --semantics rpmep.\n");
     }

@@ -2,28 +2,26 @@
 
 use std::sync::Arc;
 
-use super::Session;
+use super::Pdkbddl;
 use crate::pdkb::logic::{Mode, Semantics};
 use crate::pdkb::model::{Belief, Settings};
-use crate::report::{Answer, Status};
-use crate::support::error::Result;
+use crate::report::Status;
+use crate::session::language::Job;
 use crate::support::tuning::SECOND_OPINION_STATES;
 use crate::syntax::Span;
 
-impl Session {
+impl Pdkbddl {
     /// For a failure from the initial state: does the `job` again under `rpmep`, and says so if it
     /// succeeds there.
-    pub(super) fn semantics_note(
-        &self,
-        job: impl FnOnce(&mut Self) -> Result<Answer>,
-    ) -> Option<String> {
+    pub(super) fn semantics_note(&self, job: Job<'_>) -> Option<String> {
         let (grounding, span) =
             (self.grounding(), self.differing_form().filter(|_| self.history.now() == 0)?);
         let projection = grounding.viewpoint.iter().rev().copied().collect();
         let settings =
             Settings { depth: grounding.depth, projection, ..grounding.model.settings.clone() };
-        let budget =
-            grounding.budget.with_expansions(self.statistics.expanded + SECOND_OPINION_STATES);
+        let budget = grounding
+            .budget
+            .with_expansions(self.record.statistics.expanded + SECOND_OPINION_STATES);
         let model = Arc::clone(&grounding.model);
         let mut other =
             Self::start(model, &settings, Semantics::Rpmep, budget, Default::default()).ok()?;

@@ -1,6 +1,6 @@
 //! A policy, a plan or a Kripke state, as a Graphviz graph.
 
-use super::{Answer, KripkeView, PolicyView};
+use crate::report::{Answer, KripkeView, PolicyView};
 use crate::task::policy::{Controller, PolicyKind};
 
 fn quoted(text: &str) -> String {

@@ -1,0 +1,212 @@
+//! What a language can do. It holds a problem and a present state, at first the initial one. Only
+//! the calls that say so move that state, and one that fails leaves it as it was.
+
+use std::any::Any;
+use std::io::{Seek, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::request::{Request, Show};
+use crate::report::{Answer, BeliefView, Failure, Statistics, StepView};
+use crate::support::budget::Budget;
+use crate::support::decimal::Decimal;
+use crate::support::error::{Diagnostic, Error, Result};
+use crate::support::options::{Detail, Solver};
+use crate::syntax::SourceMap;
+use crate::task::policy::{Breach, Controller, PolicyKind};
+
+pub type Session = Box<dyn Language>;
+
+/// A language's own form of something. It serves the session that made it, and later clones of that.
+#[derive(Clone)]
+pub struct Handle(pub(super) Arc<dyn Any + Send + Sync>);
+
+impl Handle {
+    pub fn get<T: Any>(&self) -> &T {
+        self.0.downcast_ref().expect("a handle stays with its language")
+    }
+}
+
+#[derive(Clone)]
+pub struct Formula(pub Handle);
+
+impl Formula {
+    pub fn new(own: impl Any + Send + Sync) -> Self {
+        Self(Handle(Arc::new(own)))
+    }
+}
+
+#[derive(Clone)]
+pub struct Step {
+    /// Like `(move a l1 l2)`.
+    pub name: String,
+    pub outcomes: usize,
+    pub precondition: Formula,
+    pub action: Handle,
+}
+
+/// Steps, each with the position of the outcome that it had.
+pub type Run = Vec<(Step, usize)>;
+
+/// What every session notes.
+#[derive(Clone, Default)]
+pub struct Record {
+    pub name: String,
+    /// Every file that was read.
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<Diagnostic>,
+    /// Of the latest job, as far as it got.
+    pub statistics: Statistics,
+    /// Whether some action has several outcomes.
+    pub branches: bool,
+    /// Whether the problem asks to have its own plan checked.
+    pub assesses: bool,
+    /// Whether the language has the PDDL export, and policies.
+    pub exports: bool,
+    pub policies: bool,
+}
+
+/// The names that a problem declares.
+pub struct Outline<'a> {
+    pub agents: Vec<&'a str>,
+    pub objects: Vec<&'a str>,
+    pub predicates: Vec<&'a str>,
+    /// Each with the range of each parameter.
+    pub actions: Vec<(&'a str, Vec<Vec<&'a str>>)>,
+}
+
+/// What search has come to.
+pub enum Found {
+    /// With its `trace`, if search has had to check it already.
+    Plan {
+        run: Run,
+        optimal: bool,
+        by: Option<Solver>,
+        trace: Option<Box<Answer>>,
+    },
+    Policy(Controller<Step>, PolicyKind),
+    /// Why there is neither.
+    Nothing(Box<Answer>),
+}
+
+/// Told of each better solution of an anytime search.
+pub type OnGain<'a> = &'a mut dyn FnMut(&mut dyn Language, Found) -> Result<()>;
+pub type Job<'a> = &'a mut dyn FnMut(&mut dyn Language) -> Result<Answer>;
+
+pub trait Sink: Write + Seek {}
+impl<T: Write + Seek> Sink for T {}
+
+/// What a language lacks, it refuses by name: a flag in `accept`, and a call by its default.
+pub trait Language: Stepping + Planning + Send + Sync {
+    fn boxed(&self) -> Session;
+    fn record(&self) -> &Record;
+    fn record_mut(&mut self) -> &mut Record;
+    fn budget(&self) -> &Budget;
+    fn set_budget(&mut self, budget: Budget);
+    fn outline(&self) -> Outline<'_>;
+    fn accept(&self, request: &Request) -> Result<()>;
+    /// Adds the likely mistakes to the warnings, and says how large the problem is.
+    fn lint(&mut self) -> Result<Answer>;
+    /// The text of a problem that starts in the present state.
+    fn saved(&mut self) -> Result<String>;
+
+    /// Writes a PDDL domain, and gives the problem. Its size is left in the statistics.
+    fn export(&mut self, _full: bool, _annotate: bool, _: &mut dyn Sink) -> Result<String> {
+        Err(self.refusal("the export"))
+    }
+
+    /// The present state as an agent is believed to see it.
+    fn projected(&mut self, _agent: &str) -> Result<Session> {
+        Err(self.refusal("`project`"))
+    }
+}
+
+pub trait Stepping {
+    fn refusal(&self, what: &str) -> Error;
+    /// A plan's steps as they are printed.
+    fn spell_plan(&self, text: &SourceMap) -> Result<Vec<String>>;
+    /// With no text, the problem's own plan.
+    fn read_plan(&mut self, text: Option<&SourceMap>) -> Result<(Vec<Step>, Vec<Diagnostic>)>;
+    /// With no text, the problem's goal.
+    fn read_formula(&mut self, text: Option<&SourceMap>) -> Result<Formula>;
+    /// A step and a formula, to show how they are written.
+    fn samples(&self) -> [&'static str; 2];
+    fn conjuncts(&self, formula: &Formula) -> Vec<String>;
+    /// What sets each outcome of a step apart.
+    fn outcomes(&self, step: &Step) -> Vec<String>;
+    fn holds(&mut self, formula: &Formula) -> Result<bool>;
+    /// The conjuncts that do not hold, with the reasons. `None` if all do.
+    fn failure(&mut self, formula: &Formula) -> Result<Option<Failure>>;
+    fn why(&mut self, formula: &Formula) -> Result<Vec<String>>;
+    fn applicable(&mut self) -> Result<Vec<String>>;
+    /// The strongest beliefs of these agents or, if none is named, all.
+    fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>>;
+    /// Moves on by a step that applies.
+    fn take(&mut self, step: &Step, outcome: usize) -> Result<()>;
+    /// Takes back the last step or revision, and names it.
+    fn undo(&mut self) -> Option<String>;
+    fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>>;
+    /// How many steps and revisions it holds.
+    fn remembered(&self) -> usize;
+    fn forget_all_but(&mut self, events: usize) -> Result<()>;
+
+    /// Moves on by updating with some beliefs or erasing them. If steps and formulas must then be
+    /// read again, even after a failure, it calls `stale`.
+    fn revise(&mut self, _: &SourceMap, erase: bool, _stale: &mut dyn FnMut()) -> Result<()> {
+        Err(self.refusal(if erase { "`erase`" } else { "`update`" }))
+    }
+}
+
+/// Each call starts from the present state. Only `search` may use what search makes.
+pub trait Planning: Stepping {
+    /// `request.policy` is the kind that is wanted. Notes the states in the statistics.
+    fn search(&mut self, goal: &Formula, request: &Request, on_gain: OnGain<'_>) -> Result<Found>;
+    /// Takes a run as far as it applies, and puts in `answer` its trace, its cost and its `failure`.
+    fn simulate(
+        &mut self,
+        goal: &Formula,
+        run: &Run,
+        show: Show,
+        answer: &mut Answer,
+    ) -> Result<()>;
+    /// The verdict on a plan that does not branch, if the language has words of its own for it.
+    fn verdict(&self, _: &Answer) -> Option<String> {
+        None
+    }
+
+    /// `None` where steps have no costs.
+    fn cost(&mut self, _: &[&Step]) -> Result<Option<Decimal>> {
+        Ok(None)
+    }
+
+    /// A shortest run to the goal or, if the policy is not of this kind, a run that shows it.
+    fn check_policy(
+        &mut self,
+        _goal: &Formula,
+        _: &Controller<Step>,
+        _: PolicyKind,
+    ) -> Result<(Run, Option<Breach>)> {
+        Err(self.refusal("a policy"))
+    }
+
+    /// Each outcome of each node, on the first run that gets there.
+    fn policy_trace(
+        &mut self,
+        _goal: &Formula,
+        _: &Controller<Step>,
+        _: Detail,
+    ) -> Result<Vec<Vec<StepView>>> {
+        Err(self.refusal("a policy"))
+    }
+
+    /// A note, if another reading of the problem would have let this job succeed.
+    fn second_opinion(&self, _: Job<'_>) -> Option<String> {
+        None
+    }
+}
+
+impl Clone for Session {
+    fn clone(&self) -> Self {
+        self.boxed()
+    }
+}
