@@ -1,6 +1,7 @@
 //! `mep._native`: the Rust API in plain values. The `mep` package gives it Python's habits.
 
 mod error;
+mod handle;
 mod problem;
 mod solve;
 mod state;
@@ -13,7 +14,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        problem::{Problem, Query, Step},
+        handle::{Query, Step},
+        problem::Problem,
         solve::{CancelToken, Solution},
         state::{State, Trace},
     };

@@ -1,4 +1,4 @@
-//! Problems, and their parsed steps and questions.
+//! Problems.
 
 use std::path::PathBuf;
 
@@ -6,20 +6,8 @@ use mep::{Error, ExportOptions, LoadOptions, Validation};
 use pyo3::prelude::*;
 
 use crate::error::{DiagnosticRow, attached, detached, diagnostics};
+use crate::handle::{Query, Step};
 use crate::state::State;
-
-#[pyclass(frozen, module = "mep._native")]
-pub struct Step(pub mep::Step);
-
-#[pymethods]
-impl Step {
-    fn parts(&self) -> (String, &str, Vec<&str>) {
-        (self.0.to_string(), self.0.name(), self.0.arguments())
-    }
-}
-
-#[pyclass(frozen, module = "mep._native")]
-pub struct Query(pub mep::Query);
 
 /// The fields of `mep.Validation`, in order.
 type ValidationRow = (bool, Option<usize>, Vec<String>, String, Vec<DiagnosticRow>, Option<f64>);

@@ -4,7 +4,7 @@ use mep::{Belief, BeliefState, Change};
 use pyo3::prelude::*;
 
 use crate::error::{attached, detached};
-use crate::problem::{Query, Step};
+use crate::handle::{Query, Step};
 use crate::solve::{Options, Solution, solve};
 
 /// The fields of `mep.Belief`, in order.

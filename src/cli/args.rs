@@ -7,8 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::Semantics;
-use crate::search::{Heuristic, Search};
-use crate::session::{Overrides, Show};
+use crate::search::{Config, Heuristic, Search};
+use crate::session::{Overrides, Request, Show};
 use crate::support::options::Detail;
 use crate::support::options::Solver;
 use crate::task::policy::PolicyKind;
@@ -262,6 +262,22 @@ pub struct Tuning {
     /// Skip steps that leave a contradiction among the beliefs that bear on the goal
     #[arg(long)]
     pub consistent: bool,
+}
+
+impl Tuning {
+    pub fn request(&self, search: Search, heuristic: Option<Heuristic>, show: Show) -> Request {
+        let Self { width, weight, optimal, no_shorten, policy, consistent, .. } = *self;
+        let config = Config {
+            search,
+            heuristic,
+            width,
+            weight,
+            optimal,
+            anytime: false,
+            shorten: !no_shorten,
+        };
+        Request { config, policy, consistent, show, ..Request::default() }
+    }
 }
 
 #[derive(Args)]

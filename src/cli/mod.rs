@@ -4,6 +4,7 @@
 //! for, and only then prints. An error becomes a message and an exit status in one place,
 //! `Output::fail`.
 
+mod answer;
 mod args;
 mod command;
 mod compare;
@@ -43,10 +44,10 @@ pub fn main_with(words: Vec<OsString>) -> u8 {
     };
     let output = Output::new(command.format());
     let result = match command {
-        Command::Solve(arguments) => run::solve(&arguments, &output),
-        Command::Validate(arguments) => run::validate(&arguments, &output),
-        Command::Iepc { spec, plan, limits } => run::iepc(spec, &plan, limits, &output),
-        Command::Check(arguments) => run::check(&arguments, &output),
+        Command::Solve(arguments) => answer::solve(&arguments, &output),
+        Command::Validate(arguments) => answer::validate(&arguments, &output),
+        Command::Iepc { spec, plan, limits } => answer::iepc(spec, &plan, limits, &output),
+        Command::Check(arguments) => answer::check(&arguments, &output),
         Command::Compile(arguments) => export::run(&arguments, &output),
         Command::Compare(arguments) => compare::run(&arguments, &output),
         Command::Step(arguments) => step::run(&arguments, &output),

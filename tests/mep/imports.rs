@@ -80,7 +80,12 @@ fn imports() -> BTreeSet<(String, String)> {
     let (mut tree, mut edges) = (Tree::new(), BTreeSet::new());
     read(&project("src"), &Vec::new(), &mut tree);
     for (module, paths) in &tree {
-        for target in paths.iter().map(|path| resolve(&tree, module, path)) {
+        // `Semantics` is a public name, though only one language heeds it.
+        for target in paths
+            .iter()
+            .filter(|it| it[..] != ["crate", "Semantics"])
+            .map(|path| resolve(&tree, module, path))
+        {
             if let Some(fork) = module.iter().zip(&target).position(|(a, b)| a != b) {
                 edges.insert((module[..=fork].join("/"), target[..=fork].join("/")));
             }
@@ -114,6 +119,16 @@ fn search_knows_nothing_of_belief_and_no_front_end_knows_another() {
             "search" => &["support", "task"],
             "pdkb" => &["support", "syntax", "task"],
             "del" => &["support", "syntax", "task", "search"],
+            "report" => &["support", "syntax", "task"],
+            "api" | "cli" if to == "pdkb" || to == "del" => &[],
+            // Only `session::load` names a language, and neither knows the other.
+            _ if from.starts_with("session/") => {
+                assert!(
+                    !matches!(to.as_str(), "session/del" | "session/pdkb"),
+                    "{from} imports {to}"
+                );
+                continue;
+            }
             _ => continue,
         };
         assert!(allowed.contains(&to.as_str()), "{from} imports {to}");

@@ -3,10 +3,12 @@
 //! Items may come in any order, so they are first sorted by keyword, and then read in the order in
 //! which they depend on each other. A mistake ends its item, and the next item is still read.
 
+mod action;
+mod action_type;
 mod expression;
+mod init;
 mod items;
 mod lifted;
-mod schema;
 mod scope;
 mod signature;
 

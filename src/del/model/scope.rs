@@ -94,6 +94,30 @@ pub fn fields<'t, const N: usize>(
     Ok(values)
 }
 
+/// The items of a field that must be there, and not be empty.
+pub fn required<'t>(
+    field: Option<&'t Node<'t>>,
+    item: Item<'_>,
+    key: &str,
+) -> Read<&'t [Node<'t>]> {
+    let items = field.and_then(Node::list).filter(|it| !it.is_empty());
+    items.ok_or_else(|| {
+        malformed(
+            field.map_or(item.span, |it| it.span),
+            &format!("`{key}` with a list that is not empty"),
+        )
+    })
+}
+
+/// The pairs of a list like `(A x B y)`.
+pub fn pairs<'t>(field: Option<&'t Node<'t>>) -> Read<&'t [[Node<'t>; 2]]> {
+    let expected = "pairs of a name and its list";
+    match field.map_or(Ok(&[][..]), |it| list(it, expected))?.as_chunks() {
+        (pairs, []) => Ok(pairs),
+        (_, [odd, ..]) => Err(malformed(odd.span, expected)),
+    }
+}
+
 pub struct Scope<'a, 't> {
     pub signature: &'a Signature,
     pub diagnostics: &'a mut Diagnostics,
