@@ -40,7 +40,7 @@ impl dyn Language + '_ {
                 other.read_formula(None).and_then(|goal| judge(other, &goal, Show::default()))
             }));
         }
-        Ok(self.signed(answer))
+        Ok(Answer { problem: Some(self.record().name.clone()), ..answer })
     }
 
     pub(super) fn traced(&mut self, goal: &Formula, run: &Run, show: Show) -> Result<Answer> {

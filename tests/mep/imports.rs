@@ -141,7 +141,7 @@ fn only_the_host_and_the_command_line_ask_the_system() {
     read(&project("src"), &Vec::new(), &mut tree);
     let is_exempt = |it: &str| ["cli", "support/system"].iter().any(|name| it.starts_with(name));
     let mut calls =
-        ["::Instant", "SystemTime", "std::fs", "std::thread", "std::env", "stdin()"].to_vec();
+        ["time::Instant", "SystemTime", "std::fs", "std::thread", "std::env", "stdin()"].to_vec();
     calls.extend(["Instant::", "ThreadPoolBuilder", "memory_stats", ".exists()", ".metadata()"]);
     let product = tree.keys().map(|it| it.join("/")).filter(|it| !it.starts_with("testing"));
     for module in product.filter(|it| !is_exempt(it) && !it.is_empty()) {

@@ -69,7 +69,7 @@ impl Planning for Epddl {
         let start = self.history.present(UNBOUNDED, &self.budget)?;
         let plan: Plan = run.iter().map(|it| *it.0.action.get()).collect();
         self.trace(&start, goal.0.get(), &plan, show, &mut Effort::new(&self.budget))
-            .map(|it| *answer = it)
+            .map(|it| *answer = Answer { statistics: Some(self.record.statistics), ..it })
     }
 
     fn verdict(&self, answer: &Answer) -> Option<String> {
