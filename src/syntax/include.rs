@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::decode::{normalise, read_text};
-use super::{Diagnostics, RawDiagnostic, SourceMap, Span, nearest};
+use super::{Diagnostics, RawDiagnostic, SourceMap, Span};
 use crate::support::error::{Error, Result};
 use crate::support::host::{Files, Host};
 use crate::support::limits;
@@ -145,10 +145,8 @@ impl Expander<'_> {
         let chain = self.open[first..].iter().map(PathBuf::as_path).chain([path]);
         let chain: Vec<_> = chain.map(|path| path.display().to_string()).collect();
         let message = format!("include cycle: {}", chain.join(" -> "));
-        Some(
-            RawDiagnostic::error("include-cycle", span, message)
-                .hint("remove one of these includes"),
-        )
+        let diagnostic = RawDiagnostic::error("include-cycle", span, message);
+        Some(diagnostic.hint("remove one of these includes"))
     }
 }
 
@@ -158,10 +156,8 @@ fn missing(files: &dyn Files, path: &Path, cause: &str, span: Span) -> RawDiagno
     let wanted = path.file_name().unwrap_or_default().to_string_lossy();
     let others = names.iter().map(String::as_str).filter(|&name| name != wanted);
     let message = format!("cannot include {}: {cause}", path.display());
-    RawDiagnostic::error("missing-include", span, message).hint(match nearest(&wanted, others) {
-        Some(name) => format!("did you mean `{name}`?"),
-        None => "the path is relative to the file that includes it".into(),
-    })
+    let hint = "the path is relative to the file that includes it";
+    RawDiagnostic::error("missing-include", span, message).suggest(&wanted, others, hint)
 }
 
 /// The next directive that is not in a comment, and the file it names.

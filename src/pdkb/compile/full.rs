@@ -20,10 +20,8 @@ fn line_bytes(grounding: &Grounding, rml: Rml) -> usize {
 
 pub fn too_large_to_export() -> Error {
     let most = limits::EXPORT_SIZE >> 20;
-    Error::input(
-        "limit",
-        format!("the export is larger than the limit of {most} MiB; lower the depth"),
-    )
+    let message = format!("the export is larger than the limit of {most} MiB; lower the depth");
+    Error::input("limit", message)
 }
 
 /// It is far too large to hold, so its effects are derived one outcome at a time.
@@ -126,10 +124,8 @@ impl FullEncoding {
             .map(|id| encoding.effect(id).change.implied_count())
             .sum();
         if spelled_out > limits::FULL_EFFECTS {
-            return Err(too_many(
-                "effects of one action in the full encoding",
-                limits::FULL_EFFECTS,
-            ));
+            let what = "effects of one action in the full encoding";
+            return Err(too_many(what, limits::FULL_EFFECTS));
         }
         Ok(all)
     }

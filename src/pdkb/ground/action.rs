@@ -15,7 +15,7 @@ use crate::pdkb::model::{Effect, ObjectId, SchemaId, Step, Term};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, id};
 use crate::support::limits;
-use crate::syntax::{RawDiagnostic, Span};
+use crate::syntax::Span;
 
 id!(ActionId);
 id!(
@@ -112,11 +112,7 @@ impl Grounding {
         self.budget.check_after(self.actions.effects, more)?;
         self.actions.effects += more;
         if self.actions.effects > limits::LITERALS {
-            return Err(self.refuse(RawDiagnostic::limit(
-                span,
-                "ground effects",
-                limits::LITERALS,
-            )));
+            return Err(self.limit(span, "ground effects", limits::LITERALS));
         }
         Ok(())
     }

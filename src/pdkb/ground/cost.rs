@@ -84,7 +84,7 @@ impl Grounding {
         sum.add(effect, &mut Instantiator::new(self, &model, &step.arguments))?;
         let Some((fault, span)) = sum.fault else { return Ok(sum.total) };
         let what = format!("the cost of {}", self.show_step(step));
-        Err(self.refuse(match fault {
+        Err(model.sources.error(match fault {
             Fault::Missing(term) => {
                 let message = format!("{what} is missing: `({term})` has no value");
                 RawDiagnostic::error("missing-cost", span, message)

@@ -185,12 +185,10 @@ impl<'a> Instantiator<'a> {
             query.tests = tests;
             let visit = |values: &[ObjectId]| {
                 found.push(values[outer..].into());
-                let too_many = || RawDiagnostic::limit(span, "ground literals", limits::LITERALS);
                 if found.len() > limits::LITERALS {
-                    Err(grounding.refuse(too_many()))
-                } else {
-                    Ok(())
+                    return Err(grounding.limit(span, "ground literals", limits::LITERALS));
                 }
+                Ok(())
             };
             let (tried, most) = (&mut self.bindings, limits::BINDINGS);
             Join { grounding, facts, query: &query, tried, most, visit }.run(&self.bound)?;

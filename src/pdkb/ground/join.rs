@@ -11,7 +11,7 @@ use crate::pdkb::model::{Belief, ObjectId, PredicateId, Term, TypeId};
 use crate::support::error::Result;
 use crate::support::id::Id;
 use crate::support::limits;
-use crate::syntax::{RawDiagnostic, Span};
+use crate::syntax::Span;
 
 /// A bit for each variable.
 pub type Variables = u64;
@@ -121,11 +121,7 @@ impl<'a, F: FnMut(&[ObjectId]) -> Result<()>> Join<'a, F> {
         *self.tried += 1;
         if *self.tried > self.most {
             let what = "bindings of variables here";
-            return Err(self.grounding.refuse(RawDiagnostic::limit(
-                self.query.span,
-                what,
-                limits::BINDINGS,
-            )));
+            return Err(self.grounding.limit(self.query.span, what, limits::BINDINGS));
         }
         self.grounding.budget.check_at(*self.tried)
     }

@@ -34,7 +34,7 @@ use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::id::IdVec;
 use crate::support::limits;
-use crate::syntax::{Diagnostics, RawDiagnostic, SourceMap};
+use crate::syntax::{Diagnostics, RawDiagnostic, SourceMap, Span};
 use action::Actions;
 use atoms::Atoms;
 use instantiate::{Decide, Instantiator};
@@ -74,11 +74,8 @@ impl Grounding {
         diagnostics.keep(model::check_semantics(model.knows_whether, semantics));
         if let Some(axiom) = model.axioms.iter().flatten().next().filter(|_| semantics.has_twins())
         {
-            let diagnostic = RawDiagnostic::error(
-                "unsupported",
-                axiom.span,
-                "derived predicates have no meaning under `rpmep`",
-            );
+            let message = "derived predicates have no meaning under `rpmep`";
+            let diagnostic = RawDiagnostic::error("unsupported", axiom.span, message);
             diagnostics.push(diagnostic.hint("RP-MEP lacks them; use the standard semantics"));
             return Err(diagnostics.failure(&model.sources));
         }
@@ -136,10 +133,9 @@ impl Grounding {
                     break;
                 }
             }
-            worst
-                .and_then(|(_, diagnostic)| diagnostic)
-                .into_iter()
-                .for_each(|diagnostic| diagnostics.push(diagnostic));
+            if let Some((_, Some(diagnostic))) = worst {
+                diagnostics.push(diagnostic);
+            }
         }
         Ok(())
     }
@@ -182,10 +178,8 @@ impl Grounding {
             return Err(Error::input("misplaced", "`=` cannot be set"));
         }
         if !self.model.axioms[predicate].is_empty() {
-            return Err(Error::input(
-                "misplaced",
-                format!("{} is derived, so it cannot be set", self.show(rml)),
-            ));
+            let message = format!("{} is derived, so it cannot be set", self.show(rml));
+            return Err(Error::input("misplaced", message));
         }
         if rml.depth() == 0 && std::mem::take(&mut self.fixed[predicate]) {
             self.revision += 1;
@@ -249,8 +243,8 @@ impl Grounding {
         Ok(cells)
     }
 
-    fn refuse(&self, diagnostic: RawDiagnostic) -> Error {
-        self.model.sources.error(diagnostic)
+    fn limit(&self, span: Span, what: &str, limit: usize) -> Error {
+        self.model.sources.error(RawDiagnostic::limit(span, what, limit))
     }
 }
 

@@ -18,7 +18,7 @@ use crate::pdkb::model::{
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, id, ids};
 use crate::support::limits;
-use crate::syntax::{RawDiagnostic, Span};
+use crate::syntax::Span;
 
 id!(RuleId);
 
@@ -185,26 +185,15 @@ impl Program<'_> {
                         queue: &mut VecDeque<_>| {
             let (Rule { query, heads, is_action }, mut count) = (&rules[id], 0);
             let too_many = || match is_action {
-                true => grounding.refuse(RawDiagnostic::limit(
-                    query.span,
-                    "ground actions",
-                    limits::ACTIONS,
-                )),
-                false => grounding.refuse(RawDiagnostic::limit(
-                    query.span,
-                    "ground effects",
-                    limits::LITERALS,
-                )),
+                true => grounding.limit(query.span, "ground actions", limits::ACTIONS),
+                false => grounding.limit(query.span, "ground effects", limits::LITERALS),
             };
             found.clear();
             let visit = |values: &[ObjectId]| {
                 found.extend_from_slice(values);
                 count += 1;
-                if count > if *is_action { most } else { limits::LITERALS } {
-                    Err(too_many())
-                } else {
-                    Ok(())
-                }
+                let most = if *is_action { most } else { limits::LITERALS };
+                if count > most { Err(too_many()) } else { Ok(()) }
             };
             let mut join =
                 Join { grounding, facts, query, tried: &mut tried[id], most: TRIES * most, visit };

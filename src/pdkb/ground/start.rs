@@ -174,22 +174,16 @@ impl Start {
                 let premises = grounding.cells.premises(knows);
                 for [fact, belief] in premises {
                     let possible = belief.with_inner_mode(Mode::Possible);
-                    let Some((reason, at)) = self.source(fact).or(self.source(possible)) else {
+                    let Some(reason) = self.source(fact).or(self.source(possible)) else {
                         continue;
                     };
                     for rml in [fact, belief] {
-                        match self.source(rml.negated()).filter(|_| !settings.contradictions) {
-                            Some(other) => {
-                                diagnostics.push(refuted(
-                                    grounding,
-                                    (knows, span),
-                                    (reason, at),
-                                    other,
-                                ));
-                                return Ok(());
-                            }
-                            None => grew |= self.source(rml).is_none(),
+                        let denial = self.source(rml.negated());
+                        if let Some(other) = denial.filter(|_| !settings.contradictions) {
+                            diagnostics.push(refuted(grounding, [(knows, span), reason, other]));
+                            return Ok(());
                         }
+                        grew |= self.source(rml).is_none();
                         self.list(rml, span);
                     }
                 }
@@ -206,12 +200,7 @@ impl Start {
     }
 }
 
-fn refuted(
-    grounding: &Grounding,
-    knows: (Rml, Span),
-    reason: (Rml, Span),
-    other: (Rml, Span),
-) -> RawDiagnostic {
+fn refuted(grounding: &Grounding, [knows, reason, other]: [(Rml, Span); 3]) -> RawDiagnostic {
     let [knowing, first, second] = [knows, reason, other].map(|it| grounding.show(it.0));
     let message = format!("`{knowing}` contradicts `{first}` with `{second}`");
     RawDiagnostic::error("contradictory-init", knows.1, message)

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::expression::{Place, Reader};
-use super::sections::{Section, Sections, expected, stray};
+use super::sections::{Section, Sections, expected, malformed, stray};
 use super::typed_list::is_name;
 use super::vocabulary::fold;
 use super::{Awareness, Formula, Schema, SchemaId, TypeId, Vocabulary};
@@ -23,14 +23,10 @@ pub fn read_all<'t>(
         reader.scope.clear();
         reader.parameters = 0;
         let Some(schema) = reader.diagnostics.keep(schema) else { continue };
-        let earlier = namesakes
-            .entry((fold(&schema.name).into_owned(), schema.parameters.len()))
-            .or_default();
-        if let Some(diagnostic) =
-            earlier.iter().find_map(|&it| clash(reader.vocabulary, &schemas[it], &schema))
-        {
-            reader.diagnostics.push(diagnostic);
-        }
+        let key = (fold(&schema.name).into_owned(), schema.parameters.len());
+        let earlier = namesakes.entry(key).or_default();
+        let clash = earlier.iter().find_map(|&it| clash(reader.vocabulary, &schemas[it], &schema));
+        clash.into_iter().for_each(|it| reader.diagnostics.push(it));
         earlier.push(schemas.push(schema));
     }
     schemas
@@ -41,11 +37,8 @@ fn clash(vocabulary: &Vocabulary, first: &Schema, second: &Schema) -> Option<Raw
     let mut pairs = first.parameters.iter().zip(&second.parameters);
     let name = &second.name;
     let diagnostic = if first.parameters == second.parameters {
-        RawDiagnostic::error(
-            "duplicate",
-            second.span,
-            format!("a second action `{name}` with the same parameter types"),
-        )
+        let message = format!("a second action `{name}` with the same parameter types");
+        RawDiagnostic::error("duplicate", second.span, message)
     } else if pairs.all(|(&a, &b)| vocabulary.types[a].overlaps(&vocabulary.types[b])) {
         let message =
             format!("some arguments fit two actions `{name}`; for those the first is used");
@@ -57,14 +50,10 @@ fn clash(vocabulary: &Vocabulary, first: &Schema, second: &Schema) -> Option<Raw
 }
 
 fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema, RawDiagnostic> {
-    let named = section
-        .items
-        .first()
-        .and_then(|node| Some((node.word().filter(|it| is_name(it))?, node.span)));
-    let (name, span) = named.ok_or_else(|| {
-        RawDiagnostic::error("malformed", section.span, "this action has no name")
-            .hint("write `(:action NAME ...)`")
-    })?;
+    let nameless =
+        || malformed(section.span, "this action has no name", "write `(:action NAME ...)`");
+    let head = section.items.first().ok_or_else(nameless)?;
+    let (name, span) = (head.word().filter(|it| is_name(it)).ok_or_else(nameless)?, head.span);
     let [parameters, awareness, precondition, effect] = fields(&section.items[1..])?;
     if let Some(node) = parameters {
         reader.bind(node.list().ok_or_else(|| expected(node, "a list of parameters"))?)?;
@@ -78,16 +67,10 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
         Some(node) if is(node, "always") => Awareness::Always,
         Some(node) => {
             if let Some(word) = node.word() {
-                let diagnostic = RawDiagnostic::error(
-                    "malformed",
-                    node.span,
-                    format!("unknown awareness `{word}`"),
-                );
-                return Err(diagnostic.suggest(
-                    word,
-                    ["always", "never"],
-                    "write `always`, `never` or a condition",
-                ));
+                let message = format!("unknown awareness `{word}`");
+                let hint = "write `always`, `never` or a condition";
+                let diagnostic = RawDiagnostic::error("malformed", node.span, message);
+                return Err(diagnostic.suggest(word, ["always", "never"], hint));
             }
             reader.scope.push(("$agent$", TypeId::AGENT));
             let condition = reader.goal([node]);
@@ -98,21 +81,13 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
         None => {
             let message = format!("`{name}` has no `:derive-condition`, so every agent notices it");
             let hint = "add `:derive-condition always`, `never`, or a condition on `$agent$`";
-            reader
-                .diagnostics
-                .push(RawDiagnostic::warning("no-derive-condition", span, message).hint(hint));
+            let diagnostic = RawDiagnostic::warning("no-derive-condition", span, message);
+            reader.diagnostics.push(diagnostic.hint(hint));
             Awareness::Always
         }
     };
-    Ok(Schema {
-        name: name.into(),
-        parameters: reader.unbind(0),
-        precondition,
-        awareness,
-        cost: effect.increases(),
-        effect,
-        span,
-    })
+    let (parameters, cost) = (reader.unbind(0), effect.increases());
+    Ok(Schema { name: name.into(), parameters, precondition, awareness, cost, effect, span })
 }
 
 /// The value of each of [`FIELDS`].
@@ -123,12 +98,9 @@ fn fields<'t>(items: &'t [Node<'t>]) -> Result<[Option<&'t Node<'t>>; 4], RawDia
             return Err(match key.word() {
                 Some(word) if word.starts_with(':') => {
                     let known = "an action has `:parameters`, `:derive-condition`, `:precondition` and `:effect`";
-                    RawDiagnostic::error(
-                        "unknown-section",
-                        key.span,
-                        format!("unknown field `{word}`"),
-                    )
-                    .suggest(word, FIELDS, known)
+                    let message = format!("unknown field `{word}`");
+                    RawDiagnostic::error("unknown-section", key.span, message)
+                        .suggest(word, FIELDS, known)
                 }
                 Some(_) => stray(key),
                 None => expected(key, "a field, such as `:effect`")

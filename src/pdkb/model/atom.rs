@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::expression::{Context, Reader};
 use super::lifted::VariableId;
-use super::sections::expected;
+use super::sections::{expected, unresolved};
 use super::vocabulary::fold;
 use super::whether::KNOWS_WHETHER;
 use super::{Belief, PredicateId, Term, TypeId};
@@ -19,6 +19,11 @@ const MOST_PIECES: usize = 12;
 
 /// How many of the objects that a variable leaves out are named.
 const MOST_NAMED: usize = 10;
+
+pub fn wrong_arity(span: Span, name: &str, arity: usize, given: usize) -> RawDiagnostic {
+    let message = format!("`{name}` takes {}, not {given}", count(arity, "argument"));
+    RawDiagnostic::error("arity", span, message)
+}
 
 fn narrowed(variable: &str, span: Span, left_out: &[&str]) -> RawDiagnostic {
     let mut names =
@@ -82,12 +87,11 @@ impl<'t> Reader<'_, 't> {
         let predicates = &self.vocabulary.predicates;
         let namesakes = self.vocabulary.predicates_named(name);
         let Some(&first) = namesakes.first() else {
-            let message = format!("undeclared predicate `{name}`");
             let names = predicates.iter().map(|it| it.name.as_str());
             let names =
                 names.chain(["and", "forall", "exists", "imply", "when", "oneof", KNOWS_WHETHER]);
             let names = names.take_while(|_| !self.diagnostics.is_full());
-            let diagnostic = RawDiagnostic::error("undeclared-predicate", head.span, message);
+            let diagnostic = unresolved("undeclared-predicate", head.span, name);
             return Err(diagnostic.suggest(name, names, "declare it in `:predicates`"));
         };
         if let Some(odd) = arguments.iter().find(|node| node.word().is_none()) {
@@ -97,12 +101,7 @@ impl<'t> Reader<'_, 't> {
             namesakes.iter().find(|&&id| predicates[id].arity() == arguments.len())
         else {
             let declared = &predicates[first];
-            let takes = count(declared.arity(), "argument");
-            let diagnostic = RawDiagnostic::error(
-                "arity",
-                span,
-                format!("`{name}` takes {takes}, not {}", arguments.len()),
-            );
+            let diagnostic = wrong_arity(span, name, declared.arity(), arguments.len());
             let types = declared.signatures[0].iter().map(|&it| &self.vocabulary.types[it].name);
             let shape: String = types.map(|name| format!(" <{name}>")).collect();
             return Err(diagnostic.hint(format!("it is declared as `({}{shape})`", declared.name)));
@@ -136,34 +135,24 @@ impl<'t> Reader<'_, 't> {
     pub(super) fn term(&self, word: &str, span: Span) -> Result<Term, RawDiagnostic> {
         self.lookup(word).ok_or_else(|| {
             if word.starts_with('$') {
-                return RawDiagnostic::error(
-                    "undeclared-variable",
-                    span,
-                    format!("`{word}` has no meaning here"),
-                )
-                .hint("`$agent$` is for `:derive-condition`, and `$type$` for `:init`");
+                let message = format!("`{word}` has no meaning here");
+                return RawDiagnostic::error("undeclared-variable", span, message)
+                    .hint("`$agent$` is for `:derive-condition`, and `$type$` for `:init`");
             }
             let variables = self.scope.iter().map(|&(name, _)| name);
             if word.starts_with('?') {
-                return RawDiagnostic::error(
-                    "undeclared-variable",
-                    span,
-                    format!("undeclared variable `{word}`"),
-                )
-                .suggest(
-                    word,
-                    variables,
-                    "add it to `:parameters`, or bind it with `forall`",
-                );
+                let hint = "add it to `:parameters`, or bind it with `forall`";
+                return unresolved("undeclared-variable", span, word)
+                    .suggest(word, variables, hint);
             }
             let objects =
                 self.vocabulary.object_names().take_while(|_| !self.diagnostics.is_full());
-            RawDiagnostic::error("undeclared-object", span, format!("undeclared object `{word}`"))
-                .suggest(
-                    word,
-                    variables.chain(objects),
-                    "declare it in `:objects`, `:constants` or `:agents`",
-                )
+            let hint = "declare it in `:objects`, `:constants` or `:agents`";
+            unresolved("undeclared-object", span, word).suggest(
+                word,
+                variables.chain(objects),
+                hint,
+            )
         })
     }
 
@@ -186,12 +175,8 @@ impl<'t> Reader<'_, 't> {
         span: Span,
     ) -> Result<Term, RawDiagnostic> {
         let not_agent = |code, message| {
-            let diagnostic = RawDiagnostic::error(code, span, message);
-            diagnostic.suggest(
-                word,
-                self.vocabulary.agent_names(),
-                "agents are declared in `:agents`",
-            )
+            let (names, hint) = (self.vocabulary.agent_names(), "agents are declared in `:agents`");
+            RawDiagnostic::error(code, span, message).suggest(word, names, hint)
         };
         match term {
             None if word.starts_with(['?', '$']) => self.term(word, span),
@@ -256,16 +241,10 @@ impl<'t> Reader<'_, 't> {
             Term::Object(object) => format!(" {}", self.vocabulary.objects[object].name),
             Term::Variable(variable) => format!(" {}", self.scope[variable.index()].0),
         });
-        let atom = format!(
-            "({}{})",
-            self.vocabulary.predicates[predicate].name,
-            names.collect::<String>()
-        );
-        let diagnostic = RawDiagnostic::warning(
-            "respelled-atom",
-            span,
-            format!("this undeclared atom is read as `{atom}`"),
-        );
+        let head = &self.vocabulary.predicates[predicate].name;
+        let atom = format!("({head}{})", names.collect::<String>());
+        let message = format!("this undeclared atom is read as `{atom}`");
+        let diagnostic = RawDiagnostic::warning("respelled-atom", span, message);
         self.diagnostics.push(diagnostic.hint(format!("write `{atom}`")));
         Some((predicate, arguments))
     }
@@ -298,10 +277,8 @@ impl<'t> Reader<'_, 't> {
             }
         };
         let misfit = |signature: &[TypeId], lenient| {
-            arguments
-                .iter()
-                .zip(signature)
-                .position(|(term, &wanted)| !within(term, wanted, lenient))
+            let mut pairs = arguments.iter().zip(signature);
+            pairs.position(|(term, &wanted)| !within(term, wanted, lenient))
         };
         let predicate = &self.vocabulary.predicates[id];
         let fits = |lenient| predicate.signatures.iter().any(|it| misfit(it, lenient).is_none());
@@ -310,11 +287,8 @@ impl<'t> Reader<'_, 't> {
         }
         if let Some(position) = misfit(&predicate.signatures[0], true).filter(|_| !fits(true)) {
             let wanted = &types[predicate.signatures[0][position]].name;
-            let message = format!(
-                "argument {} of `{}` is not of type `{wanted}`",
-                position + 1,
-                predicate.name
-            );
+            let (number, name) = (position + 1, &predicate.name);
+            let message = format!("argument {number} of `{name}` is not of type `{wanted}`");
             let hint = "the atom is kept; correct the type here or in `:predicates`";
             self.diagnostics.push(RawDiagnostic::warning("wrong-type", span, message).hint(hint));
         }

@@ -33,25 +33,20 @@ pub struct Costs {
 impl Costs {
     /// A metric without a single `increase` leaves every step free, which is rarely meant.
     pub(super) fn check_metric(&self, diagnostics: &mut Diagnostics) {
-        match (self.metric, self.first_increase) {
-            (None, Some(span)) => diagnostics.push(
-                RawDiagnostic::warning(
-                    "no-metric",
-                    span,
-                    "there is no `:metric`, so costs are ignored",
-                )
-                .hint("add `(:metric minimize (total-cost))` to the problem"),
-            ),
-            (Some(span), None) => diagnostics.push(
-                RawDiagnostic::warning(
-                    "no-costs",
-                    span,
-                    "no action has a cost, so every plan is free",
-                )
-                .hint("add `(increase (total-cost) 1)` to an effect, or remove the `:metric`"),
-            ),
-            _ => {}
-        }
+        let warning = match (self.metric, self.first_increase) {
+            (None, Some(span)) => {
+                let message = "there is no `:metric`, so costs are ignored";
+                RawDiagnostic::warning("no-metric", span, message)
+                    .hint("add `(:metric minimize (total-cost))` to the problem")
+            }
+            (Some(span), None) => {
+                let message = "no action has a cost, so every plan is free";
+                RawDiagnostic::warning("no-costs", span, message)
+                    .hint("add `(increase (total-cost) 1)` to an effect, or remove the `:metric`")
+            }
+            _ => return,
+        };
+        diagnostics.push(warning);
     }
 }
 

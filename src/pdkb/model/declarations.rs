@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::sections::{Sections, expected, without_strays};
-use super::typed_list::{self, Holding, Typed, is_name, undeclared_type};
+use super::typed_list::{self, Holding, Typed, is_name};
 use super::vocabulary::{Object, Predicate, Type, fold};
 use super::{ObjectId, TypeId, Vocabulary};
 use crate::support::id::IdVec;
@@ -37,20 +37,13 @@ pub fn read(sections: &Sections<'_>, diagnostics: &mut Diagnostics) -> Vocabular
         vocabulary.intern_type(name.into(), |_| Vec::new());
     }
     for &name in objects.iter().flat_map(|it| &it.types) {
-        if vocabulary.type_named(name.text).is_none() {
-            diagnostics
-                .push(undeclared_type(name, vocabulary.types.iter().map(|it| it.name.as_str())));
-            vocabulary.intern_type(name.text.into(), |_| Vec::new());
-        }
+        vocabulary.range(&[name], diagnostics);
     }
     let all: Vec<_> = agents.iter().chain(&objects).collect();
     match all.last() {
         Some(last) if all.len() * vocabulary.types.len() > limits::TYPE_TABLE => {
-            diagnostics.push(RawDiagnostic::limit(
-                last.name.span,
-                "objects times types",
-                limits::TYPE_TABLE,
-            ));
+            let span = last.name.span;
+            diagnostics.push(RawDiagnostic::limit(span, "objects times types", limits::TYPE_TABLE));
         }
         _ => populate(&mut vocabulary, &types, &all, agents.len()),
     }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::expression::Reader;
-use super::sections::{Section, Sections, expected};
+use super::sections::{Section, Sections, expected, malformed, unresolved};
 use super::{Effect, Formula, PredicateId, TypeId, Vocabulary};
 use crate::support::graph::components;
 use crate::support::id::IdVec;
@@ -42,12 +42,8 @@ fn read<'t>(
     section: &Section<'t>,
 ) -> Result<(PredicateId, Axiom), RawDiagnostic> {
     let [head, body] = section.items else {
-        return Err(RawDiagnostic::error(
-            "malformed",
-            section.span,
-            "`:derived` takes an atom and a condition",
-        )
-        .hint("write `(:derived (name ?x - t) CONDITION)`"));
+        let hint = "write `(:derived (name ?x - t) CONDITION)`";
+        return Err(malformed(section.span, "`:derived` takes an atom and a condition", hint));
     };
     let parts = head.list().and_then(<[_]>::split_first);
     let (name, parameters) = parts
@@ -57,27 +53,19 @@ fn read<'t>(
     let predicates = &reader.vocabulary.predicates;
     let namesakes = reader.vocabulary.predicates_named(name).iter().copied();
     let mut declared = namesakes.filter(|&it| it != PredicateId::EQUALS);
-    let predicate =
-        declared.find(|&it| predicates[it].arity() == reader.scope.len()).ok_or_else(|| {
-            RawDiagnostic::error(
-                "undeclared-predicate",
-                head.span,
-                format!("undeclared predicate `{name}`"),
-            )
-            .hint("declare it in `:predicates`, with as many parameters")
-        })?;
+    let Some(predicate) = declared.find(|&it| predicates[it].arity() == reader.scope.len()) else {
+        let hint = "declare it in `:predicates`, with as many parameters";
+        return Err(unresolved("undeclared-predicate", head.span, name).hint(hint));
+    };
     let body = reader.goal([body]);
     let mut uses = vec![(predicate, head.span)];
     body.visit(&mut |belief, _| uses.push((belief.predicate, belief.span)));
     let predicates = &reader.vocabulary.predicates;
     if let Some(&(believed, span)) = uses.iter().find(|it| !predicates[it.0].known) {
-        let message = format!(
-            "`:derived` is for always-known predicates, and `{}` is not one",
-            predicates[believed].name
-        );
-        return Err(
-            RawDiagnostic::error("unsupported", span, message).hint("declare it with `{AK}`")
-        );
+        let name = &predicates[believed].name;
+        let message = format!("`:derived` is for always-known predicates, and `{name}` is not one");
+        let diagnostic = RawDiagnostic::error("unsupported", span, message);
+        return Err(diagnostic.hint("declare it with `{AK}`"));
     }
     Ok((predicate, Axiom { parameters: reader.unbind(0), body, span: head.span }))
 }
@@ -151,16 +139,11 @@ pub fn check_changes(
 ) {
     effect.visit_changes(&mut |belief, _| {
         if let Some(axiom) = axioms[belief.predicate].first() {
-            let message = format!(
-                "`{}` is derived, so it cannot be set",
-                vocabulary.predicates[belief.predicate].name
-            );
-            let diagnostic = RawDiagnostic::error("misplaced", belief.span, message);
-            diagnostics.push(
-                diagnostic
-                    .related(axiom.span, "it is defined here")
-                    .hint("set what it is derived from"),
-            );
+            let name = &vocabulary.predicates[belief.predicate].name;
+            let message = format!("`{name}` is derived, so it cannot be set");
+            let diagnostic = RawDiagnostic::error("misplaced", belief.span, message)
+                .related(axiom.span, "it is defined here");
+            diagnostics.push(diagnostic.hint("set what it is derived from"));
         }
     });
 }

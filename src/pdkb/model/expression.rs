@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::sections::{expected, stray, uncertain_start, unsupported, without_strays};
+use super::sections::{expected, malformed, stray, uncertain_start, unsupported, without_strays};
 use super::{Costs, Effect, Formula, Term, TypeId, Vocabulary, typed_list};
 use crate::pdkb::logic::Mode;
 use crate::support::budget::Budget;
@@ -131,18 +131,13 @@ impl<'r, 't> Reader<'r, 't> {
                     }
                     context.modalities.push((mode, agent));
                     if context.modalities.len() > limits::DEPTH {
-                        return Err(RawDiagnostic::limit(
-                            node.span,
-                            "nested modalities",
-                            limits::DEPTH,
-                        ));
+                        let what = "nested modalities";
+                        return Err(RawDiagnostic::limit(node.span, what, limits::DEPTH));
                     }
                 }
                 Prefix::Known => {
                     let message = "`{AK}` belongs in `:predicates` only";
-                    return Err(
-                        RawDiagnostic::error("malformed", span, message).hint("remove it here")
-                    );
+                    return Err(malformed(span, message, "remove it here"));
                 }
             }
         }
@@ -157,9 +152,8 @@ impl<'r, 't> Reader<'r, 't> {
     ) -> Result<Shape<'t>, RawDiagnostic> {
         self.prefixed(node, context)?;
         let Kind::List(items) = &node.kind else {
-            return Err(node
-                .word()
-                .map_or_else(|| expected(node, "an atom in brackets"), |_| stray(node)));
+            let is_word = node.word().is_some();
+            return Err(if is_word { stray(node) } else { expected(node, "an atom in brackets") });
         };
         let Some((head, rest)) = items.split_first() else {
             return Ok(Shape::Compound("and", &[]));
@@ -202,10 +196,8 @@ impl<'r, 't> Reader<'r, 't> {
                 (variables, body)
             }
             _ => {
-                return Err(expected(
-                    node,
-                    "variables and then one formula, as in `(forall (?x - t) ...)`",
-                ));
+                let what = "variables and then one formula, as in `(forall (?x - t) ...)`";
+                return Err(expected(node, what));
             }
         };
         let outer = self.scope.len();
@@ -264,7 +256,7 @@ impl<'r, 't> Reader<'r, 't> {
                 return Err(expected(node, "two formulas after `imply`"));
             }
             Shape::Compound(other, _) => {
-                return Err(misplaced(node, other, "a condition", "use `imply` or `or` here"));
+                return Err(misplaced(node.span, other, "a condition", "use `imply` or `or` here"));
             }
         })
     }
@@ -318,7 +310,7 @@ impl<'r, 't> Reader<'r, 't> {
                 return Err(uncertain_start(span, "`oneof` in `:init`"));
             }
             Shape::Compound(other, _) if place == Place::Init => {
-                return Err(misplaced(node, other, "`:init`", "list only facts and beliefs"));
+                return Err(misplaced(span, other, "`:init`", "list only facts and beliefs"));
             }
             Shape::Compound("when", [condition, results @ ..]) if !results.is_empty() => {
                 let condition = self.goal([condition]);
@@ -339,7 +331,7 @@ impl<'r, 't> Reader<'r, 't> {
             }
             Shape::Compound(other, _) => {
                 let hint = "use `when` for a condition, or `oneof` for uncertain outcomes";
-                return Err(misplaced(node, other, "an effect", hint));
+                return Err(misplaced(span, other, "an effect", hint));
             }
         })
     }
@@ -366,10 +358,7 @@ impl<'r, 't> Reader<'r, 't> {
         }
         let predicate = &self.vocabulary.predicates[belief.predicate];
         if predicate.name == "=" {
-            let message = "`=` cannot be set: it holds of an object and itself alone";
-            return Err(
-                RawDiagnostic::error("misplaced", span, message).hint("use `=` in conditions only")
-            );
+            return Err(equality_set(span));
         }
         if place == Place::Init && !adds && !predicate.known {
             let diagnostic =
@@ -379,10 +368,9 @@ impl<'r, 't> Reader<'r, 't> {
             return Ok(Effect::All(Vec::new()));
         }
         if place == Place::UnderBelief && predicate.known {
-            let message = format!(
-                "always-known `{}` changes under a condition that is not always known",
-                predicate.name
-            );
+            let name = &predicate.name;
+            let message =
+                format!("always-known `{name}` changes under a condition that is not always known");
             let hint = "the effect fires on the root's belief, and every agent learns the result";
             self.diagnostics
                 .push(RawDiagnostic::warning("known-under-belief", span, message).hint(hint));
@@ -396,19 +384,21 @@ impl<'r, 't> Reader<'r, 't> {
     }
 }
 
-fn misplaced(node: &Node<'_>, connective: &str, place: &str, hint: &str) -> RawDiagnostic {
-    RawDiagnostic::error("misplaced", node.span, format!("`{connective}` cannot stand in {place}"))
+pub fn equality_set(span: Span) -> RawDiagnostic {
+    let message = "`=` cannot be set: it holds of an object and itself alone";
+    RawDiagnostic::error("misplaced", span, message).hint("use `=` in conditions only")
+}
+
+pub fn misplaced(span: Span, connective: &str, place: &str, hint: &str) -> RawDiagnostic {
+    RawDiagnostic::error("misplaced", span, format!("`{connective}` cannot stand in {place}"))
         .hint(hint)
 }
 
 fn under_modality(span: Span, connective: &str, context: &Context) -> RawDiagnostic {
     if context.modalities.is_empty() {
-        let diagnostic = RawDiagnostic::error(
-            "misplaced",
-            span,
-            format!("`!` cannot stand before `{connective}`"),
-        );
-        return diagnostic.hint("`!` negates one belief; `(not ...)` negates any condition");
+        let message = format!("`!` cannot stand before `{connective}`");
+        return RawDiagnostic::error("misplaced", span, message)
+            .hint("`!` negates one belief; `(not ...)` negates any condition");
     }
     let (what, hint) = match connective {
         "or" | "exists" | "imply" => (
@@ -418,10 +408,6 @@ fn under_modality(span: Span, connective: &str, context: &Context) -> RawDiagnos
         "not" => ("`not`", "write `[a](!p)` for disbelief, or `![a](p)` for lack of belief"),
         _ => ("this connective", "only `and` under `[]` distributes; move the modality inside"),
     };
-    RawDiagnostic::error(
-        "under-modality",
-        span,
-        format!("{what} under a modality is not supported"),
-    )
-    .hint(hint)
+    let message = format!("{what} under a modality is not supported");
+    RawDiagnostic::error("under-modality", span, message).hint(hint)
 }

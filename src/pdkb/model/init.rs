@@ -1,6 +1,6 @@
 //! Tells the constructs that mep lacks in `:init` from misspelt facts, which are only warned of.
 
-use super::expression::Reader;
+use super::expression::{Reader, equality_set, misplaced};
 use super::sections::{uncertain_start, unsupported};
 use super::typed_list::is_name;
 use crate::syntax::{Kind, Node, RawDiagnostic, Span};
@@ -16,26 +16,17 @@ impl Reader<'_, '_> {
                 Err(unsupported(span, "timed initial literals"))
             }
             ("=", [_, value]) if is_number(value) => Err(unsupported(span, "numeric fluents")),
-            ("=", _) => Err(RawDiagnostic::error(
-                "misplaced",
-                span,
-                "`=` cannot be set: it holds of an object and itself alone",
-            )
-            .hint("use `=` in conditions only")),
+            ("=", _) => Err(equality_set(span)),
             _ if is_declared => Ok(()),
             ("unknown", _) => Err(uncertain_start(span, "`unknown` in `:init`")),
-            _ if head.starts_with(':') => Err(RawDiagnostic::error(
-                "misplaced",
-                span,
-                format!("`{head}` cannot stand in `:init`"),
-            )
-            .hint("a `)` may be missing before this")),
-            _ if holds_formula || !is_name(head) => Err(RawDiagnostic::error(
-                "unsupported",
-                span,
-                format!("`{head}` in `:init` is not supported"),
-            )
-            .hint("list only facts and beliefs, such as `(p x)` and `[a](p x)`")),
+            _ if head.starts_with(':') => {
+                Err(misplaced(span, head, "`:init`", "a `)` may be missing before this"))
+            }
+            _ if holds_formula || !is_name(head) => {
+                let message = format!("`{head}` in `:init` is not supported");
+                Err(RawDiagnostic::error("unsupported", span, message)
+                    .hint("list only facts and beliefs, such as `(p x)` and `[a](p x)`"))
+            }
             _ => Ok(()),
         }
     }

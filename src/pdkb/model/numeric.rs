@@ -3,14 +3,14 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::atom::wrong_arity;
 use super::costs::{Costs, Function, too_dear};
 use super::expression::{Place, Reader};
-use super::sections::{Sections, expected, unsupported};
+use super::sections::{Sections, expected, unresolved, unsupported};
 use super::typed_list::{self, Holding, is_name};
 use super::vocabulary::fold;
 use super::{Amount, Effect, FunctionId, Term};
 use crate::support::decimal::{Decimal, Unreadable};
-use crate::support::error::count;
 use crate::support::limits;
 use crate::syntax::{Node, RawDiagnostic, Span};
 
@@ -52,18 +52,13 @@ impl<'t> Reader<'_, 't> {
         }
         let Costs { functions, ids, .. } = &mut self.costs;
         let (arity, values) = (parameters.len(), FxHashMap::default());
-        match ids.insert(
-            fold(name).into(),
-            functions.push(Function { name: name.into(), arity, values }),
-        ) {
-            None => Ok(()),
-            Some(_) => Err(RawDiagnostic::error(
-                "duplicate",
-                node.span,
-                format!("a second function `{name}`"),
-            )
-            .hint("give each function its own name")),
+        let id = functions.push(Function { name: name.into(), arity, values });
+        if ids.insert(fold(name).into(), id).is_some() {
+            let message = format!("a second function `{name}`");
+            return Err(RawDiagnostic::error("duplicate", node.span, message)
+                .hint("give each function its own name"));
         }
+        Ok(())
     }
 
     /// Reads an `increase` in an action, or a function's value in `:init`. `None` for all else.
@@ -108,15 +103,14 @@ impl<'t> Reader<'_, 't> {
         };
         let Some(&id) = self.costs.ids.get(&*fold(name)) else {
             let names = self.costs.functions.iter().map(|it| it.name.as_str()).chain([TOTAL_COST]);
-            let message = format!("undeclared function `{name}`");
-            let diagnostic = RawDiagnostic::error("undeclared-function", node.span, message);
+            let diagnostic = unresolved("undeclared-function", node.span, name);
             return Err(diagnostic.suggest(name, names, "declare it in `:functions`"));
         };
         let arity = self.costs.functions[id].arity;
         if arity != arguments.len() {
-            let takes = count(arity, "argument");
-            let message = format!("`{name}` takes {takes}, not {}", arguments.len());
-            return Err(RawDiagnostic::error("arity", node.span, message).hint("see `:functions`"));
+            return Err(
+                wrong_arity(node.span, name, arity, arguments.len()).hint("see `:functions`")
+            );
         }
         Ok((id, arguments.iter().map(|word| self.term(word, node.span)).collect::<Result<_, _>>()?))
     }
@@ -124,24 +118,19 @@ impl<'t> Reader<'_, 't> {
     fn number(&mut self, node: &Node<'_>) -> Result<Decimal, RawDiagnostic> {
         let word = node.word().unwrap_or_default();
         let places = limits::COST_PLACES;
-        let number = match Decimal::parse(word) {
-            Ok(number) if number.places > places => {
-                return Err(RawDiagnostic::limit(node.span, "decimal places", places as usize));
-            }
-            Ok(number) => number,
-            Err(Unreadable::TooLong) => return Err(too_dear(node.span, &format!("`{word}`"), 0)),
-            Err(Unreadable::Negative) => {
+        let number = Decimal::parse(word).map_err(|fault| match fault {
+            Unreadable::TooLong => too_dear(node.span, &format!("`{word}`"), 0),
+            Unreadable::Negative => {
                 let message = format!("`{word}` is negative, and a cost cannot be");
-                return Err(
-                    RawDiagnostic::error("negative-cost", node.span, message).hint("use 0 or more")
-                );
+                RawDiagnostic::error("negative-cost", node.span, message).hint("use 0 or more")
             }
-            Err(Unreadable::NoNumber) => {
-                return Err(
-                    expected(node, "a number").hint("write it in digits, as in `3` or `0.5`")
-                );
+            Unreadable::NoNumber => {
+                expected(node, "a number").hint("write it in digits, as in `3` or `0.5`")
             }
-        };
+        })?;
+        if number.places > places {
+            return Err(RawDiagnostic::limit(node.span, "decimal places", places as usize));
+        }
         self.costs.places = self.costs.places.max(number.places);
         Ok(number)
     }
@@ -162,18 +151,14 @@ impl<'t> Reader<'_, 't> {
             Term::Variable(_) => Err(expected(target, "objects here").hint("list each value")),
         };
         let arguments = terms.iter().map(object).collect::<Result<_, _>>()?;
-        match self.costs.functions[id].values.insert(arguments, (number, span)) {
-            Some((other, at)) if other != number => Err(RawDiagnostic::error(
-                "contradictory-init",
-                span,
-                "a second value for this function",
-            )
-            .related(at, "the other is here")
-            .hint("remove one of the two")),
-            _ => {
-                self.costs.assignments.push(span);
-                Ok(())
-            }
+        let earlier = self.costs.functions[id].values.insert(arguments, (number, span));
+        if let Some((_, at)) = earlier.filter(|it| it.0 != number) {
+            let message = "a second value for this function";
+            return Err(RawDiagnostic::error("contradictory-init", span, message)
+                .related(at, "the other is here")
+                .hint("remove one of the two"));
         }
+        self.costs.assignments.push(span);
+        Ok(())
     }
 }

@@ -6,10 +6,10 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::sections::expected;
+use super::atom::wrong_arity;
+use super::sections::{expected, unresolved};
 use super::vocabulary::fold;
 use super::{ObjectId, Schema, SchemaId, TypeId, Vocabulary, is_reserved, plan_layout};
-use crate::support::error::count;
 use crate::support::id::IdVec;
 use crate::syntax::{Diagnostics, Node, RawDiagnostic};
 
@@ -139,29 +139,16 @@ impl<'m> Steps<'m> {
         }
         let Some(&first) = self.named(name).first() else {
             let names = self.schemas.iter().map(|schema| schema.name.as_str());
-            let diagnostic = RawDiagnostic::error(
-                "unknown-action",
-                items[0].span,
-                format!("unknown action `{name}`"),
+            let hint = "a step is an action's name and then its arguments";
+            return Err(
+                unresolved("unknown-action", items[0].span, name).suggest(name, names, hint)
             );
-            return Err(diagnostic.suggest(
-                name,
-                names,
-                "a step is an action's name and then its arguments",
-            ));
         };
         let object = |(word, node): (&&str, &Node<'_>)| {
             self.vocabulary.object_named(word).ok_or_else(|| {
-                RawDiagnostic::error(
-                    "undeclared-object",
-                    node.span,
-                    format!("undeclared object `{word}`"),
-                )
-                .suggest(
-                    word,
-                    self.vocabulary.object_names(),
-                    "a step's arguments are declared objects",
-                )
+                let names = self.vocabulary.object_names();
+                let hint = "a step's arguments are declared objects";
+                unresolved("undeclared-object", node.span, word).suggest(word, names, hint)
             })
         };
         let arguments: SmallVec<_> =
@@ -173,18 +160,10 @@ impl<'m> Steps<'m> {
         let shape: String =
             parameters.iter().map(|&it| format!(" <{}>", self.vocabulary.types[it].name)).collect();
         let diagnostic = if parameters.len() == arguments.len() {
-            RawDiagnostic::error(
-                "wrong-type",
-                node.span,
-                format!("these arguments do not have the types that `{name}` takes"),
-            )
+            let message = format!("these arguments do not have the types that `{name}` takes");
+            RawDiagnostic::error("wrong-type", node.span, message)
         } else {
-            let takes = count(parameters.len(), "argument");
-            RawDiagnostic::error(
-                "arity",
-                node.span,
-                format!("`{name}` takes {takes}, not {}", arguments.len()),
-            )
+            wrong_arity(node.span, name, parameters.len(), arguments.len())
         };
         Err(diagnostic.hint(format!("it is declared as `({name}{shape})`")))
     }

@@ -50,32 +50,22 @@ pub fn steps<'t>(
                 // A number at the end of a line is a cost.
                 let earlier = if after.is_empty() { None } else { latest.replace((value, first)) };
                 if let Some((_, earlier)) = earlier.filter(|it| value < it.0) {
-                    let diagnostic = RawDiagnostic::warning(
-                        "step-order",
-                        first.span,
-                        "the step numbers go backwards here",
-                    );
-                    diagnostics.push(
-                        diagnostic
-                            .related(earlier.span, "after this one")
-                            .hint("the steps are taken in the order of the file"),
-                    );
+                    let message = "the step numbers go backwards here";
+                    let diagnostic = RawDiagnostic::warning("step-order", first.span, message)
+                        .related(earlier.span, "after this one")
+                        .hint("the steps are taken in the order of the file");
+                    diagnostics.push(diagnostic);
                 }
             } else if first.is("step") && after.first().is_some_and(is_label) {
                 // FF writes this before its first number.
             } else if is_bare && is_name(word) {
                 let span = after.last().map_or(first.span, |last| first.span.to(last.span));
-                steps.push(Cow::Owned(Node {
-                    prefixes: Vec::new(),
-                    kind: Kind::List(rest.to_vec()),
-                    span,
-                }));
+                let kind = Kind::List(rest.to_vec());
+                steps.push(Cow::Owned(Node { prefixes: Vec::new(), kind, span }));
                 break;
             } else if first.word().is_some() {
-                diagnostics.push(
-                    stray(first)
-                        .hint("a step is written `(move a l1 l2)`; a comment begins with `;`"),
-                );
+                let hint = "a step is written `(move a l1 l2)`; a comment begins with `;`";
+                diagnostics.push(stray(first).hint(hint));
                 break;
             } else if !first.list().is_some_and(<[_]>::is_empty) {
                 steps.push(Cow::Borrowed(first));

@@ -107,16 +107,8 @@ impl<'t> Sections<'t> {
         let keys = REPEATABLE.into_iter().chain(SINGLE);
         let Some(key) = keys.clone().find(|key| head.is(key)) else {
             let word = head.word().unwrap_or("(");
-            let diagnostic = RawDiagnostic::error(
-                "unknown-section",
-                head.span,
-                format!("unknown section `{word}`"),
-            );
-            return Err(diagnostic.suggest(
-                word,
-                keys,
-                "the section before this may close too soon",
-            ));
+            let hint = "the section before this may close too soon";
+            return Err(unresolved("unknown-section", head.span, word).suggest(word, keys, hint));
         };
         if let Some(first) = SINGLE.contains(&key).then(|| self.first(key)).flatten() {
             return Err(RawDiagnostic::error("duplicate", head.span, format!("a second `{key}`"))
@@ -187,9 +179,17 @@ pub fn uncertain_start(span: Span, what: &str) -> RawDiagnostic {
     )
 }
 
+/// A name that stands for nothing. The message begins with the words of the code.
+pub fn unresolved(code: &'static str, span: Span, name: &str) -> RawDiagnostic {
+    RawDiagnostic::error(code, span, format!("{} `{name}`", code.replace('-', " ")))
+}
+
+pub fn malformed(span: Span, message: impl Into<String>, hint: &str) -> RawDiagnostic {
+    RawDiagnostic::error("malformed", span, message).hint(hint)
+}
+
 pub fn expected(node: &Node<'_>, what: &str) -> RawDiagnostic {
-    RawDiagnostic::error("malformed", node.span, format!("expected {what}"))
-        .hint("check the brackets around this")
+    malformed(node.span, format!("expected {what}"), "check the brackets around this")
 }
 
 pub fn stray(node: &Node<'_>) -> RawDiagnostic {

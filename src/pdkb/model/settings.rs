@@ -1,7 +1,7 @@
 //! Reads the one-word sections of a problem, and supplies their defaults.
 
 use super::Vocabulary;
-use super::sections::Sections;
+use super::sections::{Sections, malformed, unresolved};
 use crate::pdkb::logic::AgentId;
 use crate::support::limits;
 use crate::syntax::{Diagnostics, RawDiagnostic, Span};
@@ -40,24 +40,14 @@ impl Settings {
         {
             let message =
                 format!("`{word}` is not `complete`, so the initial state is only what is listed");
-            diagnostics.push(
-                RawDiagnostic::warning("init-type", span, message)
-                    .hint("write `complete` or `partial`"),
-            );
+            let diagnostic = RawDiagnostic::warning("init-type", span, message);
+            diagnostics.push(diagnostic.hint("write `complete` or `partial`"));
         }
         let agents = sections.items(":projection").filter_map(|node| {
             let name = node.word().unwrap_or("(");
             diagnostics.keep(vocabulary.agent_named(name).ok_or_else(|| {
-                RawDiagnostic::error(
-                    "undeclared-agent",
-                    node.span,
-                    format!("undeclared agent `{name}`"),
-                )
-                .suggest(
-                    name,
-                    vocabulary.agent_names(),
-                    "agents are declared in `:agents`",
-                )
+                let (names, hint) = (vocabulary.agent_names(), "agents are declared in `:agents`");
+                unresolved("undeclared-agent", node.span, name).suggest(name, names, hint)
             }))
         });
         Self {
@@ -77,19 +67,18 @@ fn word<'t>(sections: &Sections<'t>, key: &str) -> Result<Option<(&'t str, Span)
     match section.items {
         [] => Ok(None),
         [only] if only.word().is_some() => Ok(only.word().map(|word| (word, only.span))),
-        _ => {
-            Err(RawDiagnostic::error("malformed", section.span, format!("`{key}` takes one word"))
-                .hint("a comment begins with `;`"))
-        }
+        _ => Err(malformed(
+            section.span,
+            format!("`{key}` takes one word"),
+            "a comment begins with `;`",
+        )),
     }
 }
 
 fn read_depth((word, span): (&str, Span)) -> Result<usize, RawDiagnostic> {
     if !word.bytes().all(|byte| byte.is_ascii_digit()) {
         let message = format!("the depth `{word}` is not a whole number");
-        return Err(
-            RawDiagnostic::error("malformed", span, message).hint("write, say, `(:depth 2)`")
-        );
+        return Err(malformed(span, message, "write, say, `(:depth 2)`"));
     }
     let depth = word.parse().ok().filter(|&depth| depth <= limits::DEPTH);
     depth.ok_or_else(|| RawDiagnostic::limit(span, "levels of depth", limits::DEPTH))

@@ -96,26 +96,18 @@ fn type_names<'t>(node: &'t Node<'t>) -> Result<Vec<Name<'t>>, RawDiagnostic> {
     members.unwrap_or(std::slice::from_ref(node)).iter().map(name).collect()
 }
 
-pub fn undeclared_type<'a>(
-    name: Name<'_>,
-    declared: impl Iterator<Item = &'a str>,
-) -> RawDiagnostic {
-    let message =
-        format!("type `{}` is not declared; it has the objects declared with it", name.text);
-    RawDiagnostic::warning("undeclared-type", name.span, message).suggest(
-        name.text,
-        declared,
-        "add it to `:types`",
-    )
-}
-
 impl Vocabulary {
     /// The type that a variable ranges over.
     pub(super) fn range(&mut self, names: &[Name<'_>], diagnostics: &mut Diagnostics) -> TypeId {
         let mut one = |name: &Name<'_>| {
             if self.type_named(name.text).is_none() {
-                diagnostics
-                    .push(undeclared_type(*name, self.types.iter().map(|it| it.name.as_str())));
+                let message = format!(
+                    "type `{}` is not declared; it has the objects declared with it",
+                    name.text
+                );
+                let diagnostic = RawDiagnostic::warning("undeclared-type", name.span, message);
+                let declared = self.types.iter().map(|it| it.name.as_str());
+                diagnostics.push(diagnostic.suggest(name.text, declared, "add it to `:types`"));
             }
             self.intern_type(name.text.into(), |_| Vec::new())
         };

@@ -14,14 +14,10 @@ fn misused(span: Span, message: &str, hint: &str) -> RawDiagnostic {
 
 /// Refuses a use of `knows-whether` under a semantics that lacks it.
 pub fn check_semantics(used_at: Option<Span>, semantics: Semantics) -> Result<(), RawDiagnostic> {
-    used_at.filter(|_| !semantics.has_ranks()).map_or(Ok(()), |span| {
-        Err(RawDiagnostic::error(
-            "unsupported",
-            span,
-            "`knows-whether` has no meaning under `rpmep`",
-        )
+    let Some(span) = used_at.filter(|_| !semantics.has_ranks()) else { return Ok(()) };
+    let message = "`knows-whether` has no meaning under `rpmep`";
+    Err(RawDiagnostic::error("unsupported", span, message)
         .hint("RP-MEP lacks it; use the standard semantics"))
-    })
 }
 
 impl<'t> Reader<'_, 't> {

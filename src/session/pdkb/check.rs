@@ -6,7 +6,7 @@ use super::{Pdkbddl, lint};
 use crate::pdkb::compile::{Prospect, survey};
 use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::Formula;
-use crate::pdkb::model::SchemaId;
+use crate::pdkb::model::{Schema, SchemaId};
 use crate::report::{Answer, Size, Status};
 use crate::support::error::{Result, count};
 use crate::support::id::IdVec;
@@ -30,28 +30,20 @@ impl Pdkbddl {
             let mut possible =
                 instances.iter().filter(|it| matches!(it.1, Prospect::Possible)).peekable();
             if possible.peek().is_none() {
-                let message = format!("action `{}` can never apply", model.schemas[schema].name);
+                let Schema { name, span, .. } = &model.schemas[schema];
+                let message = format!("action `{name}` can never apply");
                 let reason = self.why_never(schema, instances)?;
-                diagnostics.push(
-                    RawDiagnostic::warning("never-applies", model.schemas[schema].span, message)
-                        .hint(reason),
-                );
+                diagnostics
+                    .push(RawDiagnostic::warning("never-applies", *span, message).hint(reason));
             }
-            possible
-                .find_map(|it| lint::self_contradiction(self.grounding(), it.0))
-                .into_iter()
-                .for_each(|it| diagnostics.push(it));
+            let clash = possible.find_map(|it| lint::self_contradiction(self.grounding(), it.0));
+            clash.into_iter().for_each(|it| diagnostics.push(it));
         }
         for impossible in self.compile(&goal, false)?.impossible {
-            let message = format!(
-                "the goal `{}` can never hold",
-                self.grounding().show_formula(&impossible.goal)
-            );
-            let diagnostic = RawDiagnostic::warning(
-                "impossible-goal",
-                goal_span(self.grounding(), &impossible.goal),
-                message,
-            );
+            let shown = self.grounding().show_formula(&impossible.goal);
+            let message = format!("the goal `{shown}` can never hold");
+            let span = goal_span(self.grounding(), &impossible.goal);
+            let diagnostic = RawDiagnostic::warning("impossible-goal", span, message);
             let reasons = self.reasons(&impossible)?;
             diagnostics.push(diagnostic.hint(if reasons.is_empty() {
                 "nothing leads to it from the initial state".into()
@@ -81,11 +73,10 @@ fn goal_span(grounding: &Grounding, goal: &Formula) -> Span {
     let model = &grounding.model;
     let Some(literal) = goal.literals().first().copied() else { return model.goal_span };
     let (shown, mut candidates) = (grounding.show(literal.rml), Vec::new());
-    model.goal.visit(&mut |belief, _| {
-        candidates.extend(
-            (belief.predicate == grounding.predicate(literal.rml.cell())).then_some(belief.span),
-        )
-    });
+    let predicate = grounding.predicate(literal.rml.cell());
+    model
+        .goal
+        .visit(&mut |it, _| candidates.extend((it.predicate == predicate).then_some(it.span)));
     let same =
         candidates.iter().find(|&&span| model.sources.quote(span).eq_ignore_ascii_case(&shown));
     same.or(candidates.first()).copied().unwrap_or(model.goal_span)

@@ -17,10 +17,8 @@ fn is_same_atom(a: &Belief, b: &Belief) -> bool {
 
 /// Whether two atoms could have an instance in common.
 fn may_match(a: &Belief, b: &Belief) -> bool {
-    a.arguments
-        .iter()
-        .zip(&b.arguments)
-        .all(|pair| !matches!(pair, (Term::Object(a), Term::Object(b)) if a != b))
+    let mut pairs = a.arguments.iter().zip(&b.arguments);
+    pairs.all(|pair| !matches!(pair, (Term::Object(a), Term::Object(b)) if a != b))
 }
 
 /// A condition on `(!p)` that neither `:init` nor any effect provides.
@@ -62,24 +60,19 @@ pub fn other_domain(model: &Model) -> Option<RawDiagnostic> {
     let span = model.other_domain?;
     let (asked, given) = (model.sources.quote(span), &model.domain_name);
     let message = format!("the problem is for the domain `{asked}`, but this domain is `{given}`");
-    Some(
-        RawDiagnostic::warning("other-domain", span, message)
-            .hint("check that the two files belong together"),
-    )
+    let diagnostic = RawDiagnostic::warning("other-domain", span, message);
+    Some(diagnostic.hint("check that the two files belong together"))
 }
 
 /// An effect `(not (p))` in an action that does not also say `(!p)`.
 pub fn forgetting(model: &Model, diagnostics: &mut Diagnostics) {
     for schema in model.schemas.iter() {
         let (mut deleted, mut denied) = (Vec::new(), Vec::new());
-        schema.effect.visit_changes(&mut |belief, adds| match (
-            is_bare(model, belief),
-            adds,
-            belief.positive,
-        ) {
-            (true, false, true) => deleted.push(belief),
+        schema.effect.visit_changes(&mut |belief, adds| match (adds, belief.positive) {
+            _ if !is_bare(model, belief) => {}
+            (false, true) => deleted.push(belief),
             // Deleting both signs is forgetting on purpose.
-            (true, _, false) => denied.push(belief),
+            (_, false) => denied.push(belief),
             _ => {}
         });
         deleted.retain(|it| !denied.iter().any(|other| is_same_atom(it, other)));
@@ -151,19 +144,10 @@ pub fn self_contradiction(grounding: &Grounding, action: ActionId) -> Option<Raw
                 && [a.role, b.role] == [Role::Written; 2];
             adds && a.change.rml.contradicts(b.change.rml) && a.condition.implies(&b.condition)
         })?;
-    let (step, first, second) = (
-        grounding.show_step(grounding.step(action)),
-        grounding.show(a.change.rml),
-        grounding.show(b.change.rml),
-    );
-    let diagnostic = RawDiagnostic::warning(
-        "adds-contradiction",
-        a.span,
-        format!("{step} adds both `{first}` and `{second}`"),
-    );
-    Some(
-        diagnostic
-            .related(b.span, "the other effect is here")
-            .hint("rule this case out in the precondition, or with `when`"),
-    )
+    let step = grounding.show_step(grounding.step(action));
+    let [first, second] = [a, b].map(|it| grounding.show(it.change.rml));
+    let message = format!("{step} adds both `{first}` and `{second}`");
+    let diagnostic = RawDiagnostic::warning("adds-contradiction", a.span, message)
+        .related(b.span, "the other effect is here");
+    Some(diagnostic.hint("rule this case out in the precondition, or with `when`"))
 }
