@@ -240,9 +240,7 @@ impl<'e> Demand<'e> {
                 if !effect.change.implies(Literal { rml, held: adds }) {
                     continue;
                 }
-                let rivals =
-                    if adds { self.encoding.rivals(all, id, rml) } else { Some(Vec::new()) };
-                let Some(rivals) = rivals else { continue };
+                let Some(rivals) = self.encoding.rivals(all, id, rml) else { continue };
                 let mut condition = self.condition(&effect.condition.clone());
                 for rival in &rivals {
                     let fires = self.condition(rival);

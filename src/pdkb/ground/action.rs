@@ -9,8 +9,9 @@ use smallvec::SmallVec;
 
 use super::Grounding;
 use super::instantiate::Instantiator;
-use super::outcome::{AwarenessCondition, Outcome, Role, Written};
-use crate::pdkb::logic::{Condition, Literal, Rank};
+use super::outcome::{AwarenessCondition, Outcome, Written};
+use super::outline::Split;
+use crate::pdkb::logic::{Condition, Literal};
 use crate::pdkb::model::{Effect, ObjectId, SchemaId, Step, Term};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, id};
@@ -26,13 +27,19 @@ id!(
 pub type Outcomes = SmallVec<[OutcomeId; 2]>;
 
 #[derive(Clone, Default)]
-pub struct Actions {
-    all: IdVec<ActionId, (Step, Outcomes)>,
+struct Lookup {
     /// Each with its hash, so that growing the table does not touch the steps.
     ids: HashTable<(ActionId, u64)>,
-    outcomes: IdVec<OutcomeId, Outcome>,
     /// Keyed by a step whose ignored arguments are blanked.
     shared: FxHashMap<Step, Outcomes>,
+}
+
+#[derive(Clone, Default)]
+pub struct Actions {
+    all: IdVec<ActionId, (Step, Outcomes)>,
+    /// For whole actions, and for outlines.
+    lookups: [Lookup; 2],
+    outcomes: IdVec<OutcomeId, Outcome>,
     /// For each schema, a bit for each parameter that its effects or awareness mention.
     mentioned: FxHashMap<SchemaId, u64>,
     effects: usize,
@@ -43,38 +50,45 @@ pub struct Actions {
 impl Actions {
     /// Makes later requests ground afresh. Ids already given out stay good.
     pub fn forget(&mut self) {
-        self.ids.clear();
-        self.shared.clear();
+        self.lookups = Default::default();
     }
 }
 
 impl Grounding {
     pub fn action(&mut self, step: &Step) -> Result<ActionId> {
-        let (hash, Actions { all, ids, .. }) = (FxBuildHasher.hash_one(step), &self.actions);
-        if let Some(&(action, _)) = ids.find(hash, |it| it.1 == hash && all[it.0].0 == *step) {
+        self.action_or_outline(step, None)
+    }
+
+    pub(super) fn action_or_outline(
+        &mut self,
+        step: &Step,
+        split: Option<&Split>,
+    ) -> Result<ActionId> {
+        let (hash, kind) = (FxBuildHasher.hash_one(step), usize::from(split.is_some()));
+        let is_same = |it: &(ActionId, u64)| it.1 == hash && self.step(it.0) == step;
+        if let Some(&(action, _)) = self.actions.lookups[kind].ids.find(hash, is_same) {
             return Ok(action);
         }
         let key = self.sharing_key(step);
-        let outcomes = match key.as_ref().and_then(|key| self.actions.shared.get(key)) {
+        let outcomes = match key.as_ref().and_then(|it| self.actions.lookups[kind].shared.get(it)) {
             Some(outcomes) => outcomes.clone(),
             None => {
                 let model = Arc::clone(&self.model);
-                let outcomes = self.instantiate(step, &model.schemas[step.schema].effect)?;
-                self.actions.shared.extend(key.map(|key| (key, outcomes.clone())));
+                let outcomes = match split {
+                    Some(split) => self.outline(step, split)?,
+                    None => self.instantiate(step, &model.schemas[step.schema].effect)?,
+                };
+                self.actions.lookups[kind].shared.extend(key.map(|key| (key, outcomes.clone())));
                 outcomes
             }
         };
-        let action = self.add_action(step, outcomes);
-        self.actions.ids.insert_unique(hash, (action, hash), |it| it.1);
+        let action = self.actions.all.push((step.clone(), outcomes));
+        self.actions.lookups[kind].ids.insert_unique(hash, (action, hash), |it| it.1);
         Ok(action)
     }
 
-    pub(super) fn add_action(&mut self, step: &Step, outcomes: Outcomes) -> ActionId {
-        self.actions.all.push((step.clone(), outcomes))
-    }
-
     /// `None` where the effects ignore no argument.
-    pub(super) fn sharing_key(&mut self, step: &Step) -> Option<Step> {
+    fn sharing_key(&mut self, step: &Step) -> Option<Step> {
         let mentioned = *self.actions.mentioned.entry(step.schema).or_insert_with(|| {
             let mut bits = 0;
             self.model.schemas[step.schema].visit_behaviour(&mut |belief, _| {
@@ -137,14 +151,7 @@ impl Grounding {
             return Ok(outcome);
         }
         changes.iter().try_for_each(|change| self.unfix(change.rml))?;
-        let written = |&change| Written {
-            change,
-            condition: Condition::default(),
-            rank: Rank::written(change),
-            role: Role::Written,
-            span: Span::default(),
-            chosen: false,
-        };
+        let written = |&change| Written::new(change, Condition::default(), Span::default(), false);
         let mut effects = changes.iter().map(written).collect();
         self.add_whether_effects(&mut effects, &AwarenessCondition::Never, self.visible_depth())?;
         let outcome = self.add_outcome(effects, AwarenessCondition::Never, None);
@@ -174,7 +181,7 @@ impl Grounding {
     }
 
     pub fn actions(&mut self, steps: &[Step]) -> Result<Vec<ActionId>> {
-        self.actions.ids.reserve(steps.len(), |it| it.1);
+        self.actions.lookups[0].ids.reserve(steps.len(), |it| it.1);
         let each = steps.iter().enumerate().map(|(turn, step)| {
             self.budget.check_at(turn)?;
             self.action(step)

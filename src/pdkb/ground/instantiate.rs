@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 use super::atoms::{Arguments, Key, Tuples};
 use super::join::{self, Join, Query};
 use super::relation::RelationId;
-use super::{AwarenessCondition, Grounding, Role, Written};
-use crate::pdkb::logic::{AgentId, Condition, Formula, Literal, Rank, Rml};
+use super::{AwarenessCondition, Grounding, Written};
+use crate::pdkb::logic::{AgentId, Condition, Formula, Literal, Rml};
 use crate::pdkb::model::{
     self, Awareness, Belief, Effect, Model, ObjectId, PredicateId, Schema, Term, TypeId, Vocabulary,
 };
@@ -345,14 +345,8 @@ impl<'a> Instantiator<'a> {
                 let (change, span, chosen) =
                     (self.literal(belief, *adds), belief.span, self.within_oneof);
                 for outcome in outcomes {
-                    outcome.extend(conditions.iter().map(|it| Written {
-                        change,
-                        condition: it.clone(),
-                        rank: Rank::written(change),
-                        role: Role::Written,
-                        span,
-                        chosen,
-                    }));
+                    let written = |it: &Condition| Written::new(change, it.clone(), span, chosen);
+                    outcome.extend(conditions.iter().map(written));
                 }
                 Ok(())
             }

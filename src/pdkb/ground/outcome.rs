@@ -36,6 +36,12 @@ pub struct Written {
     pub chosen: bool,
 }
 
+impl Written {
+    pub fn new(change: Literal, condition: Condition, span: Span, chosen: bool) -> Self {
+        Self { change, condition, rank: Rank::written(change), role: Role::Written, span, chosen }
+    }
+}
+
 /// The ground awareness condition.
 #[derive(Clone, Debug)]
 pub enum AwarenessCondition {

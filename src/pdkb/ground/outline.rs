@@ -23,7 +23,7 @@ id!(
 );
 
 /// An action's effect, as the parts that are put off and the rest.
-struct Split {
+pub struct Split {
     deferred: Vec<PartId>,
     rest: Effect,
 }
@@ -39,9 +39,6 @@ struct Deferred {
 #[derive(Clone, Default)]
 pub struct Outlines {
     splits: Option<Arc<IdVec<SchemaId, Option<Split>>>>,
-    actions: FxHashMap<Step, ActionId>,
-    /// Keyed by a step whose ignored arguments are blanked.
-    shared: FxHashMap<Step, Outcomes>,
     deferred: FxHashMap<OutcomeId, Deferred>,
 }
 
@@ -88,29 +85,17 @@ impl Grounding {
         }
         let each = steps.iter().map(|step| {
             self.budget.check()?;
-            match &splits[step.schema] {
-                Some(split) => self.outline(step, split),
-                None => self.action(step),
-            }
+            self.action_or_outline(step, splits[step.schema].as_ref())
         });
         each.collect()
     }
 
-    fn outline(&mut self, step: &Step, split: &Split) -> Result<ActionId> {
-        if let Some(&action) = self.outlines.actions.get(step) {
-            return Ok(action);
-        }
-        let key = self.sharing_key(step).unwrap_or_else(|| step.clone());
-        if !self.outlines.shared.contains_key(&key) {
-            let (outcomes, changes) =
-                (self.instantiate(step, &split.rest)?, self.changes(step, split)?);
-            let deferred = Deferred { step: step.clone(), changes, ground: FxHashMap::default() };
-            self.outlines.deferred.extend(outcomes.iter().map(|&it| (it, deferred.clone())));
-            self.outlines.shared.insert(key.clone(), outcomes);
-        }
-        let action = self.add_action(step, self.outlines.shared[&key].clone());
-        self.outlines.actions.insert(step.clone(), action);
-        Ok(action)
+    pub(super) fn outline(&mut self, step: &Step, split: &Split) -> Result<Outcomes> {
+        let outcomes = self.instantiate(step, &split.rest)?;
+        let changes = self.changes(step, split)?;
+        let deferred = Deferred { step: step.clone(), changes, ground: FxHashMap::default() };
+        self.outlines.deferred.extend(outcomes.iter().map(|&it| (it, deferred.clone())));
+        Ok(outcomes)
     }
 
     fn changes(&mut self, step: &Step, split: &Split) -> Result<Arc<[(CellId, PartId)]>> {

@@ -32,17 +32,6 @@ struct Expansion<'a> {
 }
 
 impl Expansion<'_> {
-    fn push(
-        &mut self,
-        from: &Written,
-        change: Literal,
-        condition: Condition,
-        rank: Rank,
-        role: Role,
-    ) {
-        self.effects.push(Written { change, condition, rank, role, ..*from });
-    }
-
     /// What a written effect stands for.
     fn spell_out(&mut self, written: Written) {
         let (rml, cells) = (written.change.rml, &mut self.grounding.cells);
@@ -50,18 +39,9 @@ impl Expansion<'_> {
         let atom = cells.top(cells.root(cells.atom(rml.cell())));
         if !rml.is_positive() {
             for literal in [atom, atom.negated()] {
-                let change = Literal::held(self.grounding.cells.wrap(
-                    whether.knower,
-                    Mode::Possible,
-                    literal,
-                ));
-                self.push(
-                    &written,
-                    change,
-                    written.condition.clone(),
-                    Rank::written(change),
-                    Role::Ignorance,
-                );
+                let change = Literal::held(cells.wrap(whether.knower, Mode::Possible, literal));
+                let (rank, role) = (Rank::written(change), Role::Ignorance);
+                self.effects.push(Written { change, rank, role, ..written.clone() });
             }
             return;
         }
@@ -71,13 +51,8 @@ impl Expansion<'_> {
             let belief = cells.wrap(whether.knower, Mode::Believes, literal);
             let change = Literal::held(cells.wrap_all(&outer, belief));
             let rank = Rank::new(change.rml.modalities() as i8, Source::Sensed, change);
-            self.push(
-                &written,
-                change,
-                written.condition.with([Literal::held(seen)]),
-                rank,
-                Role::Sensed,
-            );
+            let condition = written.condition.with([Literal::held(seen)]);
+            self.effects.push(Written { change, condition, rank, role: Role::Sensed, ..written });
         }
         let rank = Rank::new(SENSING, Source::Written, written.change);
         self.effects.push(Written { rank, ..written });
@@ -90,7 +65,8 @@ impl Expansion<'_> {
         let denial = knows.negated().strongest();
         for change in [knows, denial].map(Literal::absent) {
             let rank = Rank::new(level, Source::Written, change);
-            self.push(from, change, condition.clone(), rank, Role::Doubt);
+            let condition = condition.clone();
+            self.effects.push(Written { change, condition, rank, role: Role::Doubt, ..*from });
         }
     }
 
@@ -121,7 +97,8 @@ impl Expansion<'_> {
                     let change = Literal::held(self.grounding.cells.wrap_all(&chain, belief));
                     let condition = effect.condition.with([open, theirs].map(Literal::held));
                     let rank = Rank::new(INFERENCE, effect.rank.source, change);
-                    self.push(effect, change, condition, rank, Role::Inference);
+                    let role = Role::Inference;
+                    self.effects.push(Written { change, condition, rank, role, ..*effect });
                 }
             }
             if effect.role != Role::Sensed && chain.iter().all(|it| it.1 == agent) {

@@ -4,7 +4,6 @@
 //! Forgetting the others keeps the situations few where the states are many.
 
 use std::collections::{BTreeSet, VecDeque};
-use std::convert::Infallible;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -16,7 +15,7 @@ use crate::pdkb::logic::{CellId, CellSet, Formula, Literal, Rml};
 use crate::pdkb::rules::{Effect, Effects, Encoding};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, id};
-use crate::task::policy::{Breach, Controller, NodeId, PolicyKind};
+use crate::task::policy::{Breach, Controller, Node, NodeId, PolicyKind};
 
 id!(SituationId);
 id!(
@@ -35,6 +34,12 @@ struct Situation {
     parent: Option<(SituationId, usize)>,
     next: Vec<Option<SituationId>>,
     breach: Option<Breach>,
+}
+
+impl Situation {
+    fn new(node: NodeId, parent: Option<(SituationId, usize)>) -> Self {
+        Self { node, parent, next: Vec::new(), breach: None }
+    }
 }
 
 struct Checker<'a> {
@@ -199,42 +204,25 @@ impl<'a> Checker<'a> {
     /// Every situation that the policy can reach, breadth first.
     fn explore(&self) -> Result<IdVec<SituationId, Situation>> {
         let mut situations = IdVec::<SituationId, Situation>::default();
-        let start = situations.push(Situation {
-            node: NodeId::START,
-            parent: None,
-            next: Vec::new(),
-            breach: None,
-        });
+        let start = situations.push(Situation::new(NodeId::START, None));
         let mut ids = FxHashMap::from_iter([((NodeId::START, Values::new()), start)]);
         let mut queue = VecDeque::from([(start, Values::new())]);
         while let Some((id, values)) = queue.pop_front() {
             self.encoding.grounding.budget.check()?;
             let node = situations[id].node;
-            let Ok(passes) =
-                self.tests[node].evaluate(&mut |it| Ok::<_, Infallible>(self.holds(&values, it)));
-            if !passes {
-                situations[id].breach = Some(
-                    self.policy.nodes[node]
-                        .action
-                        .map_or(Breach::GoalMissing, |_| Breach::Inapplicable),
-                );
+            let Node { action, next } = &self.policy.nodes[node];
+            if !self.tests[node].holds(|rml| self.holds(&values, Literal::held(rml))) {
+                situations[id].breach =
+                    Some(action.map_or(Breach::GoalMissing, |_| Breach::Inapplicable));
                 continue;
             }
-            for (position, (&outcome, &next)) in
-                self.outcomes(node).iter().zip(&self.policy.nodes[node].next).enumerate()
-            {
+            for (position, (&outcome, &next)) in self.outcomes(node).iter().zip(next).enumerate() {
                 let next = next.map(|node| {
-                    *ids.entry((node, self.after(&values, outcome, node))).or_insert_with_key(
-                        |(_, values)| {
-                            queue.push_back((situations.next_id(), values.clone()));
-                            situations.push(Situation {
-                                node,
-                                parent: Some((id, position)),
-                                next: Vec::new(),
-                                breach: None,
-                            })
-                        },
-                    )
+                    let key = (node, self.after(&values, outcome, node));
+                    *ids.entry(key).or_insert_with_key(|(_, values)| {
+                        queue.push_back((situations.next_id(), values.clone()));
+                        situations.push(Situation::new(node, Some((id, position))))
+                    })
                 });
                 situations[id].next.push(next);
             }

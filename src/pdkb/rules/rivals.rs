@@ -6,9 +6,13 @@ use crate::pdkb::logic::{Condition, Literal, Rml};
 
 impl Encoding {
     /// The conditions, beyond its own, under which the effect `id` is overridden in adding `rml`.
-    /// `all` are the effects on that cell. `None` if it is overridden whenever it fires.
+    /// `all` are the effects on that cell. `None` if it is overridden whenever it fires. A delete has
+    /// no rivals.
     pub fn rivals(&self, all: Effects, id: EffectId, rml: Rml) -> Option<Vec<Condition>> {
         let (add, consistent) = (&self.effects[id], self.grounding.stays_consistent());
+        if !add.change.held {
+            return Some(Vec::new());
+        }
         let excludes = |ours: Literal, theirs: Literal| {
             ours.implies(theirs.opposite())
                 || (consistent && ours.held && theirs.held && ours.rml.contradicts(theirs.rml))
@@ -19,12 +23,10 @@ impl Encoding {
         };
         let mut found = Vec::<Condition>::new();
         for rival in all.ids().map(|it| &self.effects[it]) {
+            let is_excluded = |it| add.condition.iter().any(|own| excludes(own, it));
             if rival.rank <= add.rank
                 || !rival.change.implies(Literal::absent(rml))
-                || rival
-                    .condition
-                    .iter()
-                    .any(|it| add.condition.iter().any(|own| excludes(own, it)))
+                || rival.condition.iter().any(is_excluded)
             {
                 continue;
             }

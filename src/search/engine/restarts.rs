@@ -8,6 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::serialised::append_stage;
 use super::{Engine, Status};
 use crate::search::heuristic::{Careful, Combine, RelaxedExploration};
 use crate::search::partial::Partials;
@@ -144,14 +145,6 @@ impl Engine for Restarts<'_> {
             (self.state, self.plan) = (space.start.to_vec(), Plan::new());
             return Ok(if self.restarts == RESTARTS { Status::GaveUp } else { Status::Running });
         };
-        for step in stage {
-            self.state =
-                space.task.after(step.outcome, &self.state).expect("engines take allowed moves");
-            self.plan.push(step);
-        }
-        Ok(match space.is_target(&self.state) {
-            true => Status::Solved(std::mem::take(&mut self.plan)),
-            false => Status::Running,
-        })
+        Ok(append_stage(space, stage, &mut self.state, &mut self.plan))
     }
 }

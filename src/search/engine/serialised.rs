@@ -11,6 +11,20 @@ use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::task::{OperatorId, State, Word};
 
+/// Adds a stage to a plan that ends in `state`.
+pub fn append_stage(
+    space: Space<'_>,
+    stage: Plan,
+    state: &mut Vec<Word>,
+    plan: &mut Plan,
+) -> Status {
+    for step in stage {
+        *state = space.task.after(step.outcome, state).expect("engines take allowed moves");
+        plan.push(step);
+    }
+    if space.is_target(state) { Status::Solved(std::mem::take(plan)) } else { Status::Running }
+}
+
 /// A plan that grows by committed stages.
 pub struct Progress<'a> {
     pub space: Space<'a>,
@@ -36,19 +50,7 @@ impl<'a> Progress<'a> {
         if let Ok((_, spent)) = self.vetting.get_mut() {
             meter.add(&std::mem::take(spent));
         }
-        for step in stage {
-            self.state = self
-                .space
-                .task
-                .after(step.outcome, &self.state)
-                .expect("engines take allowed moves");
-            self.plan.push(step);
-        }
-        if self.space.is_target(&self.state) {
-            Status::Solved(std::mem::take(&mut self.plan))
-        } else {
-            Status::Running
-        }
+        append_stage(self.space, stage, &mut self.state, &mut self.plan)
     }
 }
 
@@ -86,12 +88,8 @@ impl<'a> Serialised<'a> {
 impl Engine for Serialised<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
         for width in 1..=self.width {
-            let status = Breadth::new(self.progress.stage(), Some(width), budget)?.run(
-                u64::MAX,
-                budget,
-                meter,
-            )?;
-            if let Status::Solved(stage) = status {
+            let mut search = Breadth::new(self.progress.stage(), Some(width), budget)?;
+            if let Status::Solved(stage) = search.run(u64::MAX, budget, meter)? {
                 return Ok(self.progress.commit(stage, meter));
             }
         }

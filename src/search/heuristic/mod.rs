@@ -133,12 +133,13 @@ impl<'t> Relaxations<'t> {
         self.weighted(Weighting::Unit, budget)
     }
 
-    fn slot(&self, weighting: Weighting) -> usize {
-        (if self.task.has_equal_costs() { Weighting::Unit } else { weighting }) as usize
+    /// Where all steps cost the same, one relaxation serves every weighting.
+    fn effective(&self, weighting: Weighting) -> Weighting {
+        if self.task.has_equal_costs() { Weighting::Unit } else { weighting }
     }
 
     fn weighted(&self, weighting: Weighting, budget: &Budget) -> Result<&Relaxation> {
-        let weighting = if self.task.has_equal_costs() { Weighting::Unit } else { weighting };
+        let weighting = self.effective(weighting);
         let build = || Relaxation::new(self.task, &self.certain, weighting, budget);
         built_once(&self.plain[weighting as usize], build)
     }
@@ -170,7 +171,8 @@ impl<'t> Relaxations<'t> {
             Heuristic::Hff => relaxed(Combine::Sum, true)?,
             Heuristic::Landmarks => {
                 let build = || Landmarks::new(task, self.weighted(weighting, budget)?, budget);
-                Box::new(built_once(&self.landmarks[self.slot(weighting)], build)?.counter(task))
+                let slot = &self.landmarks[self.effective(weighting) as usize];
+                Box::new(built_once(slot, build)?.counter(task))
             }
         })
     }

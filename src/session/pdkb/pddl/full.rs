@@ -99,12 +99,7 @@ impl Export {
             grounding.budget.check_at(id.index())?;
             let effect = encoding.effect(id);
             for change in effect.change.implied() {
-                let rivals = if change.held {
-                    encoding.rivals(all, id, change.rml)
-                } else {
-                    Some(Vec::new())
-                };
-                let Some(rivals) = rivals else { continue };
+                let Some(rivals) = encoding.rivals(all, id, change.rml) else { continue };
                 let position = *positions.entry((&effect.condition, rivals)).or_insert_with_key(
                     |(condition, rivals)| {
                         let own = condition.iter().map(|it| self.test(grounding, it));
