@@ -35,11 +35,10 @@ impl Config {
                 vec![EngineConfig::Breadth { width: None }]
             }
             Search::Auto | Search::Gbfs => vec![EngineConfig::Greedy(heuristic)],
-            Search::Iw => self
-                .width
-                .map_or(1..=2, |it| it..=it)
-                .map(|it| EngineConfig::Breadth { width: Some(it) })
-                .collect(),
+            Search::Iw => {
+                let widths = self.width.map_or(1..=2, |it| it..=it);
+                widths.map(|it| EngineConfig::Breadth { width: Some(it) }).collect()
+            }
             Search::Siw => vec![EngineConfig::Serialised { width: self.width.unwrap_or(2) }],
             Search::KBfws => {
                 vec![EngineConfig::Bfws { heuristic, prune: Some(self.width.unwrap_or(1)) }]
@@ -175,10 +174,8 @@ impl<'a> Race<'a> {
                 each.collect()
             }
         };
-        let mut answers = statuses.iter().flatten();
-        if let Some(answer) =
-            answers.find(|it| matches!(it, Status::Solved(_) | Status::Unsolvable))
-        {
+        let is_answer = |it: &&Status| matches!(it, Status::Solved(_) | Status::Unsolvable);
+        if let Some(answer) = statuses.iter().flatten().find(is_answer) {
             return Ok(answer.clone());
         }
         if statuses.into_iter().collect::<Result<Vec<_>>>()?.iter().all(|it| *it == Status::GaveUp)

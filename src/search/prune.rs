@@ -38,12 +38,9 @@ pub fn prune(task: &Task, budget: &Budget, meter: &mut Meter) -> Result<Pruning>
     if (task.operators.len() - origins.len()) * WORTH_A_RESTART < task.operators.len() {
         return Ok(Pruning::Slight);
     }
-    let effects = |(id, effects): (_, &Vec<_>)| match task.performers[id]
-        .iter()
-        .any(|&it| mutexes.allows(it))
-    {
-        true => effects.clone(),
-        false => Vec::new(),
+    let effects = |(id, effects): (_, &Vec<_>)| {
+        let is_used = task.performers[id].iter().any(|&it| mutexes.allows(it));
+        if is_used { effects.clone() } else { Vec::new() }
     };
     let strips = Strips {
         fluents: task.fluents,

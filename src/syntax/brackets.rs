@@ -139,19 +139,8 @@ fn open_atom(text: &str, from: usize, to: usize) -> Option<Span> {
         let mut words = between.split(';').next()?.split_whitespace();
         let (head, argument) = (words.next()?.to_lowercase(), words.next()?);
         let keyword = head.starts_with([':', '?', '[', '<'])
-            || matches!(
-                &*head,
-                "forall"
-                    | "exists"
-                    | "and"
-                    | "or"
-                    | "not"
-                    | "when"
-                    | "oneof"
-                    | "imply"
-                    | "knows-whether"
-                    | "!knows-whether"
-            );
+            || ["forall", "exists", "and", "or", "not", "when", "oneof", "imply"].contains(&&*head)
+            || matches!(&*head, "knows-whether" | "!knows-whether");
         (!keyword && !argument.starts_with(['[', '<', '!', '{'])).then(|| pair[0].0.span())
     })
 }

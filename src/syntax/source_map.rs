@@ -49,13 +49,8 @@ impl SourceMap {
     ) -> FileId {
         let breaks = text.match_indices('\n').map(|(index, _)| index as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(File {
-            name,
-            path: path.map(Path::to_path_buf),
-            text,
-            line_starts,
-            included_at: at,
-        })
+        let path = path.map(Path::to_path_buf);
+        self.files.push(File { name, path, text, line_starts, included_at: at })
     }
 
     /// Appends text that stands at `offset` in `file`.

@@ -110,10 +110,8 @@ impl AxiomEvaluator {
     /// `None` where there are no axioms.
     pub fn new(strips: &Strips, words: usize) -> Option<Self> {
         strips.axioms.first()?;
-        let uses = strips
-            .axioms
-            .iter()
-            .flat_map(|axiom| axiom.body.iter().map(move |fact| (fact.fluent(), axiom.head)));
+        let axioms = strips.axioms.iter();
+        let uses = axioms.flat_map(|it| it.body.iter().map(move |fact| (fact.fluent(), it.head)));
         let mut read = vec![0; words];
         uses.clone().for_each(|(fluent, _)| read.set(Fact::of(fluent, true)));
         let mut bodies = Lists::default();

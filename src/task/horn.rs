@@ -89,12 +89,8 @@ pub struct Horn {
 impl Horn {
     pub fn closure(&self, seeds: impl IntoIterator<Item = NodeId>) -> Closure<'_> {
         let waiting = ids(self.bodies.len()).map(|rule| self.bodies[rule].len() as u32).collect();
-        let mut closure = Closure {
-            horn: self,
-            reached: FixedBitSet::with_capacity(self.nodes),
-            waiting,
-            trail: Vec::new(),
-        };
+        let reached = FixedBitSet::with_capacity(self.nodes);
+        let mut closure = Closure { horn: self, reached, waiting, trail: Vec::new() };
         let given = self.unconditional.iter().flat_map(|&rule| self.heads[rule].iter().copied());
         seeds.into_iter().chain(given).for_each(|node| closure.add(node));
         closure

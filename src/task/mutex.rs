@@ -6,7 +6,6 @@
 //! be made or not. Derived fluents are in no pair.
 
 use fixedbitset::FixedBitSet;
-use smallvec::SmallVec;
 
 use super::{Bits, Fact, Operator, OperatorId, OutcomeId, Task};
 use crate::support::budget::Budget;
@@ -80,9 +79,8 @@ impl Mutexes {
     }
 
     pub fn exclude(&self, a: Fact, b: Fact) -> bool {
-        self.features[a]
-            .zip(self.features[b])
-            .is_some_and(|(a, b)| !self.partners[a].contains(b.index()))
+        let pair = self.features[a].zip(self.features[b]);
+        pair.is_some_and(|(a, b)| !self.partners[a].contains(b.index()))
     }
 
     pub fn are_compatible(&self, facts: &[Fact]) -> bool {
@@ -107,9 +105,7 @@ impl Mutexes {
         is_forward: bool,
     ) {
         let effects = &task.outcomes[outcome];
-        let changes: SmallVec<[Fact; 16]> =
-            effects.iter().flat_map(|it| &it.changes).copied().collect();
-        let changes = super::conjunction(changes);
+        let changes = super::conjunction(effects.iter().flat_map(|it| &it.changes).copied());
         let is_made = |fact: Fact| changes.binary_search(&fact).is_ok();
         let certain =
             effects.iter().filter(|it| it.condition.is_empty()).flat_map(|it| &it.changes);
@@ -124,9 +120,8 @@ impl Mutexes {
         let kept = operator.precondition.iter().copied().filter(|it| !is_made(it.opposite()));
         all.needs.push(self.followed(kept.chain(certain)));
         let values = changes.iter().flat_map(|&it| [it, it.opposite()]);
-        all.gives.push(
-            self.followed(values.clone().filter(|&it| self.fits(it, &operator.precondition))),
-        );
+        let fitting = values.clone().filter(|&it| self.fits(it, &operator.precondition));
+        all.gives.push(self.followed(fitting));
         all.takes.push(self.followed(values));
     }
 

@@ -34,11 +34,8 @@ fn masks(facts: &[Fact]) -> impl Iterator<Item = Mask> {
     facts.chunk_by(move |a, b| word(a) == word(b)).map(move |chunk| {
         let bit = |fact: &Fact| 1 << (fact.fluent().index() % 64);
         let expected = chunk.iter().filter(|it| it.value()).map(bit).fold(0, |all, bit| all | bit);
-        Mask {
-            word: word(&chunk[0]) as u32,
-            tested: chunk.iter().map(bit).fold(0, |all, bit| all | bit),
-            expected,
-        }
+        let tested = chunk.iter().map(bit).fold(0, |all, bit| all | bit);
+        Mask { word: word(&chunk[0]) as u32, tested, expected }
     })
 }
 
@@ -49,11 +46,8 @@ pub struct Masks(SmallVec<[Mask; 2]>);
 impl Masks {
     /// The facts must be sorted. A fact and its opposite make a test that always fails.
     pub fn new(facts: &[Fact]) -> Self {
-        Self(
-            masks(facts)
-                .chain(clashes(facts).then_some(Mask { expected: 1, ..Mask::default() }))
-                .collect(),
-        )
+        let never = clashes(facts).then_some(Mask { expected: 1, ..Mask::default() });
+        Self(masks(facts).chain(never).collect())
     }
 
     #[inline]
@@ -121,11 +115,7 @@ impl Task {
         let watching = watches.iter().filter_map(|&(watch, operator)| Some((watch?, operator)));
         let mut watched = vec![0; words];
         watching.clone().for_each(|(fluent, _)| watched.set(Fact::of(fluent, true)));
-        let uses = strips
-            .operators
-            .entries()
-            .flat_map(|(id, it)| it.outcomes.iter().map(move |&outcome| (outcome, id)));
-        let uses: Vec<_> = uses.collect();
+        let uses: Vec<_> = strips.outcome_uses().collect();
         let (mut clauses, mut overflow) = (Lists::default(), Vec::new());
         let mut deleted = vec![0; words];
         for effects in strips.outcomes.iter() {
@@ -188,11 +178,8 @@ impl Task {
         let mut tried = 0;
         let mut attempt = |operators: &[OperatorId]| {
             tried += operators.len();
-            operators
-                .iter()
-                .copied()
-                .filter(|&it| self.is_applicable(it, state))
-                .for_each(&mut visit);
+            let applicable = operators.iter().copied().filter(|&it| self.is_applicable(it, state));
+            applicable.for_each(&mut visit);
         };
         for (position, (word, watched)) in state.iter().zip(&self.watched).enumerate() {
             fluents_of(position, word & watched).for_each(|fluent| attempt(&self.watchers[fluent]));
@@ -272,11 +259,9 @@ fn pack(effects: &[Effect], deleted: &mut State, overflow: &mut Vec<Mask>) -> Ve
                 [(&mut early, change.tested & !contested), (&mut late, contested)]
             {
                 let change = Mask { tested: bits, ..change };
-                clauses.extend((bits != 0).then(|| Clause {
-                    condition,
-                    more: more.clone(),
-                    change,
-                }));
+                if bits != 0 {
+                    clauses.push(Clause { condition, more: more.clone(), change });
+                }
             }
         }
     }

@@ -110,14 +110,12 @@ impl Strips {
         };
         let size: usize = outcomes.iter().map(Vec::len).sum();
         let all = 0..outcomes.len();
-        match (size > 2 * EFFECTS_A_THREAD)
-            .then(|| budget.thread_pool(size / EFFECTS_A_THREAD))
-            .flatten()
-        {
-            Some(pool) => pool
-                .install(|| all.into_par_iter().map(fold).collect::<Vec<_>>())
-                .into_iter()
-                .collect(),
+        let is_large = size > 2 * EFFECTS_A_THREAD;
+        match is_large.then(|| budget.thread_pool(size / EFFECTS_A_THREAD)).flatten() {
+            Some(pool) => {
+                let folded: Vec<_> = pool.install(|| all.into_par_iter().map(fold).collect());
+                folded.into_iter().collect()
+            }
             None => all.map(fold).collect(),
         }
     }
@@ -136,10 +134,7 @@ impl Strips {
             changes.entries().flat_map(|(id, all)| all.iter().map(move |it| (it.0, (id, &it.1))));
         let effects: Vec<_> = effects.collect();
         let making = Lists::grouped(2 * self.fluents, effects.iter().copied());
-        let live = self.operators.entries().filter(|&(id, _)| reachable.operator(id));
-        let uses: Vec<_> = live
-            .flat_map(|(id, it)| it.outcomes.iter().map(move |&outcome| (outcome, id)))
-            .collect();
+        let uses: Vec<_> = self.outcome_uses().filter(|it| reachable.operator(it.1)).collect();
         let users = Lists::grouped(changes.len(), uses.iter().copied());
         let defining =
             Lists::grouped(self.fluents, self.axioms.iter().map(|it| (it.head, &it.body)));
@@ -172,15 +167,11 @@ impl Strips {
                     continue;
                 }
                 for operator in users[outcome].iter().filter(|it| !useful.put(it.index())) {
-                    need(&self.operators[*operator].precondition, true, &needed);
-                    for &outcome in self.operators[*operator]
-                        .outcomes
-                        .iter()
-                        .filter(|it| !taken.put(it.index()))
-                    {
-                        let harmful = changes[outcome]
-                            .iter()
-                            .filter(|it| needed.contains(it.0.opposite().index()));
+                    let Operator { precondition, outcomes, .. } = &self.operators[*operator];
+                    need(precondition, true, &needed);
+                    for &outcome in outcomes.iter().filter(|it| !taken.put(it.index())) {
+                        let all = changes[outcome].iter();
+                        let harmful = all.filter(|it| needed.contains(it.0.opposite().index()));
                         harmful.for_each(|(_, condition)| need(condition, false, &needed));
                     }
                 }

@@ -72,6 +72,11 @@ impl Strips {
         self.operators.iter().flat_map(|it| &it.outcomes).map(|&outcome| sizes[outcome]).sum()
     }
 
+    /// Each outcome of each operator.
+    pub(super) fn outcome_uses(&self) -> impl Iterator<Item = (OutcomeId, OperatorId)> {
+        self.operators.entries().flat_map(|(id, it)| it.outcomes.iter().map(move |&it| (it, id)))
+    }
+
     /// The facts of every effect's condition, precondition and axiom, and of the goal.
     pub fn tested_facts(&self) -> impl Iterator<Item = Fact> {
         let conditions = self.outcomes.iter().flatten().map(|it| &it.condition);

@@ -25,10 +25,8 @@ pub fn drop_subsumed(changes: &mut Vec<(Fact, Conjunction)>) {
         // Adding what already holds still matters if it overrides a delete.
         let idle = condition.contains(&change)
             && !(change.value() && deleted.binary_search(&change.opposite()).is_ok());
-        let covered = kept[first..]
-            .iter()
-            .take(COMPARED_ON_PRUNING)
-            .any(|(_, other)| is_subset(other, &condition));
+        let mut earlier = kept[first..].iter().take(COMPARED_ON_PRUNING);
+        let covered = earlier.any(|(_, other)| is_subset(other, &condition));
         if !idle && !covered {
             kept.push((change, condition));
         }

@@ -336,10 +336,8 @@ impl<'e> Demand<'e> {
     fn add_operator(&mut self, action: ActionId) -> Result<Formula> {
         let grounding = &mut self.encoding.grounding;
         grounding.budget.check_at(self.draft.actions.len())?;
-        let (step, outcomes) = (
-            grounding.step(action).clone(),
-            SmallVec::<[_; 2]>::from_slice(grounding.outcomes(action)),
-        );
+        let step = grounding.step(action).clone();
+        let outcomes = SmallVec::<[_; 2]>::from_slice(grounding.outcomes(action));
         let formula = grounding.changing_precondition(&step)?;
         let precondition = self.formula(&formula);
         let outcomes = outcomes.into_iter().map(|outcome| self.outcome_id(outcome)).collect();

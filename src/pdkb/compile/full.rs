@@ -47,9 +47,8 @@ impl FullEncoding {
         let mut mentioned = grounding.goal.literals();
         mentioned.extend(grounding.start.listed().map(|(rml, _)| Literal::held(rml)));
         for &action in &actions {
-            mentioned.extend(
-                grounding.changing_precondition(&grounding.step(action).clone())?.literals(),
-            );
+            let step = grounding.step(action).clone();
+            mentioned.extend(grounding.changing_precondition(&step)?.literals());
             for &outcome in grounding.outcomes(action) {
                 let outcome = grounding.outcome(outcome);
                 let agents = grounding.model.vocabulary.agents.ids();
@@ -118,11 +117,8 @@ impl FullEncoding {
         for cell in encoding.cells_changed(outcome)? {
             all.push(encoding.effects(outcome, cell)?);
         }
-        let spelled_out: usize = all
-            .iter()
-            .flat_map(|it| it.ids())
-            .map(|id| encoding.effect(id).change.implied_count())
-            .sum();
+        let ids = all.iter().flat_map(|it| it.ids());
+        let spelled_out: usize = ids.map(|id| encoding.effect(id).change.implied_count()).sum();
         if spelled_out > limits::FULL_EFFECTS {
             let what = "effects of one action in the full encoding";
             return Err(too_many(what, limits::FULL_EFFECTS));

@@ -106,14 +106,10 @@ pub fn survey(encoding: &mut Encoding) -> Result<Vec<(ActionId, Prospect)>> {
     let judge = |((operator, &action), conjuncts): ((OperatorId, &ActionId), demand::Conjuncts)| {
         let blocking =
             conjuncts.into_iter().filter(|(_, facts)| !facts.iter().all(|&it| reachable.fact(it)));
-        (
-            action,
-            if reachable.operator(operator) {
-                Prospect::Possible
-            } else {
-                Prospect::Never(blocking.map(|it| it.0).collect())
-            },
-        )
+        match reachable.operator(operator) {
+            true => (action, Prospect::Possible),
+            false => (action, Prospect::Never(blocking.map(|it| it.0).collect())),
+        }
     };
     Ok(draft.actions.entries().zip(preconditions).map(judge).collect())
 }

@@ -37,12 +37,8 @@ impl Draft {
             Some((goal, *facts.iter().find(|&&it| !reachable.fact(it))?))
         });
         let each = blocked.enumerate().map(|(position, (goal, fact))| {
-            let mut found = Impossible {
-                goal: goal.clone(),
-                chain: Vec::new(),
-                unprovided: None,
-                circular: None,
-            };
+            let (goal, chain) = (goal.clone(), Vec::new());
+            let mut found = Impossible { goal, chain, unprovided: None, circular: None };
             if position < EXPLAINED {
                 self.follow(reachable, fact, &mut found);
             }
@@ -63,18 +59,11 @@ impl Draft {
     fn follow(&self, reachable: &Reachable, goal: Fact, found: &mut Impossible) {
         let mut wanted = vec![self.stored(reachable, goal)];
         while let Some(&fact) = wanted.last().filter(|_| found.chain.len() < LINKS) {
-            let mut ways = self
-                .strips
-                .operators
-                .entries()
-                .flat_map(|(id, operator)| {
-                    let effects =
-                        operator.outcomes.iter().flat_map(|&it| &self.strips.outcomes[it]);
-                    effects
-                        .filter(move |it| it.changes.contains(&fact))
-                        .map(move |it| (id, operator, it))
-                })
-                .peekable();
+            let ways = self.strips.operators.entries().flat_map(|(id, operator)| {
+                let effects = operator.outcomes.iter().flat_map(|&it| &self.strips.outcomes[it]);
+                effects.map(move |it| (id, operator, it))
+            });
+            let mut ways = ways.filter(|it| it.2.changes.contains(&fact)).peekable();
             if ways.peek().is_none() {
                 found.unprovided = self.literal(fact);
                 return;

@@ -237,11 +237,8 @@ impl<'a> Instantiator<'a> {
             Decide::AllFixed => belief.depth() == 0,
         };
         if decidable && self.grounding.is_fixed(belief.predicate) {
-            return Ok(Formula::constant(self.grounding.fixed_answer(
-                belief,
-                held,
-                &self.arguments(belief),
-            )));
+            let answer = self.grounding.fixed_answer(belief, held, &self.arguments(belief));
+            return Ok(Formula::constant(answer));
         }
         self.count_literals(1, belief.span)?;
         if !self.grounding.model.axioms[belief.predicate].is_empty() {
@@ -390,10 +387,8 @@ impl<'a> Instantiator<'a> {
         }
         self.within_oneof = outer;
         let size = |side: &[Vec<Written>]| side.iter().map(Vec::len).sum::<usize>();
-        self.count_literals(
-            size(outcomes) * choices.len() + size(&choices) * outcomes.len(),
-            span,
-        )?;
+        let copied = size(outcomes) * choices.len() + size(&choices) * outcomes.len();
+        self.count_literals(copied, span)?;
         let product =
             outcomes.iter().flat_map(|before| choices.iter().map(|it| [&before[..], it].concat()));
         *outcomes = product.collect();

@@ -109,11 +109,8 @@ impl<'a, F: FnMut(&[ObjectId]) -> Result<()>> Join<'a, F> {
     fn check_and_extend(&mut self, bound: Variables, values: &mut [ObjectId]) -> Result<()> {
         self.count()?;
         let mut ready = self.query.tests.iter().filter(|it| it.variables & !bound == 0);
-        if ready.all(|it| it.passes(self.facts, values)) {
-            self.extend(bound, values)
-        } else {
-            Ok(())
-        }
+        let passes = ready.all(|it| it.passes(self.facts, values));
+        if passes { self.extend(bound, values) } else { Ok(()) }
     }
 
     #[inline]
@@ -163,10 +160,8 @@ impl<'a, F: FnMut(&[ObjectId]) -> Result<()>> Join<'a, F> {
         bound: Variables,
         fresh: Variables,
     ) -> impl Iterator<Item = &'a Test> + use<'a, F> {
-        self.query
-            .tests
-            .iter()
-            .filter(move |it| it.variables & fresh != 0 && it.variables & !(bound | fresh) == 0)
+        let tests = self.query.tests.iter();
+        tests.filter(move |it| it.variables & fresh != 0 && it.variables & !(bound | fresh) == 0)
     }
 
     fn extend(&mut self, bound: Variables, values: &mut [ObjectId]) -> Result<()> {

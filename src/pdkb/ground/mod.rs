@@ -203,10 +203,8 @@ impl Grounding {
 
     /// The RMLs of a cell that a state can hold.
     pub fn fluents(&self, cell: CellId) -> impl Iterator<Item = Rml> {
-        self.cells
-            .top(cell)
-            .cell_mates()
-            .filter(|it| it.is_positive() || !it.is_known() || self.semantics.has_twins())
+        let all = self.cells.top(cell).cell_mates();
+        all.filter(|it| it.is_positive() || !it.is_known() || self.semantics.has_twins())
     }
 
     /// The deepest that the root's beliefs can be, after projection.

@@ -48,10 +48,8 @@ impl Grounding {
             text.extend([self.root_name(), " believes "]);
         }
         for (mode, agent) in self.modalities(rml) {
-            text.extend([
-                agent,
-                if mode == Mode::Believes { " believes " } else { " thinks it possible that " },
-            ]);
+            let verb = if mode == Mode::Believes { "believes" } else { "thinks it possible that" };
+            text.extend([agent, " ", verb, " "]);
         }
         match (self.knower_name(rml), rml.is_positive()) {
             (Some(knower), true) => text.extend([knower, " knows whether "]),
@@ -66,11 +64,8 @@ impl Grounding {
     }
 
     pub fn show_literal(&self, literal: Literal) -> String {
-        if literal.held {
-            self.show(literal.rml)
-        } else {
-            format!("(not {})", self.show(literal.rml))
-        }
+        let shown = self.show(literal.rml);
+        if literal.held { shown } else { format!("(not {shown})") }
     }
 
     pub fn show_formula(&self, formula: &Formula) -> String {

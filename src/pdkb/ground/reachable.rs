@@ -96,12 +96,8 @@ impl Program<'_> {
             self.rules.push(Rule { query: first, heads: vec![instances.clone()], is_action: true });
         if self.follows_changes {
             let (mut heads, types) = (Vec::new(), types.clone());
-            self.add_effect(
-                action,
-                &schema.effect,
-                &Scope { types, tests: Vec::new(), span },
-                &mut heads,
-            );
+            let scope = Scope { types, tests: Vec::new(), span };
+            self.add_effect(action, &schema.effect, &scope, &mut heads);
             self.rules[action].heads.append(&mut heads);
         }
         for tests in cases {
@@ -129,20 +125,14 @@ impl Program<'_> {
             }
             Effect::Forall { types, body, span } => {
                 let types = [&scope.types[..], types].concat();
-                self.add_scope(
-                    action,
-                    body,
-                    Scope { types, tests: scope.tests.clone(), span: *span },
-                );
+                let tests = scope.tests.clone();
+                self.add_scope(action, body, Scope { types, tests, span: *span });
             }
             Effect::When { condition, body, span } => {
                 // A rule for each case would multiply with each `when` inside this one.
                 let tests = [scope.tests.clone(), self.plain_tests(condition)].concat();
-                self.add_scope(
-                    action,
-                    body,
-                    Scope { types: scope.types.clone(), tests, span: *span },
-                );
+                let types = scope.types.clone();
+                self.add_scope(action, body, Scope { types, tests, span: *span });
             }
         }
     }
@@ -162,11 +152,8 @@ impl Program<'_> {
             self.projections.insert(key, projection);
         }
         tests.push(self.projections[&key].clone());
-        self.rules.push(Rule {
-            query: Query { types, tests, wanted, span },
-            heads,
-            is_action: false,
-        });
+        let query = Query { types, tests, wanted, span };
+        self.rules.push(Rule { query, heads, is_action: false });
     }
 
     /// Works out all that follows, unless that is more than `most` instances.
@@ -283,10 +270,7 @@ impl Grounding {
     /// The steps that the relaxation reaches from the initial facts and the always-known atoms
     /// that have since been `added`.
     pub fn reachable_steps(&self, added: &[AtomId]) -> Result<Vec<Step>> {
-        Ok(self.unshadowed(self.find_steps(
-            self.model.schemas.ids(),
-            Some(added),
-            limits::ACTIONS,
-        )?))
+        let steps = self.find_steps(self.model.schemas.ids(), Some(added), limits::ACTIONS)?;
+        Ok(self.unshadowed(steps))
     }
 }

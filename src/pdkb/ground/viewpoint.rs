@@ -41,10 +41,8 @@ impl Grounding {
         literal: Literal,
     ) -> impl Iterator<Item = Literal> + use<> {
         let closed = self.semantics.close(literal);
-        let outer = literal
-            .rml
-            .outer_mode()
-            .filter(|&it| it == Mode::Believes && self.semantics.closes_conditions());
+        let closes = self.semantics.closes_conditions();
+        let outer = literal.rml.outer_mode().filter(|&it| it == Mode::Believes && closes);
         let other = outer.map(|_| {
             let mode = if literal.held { Mode::Possible } else { Mode::Believes };
             Literal { rml: closed.rml.with_outer_mode(mode), ..closed }

@@ -214,11 +214,10 @@ impl Effect {
             Self::Increase(..) => self.clone(),
             Self::All(parts) => Self::All(some(parts)?),
             Self::OneOf(parts, span) => Self::OneOf(some(parts)?, *span),
-            Self::Forall { types, body, span } => Self::Forall {
-                body: Box::new(body.increases()?),
-                types: types.clone(),
-                span: *span,
-            },
+            Self::Forall { types, body, span } => {
+                let body = Box::new(body.increases()?);
+                Self::Forall { types: types.clone(), body, span: *span }
+            }
             Self::When { condition, body, span } => {
                 let body = Box::new(body.increases()?);
                 Self::When { condition: condition.clone(), body, span: *span }

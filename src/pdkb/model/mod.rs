@@ -39,7 +39,7 @@ use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::id::IdVec;
 use crate::syntax::{self, Diagnostics, Node, SourceMap, Span};
 use expression::{Place, Reader};
-use sections::Sections;
+use sections::{DOMAIN, Sections};
 use vocabulary::fold;
 
 /// Steps, with the warnings on how they are written.
@@ -124,15 +124,7 @@ impl Model {
             domain_name: sections.domain_name.into(),
             other_domain,
             goal_span: spans(&[":goal"]).first().copied().unwrap_or_default(),
-            domain_sections: spans(&[
-                ":agents",
-                ":types",
-                ":constants",
-                ":predicates",
-                ":functions",
-                ":derived",
-                ":action",
-            ]),
+            domain_sections: spans(&DOMAIN),
             object_sections: spans(&[":objects"]),
             knows_whether: knows_whether.or(spans(&[":knows-whether"]).first().copied()),
             vocabulary,

@@ -83,11 +83,9 @@ impl<'m> Steps<'m> {
 
     fn fits(&self, schema: SchemaId, arguments: &[ObjectId]) -> bool {
         let parameters = &self.schemas[schema].parameters;
+        let mut pairs = parameters.iter().zip(arguments);
         parameters.len() == arguments.len()
-            && parameters
-                .iter()
-                .zip(arguments)
-                .all(|(&kind, &it)| self.vocabulary.types[kind].contains(it))
+            && pairs.all(|(&kind, &it)| self.vocabulary.types[kind].contains(it))
     }
 
     pub fn has_earlier_namesake(&self, schema: SchemaId) -> bool {
@@ -97,10 +95,8 @@ impl<'m> Steps<'m> {
     /// Whether an earlier action of the same name takes these arguments.
     pub fn is_shadowed(&self, step: &Step) -> bool {
         let namesakes = self.named(&self.schemas[step.schema].name);
-        namesakes
-            .iter()
-            .take_while(|&&it| it != step.schema)
-            .any(|&it| self.fits(it, &step.arguments))
+        let mut earlier = namesakes.iter().take_while(|&&it| it != step.schema);
+        earlier.any(|&it| self.fits(it, &step.arguments))
     }
 
     /// `text` is what the nodes were parsed from.
@@ -202,12 +198,8 @@ impl<'m> Steps<'m> {
             match base.strip_suffix('-') {
                 Some(shorter) if readings.len() < 2 => base = shorter,
                 _ => {
-                    return number
-                        .checked_sub(1)
-                        .and_then(|it| readings.get(it))
-                        .cloned()
-                        .into_iter()
-                        .collect();
+                    let reading = number.checked_sub(1).and_then(|it| readings.get(it));
+                    return reading.into_iter().cloned().collect();
                 }
             }
         }
@@ -220,13 +212,8 @@ impl<'m> Steps<'m> {
         for (head, rest) in splits(word) {
             for &schema in spellings.schemas.get(head).into_iter().flatten() {
                 let mut step = Step { schema, arguments: SmallVec::new() };
-                self.complete(
-                    &mut step,
-                    &self.schemas[schema].parameters,
-                    rest,
-                    &mut found,
-                    &mut fuel,
-                );
+                let parameters = &self.schemas[schema].parameters;
+                self.complete(&mut step, parameters, rest, &mut found, &mut fuel);
             }
         }
         found.retain(|step| !self.is_shadowed(step));

@@ -26,6 +26,8 @@ const SINGLE: [&str; 10] = [
     ":contradictions",
     ":knows-whether",
 ];
+pub const DOMAIN: [&str; 7] =
+    [":agents", ":types", ":constants", ":predicates", ":functions", ":derived", ":action"];
 const UNSUPPORTED: [(&str, &str); 5] = [
     (":durative-action", "durative actions"),
     (":axiom", "axioms in the form of PDDL 1.2"),

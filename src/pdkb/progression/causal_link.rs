@@ -70,10 +70,10 @@ pub fn causal_links(
         for step in between.filter(|&it| followed.insert((literal, it))) {
             for id in encoding.effects(history.events()[step].outcome, literal.rml.cell())?.ids() {
                 let threat = encoding.effect(id).clone();
+                // That a belief shields itself is no news.
                 if threat.change.implies(literal.opposite())
-&& let Some(blocker) = history.blocker(encoding, &threat, step)?
-// That a belief shields itself is no news.
-&& blocker.rml.cell() != literal.rml.cell()
+                    && let Some(blocker) = history.blocker(encoding, &threat, step)?
+                    && blocker.rml.cell() != literal.rml.cell()
                 {
                     let shield = blocker.opposite();
                     let needed = Explainer { encoding, history }.stored_support(shield, step)?;
@@ -113,8 +113,8 @@ impl Explainer<'_> {
         Ok(literals)
     }
 
-    /// The same for a derived atom. One that holds is followed only to atoms that were derived before
-    /// it, so that no cycle supports itself.
+    /// The same for a derived atom. One that holds is followed only to atoms that were derived
+    /// before it, so that no cycle supports itself.
     fn derived_support(&mut self, literal: Literal, time: usize) -> Result<Vec<Literal>> {
         let Self { encoding, history } = self;
         history.holds_at(encoding, literal, time)?;

@@ -80,12 +80,8 @@ impl EagerProgression {
                 let mut touched = CellSet::empty(effect.change.rml);
                 effect.change.implied().for_each(|it| touched.insert(it.rml));
                 for (word, &mask) in (offset..).zip(touched.words()).filter(|it| *it.1 != 0) {
-                    program.updates.push(Update {
-                        tests: tests.clone(),
-                        word,
-                        mask,
-                        adds: effect.change.held,
-                    });
+                    let adds = effect.change.held;
+                    program.updates.push(Update { tests: tests.clone(), word, mask, adds });
                 }
             }
         }

@@ -88,9 +88,8 @@ impl History {
 
     /// The steps whose fixed preconditions hold or, if those are too many, the reachable ones.
     pub fn candidate_steps(&self, grounding: &Grounding) -> Result<Vec<Step>> {
-        grounding
-            .all_steps(limits::IDLE_ACTIONS)?
-            .map_or_else(|| self.reachable_steps(grounding), Ok)
+        let all = grounding.all_steps(limits::IDLE_ACTIONS)?;
+        all.map_or_else(|| self.reachable_steps(grounding), Ok)
     }
 
     /// Takes a step without checking its precondition.
@@ -329,10 +328,8 @@ impl History {
             let start =
                 || Timeline { values: vec![(0, encoding.grounding.initial_value(cell))], until: 0 };
             let timeline = self.timelines.entry(cell).or_insert_with(start);
-            let touching = self
-                .touching
-                .get(&encoding.grounding.cells.atom(cell))
-                .map_or(&[][..], Vec::as_slice);
+            let atom = encoding.grounding.cells.atom(cell);
+            let touching = self.touching.get(&atom).map_or(&[][..], Vec::as_slice);
             let later = &touching[touching.partition_point(|&it| it < timeline.until)..];
             let mut next = None;
             for &position in later.iter().take_while(|&&it| it < time) {

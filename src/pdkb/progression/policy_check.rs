@@ -66,9 +66,8 @@ pub fn check_policy(
         Graph { situations: Checker::new(encoding, history, goal, policy)?.explore()?, policy };
     let winning =
         || graph.situations.ids().find(|&id| graph.is_goal(id)).map(|id| graph.run_to(id));
-    Ok(graph
-        .breach(kind)
-        .map_or_else(|| (winning().unwrap_or_default(), None), |it| (it.0, Some(it.1))))
+    let breached = graph.breach(kind).map(|(run, breach)| (run, Some(breach)));
+    Ok(breached.unwrap_or_else(|| (winning().unwrap_or_default(), None)))
 }
 
 impl<'a> Checker<'a> {
@@ -104,24 +103,15 @@ impl<'a> Checker<'a> {
             effects.insert(outcome, each.collect::<Result<Vec<_>>>()?);
         }
         let slots = cells.entries().map(|(slot, &cell)| (cell, slot)).collect();
-        let mut checker = Self {
-            encoding,
-            policy,
-            tests,
-            cells,
-            slots,
-            initial,
-            effects,
-            live: IdVec::default(),
-        };
+        let live = IdVec::default();
+        let mut checker = Self { encoding, policy, tests, cells, slots, initial, effects, live };
         checker.live = checker.liveness()?;
         Ok(checker)
     }
 
     fn outcomes(&self, node: NodeId) -> &[OutcomeId] {
-        self.policy.nodes[node]
-            .action
-            .map_or(&[], |action| self.encoding.grounding.outcomes(action))
+        let action = self.policy.nodes[node].action;
+        action.map_or(&[], |action| self.encoding.grounding.outcomes(action))
     }
 
     /// Whether effects leave nothing of a cell's old value.
@@ -138,11 +128,8 @@ impl<'a> Checker<'a> {
     fn liveness(&self) -> Result<IdVec<NodeId, FixedBitSet>> {
         let nodes = &self.policy.nodes;
         let read = |node| {
-            let effects = self
-                .outcomes(node)
-                .iter()
-                .flat_map(|it| &self.effects[it])
-                .flat_map(|it| it.1.ids());
+            let by_slot = self.outcomes(node).iter().flat_map(|it| &self.effects[it]);
+            let effects = by_slot.flat_map(|it| it.1.ids());
             let conditions = effects.flat_map(|id| self.encoding.effect(id).condition.iter());
             let tests = conditions.chain(self.tests[node].literals());
             let cells = tests.flat_map(|it| self.encoding.grounding.cells.read_from(it.rml.cell()));
@@ -150,10 +137,8 @@ impl<'a> Checker<'a> {
         };
         let mut live: IdVec<NodeId, FixedBitSet> = nodes.ids().map(read).collect();
         let edges = nodes.entries().flat_map(|(id, node)| {
-            node.next
-                .iter()
-                .zip(self.outcomes(id))
-                .filter_map(move |(&to, &outcome)| Some((to?, (id, outcome))))
+            let branches = node.next.iter().zip(self.outcomes(id));
+            branches.filter_map(move |(&to, &outcome)| Some((to?, (id, outcome))))
         });
         let before = Lists::grouped(nodes.len(), edges.collect::<Vec<_>>().iter().copied());
         let mut pending: Vec<_> = nodes.ids().collect();
@@ -176,9 +161,8 @@ impl<'a> Checker<'a> {
     }
 
     fn value<'v>(&'v self, values: &'v Values, slot: Slot) -> &'v CellSet {
-        values
-            .binary_search_by_key(&slot, |it| it.0)
-            .map_or(&self.initial[slot], |found| &values[found].1)
+        let found = values.binary_search_by_key(&slot, |it| it.0);
+        found.map_or(&self.initial[slot], |at| &values[at].1)
     }
 
     fn holds(&self, values: &Values, literal: Literal) -> bool {
@@ -258,11 +242,8 @@ impl Graph<'_> {
     /// The situations from which the goal is reached by some run or, with `always`, by every run.
     fn winning(&self, always: bool) -> IdVec<SituationId, bool> {
         let all = &self.situations;
-        let edges: Vec<_> = all
-            .entries()
-            .flat_map(|(id, it)| it.next.iter().flatten().map(move |&to| (to, id)))
-            .collect();
-        let before = Lists::grouped(all.len(), edges.iter().copied());
+        let edges = all.ids().flat_map(|id| all[id].next.iter().flatten().map(move |&to| (to, id)));
+        let before = Lists::grouped(all.len(), edges);
         let mut waiting: IdVec<SituationId, usize> =
             all.iter().map(|it| if always { it.next.len() } else { 1 }).collect();
         let mut won: Vec<_> = all.ids().filter(|&id| self.is_goal(id)).collect();

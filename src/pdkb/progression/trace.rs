@@ -161,11 +161,8 @@ impl StepTrace {
                 let mistaken = history.is_mistaken(encoding, rml, time)?;
                 self.changes.push(Change { rml, gained: true, mistaken });
             }
-            self.changes.extend(lost.strongest().map(|rml| Change {
-                rml,
-                gained: false,
-                mistaken: false,
-            }));
+            let loss = |rml| Change { rml, gained: false, mistaken: false };
+            self.changes.extend(lost.strongest().map(loss));
         }
         Ok(())
     }

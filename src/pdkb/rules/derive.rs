@@ -59,12 +59,8 @@ fn awareness(
     {
         return None;
     }
-    let seen: Condition = effect
-        .condition
-        .iter()
-        .chain(noticed.iter())
-        .map(|it| believed(grounding, agent, it))
-        .collect();
+    let tests = effect.condition.iter().chain(noticed.iter());
+    let seen: Condition = tests.map(|it| believed(grounding, agent, it)).collect();
     let change = believed(grounding, agent, effect.change);
     let rank = if is_own { effect.rank.expected() } else { effect.rank };
     (seen.depth() <= grounding.depth).then(|| (change, seen, rank.making(change)))
@@ -106,10 +102,8 @@ impl Encoding {
         for position in written {
             let effect = &self.grounding.outcome(outcome).effects[position];
             let (change, condition, rank) = (effect.change, effect.condition.clone(), effect.rank);
-            self.keep(
-                &mut derivation,
-                Effect { change, condition, rank, origin: Origin::Written(position as u32) },
-            )?;
+            let origin = Origin::Written(position as u32);
+            self.keep(&mut derivation, Effect { change, condition, rank, origin })?;
         }
         if let Some((agent, _)) = noticed {
             // The agent's awareness of its own written beliefs merges into this same cell.
@@ -184,13 +178,9 @@ impl Encoding {
                     effect.condition.implies(&other.condition)
                 }
         };
+        let key = || (effect.change, effect.condition.clone(), effect.rank);
         let redundant = earlier.iter().take(COMPARED_ON_DERIVING).any(subsumes)
-            || (earlier.len() >= COMPARED_ON_DERIVING
-                && !derivation.overflow.insert((
-                    effect.change,
-                    effect.condition.clone(),
-                    effect.rank,
-                )));
+            || (earlier.len() >= COMPARED_ON_DERIVING && !derivation.overflow.insert(key()));
         if redundant { Ok(()) } else { self.push(effect) }
     }
 }

@@ -50,11 +50,8 @@ impl Encoding {
             let grounding = &self.grounding;
             let source = (self.effects[id].change, self.effects[id].condition.clone());
             let changes = grounding.viewpoint.iter().fold(vec![source], |changes, &agent| {
-                changes
-                    .iter()
-                    .filter_map(|change| project_on(grounding, agent, change))
-                    .flatten()
-                    .collect()
+                let each = changes.iter().filter_map(|change| project_on(grounding, agent, change));
+                each.flatten().collect()
             });
             for (change, condition) in changes {
                 let rank = self.effects[id].rank.making(change);

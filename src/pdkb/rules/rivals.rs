@@ -6,8 +6,8 @@ use crate::pdkb::logic::{Condition, Literal, Rml};
 
 impl Encoding {
     /// The conditions, beyond its own, under which the effect `id` is overridden in adding `rml`.
-    /// `all` are the effects on that cell. `None` if it is overridden whenever it fires. A delete has
-    /// no rivals.
+    /// `all` are the effects on that cell. `None` if it is overridden whenever it fires. A delete
+    /// has no rivals.
     pub fn rivals(&self, all: Effects, id: EffectId, rml: Rml) -> Option<Vec<Condition>> {
         let (add, consistent) = (&self.effects[id], self.grounding.stays_consistent());
         if !add.change.held {

@@ -26,25 +26,15 @@ impl<'a> Agenda<'a> {
         let mut guide = space.relaxations.guided(budget)?;
         let within_guards =
             guide.measure(space.start, &mut Meter::default()).is_some_and(|it| it.0 < UNGUARDED);
-        let vetting = space
-            .relaxations
-            .guarded(budget)?
-            .filter(|_| within_guards)
-            .unwrap_or(space.relaxations.plain(budget)?);
+        let guarded = space.relaxations.guarded(budget)?.filter(|_| within_guards);
+        let vetting = guarded.unwrap_or(space.relaxations.plain(budget)?);
         let goals = |effects: &Vec<Effect>| {
-            effects
-                .iter()
-                .flat_map(|it| &it.changes)
-                .filter(|it| space.task.goal.binary_search(it).is_ok())
-                .count()
+            let changes = effects.iter().flat_map(|it| &it.changes);
+            changes.filter(|it| space.task.goal.binary_search(it).is_ok()).count()
         };
         let most_gain = space.task.outcomes.iter().map(|it| goals(it) as u32).collect();
-        Ok(Self {
-            progress: Progress::new(space, vetting),
-            guide,
-            most_gain,
-            attempt_work: AGENDA_WORK,
-        })
+        let progress = Progress::new(space, vetting);
+        Ok(Self { progress, guide, most_gain, attempt_work: AGENDA_WORK })
     }
 
     /// Drops an attempt after this much work.
@@ -66,10 +56,9 @@ impl<'a> Agenda<'a> {
             return None;
         }
         let mut costs = IdVec::<OutcomeId, u32>::filled(u32::MAX, task.outcomes.len());
-        self.guide
-            .exploration()
-            .steps()
-            .for_each(|(outcome, cost)| costs[outcome] = costs[outcome].min(cost));
+        for (outcome, cost) in self.guide.exploration().steps() {
+            costs[outcome] = costs[outcome].min(cost);
+        }
         let (mut after, mut best) = (state.clone(), (None, u64::from(nearest), 1));
         for (outcome, &cost) in costs.entries() {
             meter.spend(4);
@@ -96,12 +85,10 @@ impl Engine for Agenda<'_> {
             return Ok(Status::GaveUp);
         }
         let (kept, mut unmet): (Vec<_>, Vec<_>) = goal.iter().partition(|&&fact| state.holds(fact));
-        unmet.sort_by_key(|&fact| self.guide.exploration().cost(fact));
-        let nearest = unmet
-            .iter()
-            .take(AGENDA_ATTEMPTS)
-            .map(|&it| (vec![it], self.guide.exploration().cost(it)));
-        let mut attempts: Vec<_> = nearest.collect();
+        let exploration = self.guide.exploration();
+        unmet.sort_by_key(|&fact| exploration.cost(fact));
+        let nearest = unmet.iter().take(AGENDA_ATTEMPTS);
+        let mut attempts: Vec<_> = nearest.map(|&it| (vec![it], exploration.cost(it))).collect();
         if let Some(batch) = self.best_batch(&unmet, attempts[0].1, meter) {
             attempts.insert(0, batch);
         }
@@ -109,10 +96,8 @@ impl Engine for Agenda<'_> {
             let until = meter.work + self.attempt_work;
             self.guide.goal = conjunction(kept.iter().copied().chain(wanted));
             let mut search = Greedy::new(self.progress.stage(), Box::new(&mut self.guide));
-            let (most, mut status) = (
-                meter.expanded + AGENDA_PATIENCE * (1 + u64::from(distance.min(100))),
-                Status::Running,
-            );
+            let most = meter.expanded + AGENDA_PATIENCE * (1 + u64::from(distance.min(100)));
+            let mut status = Status::Running;
             while status == Status::Running && meter.expanded < most && meter.work < until {
                 budget.check()?;
                 status = search.step(budget, meter)?;

@@ -95,18 +95,15 @@ impl<'a> Alternation<'a> {
     }
 
     fn run_number(run: u64, space: Space<'a>, budget: &Budget) -> Result<Self> {
+        let relaxations = space.relaxations;
         Ok(Self {
             run,
             expander: Expander::new(space),
             ff: match run % 3 {
-                0 => space.relaxations.guided(budget)?,
-                kind => space.relaxations.unguarded(kind == 1, budget)?,
+                0 => relaxations.guided(budget)?,
+                kind => relaxations.unguarded(kind == 1, budget)?,
             },
-            landmarks: space.relaxations.evaluator(
-                Heuristic::Landmarks,
-                Weighting::Unit,
-                budget,
-            )?,
+            landmarks: relaxations.evaluator(Heuristic::Landmarks, Weighting::Unit, budget)?,
             novelty: Novelty::new(space.task, 2),
             registry: StateRegistry::new(space.start),
             nodes: IdVec::default(),
@@ -183,20 +180,11 @@ impl<'a> Alternation<'a> {
         self.rng.shuffle(&mut self.moves[first..]);
         self.rng.shuffle(&mut others);
         self.moves.append(&mut others);
-        self.nodes[id] = Node {
-            preferred: first..middle,
-            others: middle..self.moves.len(),
-            depth,
-            is_passed: false,
-        };
+        self.nodes[id].preferred = first..middle;
+        self.nodes[id].others = middle..self.moves.len();
         meter.spend(400 + 15 * (self.moves.len() - first));
-        let keys = [
-            (ff, 0, 0),
-            (landmarks, 0, 0),
-            (ff, 0, 0),
-            (landmarks, 0, 0),
-            (novelty, landmarks, ff),
-        ];
+        let (by_ff, by_landmarks) = ((ff, 0, 0), (landmarks, 0, 0));
+        let keys = [by_ff, by_landmarks, by_ff, by_landmarks, (novelty, landmarks, ff)];
         for (queue, key) in self.queues.iter_mut().zip(keys) {
             queue.entry(key).or_default().push_back(id);
         }
@@ -224,12 +212,8 @@ impl<'a> Alternation<'a> {
                 return Ok(Status::Running);
             }
             budget.check()?;
-            let steps = lookahead::follow(
-                self.ff.exploration(),
-                self.registry.state(id),
-                &mut self.expander,
-                meter,
-            );
+            let state = self.registry.state(id);
+            let steps = lookahead::follow(self.ff.exploration(), state, &mut self.expander, meter);
             match self.register(id, &steps, meter) {
                 Some(end) => id = end,
                 None => return Ok(Status::Running),
@@ -254,11 +238,8 @@ impl<'a> Alternation<'a> {
     fn pass(&mut self, id: StateId, meter: &mut Meter) {
         let (state, parent) = (self.registry.state(id), self.registry.parent(id));
         self.landmarks.estimate(Visit { state, id, parent }, meter);
-        self.nodes.push(Node {
-            depth: parent.map_or(0, |it| self.nodes[it].depth + 1),
-            is_passed: true,
-            ..Node::default()
-        });
+        let depth = parent.map_or(0, |it| self.nodes[it].depth + 1);
+        self.nodes.push(Node { depth, is_passed: true, ..Node::default() });
         self.passed.push(id);
     }
 }

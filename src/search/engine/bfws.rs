@@ -143,34 +143,20 @@ impl Engine for Bfws<'_> {
             {
                 continue;
             }
-            let estimate = match &mut self.evaluator {
-                None => Some(unmet),
-                Some(evaluator) => evaluator.estimate(
-                    Visit { state: next, id: self.nodes.next_id(), parent: Some(parent) },
-                    meter,
-                ),
-            };
+            let visit = Visit { state: next, id: self.nodes.next_id(), parent: Some(parent) };
+            let estimate =
+                self.evaluator.as_mut().map_or(Some(unmet), |it| it.estimate(visit, meter));
             let Some(estimate) = estimate else { continue };
             let node =
                 Node { cost: from.cost + 1, unmet, partition: (estimate, made_true), relaxed };
-            let novelty = self.novelty.record(
-                next,
-                node.partition,
-                (node.partition == from.partition).then_some(state),
-                budget,
-                meter,
-            )?;
+            let peer = (node.partition == from.partition).then_some(&state[..]);
+            let novelty = self.novelty.record(next, node.partition, peer, budget, meter)?;
             if self.prune.is_none_or(|width| novelty <= width)
                 && self.registry.discover(next, parent, step).is_some()
             {
                 meter.spend(30);
-                self.open.push(Reverse((
-                    novelty as u8,
-                    estimate,
-                    unmet,
-                    node.cost,
-                    self.nodes.push(node),
-                )));
+                let id = self.nodes.push(node);
+                self.open.push(Reverse((novelty as u8, estimate, unmet, node.cost, id)));
             }
         }
         Ok(Status::Running)

@@ -20,11 +20,8 @@ impl<'a> Breadth<'a> {
         if let Some((novelty, _)) = &mut pruning {
             novelty.record(space.start, (0, 0), None, budget, &mut Meter::default())?;
         }
-        Ok(Self {
-            expander: Expander::new(space),
-            registry: StateRegistry::new(space.start),
-            pruning,
-        })
+        let (expander, registry) = (Expander::new(space), StateRegistry::new(space.start));
+        Ok(Self { expander, registry, pruning })
     }
 }
 

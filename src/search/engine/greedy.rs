@@ -39,15 +39,8 @@ pub struct Greedy<'a> {
 impl<'a> Greedy<'a> {
     pub fn new(space: Space<'a>, evaluator: Box<dyn Evaluator + 'a>) -> Self {
         let (expander, registry) = (Expander::new(space), StateRegistry::new(space.start));
-        Self {
-            expander,
-            evaluator,
-            registry,
-            all: Queue::default(),
-            preferred: Queue::default(),
-            best: None,
-            preferred_turns: 0,
-        }
+        let (all, preferred) = Default::default();
+        Self { expander, evaluator, registry, all, preferred, best: None, preferred_turns: 0 }
     }
 
     fn pop(&mut self) -> Option<(StateId, Move)> {

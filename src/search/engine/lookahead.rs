@@ -50,10 +50,8 @@ fn take(step: Move, expander: &mut Expander<'_>, meter: &mut Meter) -> bool {
 }
 
 fn attempt(outcome: OutcomeId, expander: &mut Expander<'_>, meter: &mut Meter) -> Option<Move> {
-    expander
-        .space
-        .performing(outcome, None, &expander.state)
-        .filter(|&step| take(step, expander, meter))
+    let step = expander.space.performing(outcome, None, &expander.state);
+    step.filter(|&step| take(step, expander, meter))
 }
 
 /// Another way to the earliest fact that is awaited.

@@ -100,13 +100,10 @@ impl EngineConfig {
             Self::Bfws { heuristic, prune } => {
                 Box::new(bfws::Bfws::new(space, heuristic, prune, Weighting::CostPlusOne, budget)?)
             }
-            Self::LandmarkBfws => Box::new(bfws::Bfws::new(
-                space,
-                Heuristic::Landmarks,
-                None,
-                Weighting::Unit,
-                budget,
-            )?),
+            Self::LandmarkBfws => {
+                let heuristic = Heuristic::Landmarks;
+                Box::new(bfws::Bfws::new(space, heuristic, None, Weighting::Unit, budget)?)
+            }
             Self::Greedy(heuristic) => {
                 let evaluator = relaxations.evaluator(heuristic, Weighting::CostPlusOne, budget)?;
                 Box::new(greedy::Greedy::new(space, evaluator))

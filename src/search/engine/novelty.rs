@@ -46,9 +46,8 @@ fn members(words: &[Word]) -> impl Iterator<Item = FluentId> {
 impl Novelty {
     pub fn new(task: &Task, width: usize) -> Self {
         let mut wanted_absent = vec![0; task.words];
-        task.tested_facts()
-            .filter(|it| !it.value())
-            .for_each(|it| wanted_absent.set(it.opposite()));
+        let absent = task.tested_facts().filter(|it| !it.value());
+        absent.for_each(|it| wanted_absent.set(it.opposite()));
         while wanted_absent.last() == Some(&0) {
             wanted_absent.pop();
         }
@@ -75,11 +74,8 @@ impl Novelty {
         let describe = |state: &State, into: &mut [Word]| {
             let (held, absent) = into.split_at_mut(state.len());
             held.copy_from_slice(state);
-            absent
-                .iter_mut()
-                .zip(state)
-                .zip(&self.wanted_absent)
-                .for_each(|((it, word), mask)| *it = !word & mask);
+            let words = absent.iter_mut().zip(state).zip(&self.wanted_absent);
+            words.for_each(|((it, word), mask)| *it = !word & mask);
         };
         describe(state, &mut self.features);
         let size = self.features.len();

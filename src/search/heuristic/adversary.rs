@@ -24,11 +24,8 @@ pub fn final_outcomes(task: &Task) -> IdVec<OperatorId, Option<u16>> {
             let mut lost = certain.flat_map(|it| &it.changes).map(|it| it.opposite());
             lost.any(|it| irreversible.contains(it) && operator.precondition.contains(&it))
         };
-        let outcomes = operator
-            .outcomes
-            .iter()
-            .zip(0..)
-            .filter(|it| operator.outcomes.len() > 1 && uses_up(*it.0));
+        let outcomes = operator.outcomes.iter().zip(0..);
+        let outcomes = outcomes.filter(|it| operator.outcomes.len() > 1 && uses_up(*it.0));
         outcomes.min_by_key(|it| merit(*it.0)).map(|it| it.1)
     };
     task.operators.iter().map(choose).collect()

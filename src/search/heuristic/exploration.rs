@@ -141,10 +141,8 @@ impl<'r> RelaxedExploration<'r> {
                     // Nothing to come is cheaper than the next level, so a goal that costs no more is settled.
                     let in_buckets = cost < BUCKETS as u32 - 1;
                     let floor = cost + u32::from(in_buckets);
-                    let settled = unsettled
-                        .iter()
-                        .take_while(|&&it| frontier.best[it.into()].0 <= floor)
-                        .count();
+                    let is_settled = |fact: &&Fact| frontier.best[(**fact).into()].0 <= floor;
+                    let settled = unsettled.iter().take_while(is_settled).count();
                     unsettled = &unsettled[settled..];
                     if unsettled.is_empty() {
                         break;
@@ -253,10 +251,8 @@ impl<'r> RelaxedExploration<'r> {
         let fact = |node: NodeId| {
             (node.index() < 2 * self.relaxation.fluents).then(|| Fact::new(node.index()))
         };
-        nodes
-            .into_iter()
-            .map(|it| (fact(it), self.relaxation.steps[self.frontier.best[it].1]))
-            .collect()
+        let step = |node: NodeId| self.relaxation.steps[self.frontier.best[node].1];
+        nodes.into_iter().map(|it| (fact(it), step(it))).collect()
     }
 
     /// The facts that the last relaxed plan brings about.

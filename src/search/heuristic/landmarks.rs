@@ -44,11 +44,8 @@ fn labels(task: &Task, horn: &Horn, budget: &Budget) -> Result<IdVec<NodeId, Opt
         turn += 1;
         budget.check_at(turn)?;
         queued[rule] = false;
-        let Some(parts) =
-            horn.bodies[rule].iter().map(|&it| labels[it].as_deref()).collect::<Option<Vec<_>>>()
-        else {
-            continue;
-        };
+        let parts = horn.bodies[rule].iter().map(|&it| labels[it].as_deref());
+        let Some(parts) = parts.collect::<Option<Vec<_>>>() else { continue };
         let mut union = parts.concat();
         union.sort_unstable();
         union.dedup();
@@ -59,11 +56,8 @@ fn labels(task: &Task, horn: &Horn, budget: &Budget) -> Result<IdVec<NodeId, Opt
                 labels[head].get_or_insert_with(|| union.iter().copied().chain(own).collect());
             label.retain(|node| *node == head || union.binary_search(node).is_ok());
             if before != Some(label.len()) {
-                queue.extend(
-                    horn.triggers[head]
-                        .iter()
-                        .filter(|&&it| !std::mem::replace(&mut queued[it], true)),
-                );
+                let readers = horn.triggers[head].iter();
+                queue.extend(readers.filter(|&&it| !std::mem::replace(&mut queued[it], true)));
             }
         }
     }
@@ -76,9 +70,8 @@ impl Landmarks {
         let labels = labels(task, horn, budget)?;
         let on_the_way =
             task.goal.iter().filter_map(|&goal| labels[goal.into()].as_ref()).flatten();
-        let facts = conjunction(
-            on_the_way.map(|node| Fact::new(node.index())).chain(task.goal.iter().copied()),
-        );
+        let on_the_way = on_the_way.map(|node| Fact::new(node.index()));
+        let facts = conjunction(on_the_way.chain(task.goal.iter().copied()));
         let landmark = |fact: &Fact| facts.binary_search(fact).ok().map(LandmarkId::new);
 
         let made = ids(horn.bodies.len())
@@ -87,9 +80,8 @@ impl Landmarks {
         let mut needs = Lists::default();
         for &fact in &facts {
             budget.check()?;
-            needs.push(
-                common_needs(task, horn, &achievers, fact.into()).iter().filter_map(landmark),
-            );
+            let common = common_needs(task, horn, &achievers, fact.into());
+            needs.push(common.iter().filter_map(landmark));
         }
         let mut achievable = Lists::default();
         for effects in task.outcomes.iter() {
@@ -141,11 +133,8 @@ fn common_needs(
 }
 
 impl Evaluator for LandmarkCount<'_> {
-    fn estimate(
-        &mut self,
-        Visit { state, id, parent }: Visit<'_>,
-        meter: &mut Meter,
-    ) -> Option<u32> {
+    fn estimate(&mut self, visit: Visit<'_>, meter: &mut Meter) -> Option<u32> {
+        let Visit { state, id, parent } = visit;
         let mut reached =
             parent.and_then(|it| self.reached.get(it.index())).cloned().unwrap_or_default();
         reached.grow(self.landmarks.facts.len());
@@ -154,9 +143,8 @@ impl Evaluator for LandmarkCount<'_> {
             if state.holds(fact) {
                 reached.insert(landmark.index());
             } else if !reached.contains(landmark.index()) {
-                let needed = self.landmarks.needs[landmark]
-                    .iter()
-                    .filter(|&&it| !state.holds(self.landmarks.facts[it]));
+                let needs = self.landmarks.needs[landmark].iter();
+                let needed = needs.filter(|&&it| !state.holds(self.landmarks.facts[it]));
                 self.wanted.extend(needed.chain([&landmark]).map(|it| it.index()));
             } else if self.task.goal.binary_search(&fact).is_ok() {
                 self.wanted.insert(landmark.index());

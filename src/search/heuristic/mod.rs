@@ -178,10 +178,8 @@ impl<'t> Relaxations<'t> {
     }
 
     pub fn guided(&self, budget: &Budget) -> Result<Guided<'_>> {
-        let (plain, guarded) = (
-            RelaxedExploration::new(self.plain(budget)?),
-            self.guarded(budget)?.map(RelaxedExploration::new),
-        );
+        let plain = RelaxedExploration::new(self.plain(budget)?);
+        let guarded = self.guarded(budget)?.map(RelaxedExploration::new);
         Ok(Guided { goal: self.task.goal.clone(), plain, guarded, by_guarded: false, sums: false })
     }
 

@@ -94,10 +94,8 @@ impl Pairs {
             rule(condition, &nodes(changes).collect::<SmallVec<[_; 4]>>());
             for &(partner, node) in changes.iter().flat_map(|&it| self.partners.get(it)) {
                 if let Some(shield) = &shields[&partner] {
-                    rule(
-                        &conjunction(condition.iter().chain(shield).copied().chain([partner])),
-                        &[node],
-                    );
+                    let body = condition.iter().chain(shield).copied().chain([partner]);
+                    rule(&conjunction(body), &[node]);
                 }
             }
         }

@@ -116,14 +116,9 @@ impl Relaxation {
             budget.check_at(id.index())?;
             for &outcome in guards.outcomes(task, id).iter().filter(|&&it| !heads[it].is_empty()) {
                 let permits = operator.outcomes.iter().filter_map(|it| permits.get(it)).copied();
-                stepping.push((
-                    horn.rule(
-                        nodes(&operator.precondition).chain(permits),
-                        heads[outcome].iter().copied(),
-                    ),
-                    outcome,
-                    weighting.weight(operator.cost, unit),
-                ));
+                let body = nodes(&operator.precondition).chain(permits);
+                let rule = horn.rule(body, heads[outcome].iter().copied());
+                stepping.push((rule, outcome, weighting.weight(operator.cost, unit)));
             }
         }
         let horn = horn.finish(budget)?;
@@ -132,10 +127,8 @@ impl Relaxation {
         for (rule, outcome, weight) in stepping {
             (steps[rule], weights[rule]) = (Some(outcome), weight);
         }
-        let counters = steps
-            .ids()
-            .map(|rule| Counter { waiting: horn.bodies[rule].len() as u32, cost: 0 })
-            .collect();
+        let counter = |rule: RuleId| Counter { waiting: horn.bodies[rule].len() as u32, cost: 0 };
+        let counters = steps.ids().map(counter).collect();
         let (mut edges, mut triggers) = (Lists::default(), Lists::default());
         for node in ids(horn.nodes) {
             budget.check_at(edges.len())?;

@@ -78,9 +78,7 @@ impl Pdkbddl {
     fn is_fixed(&self, formula: &Formula) -> bool {
         let grounding = self.grounding();
         formula
-            .literals()
-            .iter()
-            .all(|it| it.rml.depth() == 0 && grounding.is_fixed(grounding.predicate(it.rml.cell())))
+            .reads_only(&|it| it.depth() == 0 && grounding.is_fixed(grounding.predicate(it.cell())))
     }
 
     pub(super) fn first_fixed(&self, conjuncts: Vec<Formula>) -> Option<Formula> {

@@ -18,18 +18,13 @@ impl Timeline {
     ) -> Result<Self> {
         let mut goals = rustc_hash::FxHashMap::<Rml, Vec<_>>::default();
         for (position, conjunct) in goal.conjuncts().iter().enumerate() {
-            conjunct
-                .literals()
-                .iter()
-                .for_each(|it| goals.entry(it.rml).or_default().push((position + 1, it.held)));
+            for Literal { rml, held } in conjunct.literals() {
+                goals.entry(rml).or_default().push((position + 1, held));
+            }
         }
         let grounding = &encoding.grounding;
-        let mut listed: Vec<_> = grounding
-            .start
-            .listed()
-            .filter(|it| !it.0.is_known())
-            .map(|(rml, span)| (span, rml))
-            .collect();
+        let beliefs = grounding.start.listed().filter(|it| !it.0.is_known());
+        let mut listed: Vec<_> = beliefs.map(|(rml, span)| (span, rml)).collect();
         listed.sort_unstable();
         let mut seen = rustc_hash::FxHashSet::default();
         let wanted = goal.literals().into_iter().map(|it| it.rml).chain(changed.iter().copied());
@@ -92,11 +87,8 @@ impl Row {
             grounding.modalities(rml).map(|(_, name)| name).chain(grounding.knower_name(rml));
         let mut names = agents.map(String::from);
         let inner_words = |inner: Rml| match inner.depth() {
-            0 => format!(
-                "{}{}",
-                if inner.is_positive() { "" } else { "not " },
-                grounding.atom_words(inner.cell())
-            ),
+            0 if inner.is_positive() => grounding.atom_words(inner.cell()),
+            0 => format!("not {}", grounding.atom_words(inner.cell())),
             _ => grounding.say(inner),
         };
         Ok(Self {

@@ -21,10 +21,8 @@ impl Pdkbddl {
             Ok(Unmet { condition: self.grounding().show_formula(&it.goal), why: self.reasons(it)? })
         });
         let failure = Failure { unmet: unmet.collect::<Result<_>>()?, ..Failure::default() };
-        let message = format!(
-            "Unsolvable: {} can never hold.",
-            if goals.len() == 1 { "this goal" } else { "these goals" }
-        );
+        let subject = if goals.len() == 1 { "this goal" } else { "these goals" };
+        let message = format!("Unsolvable: {subject} can never hold.");
         Ok(Answer { failure: Some(failure), message, ..Answer::exhausted(kind) })
     }
 
@@ -44,10 +42,8 @@ impl Pdkbddl {
         }
         let grounding = self.grounding();
         lines.extend(impossible.circular.map(|it| {
-            format!(
-                "no action that gives {} can be taken before that holds",
-                grounding.show_literal(it)
-            )
+            let shown = grounding.show_literal(it);
+            format!("no action that gives {shown} can be taken before that holds")
         }));
         if let Some(literal @ Literal { rml, held }) = impossible.unprovided {
             let unknown = held && rml.depth() == 0 && !rml.is_positive() && !rml.is_known();
@@ -84,11 +80,8 @@ impl Pdkbddl {
             let namer = model.steps();
             if changes_it && self.grounding().instances(id)?.iter().all(|it| namer.is_shadowed(it))
             {
-                return Ok(Some(format!(
-                    "action `{}` can never apply: {}",
-                    schema.name,
-                    self.why_never(id, &[])?
-                )));
+                let reason = self.why_never(id, &[])?;
+                return Ok(Some(format!("action `{}` can never apply: {reason}", schema.name)));
             }
         }
         Ok(None)
@@ -124,10 +117,8 @@ impl Pdkbddl {
                 format!("the precondition of {step}, for one, is false whatever happens")
             }
             Some(it) => {
-                format!(
-                    "{step}, for one, needs {}, which can never hold",
-                    grounding.show_formula(&it)
-                )
+                let need = grounding.show_formula(&it);
+                format!("{step}, for one, needs {need}, which can never hold")
             }
             None => format!("the preconditions of {step}, for one, exclude each other"),
         })

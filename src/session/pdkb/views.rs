@@ -1,7 +1,7 @@
 //! A step and what it changed, in words.
 
 use crate::pdkb::ground::{ActionId, Grounding, OutcomeId, Role};
-use crate::pdkb::logic::{Formula, Literal};
+use crate::pdkb::logic::{Formula, Literal, Rml};
 use crate::pdkb::progression::{CausalLink, Change, StepTrace};
 use crate::report::{ChangeView, StepView};
 
@@ -47,15 +47,12 @@ impl StepView {
             }));
         }
         let goals = |won| trace.goals.iter().filter(|it| it.1 == won).map(|it| it.0 + 1).collect();
+        let sides = |&rml: &Rml| [rml, rml.negated()].map(|it| grounding.show(it));
         Self {
             changes,
             won: goals(true),
             undone: goals(false),
-            contradictions: trace
-                .contradictions
-                .iter()
-                .map(|&it| [grounding.show(it), grounding.show(it.negated())])
-                .collect(),
+            contradictions: trace.contradictions.iter().map(sides).collect(),
             contradictions_partial: trace.contradictions_partial,
             abridged: trace.abridged,
             ..Self::default()
@@ -65,11 +62,8 @@ impl StepView {
     /// Says what each step of a plan serves.
     pub fn explain(steps: &mut [Self], grounding: &Grounding, causal_links: &[Vec<CausalLink>]) {
         let show = |literal: Literal| grounding.show_literal(literal);
-        let names: Vec<_> = steps
-            .iter()
-            .enumerate()
-            .map(|(at, it)| format!("step {}, {}", at + 1, it.action))
-            .collect();
+        let name = |(at, it): (usize, &Self)| format!("step {}, {}", at + 1, it.action);
+        let names: Vec<_> = steps.iter().enumerate().map(name).collect();
         let say = |link: &CausalLink| match *link {
             CausalLink::Goal(goal, literal) => format!("goal {}, with {}", goal + 1, show(literal)),
             CausalLink::Precondition(step, literal) => {
@@ -79,12 +73,8 @@ impl StepView {
                 format!("{}, which gives {} only with {}", names[step], show(result), show(literal))
             }
             CausalLink::Protection(step, literal, kept) => {
-                format!(
-                    "{}, which without {} would undo {}",
-                    names[step],
-                    show(literal),
-                    show(kept)
-                )
+                let (literal, kept) = (show(literal), show(kept));
+                format!("{}, which without {literal} would undo {kept}", names[step])
             }
         };
         for (step, causal_links) in steps.iter_mut().zip(causal_links) {
@@ -98,12 +88,9 @@ const LABEL_EFFECTS: usize = 4;
 
 /// The effects written in the `oneof` branches that make up an outcome.
 pub fn outcome_label(grounding: &Grounding, outcome: OutcomeId) -> String {
-    let mut chosen: Vec<_> = grounding
-        .outcome(outcome)
-        .effects
-        .iter()
-        .filter(|it| it.chosen && matches!(it.role, Role::Written | Role::Ignorance))
-        .collect();
+    let chosen = grounding.outcome(outcome).effects.iter().filter(|it| it.chosen);
+    let mut chosen: Vec<_> =
+        chosen.filter(|it| matches!(it.role, Role::Written | Role::Ignorance)).collect();
     chosen.sort_by_key(|effect| effect.span);
     chosen.dedup_by_key(|effect| effect.change);
     let mut parts: Vec<_> =

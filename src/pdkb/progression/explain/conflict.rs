@@ -64,11 +64,8 @@ impl Explainer<'_> {
             true => ground(self.encoding.effect(won), self.encoding.effect(lost)),
             false => "under `rpmep` an add beats every delete",
         };
-        Ok(Some(format!(
-            "{}, overrode {}: {ground}",
-            self.side(outcome, won),
-            self.side(outcome, lost)
-        )))
+        let [won, lost] = [won, lost].map(|id| self.side(outcome, id));
+        Ok(Some(format!("{won}, overrode {lost}: {ground}")))
     }
 
     /// The last of some events that would have changed a literal, but for a rival.

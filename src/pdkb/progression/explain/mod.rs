@@ -203,10 +203,8 @@ impl Explainer<'_> {
         }
         let last = self.encoding.effect(id);
         if last.condition != written.condition && !last.condition.is_empty() {
-            lines.push(format!(
-                "for that, {} held before the step",
-                listed(grounding, &last.condition)
-            ));
+            let condition = listed(grounding, &last.condition);
+            lines.push(format!("for that, {condition} held before the step"));
         }
         if last.change != result {
             let rule = if result.held { "closure" } else { "inverted closure" };
@@ -264,10 +262,9 @@ impl Explainer<'_> {
         let Some((agent, mode, inner)) = self.grounding().cells.unwrap(rml) else {
             return Ok(None);
         };
-        let wanted = if mode == Mode::Believes {
-            Literal::held(inner)
-        } else {
-            Literal::absent(inner.negated())
+        let wanted = match mode {
+            Mode::Believes => Literal::held(inner),
+            Mode::Possible => Literal::absent(inner.negated()),
         };
         let mut effects = self.encoding.effects(outcome, inner.cell())?.ids();
         let source = effects.find(|&id| self.encoding.effect(id).change.implies(wanted));

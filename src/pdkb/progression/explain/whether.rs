@@ -27,10 +27,8 @@ impl Explainer<'_> {
         } else if stored_since == since {
             return self.stored(rml, time);
         } else if stored_since > since {
-            lines.push(format!(
-                "it no longer follows, but {} settled it",
-                self.event(stored_since - 1)
-            ));
+            let event = self.event(stored_since - 1);
+            lines.push(format!("it no longer follows, but {event} settled it"));
             lines.extend(self.cause(literal, stored_since - 1)?);
         } else if let Some(premises) =
             self.history.premises_at(self.encoding, side.negated(), since - 1)?

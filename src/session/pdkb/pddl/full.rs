@@ -100,22 +100,16 @@ impl Export {
             let effect = encoding.effect(id);
             for change in effect.change.implied() {
                 let Some(rivals) = encoding.rivals(all, id, change.rml) else { continue };
-                let position = *positions.entry((&effect.condition, rivals)).or_insert_with_key(
-                    |(condition, rivals)| {
-                        let own = condition.iter().map(|it| self.test(grounding, it));
-                        let tests = own
-                            .chain(rivals.iter().map(|it| self.fails(grounding, it, derived)))
-                            .collect();
-                        groups.push(Group { tests, changes: Vec::new() });
-                        groups.len() - 1
-                    },
-                );
+                let key = (&effect.condition, rivals);
+                let position = *positions.entry(key).or_insert_with_key(|(condition, rivals)| {
+                    let own = condition.iter().map(|it| self.test(grounding, it));
+                    let unrivalled = rivals.iter().map(|it| self.fails(grounding, it, derived));
+                    let tests = own.chain(unrivalled).collect();
+                    groups.push(Group { tests, changes: Vec::new() });
+                    groups.len() - 1
+                });
                 if seen.insert((position, change)) {
-                    let comment = if self.annotate {
-                        provenance(encoding, outcome, id, change)
-                    } else {
-                        String::new()
-                    };
+                    let comment = self.annotate.then(|| provenance(encoding, outcome, id, change));
                     let fluent = self.names.get(change.rml).into();
                     groups[position].changes.push(Change { fluent, adds: change.held, comment });
                 }

@@ -56,8 +56,7 @@ struct Group {
 struct Change {
     fluent: String,
     adds: bool,
-    /// May be empty.
-    comment: String,
+    comment: Option<String>,
 }
 
 /// Writes a domain. Derived predicates must be declared before they are known, so if `write` makes
@@ -186,7 +185,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
                 text.extend(["\n      (when ", &condition, " (and"]);
             }
             for Change { fluent, adds, comment } in changes {
-                if !comment.is_empty() {
+                if let Some(comment) = comment {
                     text.extend([indent, "; ", &comment]);
                 }
                 text.extend([indent, &literal(&fluent, adds)]);
@@ -260,9 +259,6 @@ fn provenance(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Lit
         }
         Origin::Projection(_) => "projection".into(),
     }));
-    rules
-        .join(", from ")
-        .chars()
-        .map(|c| if c.is_ascii() && !c.is_control() { c } else { '?' })
-        .collect()
+    let text = rules.join(", from ");
+    text.chars().map(|c| if c.is_ascii() && !c.is_control() { c } else { '?' }).collect()
 }

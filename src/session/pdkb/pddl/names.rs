@@ -33,19 +33,12 @@ impl Names {
     fn add(&mut self, grounding: &Grounding, rml: Rml) {
         let mut base = String::new();
         for (mode, agent) in grounding.modalities(rml) {
-            base.extend([
-                portable(agent).as_str(),
-                if mode == Mode::Believes { "-believes_" } else { "-allows_" },
-            ]);
+            base += &portable(agent);
+            base += if mode == Mode::Believes { "-believes_" } else { "-allows_" };
         }
-        base.extend([
-            if rml.is_positive() { "" } else { "not-" },
-            &grounding
-                .knower_name(rml)
-                .map(|it| portable(it) + "-knows-whether_")
-                .unwrap_or_default(),
-            &portable(&grounding.atom_words(rml.cell()).replace(' ', "_")),
-        ]);
+        base += if rml.is_positive() { "" } else { "not-" };
+        base.extend(grounding.knower_name(rml).map(|it| portable(it) + "-knows-whether_"));
+        base += &portable(&grounding.atom_words(rml.cell()).replace(' ', "_"));
         let name = self.fresh(identifier(base));
         self.names.insert(rml, name);
     }

@@ -84,11 +84,7 @@ impl Export<'_> {
             let comment =
                 source.map(|it| self.comment(encoding, it, effect, change)).transpose()?;
             let fluent = self.names.get(change.rml).into();
-            changes.push(Change {
-                fluent,
-                adds: change.held,
-                comment: comment.unwrap_or_default(),
-            });
+            changes.push(Change { fluent, adds: change.held, comment: comment.flatten() });
         }
         Ok(Group { tests: effect.condition.iter().map(|&it| self.fact(it)).collect(), changes })
     }
@@ -101,7 +97,7 @@ impl Export<'_> {
         outcome: ground::OutcomeId,
         effect: &Effect,
         change: Literal,
-    ) -> Result<String> {
+    ) -> Result<Option<String>> {
         let tests: Vec<_> = effect.condition.iter().filter_map(|&it| self.meaning(it)).collect();
         let all = encoding.effects(outcome, change.rml.cell())?.ids();
         let source =
@@ -109,7 +105,7 @@ impl Export<'_> {
                 let condition = &encoding.effect(id).condition;
                 (Reverse(condition.iter().filter(|it| tests.contains(it)).count()), condition.len())
             });
-        Ok(source.map(|id| provenance(encoding, outcome, id, change)).unwrap_or_default())
+        Ok(source.map(|id| provenance(encoding, outcome, id, change)))
     }
 }
 
@@ -122,11 +118,8 @@ pub fn write_relevant(
 ) -> Result<String> {
     let (model, task) = (std::sync::Arc::clone(&encoding.grounding.model), &compiled.task);
     let steps = model.steps();
-    let actions: Vec<_> = task
-        .operators
-        .ids()
-        .map(|it| steps.one_word(compiled.step(it, &encoding.grounding)))
-        .collect();
+    let name = |operator| steps.one_word(compiled.step(operator, &encoding.grounding));
+    let actions: Vec<_> = task.operators.ids().map(name).collect();
     let rmls = compiled.fluents.iter().flatten().copied();
     let names = Names::new(&encoding.grounding, rmls.clone(), &actions);
     declaring_derived(domain, |domain, derived| {
@@ -134,9 +127,8 @@ pub fn write_relevant(
         let mut writer = Writer::start(domain, &encoding.grounding, (&names, derived), fluents)?;
         let mut export = Export { compiled, names: &names, derived: BTreeMap::new() };
         if needs_axioms(task) {
-            export
-                .derived
-                .extend(task.definitions().map(|it| (it[0].head, writer.derived.fresh())));
+            let heads = task.definitions().map(|it| it[0].head);
+            export.derived.extend(heads.map(|head| (head, writer.derived.fresh())));
             let axiom = |it: &Axiom| (export.derived[&it.head].clone(), export.all(&it.body));
             writer.derived.pending.extend(task.axioms.iter().map(axiom));
         }
