@@ -10,7 +10,6 @@ use smallvec::SmallVec;
 use super::Grounding;
 use super::instantiate::Instantiator;
 use super::outcome::{AwarenessCondition, Outcome, Written};
-use super::outline::Split;
 use crate::pdkb::logic::{Condition, Literal};
 use crate::pdkb::model::{Effect, ObjectId, SchemaId, Step, Term};
 use crate::support::error::Result;
@@ -56,15 +55,20 @@ impl Actions {
 
 impl Grounding {
     pub fn action(&mut self, step: &Step) -> Result<ActionId> {
-        self.action_or_outline(step, None)
+        self.look_up(step, false, |this| {
+            let model = Arc::clone(&this.model);
+            this.instantiate(step, &model.schemas[step.schema].effect)
+        })
     }
 
-    pub(super) fn action_or_outline(
+    /// Calls `ground` only if no step with the same outcomes is known.
+    pub(super) fn look_up(
         &mut self,
         step: &Step,
-        split: Option<&Split>,
+        is_outline: bool,
+        ground: impl FnOnce(&mut Self) -> Result<Outcomes>,
     ) -> Result<ActionId> {
-        let (hash, kind) = (FxBuildHasher.hash_one(step), usize::from(split.is_some()));
+        let (hash, kind) = (FxBuildHasher.hash_one(step), usize::from(is_outline));
         let is_same = |it: &(ActionId, u64)| it.1 == hash && self.step(it.0) == step;
         if let Some(&(action, _)) = self.actions.lookups[kind].ids.find(hash, is_same) {
             return Ok(action);
@@ -73,11 +77,7 @@ impl Grounding {
         let outcomes = match key.as_ref().and_then(|it| self.actions.lookups[kind].shared.get(it)) {
             Some(outcomes) => outcomes.clone(),
             None => {
-                let model = Arc::clone(&self.model);
-                let outcomes = match split {
-                    Some(split) => self.outline(step, split)?,
-                    None => self.instantiate(step, &model.schemas[step.schema].effect)?,
-                };
+                let outcomes = ground(self)?;
                 self.actions.lookups[kind].shared.extend(key.map(|key| (key, outcomes.clone())));
                 outcomes
             }

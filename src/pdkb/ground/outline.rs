@@ -85,7 +85,10 @@ impl Grounding {
         }
         let each = steps.iter().map(|step| {
             self.budget.check()?;
-            self.action_or_outline(step, splits[step.schema].as_ref())
+            match &splits[step.schema] {
+                Some(split) => self.look_up(step, true, |this| this.outline(step, split)),
+                None => self.action(step),
+            }
         });
         each.collect()
     }
