@@ -1,4 +1,4 @@
-//! `mep example`: the problems in `domains/`, built into the binary.
+//! `mep example`: the problems in `domains/` and `examples/epddl/`, built into the binary.
 
 use super::args::{Example, Format};
 use super::files;
@@ -41,6 +41,22 @@ const SHIPPED: &[(&str, &str)] = shipped![
     "lossy-channel",
 ];
 
+macro_rules! epddl {
+    ($name:literal) => {
+        include_str!(concat!("../../examples/epddl/", $name, ".epddl"))
+    };
+    ($($name:literal),*) => {
+        &[$((concat!($name, ".epddl"), concat!(epddl!($name), "\n", epddl!("library"))),)* ("library.epddl", epddl!("library"))]
+    };
+}
+
+/// Each problem comes with the library, so that it runs as it is.
+const EPDDL: &[(&str, &str)] = epddl!["coin", "muddy", "gossip", "lie"];
+
+fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
+    SHIPPED.iter().chain(EPDDL)
+}
+
 /// Each file's first line is a comment that sums it up.
 fn entry(&(name, text): &(&'static str, &'static str)) -> Entry {
     Entry {
@@ -53,24 +69,27 @@ fn entry(&(name, text): &(&'static str, &'static str)) -> Entry {
 pub fn run(arguments: &Example, output: &Output) -> Result<u8> {
     let catalogue = |examples| report::json(&Catalogue { status: Status::Valid, examples });
     let Some(name) = &arguments.name else {
-        let all: Vec<_> = SHIPPED.iter().map(entry).collect();
+        let entries: Vec<_> = all().map(entry).collect();
         output.print(&if output.format == Format::Json {
-            catalogue(all)
+            catalogue(entries)
         } else {
-            table::catalogue(&all)
+            table::catalogue(&entries)
         })?;
         return Ok(0);
     };
     let wanted = name.trim_end_matches(".pdkbddl");
-    let Some(found @ &(name, text)) = SHIPPED.iter().find(|it| it.0.eq_ignore_ascii_case(wanted))
-    else {
-        let near = nearest(wanted, SHIPPED.iter().map(|it| it.0));
+    let is_wanted = |name: &str| {
+        [name, name.trim_end_matches(".epddl")].iter().any(|it| it.eq_ignore_ascii_case(wanted))
+    };
+    let Some(found @ &(name, text)) = all().find(|it| is_wanted(it.0)) else {
+        let near = nearest(wanted, all().flat_map(|it| [it.0, it.0.trim_end_matches(".epddl")]));
         let hint =
             near.map_or("`mep example` lists them".into(), |it| format!("did you mean `{it}`?"));
         return Err(Error::Usage(format!("there is no example `{name}`; {hint}")));
     };
     if let Some(out) = &arguments.out {
-        let path = if out.is_dir() { out.join(format!("{name}.pdkbddl")) } else { out.clone() };
+        let file = if name.contains('.') { name.into() } else { format!("{name}.pdkbddl") };
+        let path = if out.is_dir() { out.join(file) } else { out.clone() };
         let target = files::Target::new(&path, [])?;
         if target.is_occupied() && std::fs::read(&path).is_ok_and(|old| old != text.as_bytes()) {
             return Err(files::cannot_write(&path, "it exists, with other contents"));

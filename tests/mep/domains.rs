@@ -46,6 +46,7 @@ fn the_binary_lists_and_writes_out_every_domain() {
     let folder = Folder::with("");
     let list = folder.run("example").out;
     let mut listed: Vec<_> = list.lines().filter_map(|line| line.split(' ').next()).collect();
+    listed.retain(|it| !it.ends_with(".epddl"));
     listed.sort_unstable();
     assert_eq!(listed, shipped_names());
     assert_eq!(folder.run("example hattari").out, shipped("hattari"));
