@@ -75,7 +75,7 @@ mod properties;
 pub use api::{
     Action, Belief, BeliefState, CancelToken, Change, ExportOptions, LoadOptions, Modality, Pddl,
     Plan, Policy, Problem, Progress, Query, Solution, SolveOptions, Statistics, Step, Trace,
-    TraceStep, Validation,
+    TraceStep, Validation, World, Worlds,
 };
 pub use pdkb::logic::Semantics;
 pub use search::{Heuristic, Search};

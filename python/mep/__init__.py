@@ -35,6 +35,8 @@ from .values import (
     Step,
     TraceStep,
     Validation,
+    World,
+    Worlds,
 )
 
 __all__ = [
@@ -67,4 +69,6 @@ __all__ = [
     "TraceStep",
     "UsageError",
     "Validation",
+    "World",
+    "Worlds",
 ]

@@ -21,17 +21,19 @@ if TYPE_CHECKING:
     _Semantics = Literal["standard", "rpmep"]
 
 
-def _reading(semantics: str, depth: int | None, projection: Sequence[str] | None) -> _Reading:
+def _reading(
+    semantics: str, depth: int | None, projection: Sequence[str] | None, consistent: bool
+) -> _Reading:
     if depth is not None and depth < 0:
         raise UsageError("`depth` cannot be negative")
-    return semantics, depth, None if projection is None else _texts(projection)
+    return semantics, depth, None if projection is None else _texts(projection), consistent
 
 
 class Problem:
     """A domain and a problem, read and checked. Get one from `load` or `parse`."""
 
-    def __init__(self, native: _native.Problem, semantics: str) -> None:
-        self._native, self._semantics = native, semantics
+    def __init__(self, native: _native.Problem, reading: _Reading) -> None:
+        self._native, self._reading = native, reading
 
     @classmethod
     def load(
@@ -40,10 +42,14 @@ class Problem:
         semantics: _Semantics = "standard",
         depth: int | None = None,
         projection: Sequence[str] | None = None,
+        consistent: bool = False,
     ) -> Problem:
-        """Loads the files that `mep solve` would take. The options override what they say."""
-        reading = _reading(semantics, depth, projection)
-        return cls(_native.Problem.load([os.fsdecode(it) for it in paths], reading), semantics)
+        """Loads the files that `mep solve` would take. The options override what they say.
+
+        With `consistent`, no step may leave an agent believing everything.
+        """
+        reading = _reading(semantics, depth, projection, consistent)
+        return cls(_native.Problem.load([os.fsdecode(it) for it in paths], reading), reading)
 
     @classmethod
     def parse(
@@ -53,9 +59,11 @@ class Problem:
         semantics: _Semantics = "standard",
         depth: int | None = None,
         projection: Sequence[str] | None = None,
+        consistent: bool = False,
     ) -> Problem:
         """Reads a text that holds a domain and a problem. It may not include files."""
-        return cls(_native.Problem.parse(text, _reading(semantics, depth, projection)), semantics)
+        reading = _reading(semantics, depth, projection, consistent)
+        return cls(_native.Problem.parse(text, reading), reading)
 
     @property
     def name(self) -> str:
@@ -94,7 +102,7 @@ class Problem:
 
     def initial_state(self) -> BeliefState:
         """The state before any step."""
-        return BeliefState(self._native.initial_state(), self._native, self._semantics)
+        return BeliefState(self._native.initial_state(), self._native, self._reading)
 
     def solve(self, **options: Unpack[SolveOptions]) -> Solution:
         """Looks for a plan or a policy from the initial state; see `SolveOptions`."""

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 from . import _native
-from .errors import NoPlanError, UsageError
+from .errors import Diagnostic, NoPlanError, UsageError, _diagnostics
 from .values import Progress, Statistics, Step, TraceStep, _changes, _step
 
 if TYPE_CHECKING:
@@ -168,6 +168,11 @@ class Solution:
             return None
         nodes = [(_step(self._problem, it) if it else None, after) for it, after in found[0]]
         return Policy(nodes, found[1])
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """What is odd about the plan, such as a step that leaves an agent believing everything."""
+        return _diagnostics(self._native.warnings())
 
     @property
     def reason(self) -> str | None:

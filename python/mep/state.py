@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from . import _native
-from .errors import UsageError
+from .errors import Diagnostic, UsageError, _diagnostics
 from .solution import Solution, SolveOptions, Trace, _solve
-from .values import Belief, Change, Query, Step, _belief, _changes, _step
+from .values import Belief, Change, Query, Step, World, Worlds, _belief, _changes, _step
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+    from ._native import _Reading
 
 
 def _texts(steps: Iterable[str]) -> list[str]:
@@ -26,10 +28,10 @@ class BeliefState:
     history; a pickle has the same beliefs and goal, and no history.
     """
 
-    __slots__ = ("_history_limit", "_native", "_problem", "_semantics")
+    __slots__ = ("_history_limit", "_native", "_problem", "_reading")
 
-    def __init__(self, native: _native.State, problem: _native.Problem, semantics: str) -> None:
-        self._native, self._problem, self._semantics = native, problem, semantics
+    def __init__(self, native: _native.State, problem: _native.Problem, reading: _Reading) -> None:
+        self._native, self._problem, self._reading = native, problem, reading
         self._history_limit: int | None = None
 
     def _parsed(self, step: str) -> _native.Step:
@@ -75,6 +77,19 @@ class BeliefState:
         """The strongest beliefs that the last step, update or erasure gave or took away."""
         return _changes(self._native.changes())
 
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """What was odd about the step just taken, such as leaving an agent believing everything."""
+        return _diagnostics(self._native.warnings())
+
+    def worlds(self, most: int = 32) -> Worlds:
+        """Up to `most` of the worlds that remain. Only an EPDDL state has worlds."""
+        if most < 0:
+            raise UsageError("`most` cannot be negative")
+        count, common, rows, text = self._native.worlds(most)
+        listed = tuple(World(tuple(atoms), actual, dict(edges)) for atoms, actual, edges in rows)
+        return Worlds(count, tuple(common), listed, text)
+
     def update(self, beliefs: str) -> None:
         """Comes to believe some beliefs, and gives up what contradicts them. No agent notices."""
         self._native.update(beliefs)
@@ -85,7 +100,7 @@ class BeliefState:
 
     def project(self, agent: str) -> BeliefState:
         """The state with an agent as its root: what that agent is believed to believe."""
-        return BeliefState(self._native.project(agent), self._problem, self._semantics)
+        return BeliefState(self._native.project(agent), self._problem, self._reading)
 
     def undo(self) -> bool:
         """Takes back the last step, update or erasure. Says whether there was one."""
@@ -130,7 +145,7 @@ class BeliefState:
 
     def copy(self) -> BeliefState:
         """A state that moves on apart from this one."""
-        other = BeliefState(self._native.copy(), self._problem, self._semantics)
+        other = BeliefState(self._native.copy(), self._problem, self._reading)
         other._history_limit = self._history_limit
         return other
 
@@ -140,15 +155,20 @@ class BeliefState:
         return self.copy()
 
     def __reduce__(self) -> tuple[Callable[..., BeliefState], tuple[object, ...]]:
-        return _restore, (self.to_text(), self._semantics, self._history_limit)
+        semantics, _, _, consistent = self._reading
+        stored = (self.to_text(), semantics, self._history_limit)
+        return _restore, (*stored, True) if consistent else stored
 
     def __repr__(self) -> str:
         return f"<mep.BeliefState of {self._problem.name()}, {self.history_len} steps remembered>"
 
 
-def _restore(text: str, semantics: str, history_limit: int | None) -> BeliefState:
+def _restore(
+    text: str, semantics: str, history_limit: int | None, consistent: bool = False
+) -> BeliefState:
     """Stored pickles name this function, so its name, place and arguments must stay."""
-    problem = _native.Problem.parse(text, (semantics, None, None))
-    state = BeliefState(problem.initial_state(), problem, semantics)
+    reading = (semantics, None, None, consistent)
+    problem = _native.Problem.parse(text, reading)
+    state = BeliefState(problem.initial_state(), problem, reading)
     state.history_limit = history_limit
     return state

@@ -116,6 +116,31 @@ class TraceStep:
 
 
 @dataclass(frozen=True)
+class World:
+    """A world of an EPDDL state, with the true atoms that some other listed world lacks.
+
+    `possible` has, for each agent, the positions of the listed worlds that it thinks possible here.
+    """
+
+    atoms: tuple[str, ...]
+    designated: bool
+    possible: dict[str, list[int]]
+
+
+@dataclass(frozen=True)
+class Worlds:
+    """How many worlds there are, some of them, and the atoms that are true in each of those."""
+
+    count: float
+    common: tuple[str, ...]
+    listed: tuple[World, ...]
+    text: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
 class Validation:
     """The verdict on a plan or a policy. It is true if that is valid.
 

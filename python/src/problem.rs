@@ -17,11 +17,11 @@ fn validation(it: Validation) -> ValidationRow {
     (it.is_valid(), it.failed_step(), unmet, explanation, diagnostics(it.warnings()), it.cost())
 }
 
-/// The semantics, the depth and the projection.
-type Reading = (String, Option<usize>, Option<Vec<String>>);
+/// The semantics, the depth, the projection, and whether steps must be consistent.
+type Reading = (String, Option<usize>, Option<Vec<String>>, bool);
 
-fn load_options((semantics, depth, projection): Reading) -> Result<LoadOptions, Error> {
-    let mut options = LoadOptions::new().semantics(semantics.parse()?);
+fn load_options((semantics, depth, projection, consistent): Reading) -> Result<LoadOptions, Error> {
+    let mut options = LoadOptions::new().semantics(semantics.parse()?).consistent(consistent);
     if let Some(depth) = depth {
         options = options.depth(depth);
     }

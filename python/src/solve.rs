@@ -8,7 +8,7 @@ use std::time::Duration;
 use mep::{BeliefState, Error, Progress, SolveOptions, Statistics};
 use pyo3::prelude::*;
 
-use crate::error::{attached, caught, exception};
+use crate::error::{DiagnosticRow, attached, caught, diagnostics, exception};
 
 const POLL: Duration = Duration::from_millis(20);
 
@@ -62,6 +62,11 @@ impl Solution {
     fn cost(&self) -> Option<(f64, bool)> {
         let mep::Solution::Plan(plan) = &self.0 else { return None };
         Some((plan.cost(), plan.is_optimal()))
+    }
+
+    fn warnings(&self) -> Vec<DiagnosticRow> {
+        let mep::Solution::Plan(plan) = &self.0 else { return Vec::new() };
+        diagnostics(plan.warnings())
     }
 
     fn reason(&self) -> Option<&str> {

@@ -3,13 +3,16 @@
 use mep::{Belief, BeliefState, Change};
 use pyo3::prelude::*;
 
-use crate::error::{attached, detached};
+use crate::error::{DiagnosticRow, attached, detached, diagnostics};
 use crate::handle::{Query, Step};
 use crate::solve::{Options, Solution, solve};
 
 /// The fields of `mep.Belief`, in order.
 type BeliefRow =
     (String, Vec<(String, bool)>, bool, Option<String>, String, Vec<String>, String, bool);
+
+/// The fields of `mep.World`, in order.
+type WorldRow = (Vec<String>, bool, Vec<(String, Vec<usize>)>);
 
 fn belief(it: Belief) -> BeliefRow {
     let text = it.to_string();
@@ -122,6 +125,16 @@ impl State {
 
     fn beliefs(&self) -> PyResult<Vec<BeliefRow>> {
         attached(|| Ok(self.0.held()?.into_iter().map(belief).collect()))
+    }
+
+    fn warnings(&self) -> Vec<DiagnosticRow> {
+        diagnostics(&self.0.warnings())
+    }
+
+    fn worlds(&self, most: usize) -> PyResult<(f64, Vec<String>, Vec<WorldRow>, String)> {
+        let all = attached(|| self.0.worlds(most))?;
+        let listed = all.listed().into_iter().map(|it| (it.atoms, it.designated, it.possible));
+        Ok((all.count(), all.common().to_vec(), listed.collect(), all.to_string()))
     }
 
     fn project(&self, agent: &str) -> PyResult<Self> {

@@ -12,6 +12,7 @@ mod solution;
 mod solve_options;
 mod state;
 mod trace;
+mod worlds;
 
 pub use belief::{Belief, Change, Modality};
 pub use export::{ExportOptions, Pddl};
@@ -21,3 +22,4 @@ pub use solution::{Plan, Policy, Solution, Statistics, Validation};
 pub use solve_options::{CancelToken, Progress, SolveOptions};
 pub use state::BeliefState;
 pub use trace::{Trace, TraceStep};
+pub use worlds::{World, Worlds};

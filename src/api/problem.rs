@@ -49,6 +49,13 @@ impl LoadOptions {
         Self(Overrides { projection: Some(agents.into_iter().map(Into::into).collect()), ..self.0 })
     }
 
+    /// Whether to forbid the steps that leave an agent believing everything, in solving, validating
+    /// and stepping alike.
+    #[must_use]
+    pub fn consistent(self, consistent: bool) -> Self {
+        Self(Overrides { consistent, ..self.0 })
+    }
+
     /// Loads a file that holds, or includes, a domain and a problem.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Problem, Error> {
         self.read(&[Source::File(path.as_ref().into())])

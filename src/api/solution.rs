@@ -25,7 +25,12 @@ impl Solution {
         let (statistics, goal) =
             (Statistics::new(answer.statistics.unwrap_or_default()), goal.map(String::from));
         match answer {
-            Answer { status: Status::Unsolvable, .. } => Self::Unsolvable(text::reason(answer)),
+            Answer { status: Status::Unsolvable, .. } => {
+                let lines = [text::reason(answer)]
+                    .into_iter()
+                    .chain(answer.warnings.iter().map(|it| it.to_string()));
+                Self::Unsolvable(Vec::from_iter(lines).join("\n"))
+            }
             Answer { policy: Some(view), .. } => {
                 Self::Policy(Policy { view: view.clone(), statistics, goal })
             }
@@ -34,6 +39,7 @@ impl Solution {
                 cost: answer.cost.unwrap_or_default().as_float(),
                 is_optimal: *optimal == Some(true),
                 has_costs: answer.has_costs,
+                warnings: answer.warnings.clone(),
                 statistics,
                 goal,
             }),
@@ -49,6 +55,7 @@ pub struct Plan {
     cost: f64,
     is_optimal: bool,
     has_costs: bool,
+    warnings: Vec<Diagnostic>,
     statistics: Statistics,
     pub(super) goal: Option<String>,
 }
@@ -73,6 +80,11 @@ impl Plan {
     /// see [`Self::is_optimal`].
     pub fn is_shortest(&self) -> bool {
         self.is_optimal && !self.has_costs
+    }
+
+    /// What is odd about it, such as a step that leaves an agent believing everything.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// What it took to find.
@@ -170,7 +182,7 @@ impl Validation {
             failed_step: failure.and_then(|it| it.step).map(|number| number - 1),
             unmet: failure.iter().flat_map(|it| &it.unmet).map(|it| it.condition.clone()).collect(),
             explanation: text::reason(answer),
-            warnings,
+            warnings: [warnings, answer.warnings.clone()].concat(),
         }
     }
 
@@ -194,7 +206,7 @@ impl Validation {
         &self.unmet
     }
 
-    /// What was odd about how the plan was written.
+    /// What was odd about how the plan was written, or about what it does.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }

@@ -110,7 +110,8 @@ impl SolveOptions {
         Self { policy: Some(kind), ..self }
     }
 
-    /// Whether to skip steps that leave a contradiction among the beliefs that bear on the goal.
+    /// Whether to skip steps that leave a contradiction among the beliefs that bear on the goal
+    /// or, in EPDDL, an agent believing everything.
     #[must_use]
     pub fn consistent(self, consistent: bool) -> Self {
         Self { consistent, ..self }

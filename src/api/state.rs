@@ -4,11 +4,11 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::handle::Parsed;
-use super::{Belief, Change, Query, Solution, SolveOptions, Step, Trace, trace};
+use super::{Belief, Change, Query, Solution, SolveOptions, Step, Trace, Worlds, trace};
 use crate::report::text;
 use crate::session::{self, Attempt, Claim, Request, Session, Show};
 use crate::support::budget::Budget;
-use crate::support::error::Error;
+use crate::support::error::{Diagnostic, Error};
 use crate::support::options::Detail;
 
 /// What the root agent believes, about the world and about everyone's beliefs.
@@ -40,6 +40,7 @@ struct Inner {
     history_limit: Option<usize>,
     /// How many events can be taken back. The session may still hold more.
     undoable: usize,
+    warnings: Vec<Diagnostic>,
 }
 
 /// Events are forgotten in batches of at least this many, as each batch has a cost of its own.
@@ -71,6 +72,7 @@ impl BeliefState {
             history_limit,
             undoable,
             session,
+            warnings: Vec::new(),
             steps: Parsed::default(),
             queries: Parsed::default(),
         }))
@@ -120,7 +122,10 @@ impl BeliefState {
 
     fn conclude(&mut self, attempt: Attempt, step: &str, chooser: &str) -> Result<(), Error> {
         match attempt {
-            Attempt::Done => self.inner().count_event(),
+            Attempt::Done(warnings) => {
+                let inner = &mut *self.inner();
+                inner.count_event().map(|()| inner.warnings = warnings)
+            }
             Attempt::Inapplicable(answer) => Err(Error::Inapplicable(text::reason(&answer))),
             Attempt::Branches(all) => Err(Error::Usage(format!(
                 "{step} has {} outcomes; choose one with `{chooser}`",
@@ -131,7 +136,7 @@ impl BeliefState {
 
     /// Whether a step's precondition holds.
     pub fn is_applicable(&self, step: &Step) -> Result<bool, Error> {
-        self.with_step(step, |session, step| session.holds(&step.precondition))
+        self.with_step(step, |session, step| session.is_applicable(step))
     }
 
     /// A label for each of a step's outcomes, in order: the effects of its `oneof` branches.
@@ -145,10 +150,16 @@ impl BeliefState {
         Ok(step.as_ref().map(Change::all_of).unwrap_or_default())
     }
 
+    /// What was odd about the step just taken, such as that it left an agent believing everything.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.inner().warnings.clone()
+    }
+
     /// Takes back the last step, update or erasure. Says whether there was one.
     pub fn undo(&mut self) -> bool {
         let inner = &mut *self.inner();
         let is_undone = inner.undoable > 0 && inner.session.undo().is_some();
+        inner.warnings.clear();
         inner.undoable -= usize::from(is_undone);
         is_undone
     }
@@ -236,6 +247,11 @@ impl BeliefState {
     /// [`Self::beliefs`], each with its parts.
     pub fn held(&self) -> Result<Vec<Belief>, Error> {
         Ok(self.inner().session.beliefs(&[])?.into_iter().map(Belief::of).collect())
+    }
+
+    /// Up to `most` of the worlds that remain. Only an EPDDL state has worlds.
+    pub fn worlds(&self, most: usize) -> Result<Worlds, Error> {
+        self.inner().session.worlds(most).map(Worlds)
     }
 
     /// The state with an agent as its root: what that agent is believed to believe. Steps taken in

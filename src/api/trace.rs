@@ -42,7 +42,9 @@ impl Trace {
 
     /// The answer of `mep validate --format json`.
     pub fn to_json(&self) -> String {
-        report::json(&*self.0)
+        let mut answer = Answer::clone(&self.0);
+        answer.add_diagnostics(&self.0.warnings);
+        report::json(&answer)
     }
 }
 

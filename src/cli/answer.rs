@@ -41,11 +41,12 @@ fn save(file: Option<&Target>, answer: &Answer) -> Result<()> {
 
 pub fn solve(arguments: &Solve, output: &Output) -> Result<u8> {
     let Solve { input, tuning, showing, plan_file, .. } = arguments;
-    let mut request = tuning.request(arguments.search, arguments.heuristic, showing.show());
+    let mut request =
+        tuning.request(arguments.search, arguments.heuristic, showing.show(output.format));
     (request.config.anytime, request.solver) = (arguments.anytime, arguments.solver);
     request.config.check()?;
     let budget = output.budget(&input.limits).with_threads(tuning.threads);
-    with_problem(input, &budget, output, |session, watchdog| {
+    with_problem(input, false, &budget, output, |session, watchdog| {
         let plan_file = target(plan_file.as_ref(), session, None)?;
         let page = target(showing.html.as_ref(), session, None)?;
         plan_file.iter().zip(&page).try_for_each(|(plan, page)| plan.check_apart(page))?;
@@ -72,35 +73,61 @@ pub fn validate(arguments: &Validate, output: &Output) -> Result<u8> {
     if input.files.iter().chain(given).filter(|path| path.as_os_str() == "-").count() > 1 {
         return Err(Error::Usage("only one file can come from standard input".into()));
     }
-    with_problem(input, &output.budget(&input.limits), output, |session, watchdog| {
-        let page = target(showing.html.as_ref(), session, given)?;
-        let claim = match (plan.clone(), policy_file.clone()) {
-            (Some(path), _) => Claim::Plan(Source::File(path)),
-            (_, Some(path)) => Claim::Policy(Source::File(path)),
-            _ => Claim::Own,
-        };
-        let request = Request { policy: *policy, show: showing.show(), ..Request::default() };
-        let answer =
-            session.goal_or(None).and_then(|it| session.validate(&claim, &it, &request))?;
-        watchdog.stand_down();
-        write_page(page.as_ref(), &answer).map(|()| answer)
-    })
+    with_problem(
+        input,
+        arguments.consistent,
+        &output.budget(&input.limits),
+        output,
+        |session, watchdog| {
+            let page = target(showing.html.as_ref(), session, given)?;
+            let claim = match (plan.clone(), policy_file.clone()) {
+                (Some(path), _) => Claim::Plan(Source::File(path)),
+                (_, Some(path)) => Claim::Policy(Source::File(path)),
+                _ => Claim::Own,
+            };
+            let request = Request {
+                policy: *policy,
+                show: showing.show(output.format),
+                ..Request::default()
+            };
+            let answer =
+                session.goal_or(None).and_then(|it| session.validate(&claim, &it, &request))?;
+            watchdog.stand_down();
+            write_page(page.as_ref(), &answer).map(|()| answer)
+        },
+    )
 }
 
 pub fn check(arguments: &Check, output: &Output) -> Result<u8> {
-    with_problem(&arguments.input, &output.budget(&arguments.input.limits), output, |session, _| {
-        session.check()
-    })
+    with_problem(
+        &arguments.input,
+        false,
+        &output.budget(&arguments.input.limits),
+        output,
+        |session, _| session.check(),
+    )
 }
 
-pub fn iepc(spec: PathBuf, plan: &Path, limits: Limits, output: &Output) -> Result<u8> {
+pub fn iepc(
+    spec: PathBuf,
+    plan: &Path,
+    consistent: bool,
+    limits: Limits,
+    output: &Output,
+) -> Result<u8> {
+    // However this run ends, an earlier run's plan must not pass for its own. No input looks like one.
+    let is_plan = |text: String| serde_json::from_str::<Vec<String>>(&text).is_ok();
+    if plan.is_file() && std::fs::read_to_string(plan).is_ok_and(is_plan) {
+        Target::new(plan, [spec.as_path()])?.write("null\n")?;
+    }
     let input = Input { files: vec![spec], reading: Reading::default(), limits };
-    with_problem(&input, &output.budget(&input.limits), output, |session, watchdog| {
+    with_problem(&input, false, &output.budget(&input.limits), output, |session, watchdog| {
         let file = Target::new(plan, session.record().files.iter().map(AsRef::as_ref))?;
-        let answer = session.solve_problem(&Request::default(), &mut |_| Ok(()))?;
+        let answer =
+            session.solve_problem(&Request { consistent, ..Request::default() }, &mut |_| Ok(()));
         watchdog.stand_down();
-        let steps =
-            answer.plan.as_ref().map(|all| Vec::from_iter(all.iter().map(|it| ground_name(it))));
-        file.write(&report::json(&steps)).map(|()| answer)
+        let steps = answer.as_ref().ok().and_then(|it| it.plan.as_ref());
+        let steps = steps.map(|all| Vec::from_iter(all.iter().map(|it| ground_name(it))));
+        file.write(&report::json(&steps)).and(answer)
     })
 }

@@ -50,7 +50,7 @@ pub enum Command {
     /// Report errors, likely mistakes and the problem's size, without solving
     Check(Check),
     /// Take steps one at a time, and ask who believes what and why
-    #[command(after_help = super::command::HELP)]
+    #[command(after_help = super::command::help(["(move a l1 l2)", "[a](p)"]))]
     Step(Step),
     /// Run problems under several engines and heuristics, and tabulate the results
     #[command(
@@ -66,6 +66,9 @@ pub enum Command {
         spec: PathBuf,
         /// Gets a JSON array of ground action names, or `null` if there is no plan
         plan: PathBuf,
+        /// Forbid steps that leave an agent believing everything
+        #[arg(long)]
+        consistent: bool,
         #[command(flatten)]
         limits: Limits,
     },
@@ -175,13 +178,14 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn overrides(&self) -> Overrides {
+    pub fn overrides(&self, consistent: bool) -> Overrides {
         let named =
             |all: &Vec<String>| all.iter().filter(|name| !name.is_empty()).cloned().collect();
         Overrides {
             semantics: self.semantics,
             depth: self.depth,
             projection: self.projection.as_ref().map(named),
+            consistent,
         }
     }
 }
@@ -222,7 +226,7 @@ pub struct Showing {
 }
 
 impl Showing {
-    pub fn show(&self) -> Show {
+    pub fn show(&self, format: Format) -> Show {
         let detail = match self.trace {
             Trace::None => Detail::None,
             Trace::Goal => Detail::Goal,
@@ -233,6 +237,7 @@ impl Showing {
             states: self.states,
             causal_links: self.explain,
             timeline: self.html.is_some(),
+            drawing: format == Format::Dot,
             second_opinion: true,
         }
     }
@@ -259,7 +264,7 @@ pub struct Tuning {
     /// Find a policy of this kind [default: strong-cyclic, where the problem branches]
     #[arg(long, value_name = "KIND", value_parser = named(&PolicyKind::ALL, PolicyKind::name))]
     pub policy: Option<PolicyKind>,
-    /// Skip steps that leave a contradiction among the beliefs that bear on the goal
+    /// Skip steps that leave a contradiction that bears on the goal, or an agent believing everything
     #[arg(long)]
     pub consistent: bool,
 }
@@ -322,6 +327,9 @@ pub struct Validate {
     /// The kind to check for, in place of the kind that the policy claims
     #[arg(long, value_name = "KIND", value_parser = named(&PolicyKind::ALL, PolicyKind::name))]
     pub policy: Option<PolicyKind>,
+    /// Forbid steps that leave an agent believing everything
+    #[arg(long)]
+    pub consistent: bool,
     #[command(flatten)]
     pub input: Input,
     #[command(flatten)]
@@ -342,6 +350,9 @@ pub struct Step {
     /// With `json`, each command gets one line of JSON
     #[arg(long, default_value = "text", value_parser = formats(None))]
     pub format: Format,
+    /// Forbid steps that leave an agent believing everything
+    #[arg(long)]
+    pub consistent: bool,
     #[command(flatten)]
     pub input: Input,
 }

@@ -3,22 +3,31 @@
 use crate::support::error::{Error, Result};
 use crate::syntax::nearest;
 
-pub const COMMANDS: [&str; 10] =
-    ["do", "undo", "actions", "ask", "beliefs", "why", "solve", "save", "help", "quit"];
+pub const COMMANDS: [&str; 11] =
+    ["do", "undo", "actions", "ask", "beliefs", "why", "worlds", "solve", "save", "help", "quit"];
 
-pub const HELP: &str = "\
+/// How many worlds `worlds` lists unless it is told.
+const WORLDS: usize = 32;
+
+/// With a step and a formula as the problem's language writes them.
+pub fn help([step, formula]: [&str; 2]) -> String {
+    format!(
+        "\
 Commands:
-  do (ACTION ...) [N]   take a step; where it branches, with outcome N, from 1
+  do STEP [N]           take a step, such as {step}; where it branches, with outcome N, from 1
   undo                  take back the last step
   actions               list the steps that can be taken now
-  ask FORMULA           does it hold? As in: ask (or [a](p) [a](!p))
+  ask FORMULA           does it hold? As in: ask {formula}
   beliefs [AGENT...]    the strongest beliefs of these agents, or of everyone
-  why RML               what gave this belief, took it away, or failed to give it
+  why FORMULA           what gave this belief, took it away, or failed to give it
+  worlds [N]            in EPDDL, list up to N worlds that remain, and what tells them apart
   solve [GOAL]          plan from here, to the problem's goal or another
   save FILE             write a problem that starts in exactly this state
   help                  show this list
   quit                  leave, as does the end of input
-";
+"
+    )
+}
 
 #[derive(Clone, Copy)]
 pub enum Command<'l> {
@@ -32,6 +41,7 @@ pub enum Command<'l> {
     Ask(&'l str),
     Beliefs(&'l str),
     Why(&'l str),
+    Worlds(usize),
     Solve(Option<&'l str>),
     Save(&'l str),
     Help,
@@ -82,6 +92,10 @@ impl<'l> Command<'l> {
             "ask" => Self::Ask(code),
             "beliefs" => Self::Beliefs(code),
             "why" => Self::Why(code),
+            "worlds" if code.is_empty() => Self::Worlds(WORLDS),
+            "worlds" => Self::Worlds(code.parse().map_err(|_| {
+                Error::Usage(format!("expected how many worlds to list, not `{code}`"))
+            })?),
             "solve" => Self::Solve(Some(code).filter(|it| !it.is_empty())),
             // A file's name may hold a semicolon.
             "save" => match rest.trim() {

@@ -127,7 +127,7 @@ fn measure(
         .budget(&Limits { time_limit, ..arguments.limits })
         .with_threads(arguments.tuning.threads);
     let (mut statistics, mut diagnostics) = (report::Statistics::default(), Vec::new());
-    let result = crate::session::load(sources, &arguments.reading.overrides(), budget.clone())
+    let result = crate::session::load(sources, &arguments.reading.overrides(false), budget.clone())
         .and_then(|mut session| {
             let answer = session.solve_problem(request, &mut |_| Ok(()));
             (statistics, diagnostics) =
@@ -135,6 +135,7 @@ fn measure(
             *kept = Some(session);
             answer
         });
+    diagnostics.extend(result.iter().flat_map(|it| it.warnings.iter().cloned()));
     let has_costs = result.as_ref().is_ok_and(|answer| answer.has_costs);
     let (status, length, cost) = match result {
         Ok(answer) => (answer.status, answer.length(), answer.cost),

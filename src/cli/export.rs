@@ -13,7 +13,7 @@ use crate::support::error::{Result, count};
 pub fn run(arguments: &Compile, output: &Output) -> Result<u8> {
     let Compile { input, out, full, annotate, .. } = arguments;
     clean_up_on_interrupt();
-    with_problem(input, &output.budget(&input.limits), output, |session, watchdog| {
+    with_problem(input, false, &output.budget(&input.limits), output, |session, watchdog| {
         session.record().exports.then_some(()).ok_or_else(|| session.refusal("`mep compile`"))?;
         let paths = ["domain.pddl", "problem.pddl"].map(|name| out.join(name));
         std::fs::create_dir_all(out).map_err(|error| files::cannot_write(out, error))?;

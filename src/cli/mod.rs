@@ -46,7 +46,9 @@ pub fn main_with(words: Vec<OsString>) -> u8 {
     let result = match command {
         Command::Solve(arguments) => answer::solve(&arguments, &output),
         Command::Validate(arguments) => answer::validate(&arguments, &output),
-        Command::Iepc { spec, plan, limits } => answer::iepc(spec, &plan, limits, &output),
+        Command::Iepc { spec, plan, consistent, limits } => {
+            answer::iepc(spec, &plan, consistent, limits, &output)
+        }
         Command::Check(arguments) => answer::check(&arguments, &output),
         Command::Compile(arguments) => export::run(&arguments, &output),
         Command::Compare(arguments) => compare::run(&arguments, &output),

@@ -24,7 +24,7 @@ pub fn run(arguments: &Step, output: &Output) -> Result<u8> {
     }
     let budget = output.budget(&input.limits);
     let watchdog = Watchdog::start(&budget, output);
-    let session = open(input, &budget);
+    let session = open(input, arguments.consistent, &budget);
     watchdog.stand_down();
     let session = session?;
     output.diagnostics(&session.record().warnings);

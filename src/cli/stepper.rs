@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use super::args::{Format, Limits};
-use super::command::{Command, HELP};
+use super::command::{Command, help};
 use super::files::Target;
 use super::output::Output;
 use super::print::reply::Reply;
+use crate::report::diagnostic::DiagnosticView;
 use crate::report::{self, Answer, SAVED_MARK, Status};
 use crate::session::{Attempt, Request, Session, Show};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::options::Detail;
 use crate::support::system::System;
 use crate::syntax::read_text;
@@ -67,7 +68,10 @@ impl Stepper<'_> {
                 let goal = session.goal_or(goal)?;
                 let show = Show { detail: Detail::Goal, ..Show::default() };
                 let request = Request { show, ..Request::default() };
-                Reply::Answer(Box::new(session.solve(&goal, &request, &mut |_| Ok(()))?))
+                let mut answer = session.solve(&goal, &request, &mut |_| Ok(()))?;
+                self.output.diagnostics(&answer.warnings);
+                answer.add_diagnostics(&answer.warnings.clone());
+                Reply::Answer(answer.into())
             }
             Command::Save(name) => {
                 let target = self.target(name)?;
@@ -75,7 +79,8 @@ impl Stepper<'_> {
                 target.write(&self.session.saved()?)?;
                 Reply::Saved { saved: name.into(), replaced }
             }
-            Command::Help => Reply::Help { help: HELP },
+            Command::Help => Reply::Help { help: help(session.samples()) },
+            Command::Worlds(most) => Reply::Worlds(session.worlds(most)?),
             Command::Quit => return Ok(None),
         }))
     }
@@ -83,7 +88,9 @@ impl Stepper<'_> {
     fn take(&mut self, step: &str, outcome: Option<usize>) -> Result<Reply> {
         let step = self.session.read_step(step)?;
         match self.session.attempt(&step, outcome)? {
-            Attempt::Done => self.last_step().inspect_err(|_| drop(self.session.undo())),
+            Attempt::Done(warnings) => {
+                self.last_step(&warnings).inspect_err(|_| drop(self.session.undo()))
+            }
             Attempt::Inapplicable(answer) => Ok(Reply::refused(*answer, Vec::new())),
             Attempt::Branches(outcomes) => {
                 let listed: String = outcomes
@@ -98,11 +105,13 @@ impl Stepper<'_> {
         }
     }
 
-    fn last_step(&mut self) -> Result<Reply> {
+    fn last_step(&mut self, warnings: &[Diagnostic]) -> Result<Reply> {
         let session = &mut self.session;
         let (step, goal) = (session.remembered(), session.goal_or(None)?);
         let view = Box::new(session.last_changes(Detail::Nearby)?.unwrap_or_default());
+        self.output.diagnostics(warnings);
         Ok(Reply::Did {
+            diagnostics: warnings.iter().map(DiagnosticView::new).collect(),
             step,
             view,
             goal_holds: session.holds(&goal)?,

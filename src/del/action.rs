@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::formula::{AgentId, AtomId, Depth, Formula, UNBOUNDED};
-use crate::support::error::{Error, Result};
 use crate::support::id::{Id, IdVec, id};
 
 id!(ActionId);
@@ -39,18 +38,91 @@ pub struct ActionType {
 }
 
 /// The first branch whose formula holds in the state gives the type.
-pub type Observability = Vec<(Formula, ObsTypeId)>;
+pub type Branches = Vec<(Formula, ObsTypeId)>;
+
+pub struct Observability {
+    /// The agents with conditions of their own, sorted. An agent's conditions must not disagree.
+    pub conditions: Vec<(AgentId, Vec<Branches>)>,
+    /// The type of the others.
+    pub default: ObsTypeId,
+    pub agents: usize,
+}
+
+/// Who observes one step how.
+pub struct Observers {
+    pub types: IdVec<AgentId, ObsTypeId>,
+    /// The agents none of whose branches held, as the designated worlds disagree.
+    pub undecided: Vec<AgentId>,
+}
+
+/// An agent that would have two types at once.
+#[derive(Clone, Copy)]
+pub struct Clash(pub AgentId, pub [ObsTypeId; 2]);
+
+impl Observability {
+    /// Those that have to be tested.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        let all = self.conditions.iter().flat_map(|it| &it.1).flatten().map(|it| &it.0);
+        all.filter(|it| !it.is(true))
+    }
+
+    /// In a state where [`Self::formulas`] have these values.
+    pub fn observers(&self, values: Vec<bool>) -> Result<Observers, Clash> {
+        let (mut types, mut undecided) = (IdVec::filled(self.default, self.agents), Vec::new());
+        let mut values = values.into_iter();
+        for &(agent, ref conditions) in &self.conditions {
+            let mut chosen = None;
+            for branches in conditions {
+                let met = branches.iter().filter(|it| it.0.is(true) || values.next() == Some(true));
+                let Some(own) = met.map(|it| it.1).reduce(|first, _| first) else { continue };
+                let first = *chosen.get_or_insert(own);
+                if first != own {
+                    return Err(Clash(agent, [first, own]));
+                }
+            }
+            types[agent] = chosen.unwrap_or(ObsTypeId::new(0));
+            undecided.extend(chosen.is_none().then_some(agent));
+        }
+        Ok(Observers { types, undecided })
+    }
+}
 
 pub struct Action {
     /// Like `(tell A box1)`.
     pub name: String,
     pub action_type: Arc<ActionType>,
     pub events: IdVec<EventId, Event>,
-    /// An agent's conditions must not disagree.
-    pub observability: IdVec<AgentId, Vec<Observability>>,
+    pub observability: Observability,
+    /// What must hold in the state for it to apply.
+    pub precondition: Formula,
+    /// Of the formulas of its events, and of its observability.
+    depths: [Depth; 2],
 }
 
 impl Action {
+    pub fn new(
+        name: String,
+        action_type: Arc<ActionType>,
+        events: IdVec<EventId, Event>,
+        observability: Observability,
+    ) -> Self {
+        let precondition =
+            Formula::or(action_type.designated.iter().map(|&it| events[it].precondition.clone()));
+        let mut this =
+            Self { name, action_type, events, observability, precondition, depths: [0; 2] };
+        let depths = [
+            this.event_formulas().map(Formula::depth).max(),
+            this.observability.formulas().map(Formula::depth).max(),
+        ];
+        this.depths = depths.map(|it| it.unwrap_or(0));
+        this
+    }
+
+    /// The name without the arguments. Ground JSON does not set those apart.
+    pub fn schema(&self) -> &str {
+        self.name[1..].split([' ', ')']).next().unwrap_or_default()
+    }
+
     /// The preconditions, and the conditions of effects.
     pub fn event_formulas(&self) -> impl Iterator<Item = &Formula> {
         let events = self.events.iter();
@@ -58,56 +130,18 @@ impl Action {
             .flat_map(|it| [&it.precondition].into_iter().chain(it.effects.iter().map(|it| &it.1)))
     }
 
-    pub fn observability_formulas(&self) -> impl Iterator<Item = &Formula> {
-        self.observability.iter().flatten().flatten().map(|it| &it.0)
-    }
-
-    /// Each agent's type, in a state where `holds` tells what holds.
-    pub fn obs_types<'a>(
-        &'a self,
-        mut holds: impl FnMut(&'a Formula) -> Result<bool>,
-    ) -> Result<IdVec<AgentId, ObsTypeId>> {
-        let mut chosen = IdVec::default();
-        for conditions in self.observability.iter() {
-            let mut first = None;
-            for branches in conditions {
-                let mut met = branches
-                    .iter()
-                    .filter_map(|it| holds(&it.0).map(|is| is.then_some(it.1)).transpose());
-                let Some(own) = met.next().transpose()? else { continue };
-                if *first.get_or_insert(own) != own {
-                    let [first, other] =
-                        [first.unwrap_or(own), own].map(|it| &self.action_type.obs_types[it].name);
-                    let message = format!(
-                        "in {}, one agent is both `{first}` and `{other}`; make its observability \
-                         conditions exclude each other",
-                        self.name
-                    );
-                    return Err(Error::input("observability", message));
-                }
-            }
-            chosen.push(first.unwrap_or(ObsTypeId::new(0)));
-        }
-        Ok(chosen)
-    }
-
-    /// What must hold in the state for it to apply.
-    pub fn precondition(&self) -> Formula {
-        Formula::or(
-            self.action_type.designated.iter().map(|&it| self.events[it].precondition.clone()),
-        )
+    /// All that it reads.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.event_formulas().chain(self.observability.formulas())
     }
 
     /// How deeply a state must be right for its successor to be right to the depth `after`.
     pub fn depth_before(&self, after: Depth) -> Depth {
-        let events = self.event_formulas().map(Formula::depth).max().unwrap_or(0);
-        let observability = self.observability_formulas().map(Formula::depth);
-        observability.fold(after.saturating_add(events), Depth::max)
+        after.saturating_add(self.depths[0]).max(self.depths[1])
     }
 
     /// How deeply its successor is right, if a state is right to the depth `before`.
     pub fn depth_after(&self, before: Depth) -> Depth {
-        let lost = || self.event_formulas().map(Formula::depth).max().unwrap_or(0);
-        if before == UNBOUNDED { before } else { before.saturating_sub(lost()) }
+        if before == UNBOUNDED { before } else { before.saturating_sub(self.depths[0]) }
     }
 }

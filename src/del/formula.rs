@@ -1,7 +1,7 @@
 //! Ground formulas, in negation normal form. Their parts are shared, so they are cheap to clone.
 
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -32,11 +32,25 @@ pub enum Kind {
     Common(Vec<AgentId>, Formula),
 }
 
+impl Kind {
+    /// The formulas directly inside it.
+    pub fn parts(&self) -> &[Formula] {
+        match self {
+            Self::Constant(_) | Self::Atom(_) => &[],
+            Self::And(parts) | Self::Or(parts) => parts,
+            Self::Not(it) | Self::Believes(_, it) | Self::Whether(_, it) | Self::Common(_, it) => {
+                std::slice::from_ref(it)
+            }
+        }
+    }
+}
+
 #[derive(Debug)]
 struct Node {
     kind: Kind,
     hash: u64,
     depth: Depth,
+    size: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -66,11 +80,14 @@ impl Formula {
             Kind::Believes(_, body) | Kind::Whether(_, body) => body.depth().saturating_add(1),
             Kind::Common(..) => UNBOUNDED,
         };
-        Self(Arc::new(Node { hash: FxBuildHasher.hash_one(&kind), kind, depth }))
+        let size = kind.parts().iter().map(Self::size).fold(1, usize::saturating_add);
+        Self(Arc::new(Node { hash: FxBuildHasher.hash_one(&kind), kind, depth, size }))
     }
 
     pub fn constant(value: bool) -> Self {
-        Self::new(Kind::Constant(value))
+        static BOTH: LazyLock<[Formula; 2]> =
+            LazyLock::new(|| [false, true].map(|it| Formula::new(Kind::Constant(it))));
+        BOTH[usize::from(value)].clone()
     }
 
     pub fn atom(atom: AtomId) -> Self {
@@ -80,6 +97,11 @@ impl Formula {
     /// An agent with no worlds believes even `(false)`, so only `(true)` folds.
     pub fn believes(agent: AgentId, body: Self) -> Self {
         if body.is(true) { body } else { Self::new(Kind::Believes(agent, body)) }
+    }
+
+    /// That the agent reaches some world from each designated one, and so does not believe everything.
+    pub fn consistent(agent: AgentId) -> Self {
+        Self::believes(agent, Self::constant(false)).negated()
     }
 
     pub fn whether(agent: AgentId, body: Self) -> Self {
@@ -152,6 +174,11 @@ impl Formula {
         self.0.depth
     }
 
+    /// Its nodes, counting a shared part each time that it occurs.
+    pub fn size(&self) -> usize {
+        self.0.size
+    }
+
     pub fn is(&self, value: bool) -> bool {
         matches!(self.kind(), Kind::Constant(it) if *it == value)
     }
@@ -172,13 +199,7 @@ impl Formula {
     /// Visits it and all that is in it, outermost first.
     pub fn visit(&self, visitor: &mut impl FnMut(&Self)) {
         visitor(self);
-        match self.kind() {
-            Kind::Constant(_) | Kind::Atom(_) => {}
-            Kind::And(parts) | Kind::Or(parts) => parts.iter().for_each(|it| it.visit(visitor)),
-            Kind::Not(it) | Kind::Believes(_, it) | Kind::Whether(_, it) | Kind::Common(_, it) => {
-                it.visit(visitor);
-            }
-        }
+        self.kind().parts().iter().for_each(|it| it.visit(visitor));
     }
 
     /// Sorted.

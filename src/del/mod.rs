@@ -11,6 +11,7 @@ pub mod ground;
 pub mod model;
 pub mod names;
 pub mod progression;
+pub mod reachability;
 pub mod search;
 pub mod state;
 mod task;

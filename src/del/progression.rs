@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::action::ActionId;
+use super::action::{ActionId, Observers};
 use super::formula::{Depth, UNBOUNDED};
 use super::state::State;
 use super::{Plan, Task};
@@ -13,25 +13,28 @@ use crate::support::error::{Error, Result};
 use crate::support::tuning::{KEPT_SIZE, KEPT_STATES};
 
 impl Task {
-    /// Takes steps while they apply and `visit`, which is shown each new state, lets it go on. All
-    /// those are right to `depth`. Gives the last state, and how many steps were taken.
+    /// Takes steps as far as they can be taken, and shows `visit` each new state, which is right to
+    /// `depth`. Gives the last state, and how many steps were taken.
     pub fn progress(
         &self,
         start: &State,
         steps: &[ActionId],
         depth: Depth,
         effort: &mut Effort<'_>,
-        mut visit: impl FnMut(&State, &mut Effort<'_>) -> Result<bool>,
+        mut visit: impl FnMut(&State, &Observers, &mut Effort<'_>) -> Result<()>,
     ) -> Result<(State, usize)> {
         let (mut now, mut horizons) = (Arc::clone(start), vec![depth; steps.len()]);
         for time in (1..steps.len()).rev() {
             horizons[time - 1] = self.actions[steps[time]].depth_before(horizons[time]);
         }
         for (taken, (&step, depth)) in steps.iter().zip(horizons).enumerate() {
-            match now.progressed(&self.actions[step], depth, effort)? {
-                Some(next) if visit(&next, effort)? => now = next,
-                _ => return Ok((now, taken)),
+            let action = &self.actions[step];
+            if !now.holds(&action.precondition, effort)? {
+                return Ok((now, taken));
             }
+            let Ok(observers) = now.observers(action, effort)? else { return Ok((now, taken)) };
+            now = now.progressed(action, &observers.types, depth, effort)?;
+            visit(&now, &observers, effort)?;
         }
         Ok((now, steps.len()))
     }
@@ -55,6 +58,10 @@ impl History {
         &self.steps
     }
 
+    pub fn start(&self) -> &State {
+        &self.states[&0]
+    }
+
     pub fn present(&mut self, depth: Depth, budget: &Budget) -> Result<State> {
         self.at(self.steps.len(), depth, budget)
     }
@@ -73,21 +80,21 @@ impl History {
             needed = self.task.actions[self.steps[time]].depth_before(needed);
         };
         let (steps, effort) = (&self.steps[time..end], &mut Effort::new(budget));
-        let (state, _) = self.task.progress(&start, steps, depth, effort, |state, _| {
+        let (state, _) = self.task.progress(&start, steps, depth, effort, |state, _, _| {
             time += 1;
             keep(&mut self.states, time, state);
-            Ok(true)
+            Ok(())
         })?;
         let lost = || Error::Internal("a step that was taken no longer applies".into());
         (time == end).then_some(state).ok_or_else(lost)
     }
 
-    /// The step must apply. The new state is as deep as the last, as far as that is cheap.
+    /// The step must be one that can be taken. The new state is as deep as the last, as far as that is cheap.
     pub fn push(&mut self, step: ActionId, budget: &Budget) -> Result<()> {
         let last = self.states.last_key_value().map_or(0, |it| it.1.depth());
-        let depth = if last == UNBOUNDED { self.task.goal.depth().max(1) } else { last };
+        let depth = if last == UNBOUNDED { self.task.goal.depth() } else { last };
         self.steps.push(step);
-        self.present(depth.min(2), budget)
+        self.present(depth.clamp(1, 2), budget)
             .map(drop)
             .inspect_err(|_| self.steps.truncate(self.steps.len() - 1))
     }

@@ -1,9 +1,12 @@
 //! A ground planning task.
 
 use super::action::{Action, ActionId};
-use super::formula::Formula;
+use super::formula::{AtomId, Formula, UNBOUNDED};
 use super::names::Names;
 use super::state::State;
+use super::state::explicit::Theory;
+use crate::search::Effort;
+use crate::support::error::Result;
 use crate::support::id::IdVec;
 
 pub struct Task {
@@ -12,6 +15,23 @@ pub struct Task {
     pub actions: IdVec<ActionId, Action>,
     pub initial: State,
     pub goal: Formula,
+    /// Where the start is a theory.
+    pub theory: Option<Theory>,
+    /// The atoms that no axiom of the theory mentions, sorted.
+    pub open: Vec<AtomId>,
+}
+
+impl Task {
+    /// The start, if the open atoms were false.
+    pub fn closed_start(&self, effort: &mut Effort<'_>) -> Result<Option<State>> {
+        let Some(theory) = &self.theory else { return Ok(None) };
+        let closed = self.open.iter().map(|&it| Formula::atom(it).negated());
+        let common = Formula::and(closed.chain([theory.common.clone()]));
+        Ok(Theory { common, ..theory.clone() }
+            .state(effort)?
+            .ok()
+            .map(|it| it.into_state(UNBOUNDED)))
+    }
 }
 
 pub type Plan = Vec<ActionId>;

@@ -65,3 +65,24 @@ fn a_file_that_the_system_has_is_not_read() {
     let error = solve(Source::File(path.into()), 1000).err().unwrap();
     assert!(error.to_string().contains("there are no files here"), "{error}");
 }
+
+#[test]
+fn a_question_and_its_explanation_meet_the_time_limit() {
+    let names: String = (0..12).map(|it| format!(" a{it}")).collect();
+    let text = format!(
+        "(define (domain d) (:predicates (p ?i - agent))) (define (problem p) (:domain d) (:agents{names})
+           (:init (:forall (?i - agent) ([C. All] ([Kw. ?i] (p ?i))))) (:goal (p a0)))"
+    );
+    let mut session =
+        session::load(&[Source::text("p", &text)], &Overrides::default(), Budget::unlimited())
+            .unwrap();
+    let question = session
+        .goal_or(Some("([All] ([All] ([All] (forall (?i - agent) ([Kw. ?i] (p ?i))))))"))
+        .unwrap();
+    let brief =
+        || Budget::on(Box::leak(Box::<Fake>::default()), Some(Duration::from_hours(3)), None);
+    session.set_budget(brief());
+    assert!(matches!(session.holds(&question), Err(Error::TimeLimit)));
+    session.set_budget(brief());
+    assert!(matches!(session.why(&question), Err(Error::TimeLimit)));
+}

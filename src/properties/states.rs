@@ -26,7 +26,10 @@ fn after_steps(case: &Case, rng: &mut Rng) -> (Pdkbddl, State) {
     let (mut session, steps) = (case.load(), case.wander(6, rng));
     for (action, outcome, _) in &steps {
         assert!(
-            matches!(session.attempt(&format!("act{action}"), Some(*outcome)), Ok(Attempt::Done)),
+            matches!(
+                session.attempt(&format!("act{action}"), Some(*outcome)),
+                Ok(Attempt::Done(_))
+            ),
             "{}",
             case.text
         );

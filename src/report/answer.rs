@@ -61,7 +61,7 @@ impl Serialize for Decimal {
     }
 }
 
-#[derive(Default, Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub struct Answer {
     pub status: Status,
     /// The verdict in a sentence.
@@ -109,9 +109,12 @@ pub struct Answer {
     pub statistics: Option<Statistics>,
     #[serde(skip)]
     pub timeline: Option<Timeline>,
-    /// For EPDDL: the last state, if it is small.
+    /// For EPDDL: the state at each time, where one was asked for and was kept whole.
     #[serde(skip)]
-    pub drawing: Option<KripkeView>,
+    pub drawings: Vec<Option<super::Worlds>>,
+    /// About this answer, and not the problem's text. `diagnostics` gets them when it is printed.
+    #[serde(skip)]
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Answer {
@@ -210,14 +213,6 @@ impl Failure {
 pub struct Unmet {
     pub condition: String,
     pub why: Vec<String>,
-}
-
-#[derive(Serialize)]
-pub struct KripkeView {
-    /// Each world's true atoms, and whether it is designated.
-    pub worlds: Vec<(String, bool)>,
-    /// From, to, and the agents.
-    pub edges: Vec<(usize, usize, String)>,
 }
 
 #[derive(Clone, Debug, Serialize)]

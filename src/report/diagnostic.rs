@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::support::error::{Diagnostic, Location};
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct DiagnosticView {
     severity: &'static str,
     code: &'static str,
@@ -16,7 +16,7 @@ pub struct DiagnosticView {
     included_from: Vec<Place>,
 }
 
-#[derive(Default, Serialize)]
+#[derive(Clone, Default, Serialize)]
 struct Place {
     file: Option<String>,
     line: Option<usize>,
@@ -24,7 +24,7 @@ struct Place {
     source: Option<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 struct Related {
     message: String,
     #[serde(flatten)]

@@ -12,10 +12,12 @@ mod step;
 pub mod step_text;
 pub mod text;
 mod timeline;
+mod worlds;
 
-pub use answer::{Answer, Failure, KripkeView, PolicyView, Size, Statistics, Status, Unmet};
+pub use answer::{Answer, Failure, PolicyView, Size, Statistics, Status, Unmet};
 pub use step::{BeliefView, ChangeView, StepView};
 pub use timeline::{Row as TimelineRow, Timeline};
+pub use worlds::{WorldView, Worlds};
 
 /// How a saved state begins.
 pub const SAVED_MARK: &str = "; A state saved by mep, format version";

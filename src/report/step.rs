@@ -24,6 +24,9 @@ pub struct StepView {
     /// Whether the look for those left out some deeper beliefs.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub contradictions_partial: bool,
+    /// For EPDDL: the agents that this step left with no world, so that they believe everything.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub believes_everything: Vec<String>,
     /// Whether there are deeper changes than those listed.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub abridged: bool,

@@ -12,6 +12,34 @@ const MARK: Style = AnsiColor::Yellow.on_default().bold();
 /// Wider cells are not padded to, so that one long belief does not stretch every line.
 const WIDEST_COLUMN: usize = 60;
 
+/// A long formula is wrapped to this.
+const LONGEST_LINE: usize = 100;
+
+/// Breaks a long text at its blanks. The lines after the first start with `indent`.
+fn wrapped(text: &str, indent: &str) -> String {
+    let (mut out, mut column) = (String::new(), indent.len());
+    for word in text.split_inclusive(' ') {
+        let width = word.trim_end().chars().count();
+        if column + width > LONGEST_LINE && column > indent.len() {
+            out.truncate(out.trim_end().len());
+            out.extend(["\n", indent]);
+            column = indent.len();
+        }
+        out.push_str(word);
+        column += word.chars().count();
+    }
+    out
+}
+
+/// A sentence that is only a little too long reads better whole.
+pub fn wrapped_if_long(text: &str, indent: &str) -> String {
+    if text.chars().count() > 2 * WIDEST_COLUMN + 40 { wrapped(text, indent) } else { text.into() }
+}
+
+fn is_long(change: &ChangeView) -> bool {
+    change.belief.chars().count() + change.words.chars().count() > 2 * WIDEST_COLUMN
+}
+
 fn words(change: &ChangeView) -> String {
     format!("{}{}", if change.gained { "" } else { "no longer: " }, change.words)
 }
@@ -29,7 +57,8 @@ impl<'a> Changes<'a> {
         let widen = |width: &mut usize, text: &str| {
             *width = text.chars().count().min(WIDEST_COLUMN).max(*width)
         };
-        for change in steps.flat_map(|step| &step.changes).filter(|it| !it.implied) {
+        for change in steps.flat_map(|step| &step.changes).filter(|it| !it.implied && !is_long(it))
+        {
             widen(&mut this.belief_width, &change.belief);
             widen(&mut this.words_width, &words(change));
         }
@@ -47,6 +76,14 @@ impl<'a> Changes<'a> {
             let goal = change.goal.map(|number| self.goal_mark(number, step.won.contains(&number)));
             let marks: Vec<_> =
                 change.mistaken.then(|| "false".to_string()).into_iter().chain(goal).collect();
+            if is_long(change) {
+                let inner = format!("{indent}  ");
+                putln!(out, "{indent}{style}{sign} {}{style:#}", wrapped(&change.belief, &inner));
+                putln!(out, "{inner}{}", wrapped(&words(change), &inner));
+                (!marks.is_empty())
+                    .then(|| putln!(out, "{inner}{MARK}{}{MARK:#}", marks.join(", ")));
+                continue;
+            }
             put!(out, "{indent}{style}{sign} {:belief_width$}{style:#}  ", change.belief);
             match marks.is_empty() {
                 true => putln!(out, "{}", words(change)),
@@ -66,7 +103,7 @@ impl<'a> Changes<'a> {
             putln!(
                 out,
                 "{indent}* {}  {MARK}{}{MARK:#}",
-                self.goals[number - 1],
+                wrapped(&self.goals[number - 1], &format!("{indent}  ")),
                 self.goal_mark(number, won)
             );
         }
@@ -75,6 +112,9 @@ impl<'a> Changes<'a> {
                 out,
                 "{indent}{MARK}! contradiction:{MARK:#} {belief} and {negation} are both held"
             );
+        }
+        for agent in &step.believes_everything {
+            putln!(out, "{indent}{MARK}! {agent} believes everything from here on{MARK:#}");
         }
         if step.contradictions_partial {
             putln!(
@@ -87,7 +127,9 @@ impl<'a> Changes<'a> {
         }
         match step.serves.as_deref() {
             Some([]) => putln!(out, "{indent}serves no goal or later step"),
-            all => all.into_iter().flatten().for_each(|it| putln!(out, "{indent}serves {it}")),
+            all => all.into_iter().flatten().for_each(|it| {
+                putln!(out, "{indent}serves {}", wrapped_if_long(it, &format!("{indent}  ")))
+            }),
         }
     }
 }

@@ -1,14 +1,17 @@
 //! Answers for people. The text has ANSI styles, which the output stream strips where they do not
 //! belong; nothing is told by colour alone.
 
-use super::step_text::{LOSS, STRONG, steps};
+use super::step_text::{LOSS, STRONG, steps, wrapped_if_long};
 use super::{Answer, Failure, Statistics, policy_text};
 use crate::support::error::count;
 
 pub(super) fn failure(out: &mut String, failure: &Failure) {
     for unmet in &failure.unmet {
-        putln!(out, "  {LOSS}{}{LOSS:#}", unmet.condition);
-        unmet.why.iter().for_each(|line| putln!(out, "      {line}"));
+        putln!(out, "  {LOSS}{}{LOSS:#}", wrapped_if_long(&unmet.condition, "    "));
+        unmet
+            .why
+            .iter()
+            .for_each(|line| putln!(out, "      {}", wrapped_if_long(line, "        ")));
     }
 }
 
@@ -28,7 +31,7 @@ pub fn answer(answer: &Answer) -> String {
     for (time, state) in answer.states.iter().flatten().enumerate() {
         let when = if time == 0 { "at the start".into() } else { format!("after step {time}") };
         putln!(out, "{}{STRONG}State {when}:{STRONG:#}", if out.is_empty() { "" } else { "\n" });
-        state.iter().for_each(|rml| out.extend(["  ", rml, "\n"]));
+        state.iter().for_each(|rml| out.extend(["  ", &wrapped_if_long(rml, "      "), "\n"]));
     }
     putln!(out, "{}{STRONG}{}{STRONG:#}", if out.is_empty() { "" } else { "\n" }, answer.message);
     answer.failure.iter().for_each(|it| failure(&mut out, it));

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 pub struct Timeline {
     pub root: String,
     pub agents: Vec<String>,
@@ -12,7 +12,7 @@ pub struct Timeline {
     pub omitted: usize,
 }
 
-#[derive(Default, Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub struct Row {
     pub belief: String,
     pub words: String,

@@ -1,7 +1,10 @@
 //! Counts the effort of a search.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use crate::support::budget::Budget;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 /// The work between two looks at the clock.
 const POLL_WORK: u64 = 100_000;
@@ -48,9 +51,8 @@ impl Meter {
         if self.work - self.polled < POLL_WORK {
             return Ok(());
         }
-        self.polled = self.work;
-        budget
-            .count_expanded(self.expanded - std::mem::replace(&mut self.reported, self.expanded))?;
+        let states = self.expanded - std::mem::replace(&mut self.reported, self.expanded);
+        budget.count(states, self.work - std::mem::replace(&mut self.polled, self.work))?;
         budget.check()
     }
 }
@@ -64,6 +66,26 @@ pub struct Effort<'b> {
 impl<'b> Effort<'b> {
     pub fn new(budget: &'b Budget) -> Self {
         Self { budget, meter: Meter::default() }
+    }
+
+    /// Runs a job, but cuts it short after about this much work. `None` if it did.
+    pub fn within<T>(
+        &mut self,
+        work: u64,
+        job: impl FnOnce(&mut Effort<'_>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let spent = Arc::new(AtomicU64::new(0));
+        let counted = Arc::clone(&spent);
+        let budget = self.budget.with_listener(Arc::new(move |more| {
+            if counted.fetch_add(more, Relaxed) + more > work { Err(Error::Quota) } else { Ok(()) }
+        }));
+        let mut inner = Effort { budget: &budget, meter: self.meter };
+        let result = job(&mut inner);
+        self.meter = inner.meter;
+        match result {
+            Err(Error::Quota) if spent.load(Relaxed) > work => Ok(None),
+            result => result.map(Some),
+        }
     }
 
     /// Counts nodes and edges of a graph that were visited.

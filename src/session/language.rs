@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::request::{Request, Show};
-use crate::report::{Answer, BeliefView, Failure, Statistics, StepView};
+use crate::report::{Answer, BeliefView, Failure, Statistics, StepView, Worlds};
 use crate::support::budget::Budget;
 use crate::support::decimal::Decimal;
 use crate::support::error::{Diagnostic, Error, Result};
@@ -141,14 +141,24 @@ pub trait Stepping {
     fn applicable(&mut self) -> Result<Vec<String>>;
     /// The strongest beliefs of these agents or, if none is named, all.
     fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>>;
-    /// Moves on by a step that applies.
-    fn take(&mut self, step: &Step, outcome: usize) -> Result<()>;
+    /// Moves on by a step that may be taken, and gives the warnings about it.
+    fn take(&mut self, step: &Step, outcome: usize) -> Result<Vec<Diagnostic>>;
     /// Takes back the last step or revision, and names it.
     fn undo(&mut self) -> Option<String>;
     fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>>;
     /// How many steps and revisions it holds.
     fn remembered(&self) -> usize;
     fn forget_all_but(&mut self, events: usize) -> Result<()>;
+
+    /// Why a step whose precondition holds may still not be taken, if it may not.
+    fn bar(&mut self, _: &Step) -> Result<Option<Failure>> {
+        Ok(None)
+    }
+
+    /// Up to `most` worlds of the present state.
+    fn worlds(&mut self, _most: usize) -> Result<Worlds> {
+        Err(self.refusal("`worlds`"))
+    }
 
     /// Moves on by updating with some beliefs or erasing them. If steps and formulas must then be
     /// read again, even after a failure, it calls `stale`.

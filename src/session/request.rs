@@ -12,6 +12,8 @@ pub struct Overrides {
     pub depth: Option<usize>,
     /// In the order of `:projection`.
     pub projection: Option<Vec<String>>,
+    /// No step may leave an agent believing everything.
+    pub consistent: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -31,6 +33,8 @@ pub struct Show {
     pub states: bool,
     pub causal_links: bool,
     pub timeline: bool,
+    /// The last Kripke state. A timeline has them all.
+    pub drawing: bool,
     /// Whether a failure may be tried again under the other semantics.
     pub second_opinion: bool,
 }

@@ -54,8 +54,6 @@ impl dyn Language + '_ {
             (answer, _) => answer?,
         };
         if answer.status == Status::Unsolvable {
-            let barred = "`--consistent` barred the steps that leave a contradiction";
-            answer.notes.extend(request.consistent.then(|| barred.into()));
             let quiet = Request {
                 policy: request.policy,
                 consistent: request.consistent,

@@ -2,13 +2,14 @@
 
 use super::language::{Formula, Language, Step};
 use crate::report::{Answer, Status};
-use crate::support::error::{Error, Result, count};
+use crate::support::error::{Diagnostic, Error, Result, count};
 use crate::support::limits;
 use crate::syntax::{SourceMap, code_lines};
 
 /// What came of an attempt to take a step.
 pub enum Attempt {
-    Done,
+    /// With the warnings about it.
+    Done(Vec<Diagnostic>),
     /// With the unmet preconditions.
     Inapplicable(Box<Answer>),
     /// The action has these outcomes, and none was chosen.
@@ -45,11 +46,17 @@ impl dyn Language + '_ {
         self.read_formula(text.map(|it| self.formula_text(it)).transpose()?.as_ref())
     }
 
+    pub fn is_applicable(&mut self, step: &Step) -> Result<bool> {
+        Ok(self.holds(&step.precondition)? && self.bar(step)?.is_none())
+    }
+
     /// `outcome` counts from 0.
     pub fn attempt(&mut self, step: &Step, outcome: Option<usize>) -> Result<Attempt> {
         let Step { name, outcomes, precondition, .. } = step;
-        if !self.holds(precondition)? {
-            let failure = self.failure(precondition)?.map(|it| it.at(self.remembered(), name));
+        let failure =
+            if self.holds(precondition)? { self.bar(step)? } else { self.failure(precondition)? };
+        if failure.is_some() {
+            let failure = failure.map(|it| it.at(self.remembered(), name));
             let message = format!("{name} is not applicable. Unmet preconditions:");
             return Ok(Attempt::Inapplicable(
                 Answer { failure, ..Answer::new(Status::Error, message) }.into(),
@@ -60,7 +67,7 @@ impl dyn Language + '_ {
             Some(branch) if branch >= *outcomes => {
                 Err(Error::Usage(format!("{name} has only {}", count(*outcomes, "outcome"))))
             }
-            _ => self.take(step, outcome.unwrap_or(0)).map(|()| Attempt::Done),
+            _ => self.take(step, outcome.unwrap_or(0)).map(Attempt::Done),
         }
     }
 }

@@ -26,6 +26,9 @@ fn is_set(flag: &Option<Arc<AtomicBool>>) -> bool {
 /// Told the time spent and the states expanded so far.
 pub type Progress = Arc<dyn Fn(Duration, u64) + Send + Sync>;
 
+/// Told of the work done since it was last called. An error stops that work.
+pub type WorkListener = Arc<dyn Fn(u64) -> Result<()> + Send + Sync>;
+
 #[derive(Clone)]
 pub struct Budget {
     pub host: &'static dyn Host,
@@ -40,6 +43,7 @@ pub struct Budget {
     /// Once set, the time is up.
     deadline: Option<Arc<AtomicBool>>,
     progress: Option<Progress>,
+    on_work: Option<WorkListener>,
     shared: Arc<Shared>,
 }
 
@@ -58,7 +62,7 @@ impl Budget {
     }
 
     pub fn on(host: &'static dyn Host, time: Option<Duration>, memory: Option<usize>) -> Self {
-        let (expansions, spares_machine, threads, shared) = Default::default();
+        let (expansions, spares_machine, threads, on_work, shared) = Default::default();
         let (clock, interrupt, deadline, progress) = (Stopwatch::start(host), None, None, None);
         Self {
             host,
@@ -71,6 +75,7 @@ impl Budget {
             interrupt,
             deadline,
             progress,
+            on_work,
             shared,
         }
     }
@@ -115,6 +120,15 @@ impl Budget {
         }
     }
 
+    /// The same limits and listeners, and one more. There is one thread, so that the listener hears the same on every run.
+    pub fn with_listener(&self, on_work: WorkListener) -> Self {
+        let earlier = self.on_work.clone();
+        let on_work: WorkListener = Arc::new(move |work| {
+            earlier.iter().try_for_each(|it| it(work)).and_then(|()| on_work(work))
+        });
+        Self { on_work: Some(on_work), threads: Some(NonZeroUsize::MIN), ..self.clone() }
+    }
+
     /// A little more of everything, for checking an answer that is in hand.
     pub fn with_grace(&self) -> Self {
         let mut more = Self { shared: Arc::default(), ..self.clone() };
@@ -134,9 +148,12 @@ impl Budget {
         Stopwatch::start(self.host)
     }
 
-    pub fn count_expanded(&self, states: u64) -> Result<()> {
+    pub fn count(&self, states: u64, work: u64) -> Result<()> {
         let before = self.shared.expanded.fetch_add(states, Relaxed);
-        if self.expansions.is_some_and(|most| before > most) { Err(Error::Quota) } else { Ok(()) }
+        if self.expansions.is_some_and(|most| before > most) {
+            return Err(Error::Quota);
+        }
+        self.on_work.as_ref().map_or(Ok(()), |listener| listener(work))
     }
 
     /// Costs one reading of the clock, so call it every few microseconds at most.
@@ -170,6 +187,17 @@ impl Budget {
             return Err(Error::MemoryLimit);
         }
         Ok(())
+    }
+
+    /// Refuses an allocation that would take the process past its limit at a stroke.
+    pub fn reserve(&self, bytes: usize) -> Result<()> {
+        let exceeds =
+            |limit| self.host.resident_memory().is_some_and(|it| it.saturating_add(bytes) > limit);
+        if bytes > 1 << 20 && self.memory.is_some_and(exceeds) {
+            Err(Error::MemoryLimit)
+        } else {
+            Ok(())
+        }
     }
 
     /// [`Self::check_at`] for `more` turns at once, after `done`.

@@ -27,9 +27,9 @@ pub enum Error {
     /// The run was interrupted.
     #[error("interrupted")]
     Interrupted,
-    /// A part of the search used up the expansions that mep gave it. No caller gets this.
+    /// A part of the search used up the effort that mep gave it. No caller gets this.
     #[doc(hidden)]
-    #[error("a quota of expansions was used up")]
+    #[error("a quota of effort was used up")]
     Quota,
     /// mep's check of its own answer failed. This is a bug in mep.
     #[error("internal error, please report it: {0}")]

@@ -105,6 +105,7 @@ pub const INSTANCES_TRIED: usize = 2000;
 
 /// Past these, the approximation would cost more than the search that it is meant to spare.
 pub const MOST_REGRESSIONS: usize = 3_000_000;
+pub const MOST_NORMAL_SIZE: usize = 10_000_000;
 pub const DEEPEST_FLUENT: usize = 8;
 /// Regressing "knows whether" of a compound formula can give new ones without end. Past this many
 /// beyond the goal's, or past this size, such a fluent keeps its first value.
@@ -112,8 +113,22 @@ pub const MOST_COMPOUNDS: usize = 32;
 pub const LARGEST_COMPOUND: usize = 100;
 /// How deeply the approximation reads common belief. Each level multiplies its fluents.
 pub const COMMON_DEPTH: usize = 2;
-/// The expansions that the approximation may make in the first round, and the least work of complete search.
-pub const FIRST_TURNS: (u64, u64) = (4000, 1_000_000);
+/// The approximation does this much before complete search gets a turn, as it often needs no more.
+pub const HEAD_START: u64 = 2_000_000;
+/// Complete search may overrun its turn by this much, and by most of what it has had so far.
+pub const OVERRUN: u64 = 5_000_000;
+/// With an inconsistent plan in hand, the search for a consistent one goes on for this long, and for
+/// twice as long as it has run. Until then it gets this many times the work of the search for any.
+pub const CONSISTENT_WORK: u64 = 200_000_000;
+pub const CONSISTENT_SHARE: u64 = 3;
+/// Action elimination gets this many times the work of complete search, whose plans wander. Local
+/// search gets as much as that work, up to the second bound. Either gets the first bound at least.
+pub const ELIMINATION_SHARE: u64 = 20;
+pub const LOCAL_SEARCH_WORK: (u64, u64) = (2_000_000, 200_000_000);
+/// An anytime search gives the proof and local search turns of this much.
+pub const ANYTIME_TURN: u64 = 20_000_000;
+/// The look for a plan with the open atoms closed, which only explains, gets this much.
+pub const OPEN_ATOM_WORK: u64 = 50_000_000;
 /// The work that may go to a proof that nobody asked for.
 pub const CHEAP_PROOF: u64 = 1_000_000;
 /// From a state this small a proof is likely to end, so it gets more.

@@ -64,7 +64,7 @@ impl RawDiagnostic {
 }
 
 impl SourceMap {
-    fn diagnostic(&self, raw: RawDiagnostic) -> Diagnostic {
+    pub fn diagnostic(&self, raw: RawDiagnostic) -> Diagnostic {
         Diagnostic {
             location: Some(self.locate(raw.span)),
             related: raw.related.into_iter().map(|(at, role)| (self.locate(at), role)).collect(),

@@ -2,6 +2,7 @@
 //! no code in common with the planner.
 
 pub mod exhaustive;
+pub mod kripke;
 pub mod naive;
 pub mod random;
 

@@ -70,7 +70,13 @@ fn follow(page: &str) -> usize {
 
 #[test]
 fn the_manuals_commands_print_what_it_shows() {
-    for page in ["README.md", "docs/tutorial.md", "docs/semantics.md", "docs/command-line.md"] {
+    for page in [
+        "README.md",
+        "docs/tutorial.md",
+        "docs/semantics.md",
+        "docs/command-line.md",
+        "docs/epddl.md",
+    ] {
         assert!(follow(page) >= 3, "{page}");
     }
 }

@@ -65,6 +65,7 @@ fn mistakes_have_a_code_and_a_place() {
         ("([Ann] (heads))", "(!heads)", "syntax"),
         ("(:event idle)", "(:event idle :precondition (heads))", "event-condition"),
         (" else Oblivious", "", "observability"),
+        ("(:action-type-libraries usual)", "(:action-type-libraries other)", "undeclared-library"),
         ("(watching ?i - agent)", "(watching ?i)", "type-mismatch"),
         ("(:and (heads)", "(:and (heads) (not (heads))", "inconsistent-init"),
         ("(:predicates", "(:predicates (free ?a ?b ?c ?d ?e - agent)", "limit"),
@@ -78,7 +79,7 @@ fn mistakes_have_a_code_and_a_place() {
 
 #[test]
 fn what_cannot_apply_is_refused_by_name() {
-    for flag in ["--policy weak", "--semantics rpmep", "--depth 2", "--as Ann", "--consistent"] {
+    for flag in ["--policy weak", "--semantics rpmep", "--depth 2", "--as Ann"] {
         let run = folder(&example("lie")).run(&format!("solve p l {flag}"));
         assert!(run.status == 2 && run.err.contains(flag.split(' ').next().unwrap()), "{flag}");
     }

@@ -8,6 +8,8 @@ mod diagnostics;
 mod docs;
 mod domains;
 mod epddl;
+mod epddl_help;
+mod epddl_trust;
 mod exports;
 mod files;
 mod game_loop;

@@ -93,3 +93,13 @@ fn the_page_stands_alone_and_no_input_becomes_markup() {
     assert_eq!((page.matches("<script").count(), page.matches("</script>").count()), (2, 2));
     assert!(!page.contains("http:") && !page.contains("https:") && !page.contains("src="));
 }
+
+#[test]
+#[ignore = "needs chromium"]
+fn a_click_on_a_step_shows_its_kripke_state() {
+    let script = "const worlds = () => document.querySelectorAll('#worlds circle').length;
+        const atTheEnd = worlds();
+        document.querySelector('th button .action').parentNode.click();
+        return [atTheEnd, worlds(), document.getElementById('moment').selectedIndex].join('|');";
+    assert_eq!(in_browser(&Folder::with("").run("example coin").out, script), "3|2|0");
+}

@@ -38,6 +38,23 @@ pub fn small(actions: &str, sections: &str) -> String {
     )
 }
 
+/// An EPDDL problem with the usual library, and the agents Ann and Bob.
+pub fn epddl(domain: &str, init: &str, goal: &str) -> String {
+    format!(
+        "(define (domain d) (:action-type-libraries usual) (:constants Ann Bob - agent)\n{domain})\n\
+         (define (problem p) (:domain d)\n(:init {init})\n(:goal {goal}))\n{}",
+        include_str!("../../examples/epddl/library.epddl")
+    )
+}
+
+/// An EPDDL action that everyone sees. `event` has its precondition and its effects.
+pub fn public(name: &str, event: &str) -> String {
+    format!(
+        "(:event {name} {event}) (:action {name} :parameters (?i - agent | (= ?i Ann))
+           :action-type (public ({name})) :observability-conditions (default Fully))\n"
+    )
+}
+
 /// Unsolvable, since flipping two switches at a time keeps their parity, but only search through
 /// 2^(switches - 1) states can tell.
 pub fn parity(switches: usize) -> String {

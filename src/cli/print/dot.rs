@@ -1,6 +1,6 @@
 //! A policy, a plan or a Kripke state, as a Graphviz graph.
 
-use crate::report::{Answer, KripkeView, PolicyView};
+use crate::report::{Answer, PolicyView, Worlds};
 use crate::task::policy::{Controller, PolicyKind};
 
 fn quoted(text: &str) -> String {
@@ -37,18 +37,25 @@ pub fn write_plan(answer: &Answer) -> String {
     write(&PolicyView::new(PolicyKind::Strong, Controller::line(steps)), answer)
 }
 
-pub fn write_state(state: &KripkeView) -> String {
+pub fn write_state(state: &Worlds) -> String {
     let mut out = String::from("digraph kripke {\n  node [shape=box, style=rounded];\n");
-    for (world, (atoms, is_designated)) in state.worlds.iter().enumerate() {
-        putln!(
-            out,
-            "  w{world} [label={}, peripheries={}];",
-            quoted(atoms),
-            1 + u8::from(*is_designated)
-        );
+    if state.count > state.worlds.len() as f64 {
+        putln!(out, "  label={};", quoted(&state.summary));
     }
-    for (from, to, agents) in &state.edges {
-        putln!(out, "  w{from} -> w{to} [label={}];", quoted(agents));
+    for (number, world) in state.worlds.iter().enumerate() {
+        let atoms = state.common.iter().chain(&world.atoms).map(|it| it.trim_matches(['(', ')']));
+        let (label, rings) =
+            (quoted(&Vec::from_iter(atoms).join(", ")), 1 + u8::from(world.designated));
+        putln!(out, "  w{number} [label={label}, peripheries={rings}];");
+    }
+    for (from, world) in state.worlds.iter().enumerate() {
+        for to in 0..state.worlds.len() {
+            let agents = world.possible.iter().filter(|it| it.1.contains(&to));
+            let agents: Vec<_> = agents.map(|it| it.0.as_str()).collect();
+            if !agents.is_empty() {
+                putln!(out, "  w{from} -> w{to} [label={}];", quoted(&agents.join(", ")));
+            }
+        }
     }
     out + "}\n"
 }

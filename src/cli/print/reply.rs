@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use crate::report::{Answer, BeliefView, StepView, step_text, text};
+use crate::report::diagnostic::DiagnosticView;
+use crate::report::{Answer, BeliefView, StepView, Worlds, step_text, text};
 
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -14,6 +15,8 @@ pub enum Reply {
         goal_holds: bool,
         #[serde(skip)]
         goals: Vec<String>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        diagnostics: Vec<DiagnosticView>,
     },
     Undone {
         undone: String,
@@ -39,8 +42,9 @@ pub enum Reply {
         replaced: bool,
     },
     Help {
-        help: &'static str,
+        help: String,
     },
+    Worlds(Worlds),
     Answer(Box<Answer>),
     /// The command changed nothing. `outcomes` lists those to choose from, if that is the reason.
     Refused {
@@ -60,7 +64,7 @@ impl Reply {
     pub fn text(&self) -> String {
         let mut out = String::new();
         match self {
-            Self::Did { step, view, goal_holds, goals } => {
+            Self::Did { step, view, goal_holds, goals, .. } => {
                 step_text::steps(&mut out, goals, std::slice::from_ref(view), *step);
                 out.push_str(if *goal_holds && !goals.is_empty() {
                     "The goal holds.\n"
@@ -86,6 +90,11 @@ impl Reply {
                 }
             }
             Self::Why { why, .. } => why.iter().for_each(|line| out.extend([line, "\n"])),
+            Self::Worlds(worlds) => {
+                for line in worlds.lines() {
+                    putln!(out, "{}", step_text::wrapped_if_long(&line, "      "));
+                }
+            }
             Self::Saved { saved, replaced: false } => putln!(out, "Saved {saved}."),
             Self::Saved { saved, .. } => {
                 putln!(out, "Saved {saved}. It replaced the file that was there.")

@@ -13,10 +13,15 @@ use crate::search::Effort;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
-use crate::support::tuning::{DEEPEST_FLUENT, LARGEST_COMPOUND, MOST_COMPOUNDS, MOST_REGRESSIONS};
+use crate::support::tuning::{
+    DEEPEST_FLUENT, LARGEST_COMPOUND, MOST_COMPOUNDS, MOST_NORMAL_SIZE, MOST_REGRESSIONS,
+};
 use crate::task::{
     self, Axiom, Conjunction, Effect, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
 };
+
+/// Building a node of a formula costs as much as this many visits.
+const NODE_VISITS: usize = 12;
 
 pub struct Approximation {
     pub task: task::Task,
@@ -27,10 +32,8 @@ pub struct Approximation {
 
 impl Approximation {
     /// The STRIPS state that stands for a Kripke state.
-    pub fn project(&self, state: &State, budget: &Budget) -> Result<Vec<task::Word>> {
-        Ok(self
-            .task
-            .state_of(true_fluents(&self.fluents, state, &mut Effort::new(budget))?.into_iter()))
+    pub fn project(&self, state: &State, effort: &mut Effort<'_>) -> Result<Vec<task::Word>> {
+        Ok(self.task.state_of(true_fluents(&self.fluents, state, effort)?.into_iter()))
     }
 }
 
@@ -54,7 +57,18 @@ struct Prepared {
     events: IdVec<EventId, Event>,
     precondition: Formula,
     /// The types that each agent may have, each with its condition.
-    obs_types: IdVec<AgentId, Vec<(ObsTypeId, Formula)>>,
+    obs_types: Vec<(AgentId, Vec<(ObsTypeId, Formula)>)>,
+    default: Vec<(ObsTypeId, Formula)>,
+    /// Of the events' preconditions.
+    size: usize,
+}
+
+impl Prepared {
+    fn types_of(&self, agent: AgentId) -> &[(ObsTypeId, Formula)] {
+        self.obs_types
+            .binary_search_by_key(&agent, |it| it.0)
+            .map_or(&self.default, |at| &self.obs_types[at].1)
+    }
 }
 
 struct Compiler<'a> {
@@ -72,6 +86,8 @@ struct Compiler<'a> {
     operators: FxHashMap<ActionId, OperatorId>,
     actions: IdVec<OperatorId, ActionId>,
     regressions: usize,
+    /// The nodes of formulas that it has gone through, for the meter.
+    nodes: usize,
 }
 
 /// `None` if it is too large, or plainly has no plan.
@@ -82,6 +98,13 @@ pub fn approximate(
     surprises: Surprises,
     effort: &mut Effort<'_>,
 ) -> Result<Option<Approximation>> {
+    // The normal forms are paid for before they are made, so that a rival can answer first.
+    let formulas = task.actions.iter().flat_map(|it| it.formulas()).chain([goal]);
+    let size = formulas.map(Normaliser::normal_size).fold(0, usize::saturating_add);
+    if size > MOST_NORMAL_SIZE {
+        return Ok(None);
+    }
+    effort.spend(NODE_VISITS * size)?;
     let mut compiler = Compiler::new(task, start, surprises, effort.budget)?;
     let goal = compiler.normaliser.normal(goal);
     let prepared: IdVec<ActionId, _> = task
@@ -114,9 +137,8 @@ pub fn approximate(
         actions.sort_unstable();
         actions.dedup();
         for action in actions {
-            let before = compiler.regressions;
             compiler.regress(FluentId::new(next - 1), &formula, action, &prepared[action]);
-            effort.spend(200 * (compiler.regressions - before))?;
+            effort.spend(NODE_VISITS * std::mem::take(&mut compiler.nodes))?;
             if compiler.regressions > MOST_REGRESSIONS {
                 return Ok(None);
             }
@@ -158,6 +180,7 @@ impl<'a> Compiler<'a> {
             operators,
             actions,
             regressions,
+            nodes: 0,
         })
     }
 
@@ -191,7 +214,8 @@ impl<'a> Compiler<'a> {
         let precondition = self.rooted(&merged(
             action.action_type.designated.iter().map(|&it| events[it].precondition.clone()),
         ));
-        let obs_types = action.observability.iter().map(|conditions| {
+        let default = vec![(action.observability.default, Formula::constant(true))];
+        let obs_types = action.observability.conditions.iter().map(|(agent, conditions)| {
             let mut all = Vec::new();
             for branches in conditions {
                 let mut missed = Vec::new();
@@ -208,9 +232,15 @@ impl<'a> Compiler<'a> {
                 all.push((ObsTypeId::new(0), Formula::and(all.iter().map(|it| it.1.negated()))));
             }
             all.retain(|it| !it.1.is(false));
-            all
+            (*agent, all)
         });
-        Prepared { obs_types: obs_types.collect(), events, precondition }
+        Prepared {
+            obs_types: obs_types.collect(),
+            default,
+            size: events.iter().map(|it| it.precondition.size()).sum(),
+            events,
+            precondition,
+        }
     }
 
     /// The actions that bear on each atom, and those that may bear on any belief.
@@ -275,14 +305,14 @@ impl<'a> Compiler<'a> {
         });
         let cases = agents
             .iter()
-            .fold(1, |count: usize, &it| count.saturating_mul(prepared.obs_types[it].len()));
+            .fold(1, |count: usize, &it| count.saturating_mul(prepared.types_of(it).len()));
         self.regressions = self.regressions.saturating_add(cases).min(MOST_REGRESSIONS + 1);
         let known = prepared.precondition.conjuncts();
         for mut case in (0..cases).filter(|_| cases <= MOST_REGRESSIONS) {
             let (obs_types, conditions): (Vec<_>, Vec<_>) = agents
                 .iter()
                 .map(|&agent| {
-                    let all = &prepared.obs_types[agent];
+                    let all = prepared.types_of(agent);
                     let (obs_type, condition) = &all[case % all.len()];
                     case /= all.len();
                     ((agent, *obs_type), condition)
@@ -293,6 +323,7 @@ impl<'a> Compiler<'a> {
                 &self.task.actions[action].action_type.designated,
                 0,
             );
+            self.nodes += 10 + value.size() + body.size() + prepared.size * (1 + body.depth());
             let value = self.rooted(&value);
             let [if_false, if_true] = [formula.negated(), formula.clone()]
                 .map(|it| assuming(&assuming(&value, &[it]), known));
@@ -317,14 +348,15 @@ impl<'a> Compiler<'a> {
     fn outcome(&mut self, action: ActionId, prepared: &Prepared) -> task::OutcomeId {
         if !self.operators.contains_key(&action) {
             let mut needs = vec![prepared.precondition.clone()];
-            for (agent, types) in
-                prepared.obs_types.entries().filter(|_| self.surprises == Surprises::Barred)
+            for agent in
+                self.task.names.agents.ids().filter(|_| self.surprises == Surprises::Barred)
             {
-                for (obs_type, condition) in types {
+                for (obs_type, condition) in prepared.types_of(agent) {
                     let surprise = self.rooted(
                         &self.regression(action, prepared, &[(agent, *obs_type)]).surprise(agent),
                     );
                     let surprise = assuming(&surprise, prepared.precondition.conjuncts());
+                    self.nodes += 5 + 2 * prepared.size;
                     needs.push(Formula::and([condition.clone(), surprise]).negated());
                 }
             }
@@ -376,6 +408,8 @@ impl<'a> Compiler<'a> {
             self.fluents.iter().map(|it| it.as_ref().map(|it| self.unrooted(it).clone())).collect();
         self.strips.init = true_fluents(&fluents, start, effort)?;
         self.strips.fluents = fluents.len();
+        // Pruning and packing are not on the meter, so they are paid for beforehand.
+        effort.spend(100 * self.strips.outcomes.iter().map(Vec::len).sum::<usize>())?;
         let reachable = self.strips.reachable(effort.budget)?;
         if !self.strips.goal.iter().all(|&it| reachable.fact(it)) {
             return Ok(None);

@@ -1,8 +1,10 @@
 //! Formulas as conjunctions and disjunctions of chains of modalities.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::del::Task;
 use crate::del::action::Action;
-use crate::del::formula::{AgentId, AtomId, Formula, Kind};
+use crate::del::formula::{AgentId, AtomId, Formula, Kind, UNBOUNDED};
 use crate::del::state::State;
 use crate::support::id::IdVec;
 use crate::support::tuning::COMMON_DEPTH;
@@ -40,6 +42,19 @@ impl Normaliser {
         is_plain
     }
 
+    /// About how large [`Self::normal`] would make it.
+    pub fn normal_size(formula: &Formula) -> usize {
+        if formula.depth() != UNBOUNDED {
+            return formula.size().saturating_mul(1 + formula.depth());
+        }
+        let parts =
+            formula.kind().parts().iter().map(Self::normal_size).fold(1, usize::saturating_add);
+        match formula.kind() {
+            Kind::Common(group, body) => parts.saturating_mul(group.len().pow(levels(body) as u32)),
+            _ => parts,
+        }
+    }
+
     pub fn normal(&self, formula: &Formula) -> Formula {
         if formula.depth() == 0 {
             return formula.clone();
@@ -51,11 +66,10 @@ impl Normaliser {
                 let everyone = |it: &Formula| {
                     Formula::and(group.iter().map(|&agent| self.believes(agent, it)))
                 };
-                let levels = if body.depth() > COMMON_DEPTH { 1 } else { COMMON_DEPTH };
                 Formula::and(
                     std::iter::successors(Some(self.normal(body)), |it| Some(everyone(it)))
                         .skip(1)
-                        .take(levels),
+                        .take(levels(body)),
                 )
             }
             _ => leaf.clone(),
@@ -89,21 +103,31 @@ impl Normaliser {
     }
 }
 
+/// How deeply common belief in this is read.
+fn levels(body: &Formula) -> usize {
+    if body.depth() > COMMON_DEPTH { 1 } else { COMMON_DEPTH }
+}
+
 /// A formula, simplified where some facts hold. Of two that clash, the first counts.
 pub fn assuming(formula: &Formula, facts: &[Formula]) -> Formula {
     if facts.is_empty() {
         return formula.clone();
     }
+    let mut settled = FxHashMap::default();
+    for fact in facts.iter().rev() {
+        if let Kind::Believes(agent, body) = fact.kind() {
+            settled.insert((Some(*agent), body.unsigned().0), true);
+        }
+        settled.insert(key(fact.unsigned().0), fact.unsigned().1);
+    }
     formula.map(&mut |leaf| {
-        let settles = |fact: &Formula| match (fact.unsigned(), fact.kind(), leaf.kind()) {
-            ((inner, value), ..) if inner == leaf => Some(value),
-            (_, Kind::Believes(a, body), Kind::Whether(b, asked)) => {
-                (a == b && body.unsigned().0 == asked).then_some(true)
-            }
-            _ => None,
-        };
-        facts.iter().find_map(settles).map_or_else(|| leaf.clone(), Formula::constant)
+        settled.get(&key(leaf)).map_or_else(|| leaf.clone(), |&it| Formula::constant(it))
     })
+}
+
+/// "Knows whether" goes by its agent and its body, which a belief can settle too.
+fn key(leaf: &Formula) -> (Option<AgentId>, &Formula) {
+    if let Kind::Whether(agent, body) = leaf.kind() { (Some(*agent), body) } else { (None, leaf) }
 }
 
 /// The disjunction, in which `A ∧ p` and `A ∧ ¬p` become `A`.
@@ -112,9 +136,10 @@ pub fn merged(parts: impl IntoIterator<Item = Formula>) -> Formula {
     for part in parts {
         let resolvent = |other: &Formula| {
             let (mine, theirs) = (part.conjuncts(), other.conjuncts());
+            let [in_mine, in_theirs] = [mine, theirs].map(FxHashSet::from_iter);
             let (shared, own): (Vec<_>, Vec<_>) =
-                mine.iter().cloned().partition(|it| theirs.contains(it));
-            let rest = Formula::and(theirs.iter().filter(|it| !mine.contains(it)).cloned());
+                mine.iter().cloned().partition(|it| in_theirs.contains(it));
+            let rest = Formula::and(theirs.iter().filter(|it| !in_mine.contains(it)).cloned());
             (Formula::and(own) == rest.negated()).then(|| Formula::and(shared))
         };
         match kept.iter_mut().find_map(|it| Some((resolvent(it)?, it))) {

@@ -1,5 +1,7 @@
 //! Regression of normal formulas through an event model.
 
+use std::cell::LazyCell;
+
 use super::normal::{Normaliser, assuming, merged};
 use crate::del::action::{Action, Event, EventId, ObsTypeId};
 use crate::del::formula::{AgentId, Depth, Formula, Kind};
@@ -88,8 +90,10 @@ impl Regression<'_> {
             facts.extend(guard.conjuncts().iter().filter(|_| level > 0).filter_map(told));
             let before = assuming(&before, &facts);
             let is_kept = level == 0 || self.surprises == Surprises::Modelled || !is_alone;
-            let matters =
-                |it: &&Formula| is_kept || it.atoms().iter().any(|it| formula.atoms().contains(it));
+            let asked = LazyCell::new(|| formula.atoms());
+            let matters = |it: &&Formula| {
+                is_kept || it.atoms().iter().any(|it| asked.binary_search(it).is_ok())
+            };
             (Formula::and(self.within_depth(&guard, level).filter(matters).cloned()), before)
         };
         groups.into_iter().map(case).collect()

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::instantiate::Instantiator;
-use crate::del::action::{Action, ActionId, ActionType, Event, EventId, ObsType, Observability};
+use crate::del::action::{
+    Action, ActionId, ActionType, Branches, Event, EventId, ObsType, Observability,
+};
 use crate::del::formula::{AgentId, AtomId, Formula};
 use crate::del::model::{ActionSchema, ActionTypeSchema, Edges, EventSchema, Model, Observation};
 use crate::support::error::{Error, Result};
-use crate::support::id::{Id, IdVec};
+use crate::support::id::{Id, IdVec, ids};
 use crate::support::limits;
 use crate::syntax::{RawDiagnostic, Span};
 
@@ -86,7 +88,7 @@ impl Instantiator<'_> {
         });
         let events = events.collect::<Result<_>>()?;
         let observability = self.observability(schema, &name)?;
-        Ok(Action { name, action_type: Arc::clone(action_type), events, observability })
+        Ok(Action::new(name, Arc::clone(action_type), events, observability))
     }
 
     fn event(&mut self, schema: &EventSchema) -> Result<Event> {
@@ -105,6 +107,12 @@ impl Instantiator<'_> {
                 })
             })?;
         }
+        let is_only_added = |[deletes, adds]: &[Vec<Formula>; 2]| {
+            deletes.is_empty() && !Formula::or(adds.iter().cloned()).is(true)
+        };
+        if !self.only_added.contains(&schema.span) && firing.values().any(is_only_added) {
+            self.only_added.push(schema.span);
+        }
         let value = |(atom, [deletes, adds]): (_, [Vec<_>; 2])| {
             let stays = Formula::and([Formula::atom(atom), Formula::or(deletes).negated()]);
             (atom, Formula::or(adds.into_iter().chain([stays])))
@@ -114,11 +122,7 @@ impl Instantiator<'_> {
         Ok(Event { precondition: self.formula(&schema.precondition)?, effects })
     }
 
-    fn observability(
-        &mut self,
-        schema: &ActionSchema,
-        action: &str,
-    ) -> Result<IdVec<AgentId, Vec<Observability>>> {
+    fn observability(&mut self, schema: &ActionSchema, action: &str) -> Result<Observability> {
         let (agents, sources) = (self.signature.range("agent"), self.sources);
         let error = |span: Span, message: String, hint: &str| -> Error {
             sources.error(
@@ -126,10 +130,8 @@ impl Instantiator<'_> {
                     .hint(hint),
             )
         };
-        self.count(agents.len())?;
-        let mut all = IdVec::<AgentId, Vec<Observability>>::filled(Vec::new(), agents.len());
-        let (mut is_covered, mut default) =
-            (IdVec::<AgentId, _>::filled(false, agents.len()), None);
+        // For each agent that is named: its conditions, and whether they leave it no gap.
+        let (mut all, mut default) = (BTreeMap::<AgentId, (Vec<Branches>, bool)>::new(), None);
         self.each(&schema.observations, &mut |this,
                                               Observation {
                                                   agent,
@@ -148,38 +150,35 @@ impl Instantiator<'_> {
             let branches = branches
                 .iter()
                 .map(|(condition, obs_type)| Ok((this.formula(condition)?, *obs_type)));
-            let mut branches: Observability = branches.collect::<Result<_>>()?;
+            let mut branches: Branches = branches.collect::<Result<_>>()?;
             branches.extend(otherwise.map(|it| (none_of(&branches), it)));
             branches.retain(|it| !it.0.is(false));
-            let certain = |it: &Observability| it.first().filter(|it| it.0.is(true)).map(|it| it.1);
-            if certain(&branches)
-                .is_some_and(|new| all[agent].iter().filter_map(certain).any(|it| it != new))
-            {
-                let message = format!(
-                    "{} is given two types",
-                    this.signature.entities[agents[agent.index()]]
-                );
-                return Err(error(*span, message, "keep the agents apart with `| (/= ?i ?j)`"));
-            }
-            is_covered[agent] |= otherwise.is_some();
-            all[agent].push(branches);
-            Ok(())
+            let (conditions, is_covered) = all.entry(agent).or_default();
+            conditions.push(branches);
+            *is_covered |= otherwise.is_some();
+            this.count(1)
         })?;
-        for (agent, _) in is_covered.entries().filter(|it| !it.1) {
-            let Some(default) = default else {
-                let message = format!(
-                    "{} may have no observability type",
-                    self.signature.entities[agents[agent.index()]]
-                );
-                return Err(error(schema.span, message, "add a `(default TYPE)`, or an `else`"));
-            };
-            let otherwise = none_of(&all[agent].concat());
-            all[agent].push(vec![(otherwise, default)]);
+        let uncovered =
+            || ids(agents.len()).find(|it: &AgentId| all.get(it).is_none_or(|it| !it.1));
+        if let Some(agent) = default.is_none().then(uncovered).flatten() {
+            let name = &self.signature.entities[agents[agent.index()]];
+            let message = format!("{name} may have no observability type");
+            return Err(error(schema.span, message, "add a `(default TYPE)`, or an `else`"));
         }
-        Ok(all)
+        let default = default.unwrap_or(Id::new(0));
+        let closed = |(agent, (mut conditions, is_covered)): (_, (Vec<Branches>, bool))| {
+            let otherwise = (!is_covered).then(|| vec![(none_of(&conditions.concat()), default)]);
+            conditions.extend(otherwise);
+            (agent, conditions)
+        };
+        Ok(Observability {
+            conditions: all.into_iter().map(closed).collect(),
+            default,
+            agents: agents.len(),
+        })
     }
 }
 
-fn none_of(branches: &Observability) -> Formula {
+fn none_of(branches: &Branches) -> Formula {
     Formula::and(branches.iter().map(|it| it.0.negated()))
 }

@@ -1,7 +1,7 @@
 //! The initial state, from a theory or from a list of worlds.
 
 use super::instantiate::Instantiator;
-use crate::del::formula::Formula;
+use crate::del::formula::{AtomId, Formula};
 use crate::del::model::{Axiom, Init, List};
 use crate::del::names::Names;
 use crate::del::state::explicit::{Model, ModelBuilder, Refusal, Theory, WorldId};
@@ -12,7 +12,12 @@ use crate::support::limits;
 use crate::syntax::RawDiagnostic;
 
 impl Instantiator<'_> {
-    pub fn initial(&mut self, init: &Init, names: &Names) -> Result<Model> {
+    /// With the theory, if it is one, and the atoms that this leaves open.
+    pub fn initial(
+        &mut self,
+        init: &Init,
+        names: &Names,
+    ) -> Result<(Model, Option<Theory>, Vec<AtomId>)> {
         let (worlds, relations, labels, designated) = match init {
             Init::Theory(axioms) => return self.theory(axioms, names),
             Init::Explicit { worlds, relations, labels, designated } => {
@@ -20,7 +25,8 @@ impl Instantiator<'_> {
             }
         };
         let (signature, sources) = (self.signature, self.sources);
-        let builder = ModelBuilder::new(names.agents.len(), names.atoms.len(), worlds);
+        let builder =
+            ModelBuilder::new(names.agents.len(), names.atoms.len(), worlds, self.budget)?;
         let mut builder = builder.ok_or_else(|| self.refusal("worlds", limits::WORLDS))?;
         for (agent, edges) in relations {
             let relation = self.relation::<WorldId>(edges, worlds)?;
@@ -49,11 +55,19 @@ impl Instantiator<'_> {
                 Ok(())
             })?;
         }
-        Ok(builder.finish(designated.iter().map(|&it| signature.position(it)).collect()))
+        Ok((
+            builder.finish(designated.iter().map(|&it| signature.position(it)).collect()),
+            None,
+            Vec::new(),
+        ))
     }
 
-    fn theory(&mut self, axioms: &List<Axiom>, names: &Names) -> Result<Model> {
-        let (mut actual, mut common) = (Vec::new(), Vec::new());
+    fn theory(
+        &mut self,
+        axioms: &List<Axiom>,
+        names: &Names,
+    ) -> Result<(Model, Option<Theory>, Vec<AtomId>)> {
+        let (mut actual, mut common, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
         let mut known = IdVec::filled(Vec::new(), names.agents.len());
         self.each(axioms, &mut |this, axiom| {
             match axiom {
@@ -64,10 +78,16 @@ impl Instantiator<'_> {
                         known[agent].push(this.formula(formula)?);
                     }
                 }
-                Axiom::Unknown => {}
+                Axiom::Unknown(formula) => unknown.push(this.formula(formula)?),
             }
             Ok(())
         })?;
+        let mut is_open = IdVec::<AtomId, _>::filled(true, names.atoms.len());
+        for formula in [&actual, &common, &unknown].into_iter().chain(known.iter()).flatten() {
+            formula
+                .visit(&mut |it| it.as_atom().into_iter().for_each(|atom| is_open[atom] = false));
+        }
+        let open = is_open.entries().filter(|it| *it.1).map(|it| it.0).collect();
         let theory = Theory {
             atoms: names.atoms.len(),
             common: Formula::and(common),
@@ -77,7 +97,7 @@ impl Instantiator<'_> {
         let empty = |message, hint| {
             RawDiagnostic::error("inconsistent-init", self.span, message).hint(hint)
         };
-        theory.state(&mut Effort::new(self.budget))?.map_err(|refusal| {
+        let state = theory.state(&mut Effort::new(self.budget))?.map_err(|refusal| {
             self.sources.error(match refusal {
                 Refusal::NoWorld => empty(
                     "no world fits what is common knowledge",
@@ -99,6 +119,7 @@ impl Instantiator<'_> {
                     RawDiagnostic::limit(self.span, "worlds", limits::WORLDS).hint(hint)
                 }
             })
-        })
+        })?;
+        Ok((state, Some(theory), open))
     }
 }

@@ -18,6 +18,8 @@ pub struct Instantiator<'a> {
     pub bindings: IdVec<VariableId, EntityId>,
     /// What is being expanded, to blame for its size.
     pub span: Span,
+    /// The events in which an atom's only effects are `when`s that add it.
+    pub only_added: Vec<Span>,
     tried: usize,
     /// The atoms in all formulas so far, counting each time that a group repeats one.
     literals: usize,
@@ -33,6 +35,7 @@ impl<'a> Instantiator<'a> {
             budget,
             bindings: IdVec::default(),
             span: Span::default(),
+            only_added: Vec::new(),
             tried: 0,
             literals: 0,
         }

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::instantiate::modal;
 use crate::del::Task;
-use crate::del::action::{Action, ActionType, Event, EventId, ObsType, ObsTypeId};
+use crate::del::action::{Action, ActionType, Event, EventId, ObsType, ObsTypeId, Observability};
 use crate::del::formula::{AgentId, AtomId, Formula, UNBOUNDED};
 use crate::del::model::Attitude;
 use crate::del::names::Names;
@@ -177,9 +177,7 @@ impl Reader<'_> {
                     .map(|it| self.agents.get(it.as_str().ok_or_else(wrong)?));
                 let (agents, body) =
                     (agents.collect::<Read<Vec<_>>>()?, self.formula(&value["formula"])?);
-                let mut size = 0;
-                body.visit(&mut |_| size += agents.len());
-                if size > limits::LITERALS {
+                if body.size().saturating_mul(agents.len()) > limits::LITERALS {
                     return Err((
                         format!("too many ground literals: the limit is {}", limits::LITERALS),
                         name.into(),
@@ -190,10 +188,8 @@ impl Reader<'_> {
         })
     }
 
-    fn state(&self, given: &Worlds) -> Read<Model> {
+    fn state(&self, given: &Worlds, builder: Option<ModelBuilder>) -> Read<Model> {
         let worlds = Table::<WorldId>::new("world", &given.worlds, limits::WORLDS)?;
-        let builder =
-            ModelBuilder::new(self.agents.1.len(), self.atoms.1.len(), given.worlds.len());
         let mut builder = builder.ok_or(("too many worlds".into(), "worlds".into()))?;
         for (agent, relation) in &given.relations {
             for (world, successors) in relation {
@@ -241,19 +237,17 @@ impl Reader<'_> {
             }
             effects.sort_unstable_by_key(|it| it.0);
         }
-        let mut observability = IdVec::filled(Vec::new(), self.agents.1.len());
-        for (agent, conditions) in &given.observability_conditions {
-            for (obs_type, condition) in conditions {
-                observability[self.agents.get(agent)?]
-                    .push(vec![(self.formula(&condition.formula)?, types.get(obs_type)?)]);
-            }
+        let (agents, mut conditions) = (self.agents.1.len(), Vec::new());
+        for (agent, given) in given.observability_conditions.iter().filter(|it| !it.1.is_empty()) {
+            let branch = |(name, it): (&String, &Wrapped)| {
+                Ok(vec![(self.formula(&it.formula)?, types.get(name)?)])
+            };
+            conditions
+                .push((self.agents.get(agent)?, given.iter().map(branch).collect::<Read<_>>()?));
         }
-        Ok(Action {
-            name: format!("({name})"),
-            action_type: Arc::new(action_type),
-            events,
-            observability,
-        })
+        conditions.sort_by_key(|it| it.0);
+        let observability = Observability { conditions, default: Id::new(0), agents };
+        Ok(Action::new(format!("({name})"), Arc::new(action_type), events, observability))
     }
 }
 
@@ -277,6 +271,8 @@ pub fn read(source: &SourceMap, budget: &Budget) -> Result<Task> {
     let actions = actions
         .iter()
         .map(|(name, it)| budget.check().and_then(|()| reader.action(name, it).map_err(placed)));
+    let (agents, atoms) = (language.agents.len(), language.atoms.len());
+    let builder = ModelBuilder::new(agents, atoms, initial_state.worlds.len(), budget)?;
     let task = Task {
         name: planning_task_info["problem"].as_str().unwrap_or("problem").into(),
         names: Names {
@@ -284,8 +280,10 @@ pub fn read(source: &SourceMap, budget: &Budget) -> Result<Task> {
             atoms: language.atoms.iter().cloned().collect(),
         },
         actions: actions.collect::<Result<_>>()?,
-        initial: reader.state(&initial_state).map_err(placed)?.into_state(UNBOUNDED),
+        initial: reader.state(&initial_state, builder).map_err(placed)?.into_state(UNBOUNDED),
         goal: reader.formula(&goal.formula).map_err(placed)?,
+        theory: None,
+        open: Vec::new(),
     };
     Ok(task)
 }

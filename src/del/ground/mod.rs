@@ -5,6 +5,7 @@ mod actions;
 mod initial;
 mod instantiate;
 pub mod json;
+mod lint;
 
 use crate::del::Task;
 use crate::del::formula::{Formula, UNBOUNDED};
@@ -12,10 +13,16 @@ use crate::del::model::{self, Model, Signature};
 use crate::del::names::Names;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::syntax::SourceMap;
+use crate::syntax::{Diagnostics, SourceMap};
 use instantiate::Instantiator;
+pub use lint::unused;
 
-pub fn ground(model: &Model, sources: &SourceMap, budget: &Budget) -> Result<Task> {
+pub fn ground(
+    model: &Model,
+    sources: &SourceMap,
+    budget: &Budget,
+    diagnostics: &mut Diagnostics,
+) -> Result<Task> {
     let signature = &model.signature;
     let agents = signature.names(&signature.range("agent")).into_iter().map(String::from).collect();
     let names = Names { agents, atoms: signature.atom_names() };
@@ -23,9 +30,12 @@ pub fn ground(model: &Model, sources: &SourceMap, budget: &Budget) -> Result<Tas
     let goals = model.goals.iter().map(|(goal, span)| instantiator.at(*span).formula(goal));
     let goal = Formula::and(goals.collect::<Result<Vec<_>>>()?);
     let actions = instantiator.actions(model)?;
-    let initial =
-        instantiator.at(model.init_span).initial(&model.init, &names)?.into_state(UNBOUNDED);
-    Ok(Task { name: model.name.clone(), names, actions, initial, goal })
+    let (initial, theory, open) = instantiator.at(model.init_span).initial(&model.init, &names)?;
+    let (name, initial) = (model.name.clone(), initial.into_state(UNBOUNDED));
+    let task = Task { name, names, actions, initial, goal, theory, open };
+    instantiator.only_added.into_iter().for_each(|it| diagnostics.push(lint::only_added(it)));
+    lint::joined_names(model, &task, diagnostics);
+    Ok(task)
 }
 
 pub fn question(signature: &Signature, source: &SourceMap, budget: &Budget) -> Result<Formula> {

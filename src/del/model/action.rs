@@ -3,7 +3,9 @@
 use super::lifted::{
     ActionSchema, ActionTypeSchema, EventSchema, Expression, List, Observation, Term,
 };
-use super::scope::{Item, Read, Scope, fields, list, malformed, required, undeclared};
+use super::scope::{
+    Item, Read, Scope, fields, list, malformed, not_in_a_library, required, undeclared,
+};
 use crate::del::action::ObsTypeId;
 use crate::support::id::Id;
 use crate::syntax::epddl::Node;
@@ -38,13 +40,22 @@ impl<'t> Scope<'_, 't> {
             self.variables.iter().map(|(name, range)| (name.to_string(), range.clone())).collect();
         let precondition =
             precondition.map_or(Ok(Expression::Constant(true)), |it| self.formula(it))?;
+        // Here plank too takes an untyped variable for an object.
+        self.default_type = Some("object");
         let mut has_modal_effects = false;
         let mut effect = |scope: &mut Self, node| {
             scope.effect(node).inspect(|it| has_modal_effects |= it.condition.is_modal())
         };
         let effects = effects.map(|it| self.list(it, &mut effect)).transpose()?;
         let effects = effects.filter(|it| !matches!(it, List::All(none) if none.is_empty()));
-        Ok(EventSchema { name: name.into(), parameters, precondition, effects, has_modal_effects })
+        Ok(EventSchema {
+            name: name.into(),
+            span: item.rest[0].span,
+            parameters,
+            precondition,
+            effects,
+            has_modal_effects,
+        })
     }
 
     /// One `(event arguments)` of an action.
@@ -101,7 +112,7 @@ impl<'t> Scope<'_, 't> {
         let position = names
             .clone()
             .position(|it| kind[0].is(it))
-            .ok_or_else(|| undeclared("undeclared-action-type", &kind[0], names))?;
+            .ok_or_else(|| not_in_a_library("undeclared-action-type", &kind[0], names))?;
         let (action_type, nodes) = (&action_types[position], &kind[1..]);
         if nodes.len() != action_type.events {
             let message = format!(

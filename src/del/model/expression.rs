@@ -32,6 +32,7 @@ impl<'t> Scope<'_, 't> {
         if self.filtering.is_some() && !signature.predicates[predicate].is_fact {
             return Err(malformed(node.span, "only facts, `=` and `/=` after `|`"));
         }
+        self.used.insert(predicate);
         let ranges = signature.predicates[predicate].parameters.iter();
         Ok(Atom { predicate, terms: self.arguments(word, Item { rest, span: node.span }, ranges)? })
     }

@@ -24,7 +24,7 @@ impl<'t> Scope<'_, 't> {
             Some(Modal(mode, attitude, index, body)) if !body.is_modal() => match (mode, attitude) {
                 (Mode::Believes, Attitude::Belief) => Some(Axiom::Common(*body)),
                 (Mode::Believes, Attitude::Whether) => Some(Axiom::Known(index, *body)),
-                (Mode::Possible, Attitude::Whether) => Some(Axiom::Unknown),
+                (Mode::Possible, Attitude::Whether) => Some(Axiom::Unknown(*body)),
                 _ => None,
             },
             _ => None,
@@ -59,7 +59,12 @@ impl<'t> Scope<'_, 't> {
             .iter()
             .map(|[agent, edges]| Ok((self.agent(agent)?, self.edges("world", edges)?)))
             .collect::<Read<_>>()?;
+        let mut labelled = rustc_hash::FxHashSet::default();
         let label = |[world, atoms]: &'t [Node<'t>; 2]| {
+            if !labelled.insert(world.word()) {
+                let hint = "mep joins them; write one label with `:and`";
+                self.plank(world.span, "keeps only the last label of a world", hint);
+            }
             if atoms.list().is_some_and(<[_]>::is_empty) {
                 self.plank(
                     atoms.span,

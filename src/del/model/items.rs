@@ -1,15 +1,17 @@
 //! The items of the domain, the problem and the libraries, and the declarations among them.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lifted::{EntityId, Term};
-use super::scope::{Item, Read, Scope, duplicate, list, malformed, name, typed, undeclared};
+use super::lifted::{EntityId, PredicateId, Term};
+use super::scope::{
+    Item, Read, Scope, duplicate, list, malformed, name, not_in_a_library, typed, undeclared,
+};
 use super::signature::{Predicate, Signature};
 use crate::del::formula::AtomId;
 use crate::support::id::Id;
 use crate::support::limits;
 use crate::syntax::epddl::Node;
-use crate::syntax::{Diagnostics, RawDiagnostic, Span};
+use crate::syntax::{Diagnostics, RawDiagnostic, SourceMap, Span};
 
 const KEYWORDS: [(&str, &[&str]); 3] = [
     (
@@ -34,9 +36,17 @@ pub struct Items<'t> {
 }
 
 impl<'t> Items<'t> {
-    pub fn sort(tree: &'t [Node<'t>], diagnostics: &mut Diagnostics) -> Self {
-        let mut items = Self::default();
-        for node in tree {
+    pub fn sort(tree: &'t [Node<'t>], sources: &SourceMap, diagnostics: &mut Diagnostics) -> Self {
+        let (mut items, mut libraries) = (Self::default(), FxHashSet::default());
+        let is_library = |it: &Node<'_>| {
+            it.form()
+                .and_then(|it| it.1.first()?.form())
+                .is_some_and(|it| it.0 == "action-type-library")
+        };
+        // One library may well be given twice.
+        for node in
+            tree.iter().filter(|it| !is_library(it) || libraries.insert(sources.quote(it.span)))
+        {
             let added = items.add(node, diagnostics);
             diagnostics.keep(added);
         }
@@ -119,7 +129,7 @@ impl<'t> Items<'t> {
             .nodes(":action-type-libraries")
             .find(|node| !libraries.clone().any(|it| node.is(it)))
         {
-            Some(node) => Err(undeclared("undeclared-library", node, libraries)),
+            Some(node) => Err(not_in_a_library("undeclared-library", node, libraries)),
             None => Ok(()),
         }
     }
@@ -128,10 +138,12 @@ impl<'t> Items<'t> {
         self.of(keyword).iter().flat_map(|it| it.rest)
     }
 
-    pub fn signature(&self, diagnostics: &mut Diagnostics) -> Signature {
-        let mut signature = Signature::default();
-        if diagnostics.keep(self.entities(&mut signature)).is_none() {
-            return signature;
+    /// With the facts that the groups' members depend on.
+    pub fn signature(&self, diagnostics: &mut Diagnostics) -> (Signature, FxHashSet<PredicateId>) {
+        let (mut signature, mut used) = Default::default();
+        let declared = self.entities(&mut signature, diagnostics);
+        if diagnostics.keep(declared).is_none() {
+            return (signature, used);
         }
         let mut atoms = 0;
         for node in self.nodes(":predicates") {
@@ -162,19 +174,29 @@ impl<'t> Items<'t> {
             );
         }
         for (node, _, members) in self.nodes(":agent-groups").flat_map(group) {
-            let read = Scope::new(&signature, diagnostics).members(members, Scope::agent);
+            let mut scope = Scope::new(&signature, diagnostics);
+            let read = scope.members(members, Scope::agent);
+            used.extend(scope.used);
             let entity = node.word().and_then(|it| signature.entity_ids.get(it)).copied();
             signature.groups.extend(entity.zip(diagnostics.keep(read)));
         }
-        signature
+        (signature, used)
     }
 
     /// Each type with its parent.
-    fn types(&self) -> Read<FxHashMap<&'t str, Option<&'t str>>> {
+    fn types(&self, diagnostics: &mut Diagnostics) -> Read<FxHashMap<&'t str, Option<&'t str>>> {
         let built_in = ["object", "agent", "agent-group"].map(|it| (it, Some("entity")));
         let mut parents: FxHashMap<_, _> = built_in.into_iter().chain([("entity", None)]).collect();
         for item in self.of(":types") {
             for (node, parent) in typed(item.rest)? {
+                if node.is("entity") || built_in.iter().any(|it| node.is(it.0)) {
+                    let message = format!("the type `{}` is built in", name(node)?);
+                    diagnostics.push(
+                        RawDiagnostic::warning("duplicate", node.span, message)
+                            .hint("this declaration is ignored"),
+                    );
+                    continue;
+                }
                 let parent = Some(type_named(parent, "object", &parents)?);
                 if parents.insert(name(node)?, parent).is_some() {
                     return Err(duplicate(node));
@@ -184,8 +206,8 @@ impl<'t> Items<'t> {
         Ok(parents)
     }
 
-    fn entities(&self, signature: &mut Signature) -> Read<()> {
-        let (parents, mut declared) = (self.types()?, Vec::new());
+    fn entities(&self, signature: &mut Signature, diagnostics: &mut Diagnostics) -> Read<()> {
+        let (parents, mut declared) = (self.types(diagnostics)?, Vec::new());
         for (keyword, default) in
             [(":constants", "object"), (":agents", "agent"), (":objects", "object")]
         {
@@ -271,5 +293,5 @@ fn predicate<'t>(
         return Err(RawDiagnostic::limit(node.span, "ground atoms", limits::KRIPKE_ATOMS));
     }
     let first_atom = AtomId::new(std::mem::replace(atoms, *atoms + count));
-    Ok(Predicate { name: name.into(), is_fact, parameters, first_atom })
+    Ok(Predicate { name: name.into(), span: head.span, is_fact, parameters, first_atom })
 }

@@ -89,6 +89,7 @@ pub struct Effect {
 
 pub struct EventSchema {
     pub name: String,
+    pub span: Span,
     pub parameters: Vec<(String, Range)>,
     pub precondition: Expression,
     pub effects: Option<List<Effect>>,
@@ -134,7 +135,7 @@ pub enum Axiom {
     Common(Expression),
     Known(Box<Index>, Expression),
     /// `<Kw. i>`, which is so unless something else says otherwise.
-    Unknown,
+    Unknown(Expression),
 }
 
 pub enum Init {

@@ -12,6 +12,8 @@ mod lifted;
 mod scope;
 mod signature;
 
+use rustc_hash::FxHashSet;
+
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::syntax::{Diagnostics, SourceMap, Span, epddl};
@@ -29,6 +31,8 @@ pub struct Model {
     pub init: Init,
     pub init_span: Span,
     pub goals: Vec<(Expression, Span)>,
+    /// The predicates that something reads or sets. For all but facts, `:init` does not count.
+    pub used: FxHashSet<PredicateId>,
 }
 
 impl Model {
@@ -38,10 +42,10 @@ impl Model {
         diagnostics: &mut Diagnostics,
     ) -> Result<Self> {
         let tree = epddl::parse(sources.text()).map_err(|it| sources.error(it))?;
-        let items = Items::sort(&tree, diagnostics);
+        let items = Items::sort(&tree, sources, diagnostics);
         diagnostics.checkpoint(sources)?;
         budget.check()?;
-        let signature = items.signature(diagnostics);
+        let (signature, in_groups) = items.signature(diagnostics);
         diagnostics.checkpoint(sources)?;
         let mut scope = Scope::new(&signature, diagnostics);
         let action_types = scope.each(items.of(":action-type"), Scope::action_type);
@@ -55,7 +59,9 @@ impl Model {
             [goal] => Ok((scope.formula(goal)?, goal.span)),
             _ => Err(malformed(it.span, "`(:goal F)`, with one formula")),
         });
+        let mut used = &scope.used | &in_groups;
         let init = scope.each(items.of(":init"), |scope, it| Ok((scope.init(it)?, it.span))).pop();
+        used.extend(scope.used.iter().filter(|&&it| signature.predicates[it].is_fact));
         budget.check()?;
         let (Some((init, init_span)), false) = (init, diagnostics.has_errors()) else {
             return Err(diagnostics.failure(sources));
@@ -69,6 +75,7 @@ impl Model {
             init,
             init_span,
             goals,
+            used,
         })
     }
 }

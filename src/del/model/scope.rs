@@ -2,12 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lifted::{EntityId, Range, Term, VariableId};
+use super::lifted::{EntityId, PredicateId, Range, Term, VariableId};
 use super::signature::Signature;
 use crate::support::id::{Id, IdVec};
 use crate::support::limits;
 use crate::syntax::epddl::Node;
-use crate::syntax::{Diagnostics, RawDiagnostic, Span};
+use crate::syntax::{Diagnostics, RawDiagnostic, Span, nearest};
 
 pub type Read<T> = Result<T, RawDiagnostic>;
 
@@ -37,6 +37,19 @@ pub fn undeclared<'a>(
         Some(name) => error.hint(format!("did you mean `{name}`? Case matters in EPDDL")),
         None => error.suggest(word, names, "declare it, or give the file that does"),
     }
+}
+
+/// A library, or an action type, that none of the files has.
+pub fn not_in_a_library<'a>(
+    code: &'static str,
+    node: &Node<'_>,
+    names: impl Iterator<Item = &'a str> + Clone,
+) -> RawDiagnostic {
+    let near = nearest(node.word().unwrap_or_default(), names.clone());
+    let near = near.map(|it| format!("did you mean `{it}`? Or else ")).unwrap_or_default();
+    let hint =
+        "give the library's file too; `mep example library` prints one of the usual action types";
+    undeclared(code, node, names).hint(near + hint)
 }
 
 pub fn duplicate(node: &Node<'_>) -> RawDiagnostic {
@@ -132,6 +145,8 @@ pub struct Scope<'a, 't> {
     pub filtering: Option<(usize, Option<VariableId>)>,
     /// What the items of the kind being read have declared.
     declared: FxHashSet<&'t str>,
+    /// The predicates that have been read.
+    pub used: FxHashSet<PredicateId>,
 }
 
 impl<'a, 't> Scope<'a, 't> {
@@ -146,6 +161,7 @@ impl<'a, 't> Scope<'a, 't> {
             default_type,
             filtering,
             declared,
+            used: FxHashSet::default(),
         }
     }
 

@@ -6,9 +6,11 @@ use super::lifted::{EntityId, List, PredicateId, Range, Term};
 use crate::del::formula::{AgentId, AtomId};
 use crate::del::names::Names;
 use crate::support::id::{Id, IdVec};
+use crate::syntax::Span;
 
 pub struct Predicate {
     pub name: String,
+    pub span: Span,
     pub is_fact: bool,
     pub parameters: Vec<Range>,
     /// Its atoms are numbered from here, the last argument counting fastest.
@@ -32,6 +34,7 @@ impl Signature {
         let entities: IdVec<_, _> = names.agents.iter().cloned().collect();
         let predicate = |(first_atom, name): (AtomId, &String)| Predicate {
             name: name.clone(),
+            span: Span::default(),
             is_fact: false,
             parameters: Vec::new(),
             first_atom,

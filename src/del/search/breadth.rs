@@ -1,49 +1,50 @@
 //! Breadth-first search over Kripke states, which proves a plan shortest.
 
-use super::{Problem, Registry};
+use super::space::{Registry, Space};
 use crate::del::Plan;
 use crate::del::formula::UNBOUNDED;
-use crate::search::Effort;
+use crate::search::{Effort, StateId};
 use crate::support::error::Result;
 
-pub enum Bound {
-    /// A shortest plan.
-    Shorter(Plan),
-    NoneShorter,
-    /// The work ran out.
-    Unknown,
+/// It can be cut short, and goes on from there.
+pub struct Proof {
+    pub space: Space,
+    registry: Registry,
+    /// The state being expanded, and how many actions have been tried on it.
+    current: Option<(StateId, usize)>,
 }
 
-impl Problem<'_> {
-    /// The goal must not hold at the start, unless `length` is 0.
-    pub(super) fn shorter_than(
-        self,
-        length: usize,
-        until: u64,
-        effort: &mut Effort<'_>,
-    ) -> Result<Bound> {
-        if length <= 1 {
-            return Ok(Bound::NoneShorter);
-        } else if self.start.size() as u64 * 32 > until - effort.meter.work {
-            return Ok(Bound::Unknown);
-        }
-        let mut registry = Registry::rooted_at(&self.root(effort)?);
-        while let Some(parent) = registry.dequeue() {
-            effort.meter.expanded += 1;
-            let steps = registry.path(parent);
-            for (id, action) in self.task.actions.entries() {
-                if effort.meter.work > until {
-                    return Ok(Bound::Unknown);
-                }
-                let Some(next) = registry.state(parent).updated(action, effort)? else { continue };
-                effort.meter.generated += 1;
-                if next.holds(self.goal, effort.budget)? {
-                    return Ok(Bound::Shorter([steps, vec![id]].concat()));
+impl Proof {
+    /// The goal must not hold at the start.
+    pub fn new(space: Space) -> Self {
+        Self { registry: Registry::rooted_at(&space.root), space, current: None }
+    }
+
+    /// A shortest plan, if there is one below `length`. That may only fall from call to call.
+    pub fn shorter_than(&mut self, length: usize, effort: &mut Effort<'_>) -> Result<Option<Plan>> {
+        while let Some((parent, tried)) =
+            self.current.or_else(|| Some((self.registry.dequeue()?, 0)))
+        {
+            let steps = self.registry.path(parent);
+            if steps.len() + 1 >= length {
+                break;
+            }
+            for position in tried..self.space.actions.len() {
+                self.current = Some((parent, position));
+                let step = self.space.actions[position];
+                let Some(next) = self.space.successor(self.registry.state(parent), step, effort)?
+                else {
+                    continue;
+                };
+                if next.holds(&self.space.problem.goal, effort)? {
+                    return Ok(Some([steps, vec![step]].concat()));
                 } else if steps.len() + 2 < length {
-                    registry.discover(&next.contracted(UNBOUNDED, effort)?, parent, id);
+                    self.registry.discover(&next.contracted(UNBOUNDED, effort)?, parent, step);
                 }
             }
+            effort.meter.expanded += 1;
+            self.current = None;
         }
-        Ok(Bound::NoneShorter)
+        Ok(None)
     }
 }

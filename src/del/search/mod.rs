@@ -1,28 +1,30 @@
-//! Finding a plan. The approximation and complete search take turns, in rounds that grow, and a plan of the
-//! approximation counts only once it has passed the exact check. Only complete search proves anything.
+//! Finding a plan. A plan of the approximation counts only once it has passed the exact check, and
+//! only complete search proves anything.
 //!
-//! Rounds count work and not time, so the answer is the same on every run.
+//! The approximation and its check run straight through. Each time that they report work to their
+//! budget, complete search does as much, so neither is ever restarted or starved. Turns count work
+//! and not time, so the answer is the same on every run.
 
 mod best_first;
 mod breadth;
+mod exact;
+mod improve;
 mod shorten;
+mod space;
+mod walk;
 
-use super::action::ActionId;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::Plan;
+use super::action::{ActionId, Clash};
 use super::approximate::{Approximation, Surprises, approximate};
-use super::formula::{Formula, UNBOUNDED};
+use super::formula::Formula;
 use super::state::State;
-use super::{Plan, Task};
-use crate::search::{self, Config, Effort, Meter, StateRegistry, Verdict};
-use crate::support::error::Result;
+use crate::search::{self, Config, Effort, Meter, Relaxations, Verdict};
+use crate::support::error::{Error, Result};
 use crate::support::options::Solver;
-use crate::support::tuning::{CHEAP_PROOF, FIRST_TURNS, TINY_STATE};
-use best_first::BestFirst;
-use breadth::Bound;
-
-type Registry = StateRegistry<Vec<State>, ActionId>;
-
-/// The exact check of a plan. It is the caller's, who can then trace the plan in the same pass.
-pub type Check<'c> = &'c mut dyn FnMut(&Plan, &mut Effort<'_>) -> Result<bool>;
+use exact::{Candidate, Exact};
+pub use space::Problem;
 
 pub enum Found {
     Plan { plan: Plan, by: Solver, shortest: bool },
@@ -30,151 +32,166 @@ pub enum Found {
     GaveUp,
 }
 
-#[derive(Clone, Copy)]
-pub struct Problem<'a> {
-    pub task: &'a Task,
-    pub start: &'a State,
-    pub goal: &'a Formula,
+/// The exact check is the caller's, who can then trace a plan in the same pass.
+pub trait Checker {
+    /// The state that a valid plan ends in, right to depth 1 at least.
+    fn check(&mut self, plan: &Plan, by: Solver, effort: &mut Effort<'_>) -> Result<Option<State>>;
+
+    /// In an anytime search: each better plan, which has just been checked.
+    fn announce(&mut self) -> Result<()> {
+        Ok(())
+    }
 }
 
-impl Problem<'_> {
-    /// The start. If no action reads a belief, it is cut to the goal's depth, and search must end.
-    fn root(self, effort: &mut Effort<'_>) -> Result<State> {
-        let needed = |depth| {
-            self.task.actions.iter().map(|it| it.depth_before(depth)).fold(depth, usize::max)
-        };
-        let depth = needed(self.goal.depth());
-        self.start.contracted(if needed(depth) == depth { depth } else { UNBOUNDED }, effort)
+pub struct Search<'a> {
+    solver: Solver,
+    config: &'a Config,
+    checker: &'a mut dyn Checker,
+    /// Whether a plan that leaves an agent believing everything is forbidden.
+    is_consistent: bool,
+    /// The seconds that went to building approximations, and to checks.
+    pub seconds: [f64; 2],
+    /// A step that was passed by because an agent would have had two types.
+    pub clash: Option<(ActionId, Clash)>,
+}
+
+type Rival = Arc<Mutex<Exact>>;
+
+fn lock(rival: &Rival) -> MutexGuard<'_, Exact> {
+    rival.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        solver: Solver,
+        config: &'a Config,
+        is_consistent: bool,
+        checker: &'a mut dyn Checker,
+    ) -> Self {
+        Self { solver, config, checker, is_consistent, seconds: [0.0; 2], clash: None }
     }
 
-    /// With `config.anytime`, `on_gain` is told of each better plan, which has been checked.
     pub fn solve(
-        self,
-        solver: Solver,
-        config: &Config,
+        &mut self,
+        task: &Arc<super::Task>,
+        start: &State,
+        goal: &Formula,
         effort: &mut Effort<'_>,
-        check: Check<'_>,
-        on_gain: &mut dyn FnMut(&Plan, Solver) -> Result<()>,
     ) -> Result<Found> {
-        let (mut plan, mut by) = match self.first_plan(solver, config, effort, check)? {
-            Found::Plan { plan, by, .. } => (plan, by),
-            other => return Ok(other),
-        };
-        let (mut shortest, cheap) =
-            (false, if self.start.size() < TINY_STATE { 25 * CHEAP_PROOF } else { CHEAP_PROOF });
-        let mut improve = || {
-            let mut announce =
-                |plan: &Plan, by| if config.anytime { on_gain(plan, by) } else { Ok(()) };
-            announce(&plan, by)?;
-            let (length, effort_so_far) = (plan.len(), effort.meter.work);
-            if config.shorten {
-                // The approximation's plan has been shortened in its own task already.
-                let quota = if by == Solver::Exact { 20 * effort_so_far } else { 0 } + CHEAP_PROOF;
-                self.shorten(&mut plan, effort_so_far + quota, effort)?;
-            }
-            if plan.len() < length {
-                announce(&plan, by)?;
-            }
-            let quota = if config.optimal || config.anytime { u64::MAX } else { cheap };
-            if solver != Solver::Approximate && (config.shorten || quota > cheap) {
-                match self.shorter_than(
-                    plan.len(),
-                    effort.meter.work.saturating_add(quota),
-                    effort,
-                )? {
-                    Bound::Shorter(better) => {
-                        (plan, by, shortest) = (better, Solver::Exact, true);
-                        announce(&plan, by)?;
-                    }
-                    Bound::NoneShorter => shortest = true,
-                    Bound::Unknown => {}
-                }
-            }
-            Ok::<_, crate::support::error::Error>(())
-        };
-        match improve() {
-            Err(error) if config.optimal || !error.is_stop() => Err(error),
-            _ => Ok(Found::Plan { plan, by, shortest }),
+        if start.holds(goal, effort)? {
+            return Ok(Found::Plan { plan: Plan::new(), by: Solver::Exact, shortest: true });
         }
+        // The preference is for those who can still be spared. `--optimal` has none.
+        let agents: Vec<_> = task.names.agents.ids().map(Formula::consistent).collect();
+        let is_wanted = |is_spared| self.is_consistent || (is_spared && !self.config.optimal);
+        let wanted =
+            start.test(&agents, effort)?.into_iter().zip(agents).filter(|it| is_wanted(it.0));
+        let invariant = Formula::and(wanted.map(|it| it.1));
+        let problem = Problem {
+            task: Arc::clone(task),
+            start: Arc::clone(start),
+            goal: goal.clone(),
+            invariant,
+        };
+        let rival = Arc::new(Mutex::new(Exact::new(&problem, !self.is_consistent, effort.budget)));
+        let first = self.first_plan(&problem, &rival, effort);
+        let (meter, fallback) = {
+            let mut exact = lock(&rival);
+            self.clash = exact.clash();
+            (exact.meter, exact.fallback.take())
+        };
+        drop(rival);
+        effort.meter.add(&meter);
+        let Some(mut best) =
+            first.or_else(|it| fallback.filter(|_| it.is_stop()).map(Some).ok_or(it))?
+        else {
+            return Ok(if self.solver == Solver::Approximate {
+                Found::GaveUp
+            } else {
+                Found::Unsolvable
+            });
+        };
+        let problem = if best.keeps_invariant { problem } else { problem.without_invariant() };
+        let work = if best.by == Solver::Exact { meter.work } else { 0 };
+        let shortest = match self.improve(&problem, &mut best, work, effort) {
+            Err(error) if error.is_stop() && !self.config.optimal => false,
+            proved => proved?,
+        };
+        Ok(Found::Plan { plan: best.plan, by: best.by, shortest })
     }
 
     fn first_plan(
-        self,
-        solver: Solver,
-        config: &Config,
+        &mut self,
+        problem: &Problem,
+        rival: &Rival,
         effort: &mut Effort<'_>,
-        check: Check<'_>,
-    ) -> Result<Found> {
-        if self.start.holds(self.goal, effort.budget)? {
-            return Ok(Found::Plan { plan: Plan::new(), by: Solver::Exact, shortest: true });
-        }
-        let variants = [Surprises::Barred, Surprises::Modelled];
-        let mut variants = variants.into_iter().filter(|_| solver != Solver::Exact).peekable();
-        let (mut approximation, mut exact, (mut expansions, mut quota)) = (None, None, FIRST_TURNS);
-        loop {
-            let before = effort.meter.work;
-            if approximation.is_none()
-                && let Some(surprises) = variants.next()
-            {
-                approximation = approximate(self.task, self.start, self.goal, surprises, effort)?;
+    ) -> Result<Option<Candidate>> {
+        let listener = Arc::clone(rival);
+        let shared = effort.budget.with_listener(Arc::new(move |work| {
+            let mut exact = lock(&listener);
+            exact.take_turn(work)?;
+            if exact.answer.is_some() { Err(Error::Quota) } else { Ok(()) }
+        }));
+        let budget = if self.solver == Solver::Auto { &shared } else { effort.budget };
+        let mut guide = None;
+        for surprises in [Surprises::Barred, Surprises::Modelled] {
+            if self.solver == Solver::Exact || lock(rival).fallback.is_some() {
+                break;
             }
-            let limit = (solver == Solver::Auto).then_some(expansions);
-            match approximation
-                .as_ref()
-                .map(|it| search_approximation(it, config, limit, effort))
-                .transpose()?
-            {
-                Some(Some(Found::Plan { plan, by, .. })) if check(&plan, effort)? => {
-                    return Ok(Found::Plan { plan, by, shortest: false });
-                }
-                Some(None) => expansions *= 4,
-                _ => approximation = None,
-            }
-            if solver == Solver::Approximate {
-                if variants.peek().is_none() {
-                    return Ok(Found::GaveUp);
-                }
-                continue;
-            }
-            quota = (2 * quota).min(1 << 28);
-            let share = if approximation.is_some() {
-                effort.meter.work - before
-            } else {
-                quota.max(effort.meter.work - before)
-            };
-            let until = effort.meter.work + share;
-            let exact = match &mut exact {
-                Some(search) => search,
-                None => exact.insert(BestFirst::new(self, effort)?),
-            };
-            if let Some(found) = exact.run(until, approximation.as_ref(), effort)? {
-                return Ok(found);
+            let mut turn = Effort { budget, meter: effort.meter };
+            let found = self.approximately(problem, surprises, rival, &mut guide, &mut turn);
+            effort.meter = turn.meter;
+            match found {
+                Ok(Some(found)) if found.keeps_invariant => return Ok(Some(found)),
+                Ok(Some(found)) => lock(rival).settle_for(found.plan, found.by),
+                Ok(None) => {}
+                Err(Error::Quota) if lock(rival).answer.is_some() => break,
+                // A state too large to number need not stop the other solver.
+                Err(Error::MemoryLimit) if self.solver == Solver::Auto => effort.budget.check()?,
+                Err(error) => return Err(error),
             }
         }
+        if self.solver == Solver::Approximate {
+            return Ok(lock(rival).fallback.take());
+        }
+        let relaxations = guide.as_ref().map(|it| Relaxations::new(&it.task));
+        let mut guided = relaxations.as_ref().map(|it| it.guided(effort.budget)).transpose()?;
+        lock(rival).finish(&mut |state, effort| {
+            let Some((guided, guide)) = guided.as_mut().zip(guide.as_ref()) else { return Ok(0) };
+            let projected = guide.project(state, effort)?;
+            Ok(guided.measure(&projected, &mut effort.meter).map_or(u32::MAX, |it| it.0))
+        })
     }
-}
 
-/// `None` if it needs more expansions.
-fn search_approximation(
-    approximation: &Approximation,
-    config: &Config,
-    expansions: Option<u64>,
-    effort: &mut Effort<'_>,
-) -> Result<Option<Found>> {
-    let budget =
-        expansions.map_or_else(|| effort.budget.clone(), |it| effort.budget.with_expansions(it));
-    let (config, mut meter) =
-        (Config { optimal: false, anytime: false, ..config.clone() }, Meter::default());
-    let verdict =
-        search::find_plan(&approximation.task, &config, &budget, &mut meter, &mut |_| Ok(()));
-    effort.meter.add(&meter);
-    match verdict {
-        Ok(Verdict::Solved { plan, .. }) => {
-            let plan = plan.iter().map(|it| approximation.actions[it.operator]).collect();
-            Ok(Some(Found::Plan { plan, by: Solver::Approximate, shortest: false }))
-        }
-        Ok(_) => Ok(Some(Found::GaveUp)),
-        Err(crate::support::error::Error::Quota) => effort.budget.check().map(|()| None),
-        Err(error) => Err(error),
+    /// An approximation whose plan fails the check is nearly right, and is left as the `guide`.
+    fn approximately(
+        &mut self,
+        problem: &Problem,
+        surprises: Surprises,
+        rival: &Rival,
+        guide: &mut Option<Approximation>,
+        effort: &mut Effort<'_>,
+    ) -> Result<Option<Candidate>> {
+        let (Problem { task, start, goal, invariant }, clock) =
+            (problem, effort.budget.stopwatch());
+        let now = || clock.seconds() - lock(rival).seconds;
+        let (before, built) = (now(), approximate(task, start, goal, surprises, effort));
+        self.seconds[0] += now() - before;
+        let Some(built) = built? else { return Ok(None) };
+        let (config, mut meter) =
+            (Config { optimal: false, anytime: false, ..self.config.clone() }, Meter::default());
+        let verdict =
+            search::find_plan(&built.task, &config, effort.budget, &mut meter, &mut |_| Ok(()));
+        effort.meter.add(&meter);
+        let Verdict::Solved { plan, .. } = verdict? else { return Ok(None) };
+        let (plan, by) =
+            (plan.iter().map(|it| built.actions[it.operator]).collect(), Solver::Approximate);
+        let (before, end) = (now(), self.checker.check(&plan, by, effort));
+        self.seconds[1] += now() - before;
+        let Some(end) = end? else {
+            guide.get_or_insert(built);
+            return Ok(None);
+        };
+        Ok(Some(Candidate { plan, by, keeps_invariant: end.holds(invariant, effort)? }))
     }
 }

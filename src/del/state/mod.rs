@@ -6,12 +6,11 @@ pub mod explicit;
 use std::any::Any;
 use std::sync::Arc;
 
-use super::action::Action;
+use super::action::{Action, Clash, ObsTypeId, Observers};
 use super::formula::{AgentId, AtomId, Depth, Formula};
 use crate::search::{Effort, StateId, Store};
-use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::support::id::Id;
+use crate::support::id::{Id, IdVec};
 
 pub type State = Arc<dyn Kripke>;
 
@@ -23,16 +22,22 @@ pub trait Kripke: Any + Send + Sync {
     fn size(&self) -> usize;
     /// For each formula, whether it is true at every designated world.
     fn test(&self, formulas: &[Formula], effort: &mut Effort<'_>) -> Result<Vec<bool>>;
-    /// The product update. `None` if the action does not apply.
-    fn updated(&self, action: &Action, effort: &mut Effort<'_>) -> Result<Option<State>>;
+    /// The product update, by an action that applies and that each agent observes by these types.
+    fn updated(
+        &self,
+        action: &Action,
+        types: &[ObsTypeId],
+        effort: &mut Effort<'_>,
+    ) -> Result<State>;
     /// The same along a plan, where it pays to keep the result small. That need be right only to
     /// `depth`, and this state must be right to `action.depth_before(depth)`.
     fn progressed(
         &self,
         action: &Action,
+        types: &[ObsTypeId],
         depth: Depth,
         effort: &mut Effort<'_>,
-    ) -> Result<Option<State>>;
+    ) -> Result<State>;
     /// A form, right at least to `depth`, in which equivalent states are as a rule the same.
     fn contracted(&self, depth: Depth, effort: &mut Effort<'_>) -> Result<State>;
     /// Equal for states that are the same.
@@ -44,14 +49,45 @@ pub trait Kripke: Any + Send + Sync {
     /// For each of the first `atoms`, whether all worlds agree on it.
     fn agreed(&self, atoms: usize) -> Vec<bool>;
     /// The true atoms of a world that the agent thinks possible, and where the formula is true.
-    fn possible_world(&self, agent: AgentId, formula: &Formula) -> Option<Vec<AtomId>>;
-    /// Its worlds and edges, to be drawn or saved.
+    fn possible_world(
+        &self,
+        agent: AgentId,
+        formula: &Formula,
+        effort: &mut Effort<'_>,
+    ) -> Result<Option<Vec<AtomId>>>;
+    /// Up to `most` of the worlds that can be reached, the nearest first.
+    fn sample(&self, most: usize, effort: &mut Effort<'_>) -> Result<Sample>;
+    /// All its worlds and edges, to be saved.
     fn listed(&self) -> &explicit::Model;
 }
 
+/// Worlds, to be shown.
+pub struct Sample {
+    /// How many there are in all, and how many of them are designated.
+    pub counts: [f64; 2],
+    pub worlds: Vec<World>,
+}
+
+pub struct World {
+    pub atoms: Vec<AtomId>,
+    pub is_designated: bool,
+    /// Those of each agent's successors that are in the sample, by their positions.
+    pub successors: IdVec<AgentId, Vec<usize>>,
+}
+
 impl dyn Kripke {
-    pub fn holds(&self, formula: &Formula, budget: &Budget) -> Result<bool> {
-        Ok(self.test(std::slice::from_ref(formula), &mut Effort::new(budget))?[0])
+    pub fn holds(&self, formula: &Formula, effort: &mut Effort<'_>) -> Result<bool> {
+        Ok(formula.is(true) || self.test(std::slice::from_ref(formula), effort)?[0])
+    }
+
+    pub fn observers(
+        &self,
+        action: &Action,
+        effort: &mut Effort<'_>,
+    ) -> Result<Result<Observers, Clash>> {
+        let formulas: Vec<_> = action.observability.formulas().cloned().collect();
+        let values = if formulas.is_empty() { Vec::new() } else { self.test(&formulas, effort)? };
+        Ok(action.observability.observers(values))
     }
 }
 

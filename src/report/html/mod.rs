@@ -14,9 +14,9 @@ struct Page<'a> {
     policy: Option<&'a super::PolicyView>,
     policy_trace: &'a [Vec<super::StepView>],
     failure: Option<&'a super::Failure>,
-    notes: &'a [String],
+    notes: Vec<&'a str>,
     timeline: Option<&'a Timeline>,
-    drawing: Option<&'a super::KripkeView>,
+    drawings: &'a [Option<super::Worlds>],
 }
 
 pub fn write(answer: &Answer) -> String {
@@ -28,9 +28,14 @@ pub fn write(answer: &Answer) -> String {
         policy: answer.policy.as_ref(),
         policy_trace: &answer.policy_trace,
         failure: answer.failure.as_ref(),
-        notes: &answer.notes,
+        notes: answer
+            .notes
+            .iter()
+            .map(String::as_str)
+            .chain(answer.warnings.iter().map(|it| it.message()))
+            .collect(),
         timeline: answer.timeline.as_ref(),
-        drawing: answer.drawing.as_ref(),
+        drawings: &answer.drawings,
     };
     // In JSON these occur only within strings, where the escapes mean the same.
     let data =

@@ -32,6 +32,7 @@ function describeStep(step) {
     ...step.won.map((number) => `wins goal ${number}, ${data.goals[number - 1]}`),
     ...step.undone.map((number) => `undoes goal ${number}, ${data.goals[number - 1]}`),
     ...step.contradictions.map((pair) => `contradiction: ${pair.join(" and ")} are both held`),
+    ...(step.believes_everything ?? []).map((agent) => `${agent} now believes everything`),
     ...(step.contradictions_partial ? ["the look for contradictions was partial"] : []),
     ...(step.serves ?? []).map((purpose) => `serves ${purpose}`),
     ...step.changes.map(change),
@@ -45,5 +46,5 @@ function draw() {
   (data.failure?.unmet ?? []).forEach((it) => addList(byId("failure"), it.condition, it.why));
   if (data.policy) drawPolicy();
   if (data.timeline) setUpTimeline();
-  if (data.drawing) drawKripke();
+  if (data.drawings.length) setUpKripke();
 }

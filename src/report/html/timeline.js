@@ -42,6 +42,7 @@ function drawHead(table) {
     add(button, "span", "number", `${time}${step?.contradictions.length ? "!" : ""}`);
     button.title = name;
     if (step) explains(button, () => [[`Step ${time}: ${name}`, describeStep(step)]]);
+    if (data.drawings.length) button.addEventListener("click", () => showState(time));
   });
   add(head, "th");
 }

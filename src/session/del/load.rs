@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Epddl, Origin, refuse};
+use super::{Epddl, Origin, Schema, refuse};
 use crate::Semantics;
-use crate::del::ground::{ground, json};
+use crate::del::action::Action;
+use crate::del::ground::{ground, json, unused};
 use crate::del::model::{ActionSchema, Model, Signature};
 use crate::del::progression::History;
 use crate::report::Statistics;
@@ -14,8 +15,8 @@ use crate::session::language::Record;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::host::Host;
-use crate::syntax::epddl::{Notation, ground_name};
-use crate::syntax::{Diagnostics, Source, SourceMap};
+use crate::syntax::epddl::Notation;
+use crate::syntax::{Diagnostics, Source, SourceMap, Span};
 
 /// Planners differ on what a spec's paths are relative to, so both places are tried.
 fn files_of_spec(text: &SourceMap, host: &dyn Host) -> Result<Vec<Source>> {
@@ -38,7 +39,7 @@ fn files_of_spec(text: &SourceMap, host: &dyn Host) -> Result<Vec<Source>> {
 
 impl Epddl {
     pub fn read(mut text: SourceMap, overrides: &Overrides, budget: Budget) -> Result<Self> {
-        let Overrides { semantics, depth, projection } = overrides;
+        let Overrides { semantics, depth, projection, consistent } = overrides;
         refuse(&[
             (*semantics != Semantics::Standard, "`--semantics`"),
             (depth.is_some(), "`--depth`"),
@@ -49,40 +50,56 @@ impl Epddl {
         let is_json = Notation::of(text.text()) == Notation::Json;
         let (task, origin) = if is_json && json::is_export(text.text()) {
             let task = json::read(&text, &budget)?;
-            let schemas =
-                task.actions.iter().map(|it| (ground_name(&it.name), Vec::new())).collect();
-            let signature = Signature::of_ground(&task.names);
-            (task, Origin { signature, schemas, around_init: None })
+            let schema = |it: &Action| Schema {
+                name: it.schema().into(),
+                parameters: Vec::new(),
+                span: None,
+            };
+            let (schemas, signature) =
+                (task.actions.iter().map(schema).collect(), Signature::of_ground(&task.names));
+            let key = |it: &str| text.text().find(it).map(|at| Span::new(at, at + it.len()));
+            let [init, goal] =
+                ["\"initial-state\"", "\"goal\""].map(|it| key(it).unwrap_or_default());
+            (
+                task,
+                Origin {
+                    sources: text,
+                    is_json,
+                    signature,
+                    schemas,
+                    init,
+                    goal,
+                    unused: Vec::new(),
+                },
+            )
         } else {
             if is_json {
                 text = SourceMap::load(&files_of_spec(&text, budget.host)?, budget.host)?;
                 files.extend(text.paths().map(PathBuf::from));
             }
             let model = Model::read(&text, &budget, &mut diagnostics)?;
+            let task = ground(&model, &text, &budget, &mut diagnostics)?;
             let schema = |it: &ActionSchema| {
-                (it.name.clone(), it.parameters.variables.iter().map(|it| it.0.to_vec()).collect())
+                let parameters = it.parameters.variables.iter().map(|it| it.0.to_vec()).collect();
+                Schema { name: it.name.clone(), parameters, span: Some(it.span) }
             };
-            let schemas = model.actions.iter().map(schema).collect();
-            let around_init = Some((
-                text.text()[..model.init_span.start()].into(),
-                text.text()[model.init_span.end()..].into(),
-            ));
-            (
-                ground(&model, &text, &budget)?,
-                Origin { signature: model.signature, schemas, around_init },
-            )
+            let (schemas, unused) =
+                (model.actions.iter().map(schema).collect(), unused(&model, &task));
+            let (init, goal, signature) = (model.init_span, model.goals[0].1, model.signature);
+            (task, Origin { sources: text, is_json: false, signature, schemas, init, goal, unused })
         };
         let effects =
             task.actions.iter().flat_map(|it| it.events.iter()).map(|it| it.effects.len()).sum();
         let (fluents, actions) = (task.names.atoms.len(), task.actions.len());
         let statistics = Statistics { fluents, actions, effects, ..Statistics::default() };
         let (name, warnings, task) =
-            (task.name.clone(), diagnostics.located(&text), Arc::new(task));
+            (task.name.clone(), diagnostics.located(&origin.sources), Arc::new(task));
         let record = Record { name, files, warnings, statistics, ..Record::default() };
         Ok(Self {
             history: History::new(Arc::clone(&task)),
             task,
             origin: origin.into(),
+            is_consistent: *consistent,
             budget,
             record,
         })

@@ -1,12 +1,16 @@
 //! EPDDL, as a [`Language`]. Whatever is said of a plan comes from taking it on Kripke states.
 
-mod drawing;
+mod explain;
+mod lint;
 mod load;
 mod plan;
 mod saved;
 mod search;
 mod stepping;
 mod trace;
+mod warnings;
+mod watch;
+mod worlds;
 
 use std::sync::Arc;
 
@@ -15,17 +19,30 @@ use super::request::Request;
 use crate::del::Task;
 use crate::del::model::{EntityId, Signature};
 use crate::del::progression::History;
-use crate::report::{Answer, Status};
+use crate::report::Answer;
 use crate::support::budget::Budget;
-use crate::support::error::{Error, Result, count};
+use crate::support::error::{Error, Result};
+use crate::syntax::{RawDiagnostic, SourceMap, Span};
+
+/// An action as it is declared.
+struct Schema {
+    name: String,
+    /// The range of each parameter.
+    parameters: Vec<Vec<EntityId>>,
+    /// `None` in ground JSON.
+    span: Option<Span>,
+}
 
 /// What is kept of the text.
 struct Origin {
+    sources: SourceMap,
+    is_json: bool,
     signature: Signature,
-    /// Each action, with the range of each parameter.
-    schemas: Vec<(String, Vec<Vec<EntityId>>)>,
-    /// The text before and after `:init`. `None` for ground JSON.
-    around_init: Option<(String, String)>,
+    schemas: Vec<Schema>,
+    init: Span,
+    goal: Span,
+    /// The warnings about declarations that nothing uses.
+    unused: Vec<RawDiagnostic>,
 }
 
 #[derive(Clone)]
@@ -33,6 +50,8 @@ pub struct Epddl {
     task: Arc<Task>,
     origin: Arc<Origin>,
     history: History,
+    /// Whether no step may leave an agent believing everything.
+    is_consistent: bool,
     budget: Budget,
     record: Record,
 }
@@ -74,27 +93,16 @@ impl Language for Epddl {
             agents: self.task.names.agents.iter().map(String::as_str).collect(),
             objects: signature.names(&signature.range("object")),
             predicates: signature.predicates.iter().map(|it| &*it.name).collect(),
-            actions: schemas.iter().map(|it| (&*it.0, ranges(&it.1))).collect(),
+            actions: schemas.iter().map(|it| (&*it.name, ranges(&it.parameters))).collect(),
         }
     }
 
-    fn accept(&self, Request { policy, consistent, show, .. }: &Request) -> Result<()> {
-        refuse(&[(policy.is_some(), "`--policy`"), (*consistent, "`--consistent`")])?;
-        refuse(&[(show.states, "`--states`"), (show.causal_links, "`--explain`")])
+    fn accept(&self, request: &Request) -> Result<()> {
+        refuse(&[(request.policy.is_some(), "`--policy`")])
     }
 
     fn lint(&mut self) -> Result<Answer> {
-        let (Task { names, actions, .. }, start) = (&*self.task, self.task.initial.listed());
-        let sizes = [
-            (names.agents.len(), "agent"),
-            (names.atoms.len(), "atom"),
-            (actions.len(), "ground action"),
-            (start.world_count(), "world"),
-        ];
-        let sizes = sizes.map(|(number, noun)| count(number, noun)).join(", ");
-        let message =
-            format!("No errors. Problem: {sizes} ({} designated).", start.designated().len());
-        Ok(Answer::new(Status::Valid, message))
+        self.survey()
     }
 
     fn saved(&mut self) -> Result<String> {

@@ -1,6 +1,6 @@
 //! The present state, as an EPDDL problem that starts in it.
 
-use super::Epddl;
+use super::{Epddl, Origin};
 use crate::del::formula::UNBOUNDED;
 use crate::del::state::explicit::WorldId;
 use crate::report::SAVED_MARK;
@@ -15,9 +15,11 @@ impl Epddl {
         let state = self.history.present(UNBOUNDED, &self.budget)?;
         let state = state.contracted(UNBOUNDED, &mut Effort::new(&self.budget))?;
         let state = state.listed();
-        let refusal = || Error::Usage("a task that was read as ground JSON cannot be saved".into());
-        let ((before, after), names) =
-            (self.origin.around_init.as_ref().ok_or_else(refusal)?, &self.task.names);
+        let (Origin { sources, init, is_json, .. }, names) = (&*self.origin, &self.task.names);
+        if *is_json {
+            return Err(Error::Usage("a task that was read as ground JSON cannot be saved".into()));
+        }
+        let (before, after) = (&sources.text()[..init.start()], &sources.text()[init.end()..]);
         let name = |world: &WorldId| format!(" w{}", world.index());
         let mut out = format!(
             "{} 3.\n{before}(:init\n    :worlds ({} )\n    :relations (",

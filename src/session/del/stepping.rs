@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::trace::values;
+use super::trace::inconsistency;
+use super::watch::{Watch, values};
+use super::worlds::worlds;
 use super::{Epddl, plan};
-use crate::del::Task;
-use crate::del::action::ActionId;
-use crate::del::formula::{Formula, Kind};
+use crate::del::action::{ActionId, Clash, Observers};
+use crate::del::formula::{Formula, UNBOUNDED};
 use crate::del::ground::question;
-use crate::del::state::State;
-use crate::report::{BeliefView, Failure, StepView};
+use crate::report::{BeliefView, Failure, StepView, Worlds};
 use crate::search::Effort;
 use crate::session::Show;
 use crate::session::language::{self, Handle, Step, Stepping};
@@ -21,19 +21,23 @@ impl Epddl {
     /// All outcomes stay in one state, so a step has just one.
     pub(super) fn step(&self, id: ActionId) -> Step {
         let action = &self.task.actions[id];
-        let precondition = language::Formula::new(action.precondition());
+        let precondition = language::Formula::new(action.precondition.clone());
         Step { name: action.name.clone(), outcomes: 1, precondition, action: Handle(Arc::new(id)) }
     }
 
-    /// A world that an agent cannot rule out, and in which what it is asked to believe is false.
-    fn witness(&self, state: &State, formula: &Formula) -> Option<String> {
-        let Kind::Believes(agent, body) = formula.unsigned().0.kind() else { return None };
-        let (atoms, names) = (state.possible_world(*agent, &body.negated())?, &self.task.names);
-        let (agent, what, atoms) =
-            (&names.agents[*agent], names.say(&body.negated()), names.list(&atoms));
-        Some(format!(
-            "  {agent} thinks possible a world where {what}; its true atoms are {{{atoms}}}"
-        ))
+    fn observers(&mut self, id: ActionId) -> Result<Result<Observers, Clash>> {
+        let action = &self.task.actions[id];
+        self.history
+            .present(action.depth_before(0), &self.budget)?
+            .observers(action, &mut Effort::new(&self.budget))
+    }
+
+    /// Those who now believe everything.
+    fn inconsistent_agents(&mut self) -> Result<Vec<String>> {
+        let (agents, now) = (&self.task.names.agents, self.history.present(1, &self.budget)?);
+        let tests: Vec<_> = agents.ids().map(Formula::consistent).collect();
+        let values = now.test(&tests, &mut Effort::new(&self.budget))?;
+        Ok(agents.iter().zip(values).filter(|it| !it.1).map(|it| it.0.clone()).collect())
     }
 }
 
@@ -72,44 +76,76 @@ impl Stepping for Epddl {
 
     fn holds(&mut self, formula: &language::Formula) -> Result<bool> {
         let formula: &Formula = formula.0.get();
-        self.history.present(formula.depth(), &self.budget)?.holds(formula, &self.budget)
+        self.history
+            .present(formula.depth(), &self.budget)?
+            .holds(formula, &mut Effort::new(&self.budget))
     }
 
     fn failure(&mut self, formula: &language::Formula) -> Result<Option<Failure>> {
         let now = self.history.present(formula.0.get::<Formula>().depth(), &self.budget)?;
-        self.unmet(&now, formula.0.get(), &mut Effort::new(&self.budget))
+        let effort = &mut Effort::new(&self.budget);
+        let mut failure = self.unmet(&now, formula.0.get(), effort)?;
+        let last = failure.as_mut().and_then(|it| it.unmet.last_mut());
+        if let Some((last, warning)) =
+            last.zip(self.open_atoms_behind(&now, formula.0.get(), effort)?)
+        {
+            last.why.push(warning.to_string());
+        }
+        Ok(failure)
     }
 
     fn applicable(&mut self) -> Result<Vec<String>> {
-        let needs: Vec<_> = self.task.actions.iter().map(|it| it.precondition()).collect();
+        let needs: Vec<_> = self.task.actions.iter().map(|it| it.precondition.clone()).collect();
         let now = self
             .history
             .present(needs.iter().map(Formula::depth).max().unwrap_or(0), &self.budget)?;
-        let all = self.task.actions.iter().zip(now.test(&needs, &mut Effort::new(&self.budget))?);
-        Ok(all.filter(|it| it.1).map(|it| it.0.name.clone()).collect())
+        let mut all = Vec::new();
+        for (id, _) in self
+            .task
+            .actions
+            .ids()
+            .zip(now.test(&needs, &mut Effort::new(&self.budget))?)
+            .filter(|it| it.1)
+        {
+            let step = self.step(id);
+            let is_barred =
+                self.is_consistent && (self.observers(id)?.is_err() || self.bar(&step)?.is_some());
+            all.extend((!is_barred).then_some(step.name));
+        }
+        Ok(all)
     }
 
-    fn take(&mut self, step: &Step, _: usize) -> Result<()> {
-        self.history.push(*step.action.get(), &self.budget)
+    fn bar(&mut self, step: &Step) -> Result<Option<Failure>> {
+        if !self.is_consistent {
+            return Ok(None);
+        }
+        self.take(step, 0)?;
+        let lost = self.inconsistent_agents();
+        self.history.pop();
+        Ok(inconsistency(&lost?))
+    }
+
+    fn take(&mut self, step: &Step, _: usize) -> Result<Vec<Diagnostic>> {
+        let (id, time) = (*step.action.get(), self.remembered());
+        let observers =
+            self.observers(id)?.map_err(|it| Error::Input(vec![self.clash(id, it, true)]))?;
+        let before = self.inconsistent_agents()?;
+        self.history.push(id, &self.budget)?;
+        let after = self.inconsistent_agents().inspect_err(|_| drop(self.undo()))?;
+        let lost = after.iter().filter(|it| !before.contains(it));
+        let warnings = lost.map(|it| self.believes_everything(it, id, time, false));
+        Ok(warnings.chain(self.undecided(id, Some(time), &observers)).collect())
     }
 
     fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>> {
         let Some(&last) = self.history.steps().last() else { return Ok(None) };
-        let (show, Task { goal, actions, .. }) = (Show { detail, ..Show::default() }, &*self.task);
-        let (watched, depth) = self.watched(goal, &[&actions[last]], show);
+        let mut watch =
+            Watch::new(&self.task, &self.task.goal, &[last], Show { detail, ..Show::default() });
         let (now, budget) = (self.history.steps().len(), &self.budget);
-        let mut at = |time| {
-            values(&self.history.at(time, depth, budget)?, &watched, &mut Effort::new(budget))
-        };
-        let (after, before) = (at(now)?, at(now - 1)?);
-        Ok(Some(self.step_view(
-            &actions[last],
-            &watched,
-            goal.conjuncts().len(),
-            &before,
-            &after,
-            show,
-        )))
+        let (after, effort) =
+            (self.history.at(now, watch.depth(), budget)?, &mut Effort::new(budget));
+        watch.start(&self.history.at(now - 1, watch.depth(), budget)?, effort)?;
+        watch.step(last, &after, effort).map(Some)
     }
 
     fn undo(&mut self) -> Option<String> {
@@ -156,45 +192,12 @@ impl Stepping for Epddl {
         Ok(all.iter().zip(values).filter(|it| it.1 != '.').map(view).collect())
     }
 
-    /// For each conjunct: the step that last changed it, who observed that how, and a world that shows it.
     fn why(&mut self, formula: &language::Formula) -> Result<Vec<String>> {
-        let formula: &Formula = formula.0.get();
-        let (Task { names, actions, .. }, budget) = (&*self.task, &self.budget);
-        let parts =
-            if formula.is(true) { std::slice::from_ref(formula) } else { formula.conjuncts() };
-        let (steps, effort) = (self.history.steps().to_vec(), &mut Effort::new(budget));
-        let start = self.history.at(0, 0, budget)?;
-        let (mut values, mut changed, mut time) =
-            (start.test(parts, effort)?, vec![None; parts.len()], 0);
-        let (now, _) =
-            self.task.progress(&start, &steps, formula.depth(), effort, |state, effort| {
-                let before = std::mem::replace(&mut values, state.test(parts, effort)?);
-                (0..parts.len())
-                    .filter(|&it| before[it] != values[it])
-                    .for_each(|it| changed[it] = Some(time));
-                time += 1;
-                Ok(true)
-            })?;
-        let mut lines = Vec::new();
-        for ((part, holds), changed) in parts.iter().zip(values).zip(changed) {
-            lines.push(format!(
-                "{} {}",
-                names.show(part),
-                if holds { "holds" } else { "does not hold" }
-            ));
-            lines.push(match changed.map(|at| (at, &actions[steps[at]])) {
-                None => "  it has been so from the start".into(),
-                Some((at, action)) => {
-                    let before = self.history.at(at, action.depth_before(0), budget)?;
-                    let types = action.obs_types(|it| before.holds(it, budget))?;
-                    let how =
-                        |(name, it)| format!("{name}: {}", action.action_type.obs_types[it].name);
-                    let how: Vec<_> = names.agents.iter().zip(types).map(how).collect();
-                    format!("  since step {}, {} ({})", at + 1, action.name, how.join(", "))
-                }
-            });
-            lines.extend(self.witness(&now, part));
-        }
-        Ok(lines)
+        self.reasons(formula.0.get())
+    }
+
+    fn worlds(&mut self, most: usize) -> Result<Worlds> {
+        let now = self.history.present(UNBOUNDED, &self.budget)?;
+        worlds(&self.task.names, &now, most, &mut Effort::new(&self.budget))
     }
 }

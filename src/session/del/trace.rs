@@ -1,86 +1,22 @@
 //! The exact check of a plan, with what each step changes.
 
-use rustc_hash::FxHashSet;
-
 use super::Epddl;
-use crate::del::action::{Action, ActionId};
-use crate::del::formula::{Depth, Formula, Kind, UNBOUNDED};
+use super::watch::Watch;
+use super::worlds::{MOST_WORLDS, worlds};
+use crate::del::action::ActionId;
+use crate::del::formula::{Formula, UNBOUNDED};
 use crate::del::state::State;
-use crate::report::{
-    Answer, ChangeView, Failure, KripkeView, StepView, Timeline, TimelineRow, Unmet,
-};
+use crate::report::{Answer, Failure, Unmet};
 use crate::search::Effort;
 use crate::session::request::Show;
 use crate::support::decimal::Decimal;
 use crate::support::error::Result;
-use crate::support::options::Detail;
 
-/// The value of each watched formula at one time: `.` absent, `h` held, `f` held and false.
-type Values = Vec<char>;
-
-pub(super) fn values(
-    state: &State,
-    watched: &[Formula],
-    effort: &mut Effort<'_>,
-) -> Result<Values> {
-    let held = state.test(watched, effort)?;
-    let refutation = |(formula, &is_held): (&Formula, _)| match formula.kind() {
-        Kind::Believes(_, body) if is_held => body.negated(),
-        _ => Formula::constant(false),
-    };
-    let refuted = state.test(&Vec::from_iter(watched.iter().zip(&held).map(refutation)), effort)?;
-    let mark = |(is_held, is_refuted)| {
-        if is_refuted {
-            'f'
-        } else if is_held {
-            'h'
-        } else {
-            '.'
-        }
-    };
-    Ok(held.into_iter().zip(refuted).map(mark).collect())
-}
+/// A page holds about this many lists of successors, so a long plan gets smaller samples.
+const PAGE_ROWS: usize = 50_000;
 
 impl Epddl {
-    /// The goal's conjuncts come first. With the depth of the deepest.
-    pub(super) fn watched(
-        &self,
-        goal: &Formula,
-        steps: &[&Action],
-        show: Show,
-    ) -> (Vec<Formula>, Depth) {
-        let names = &self.task.names;
-        let mut more = Vec::new();
-        if show.detail != Detail::None || show.timeline {
-            let read =
-                steps.iter().flat_map(|it| it.event_formulas().chain(it.observability_formulas()));
-            let leaves = [goal].into_iter().chain(read).flat_map(Formula::leaves);
-            more.extend(
-                leaves.map(|it| if it.depth() == 0 { it.unsigned().0 } else { it }.clone()),
-            );
-        }
-        for atom in names
-            .atoms
-            .ids()
-            .filter(|_| matches!(show.detail, Detail::Nearby | Detail::All))
-            .map(Formula::atom)
-        {
-            more.push(atom.clone());
-            more.extend(names.agents.ids().flat_map(|agent| {
-                [true, false].map(|it| Formula::believes(agent, atom.signed(it)))
-            }));
-        }
-        let mut seen: FxHashSet<_> = goal.conjuncts().iter().cloned().collect();
-        let all: Vec<_> = goal
-            .conjuncts()
-            .iter()
-            .cloned()
-            .chain(more.into_iter().filter(|it| seen.insert(it.clone())))
-            .collect();
-        let depth = all.iter().map(Formula::depth).max().unwrap_or(0);
-        (all, depth)
-    }
-
+    /// With the last state that it got to. Two types at once are an error among the warnings.
     pub(super) fn trace(
         &self,
         start: &State,
@@ -88,32 +24,67 @@ impl Epddl {
         plan: &[ActionId],
         show: Show,
         effort: &mut Effort<'_>,
-    ) -> Result<Answer> {
-        let steps = Vec::from_iter(plan.iter().map(|&it| &self.task.actions[it]));
-        let ((watched, depth), goals) = (self.watched(goal, &steps, show), goal.conjuncts().len());
-        let mut all = vec![values(start, &watched, effort)?];
-        let (end, taken) = self.task.progress(start, plan, depth, effort, |now, effort| {
-            all.push(values(now, &watched, effort)?);
-            Ok(true)
-        })?;
-        let (values, is_whole) = (all, taken == plan.len() && end.depth() == UNBOUNDED);
-        let drawing = is_whole.then(|| KripkeView::new(&self.task.names, end.listed())).flatten();
-        let needed = steps.get(taken).map_or_else(|| goal.clone(), |it| it.precondition());
-        let failure = self.unmet(&end, &needed, effort)?;
-        let failure = failure
-            .map(|it| if taken < plan.len() { it.at(taken, &steps[taken].name) } else { it });
-        let view = |(action, pair): (&&Action, &[Values])| {
-            self.step_view(action, &watched, goals, &pair[0], &pair[1], show)
+    ) -> Result<(Answer, State)> {
+        let (task, names) = (&*self.task, &self.task.names);
+        let (mut watch, mut answer) = (Watch::new(task, goal, plan, show), Answer::default());
+        let depth = if show.states { UNBOUNDED } else { watch.depth().max(goal.depth()) };
+        let most = (PAGE_ROWS / (names.agents.len() * (plan.len() + 1))).clamp(1, MOST_WORLDS);
+        let draw = |state: &State, most, effort: &mut Effort<'_>| {
+            (state.depth() == UNBOUNDED).then(|| worlds(names, state, most, effort)).transpose()
         };
-        Ok(Answer {
-            drawing,
-            goals: goal.conjuncts().iter().map(|it| self.task.names.show(it)).collect(),
-            trace: steps.iter().zip(values.windows(2)).map(view).collect(),
-            timeline: show.timeline.then(|| self.timeline(&steps, &watched, goals, &values)),
-            cost: failure.is_none().then(|| Decimal::whole(steps.len())),
-            failure,
-            ..Answer::default()
-        })
+        let draws_each = show.states || show.timeline;
+        answer.drawings.extend(draws_each.then(|| draw(start, most, effort)).transpose()?);
+        watch.start(start, effort)?;
+        let lost = names.agents.entries().zip(&watch.is_consistent).filter(|it| !it.1);
+        let lost: Vec<_> = lost.map(|it| it.0.1.clone()).collect();
+        let mut undecided = None;
+        let (end, taken) =
+            task.progress(start, plan, depth, effort, |now, observers, effort| {
+                let time = answer.trace.len();
+                undecided =
+                    undecided.take().or_else(|| self.undecided(plan[time], Some(time), observers));
+                answer.trace.push(watch.step(plan[time], now, effort)?);
+                answer.drawings.extend(draws_each.then(|| draw(now, most, effort)).transpose()?);
+                Ok(())
+            })?;
+        if show.drawing && !draws_each && taken == plan.len() {
+            answer.drawings.push(draw(&end, MOST_WORLDS, effort)?);
+        }
+        let action = plan.get(taken).map(|&it| &task.actions[it]);
+        let needed = action.map_or(goal, |it| &it.precondition);
+        answer.failure = self.unmet(&end, needed, effort)?;
+        answer.warnings.extend(undecided);
+        answer.warnings.extend(self.open_atoms_behind(&end, needed, effort)?);
+        if let Some(action) = action {
+            let clash = end.observers(action, effort)?.err().filter(|_| answer.failure.is_none());
+            answer.warnings.extend(clash.map(|it| self.clash(plan[taken], it, true)));
+            answer.failure = Some(answer.failure.unwrap_or_default().at(taken, &action.name));
+        }
+        self.note_inconsistency(plan, &lost, &mut answer);
+        if show.causal_links && answer.failure.is_none() {
+            self.explain(start, goal, plan, &mut answer.trace, effort)?;
+        }
+        let states = answer.drawings.iter().flatten().map(|it| it.lines());
+        answer.states = show.states.then(|| states.collect());
+        let steps = answer.trace.iter().map(|it| it.action.clone());
+        answer.timeline = show.timeline.then(|| watch.timeline(steps.collect()));
+        answer.goals = goal.conjuncts().iter().map(|it| names.show(it)).collect();
+        answer.cost = answer.failure.is_none().then(|| Decimal::whole(plan.len()));
+        Ok((answer, end))
+    }
+
+    /// Warns of each step that leaves an agent believing everything, as the `lost` do from the start.
+    fn note_inconsistency(&self, plan: &[ActionId], lost: &[String], answer: &mut Answer) {
+        if let Some(first) = answer.trace.first_mut() {
+            first.believes_everything.splice(..0, lost.iter().cloned());
+        }
+        for (time, step) in answer.trace.iter().enumerate() {
+            let warning = |agent: &String| {
+                self.believes_everything(agent, plan[time], time, lost.contains(agent))
+            };
+            answer.warnings.extend(step.believes_everything.iter().map(warning));
+        }
+        answer.warnings.truncate(crate::support::limits::DIAGNOSTICS);
     }
 
     /// The conjuncts of a formula that do not hold, if there are any.
@@ -130,86 +101,15 @@ impl Epddl {
         });
         Ok(Failure::of(unmet.collect()))
     }
+}
 
-    pub(super) fn step_view(
-        &self,
-        action: &Action,
-        watched: &[Formula],
-        goals: usize,
-        before: &Values,
-        after: &Values,
-        show: Show,
-    ) -> StepView {
-        let names = &self.task.names;
-        let mut view = StepView { action: action.name.clone(), ..StepView::default() };
-        let changed = (0..watched.len()).filter(|&it| (before[it] == '.') != (after[it] == '.'));
-        for position in changed.filter(|_| show.detail != Detail::None) {
-            let (gained, goal) =
-                (after[position] != '.', (position < goals).then_some(position + 1));
-            if gained { &mut view.won } else { &mut view.undone }.extend(goal);
-            let (belief, words) = (names.show(&watched[position]), names.say(&watched[position]));
-            view.changes.push(ChangeView {
-                belief,
-                gained,
-                words,
-                mistaken: after[position] == 'f',
-                goal,
-                implied: false,
-                modal_literal: Some(names.modal_literal(&watched[position]).unwrap_or_default()),
-            });
-        }
-        view
-    }
-
-    fn timeline(
-        &self,
-        steps: &[&Action],
-        watched: &[Formula],
-        goals: usize,
-        values: &[Values],
-    ) -> Timeline {
-        let names = &self.task.names;
-        let owner = |formula: &Formula| match formula.unsigned().0.kind() {
-            Kind::Believes(agent, body) | Kind::Whether(agent, body) => {
-                Some((names.agents[*agent].clone(), body.clone()))
-            }
-            _ => None,
-        };
-        let row = |(position, formula): (usize, &Formula)| {
-            let is_held = |time: usize| values[time][position] != '.';
-            let why = |time: usize| {
-                let when = time.checked_sub(1).map_or("at the start".into(), |it| {
-                    format!("from step {time}, {}", steps[it].name)
-                });
-                (
-                    time,
-                    vec![format!(
-                        "{} {when}",
-                        if is_held(time) { "it holds" } else { "it does not hold" }
-                    )],
-                )
-            };
-            TimelineRow {
-                belief: names.show(formula),
-                words: names.say(formula),
-                agent: owner(formula).map(|it| it.0),
-                about: owner(formula).and_then(|it| owner(&it.1)).map(|it| it.0),
-                goals: (position < goals).then_some((position + 1, true)).into_iter().collect(),
-                met: is_held(values.len() - 1),
-                values: values.iter().map(|it| it[position]).collect(),
-                why: (0..values.len())
-                    .filter(|&it| it == 0 || is_held(it) != is_held(it - 1))
-                    .map(why)
-                    .collect(),
-                ..TimelineRow::default()
-            }
-        };
-        Timeline {
-            root: "the planner".into(),
-            agents: names.agents.to_vec(),
-            steps: steps[..values.len() - 1].iter().map(|it| it.name.clone()).collect(),
-            rows: watched.iter().enumerate().take(Timeline::MOST_ROWS).map(row).collect(),
-            omitted: watched.len().saturating_sub(Timeline::MOST_ROWS),
-        }
-    }
+/// What `--consistent` holds against a step that leaves these agents with no world.
+pub fn inconsistency(agents: &[String]) -> Option<Failure> {
+    let unmet = |agent| Unmet {
+        condition: format!("(<{agent}> (true))"),
+        why: vec![format!(
+            "after it {agent} would believe everything, which `--consistent` forbids"
+        )],
+    };
+    Failure::of(agents.iter().map(unmet).collect())
 }

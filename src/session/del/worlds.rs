@@ -19,14 +19,24 @@ pub fn count_worlds(count: f64) -> String {
     }
 }
 
-pub fn worlds(names: &Names, state: &State, most: usize, effort: &mut Effort<'_>) -> Result<Worlds> {
+pub fn worlds(
+    names: &Names,
+    state: &State,
+    most: usize,
+    effort: &mut Effort<'_>,
+) -> Result<Worlds> {
     let sample = state.sample(most, effort)?;
     let (count, listed) = (sample.counts[0].min(f64::MAX), sample.worlds.len());
     let mut common = sample.worlds.first().map(|it| it.atoms.clone()).unwrap_or_default();
     common.retain(|atom| sample.worlds.iter().all(|it| it.atoms.binary_search(atom).is_ok()));
     let name = |&atom: &_| format!("({})", names.atoms[atom]);
     let view = |world: World| WorldView {
-        atoms: world.atoms.iter().filter(|it| common.binary_search(it).is_err()).map(name).collect(),
+        atoms: world
+            .atoms
+            .iter()
+            .filter(|it| common.binary_search(it).is_err())
+            .map(name)
+            .collect(),
         designated: world.is_designated,
         possible: names.agents.iter().cloned().zip(world.successors).collect(),
     };

@@ -47,6 +47,13 @@ impl Pdkbddl {
         }
         let mut diagnostics = Diagnostics::default();
         let model = Model::read(text, &budget, &mut diagnostics)?;
+        // Otherwise no step leaves a contradiction, and there is nothing to forbid.
+        if overrides.consistent
+            && (overrides.semantics == Semantics::Rpmep || model.settings.contradictions)
+        {
+            let message = "where a PDKBDDL state can hold a contradiction, `--consistent` applies only to solving";
+            return Err(Error::Usage(message.into()));
+        }
         let mut settings = model.settings.clone();
         settings.depth = overrides.depth.unwrap_or(settings.depth);
         if let Some(names) = &overrides.projection {

@@ -3,7 +3,7 @@
 use super::Pdkbddl;
 use crate::pdkb::compile::{Compiled, compile};
 use crate::pdkb::logic::Formula;
-use crate::report::Answer;
+use crate::report::{Answer, Status};
 use crate::search::{self, Meter, Plan, PolicyResult, Verdict};
 use crate::session::language::{Found, Language, OnGain};
 use crate::session::request::Request;
@@ -43,7 +43,7 @@ impl Pdkbddl {
         });
         let statistics = &mut self.record.statistics;
         (statistics.expanded, statistics.generated) = (meter.expanded, meter.generated);
-        let answer = match (plan.transpose()?, policy.transpose()?.zip(kind)) {
+        let mut answer = match (plan.transpose()?, policy.transpose()?.zip(kind)) {
             (Some(Verdict::Solved { plan, optimal }), _) => {
                 return self.found_plan(compiled, &plan, optimal, kind);
             }
@@ -57,6 +57,10 @@ impl Pdkbddl {
             (None, None) => self.unreachable(&compiled.impossible, kind)?,
             _ => Answer::gave_up(config.search.name()),
         };
+        let barred = "`--consistent` barred the steps that leave a contradiction";
+        answer.notes.extend(
+            (request.consistent && answer.status == Status::Unsolvable).then(|| barred.into()),
+        );
         Ok(Found::Nothing(answer.into()))
     }
 

@@ -96,11 +96,11 @@ impl Stepping for Pdkbddl {
         Explainer { encoding, history }.formula(formula.0.get(), now)
     }
 
-    fn take(&mut self, step: &Step, outcome: usize) -> Result<()> {
+    fn take(&mut self, step: &Step, outcome: usize) -> Result<Vec<Diagnostic>> {
         let action = *step.action.get();
         let outcome = self.grounding().outcomes(action)[outcome];
         self.history.push(&self.encoding, Some(action), outcome);
-        Ok(())
+        Ok(Vec::new())
     }
 
     fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>> {

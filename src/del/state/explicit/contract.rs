@@ -51,6 +51,7 @@ impl Partition {
 
 impl Model {
     pub fn contracted(&self, effort: &mut Effort<'_>) -> Result<Self> {
+        effort.budget.reserve(48 * self.world_count() + 8 * self.size())?;
         let colour = |world| self.label(world).iter().fold(0, |colour, &word| mix(colour, word));
         let mut partition = Partition::new(self.worlds().map(colour).collect());
         while partition.classes < self.world_count() {
@@ -61,7 +62,7 @@ impl Model {
             }
             partition = finer;
         }
-        effort.spend(2 * self.size())?;
+        effort.spend(80 + 2 * self.size())?;
         Ok(self.quotient(&partition).unwrap_or_else(|| self.clone()))
     }
 

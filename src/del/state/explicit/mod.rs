@@ -22,11 +22,14 @@ use std::any::Any;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use super::{Kripke, State};
-use crate::del::action::Action;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Kripke, Sample, State, World};
+use crate::del::action::{Action, ObsTypeId};
 use crate::del::formula::{AgentId, AtomId, Depth, Formula, UNBOUNDED};
 use crate::search::Effort;
 use crate::support::error::Result;
+use crate::support::id::Id;
 use crate::support::tuning::{MOST_UNRAVELLED, SMALL_STATE};
 pub use model::{Model, ModelBuilder, WorldId};
 pub use theory::{Refusal, Theory};
@@ -56,40 +59,42 @@ impl Kripke for Explicit {
     }
 
     fn test(&self, formulas: &[Formula], effort: &mut Effort<'_>) -> Result<Vec<bool>> {
-        let mut truth = Truth::new(&self.model);
+        let mut truth = Truth::new(&self.model, effort.budget);
+        effort.spend(8)?;
         let value = |formula| {
             let value = truth.holds(formula);
-            effort.spend(std::mem::take(&mut truth.visits)).map(|()| value)
+            truth.settle(0, effort).map(|()| value)
         };
         formulas.iter().map(value).collect()
     }
 
-    fn updated(&self, action: &Action, effort: &mut Effort<'_>) -> Result<Option<State>> {
-        Ok(self
-            .model
-            .updated(action, effort)?
-            .map(|it| it.into_state(action.depth_after(self.depth))))
+    fn updated(
+        &self,
+        action: &Action,
+        types: &[ObsTypeId],
+        effort: &mut Effort<'_>,
+    ) -> Result<State> {
+        Ok(self.model.updated(action, types, effort)?.into_state(action.depth_after(self.depth)))
     }
 
     fn progressed(
         &self,
         action: &Action,
+        types: &[ObsTypeId],
         depth: Depth,
         effort: &mut Effort<'_>,
-    ) -> Result<Option<State>> {
+    ) -> Result<State> {
         let needed = action.depth_before(depth);
         let cuts = needed <= MOST_UNRAVELLED && needed < self.depth && self.size() > SMALL_STATE;
         let cut = cuts.then(|| self.model.unravelled(needed, effort)).transpose()?;
-        let Some(model) = cut.as_ref().unwrap_or(&self.model).updated(action, effort)? else {
-            return Ok(None);
-        };
+        let model = cut.as_ref().unwrap_or(&self.model).updated(action, types, effort)?;
         let depth = if self.depth == UNBOUNDED && !cuts { UNBOUNDED } else { depth };
         let settled = self.settled.min(model.size());
         // Contracting costs more than a step, so it waits until there is something to gain.
-        Ok(Some(match model.size() > settled + settled / 2 || model.world_count() < 100 {
+        Ok(match model.size() > settled + settled / 2 || model.world_count() < 100 {
             true => model.contracted(effort)?.into_state(depth),
             false => Arc::new(Self { model, depth, settled }),
-        }))
+        })
     }
 
     fn contracted(&self, depth: Depth, effort: &mut Effort<'_>) -> Result<State> {
@@ -115,10 +120,39 @@ impl Kripke for Explicit {
         self.model.agreed(atoms)
     }
 
-    fn possible_world(&self, agent: AgentId, formula: &Formula) -> Option<Vec<AtomId>> {
-        let (mut truth, model) = (Truth::new(&self.model), &self.model);
-        let mut possible = model.designated().iter().flat_map(|&it| model.successors(agent, it));
-        possible.find(|&&it| truth.at(formula, it)).map(|&it| model.true_atoms(it))
+    fn possible_world(
+        &self,
+        agent: AgentId,
+        formula: &Formula,
+        effort: &mut Effort<'_>,
+    ) -> Result<Option<Vec<AtomId>>> {
+        let (mut truth, model) = (Truth::new(&self.model, effort.budget), &self.model);
+        let mut seen = FxHashSet::default();
+        let sets = model.designated().iter().map(|&it| model.row(it)[agent.index()]);
+        let mut possible = sets.filter(|&it| seen.insert(it)).flat_map(|it| &model.sets[it]);
+        let found = possible.find(|&&it| truth.at(formula, it));
+        truth.settle(0, effort).map(|()| found.map(|&it| model.true_atoms(it)))
+    }
+
+    fn sample(&self, most: usize, effort: &mut Effort<'_>) -> Result<Sample> {
+        let model = &self.model;
+        effort.spend(model.size())?;
+        let reached = model.reached();
+        let shown = &reached[..most.min(reached.len())];
+        let positions: FxHashMap<_, _> = shown.iter().zip(0..).collect();
+        let among = |&set: &_| {
+            let mut all: Vec<_> =
+                model.sets[set].iter().filter_map(|it| positions.get(it).copied()).collect();
+            all.sort_unstable();
+            all
+        };
+        let world = |(position, &it)| World {
+            atoms: model.true_atoms(it),
+            is_designated: position < model.designated().len(),
+            successors: model.row(it).iter().map(among).collect(),
+        };
+        let counts = [reached.len(), model.designated().len()].map(|it| it as f64);
+        Ok(Sample { counts, worlds: shown.iter().enumerate().map(world).collect() })
     }
 
     fn listed(&self) -> &Model {

@@ -1,8 +1,10 @@
 //! Multi-pointed Kripke models.
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::del::formula::{AgentId, AtomId};
+use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::id::{Id, Lists, id, ids};
 use crate::support::limits;
@@ -92,6 +94,21 @@ impl Model {
         &self.rows[world.index() * self.agents..][..self.agents]
     }
 
+    /// The worlds that the designated ones reach, breadth first.
+    pub(super) fn reached(&self) -> Vec<WorldId> {
+        let (mut all, mut done) = (self.designated.clone(), 0);
+        let mut seen = FixedBitSet::with_capacity(self.world_count());
+        let mut followed = FixedBitSet::with_capacity(self.sets.len());
+        seen.extend(all.iter().map(|it| it.index()));
+        while let Some(&world) = all.get(done) {
+            for &set in self.row(world).iter().filter(|it| !followed.put(it.index())) {
+                all.extend(self.sets[set].iter().filter(|it| !seen.put(it.index())));
+            }
+            done += 1;
+        }
+        all
+    }
+
     pub fn successors(&self, agent: AgentId, world: WorldId) -> &[WorldId] {
         &self.sets[self.row(world)[agent.index()]]
     }
@@ -105,14 +122,20 @@ pub struct ModelBuilder {
 
 impl ModelBuilder {
     /// With no true atoms and no edges. `None` if it would be too large.
-    pub fn new(agents: usize, atoms: usize, worlds: usize) -> Option<Self> {
+    pub fn new(
+        agents: usize,
+        atoms: usize,
+        worlds: usize,
+        budget: &Budget,
+    ) -> Result<Option<Self>> {
         let mut state = Model::empty(agents, atoms.div_ceil(64).max(1));
         if worlds > limits::WORLDS || worlds * (agents + state.words) > limits::KRIPKE_SIZE {
-            return None;
+            return Ok(None);
         }
+        budget.reserve(worlds * (4 * agents + 8 * state.words))?;
         let none = state.sets.push([]);
         (state.labels, state.rows) = (vec![0; worlds * state.words], vec![none; worlds * agents]);
-        Some(Self { state, known: [(Vec::new(), none)].into_iter().collect() })
+        Ok(Some(Self { state, known: [(Vec::new(), none)].into_iter().collect() }))
     }
 
     pub fn label(&mut self, world: WorldId, atom: AtomId) {

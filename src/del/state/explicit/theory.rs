@@ -10,6 +10,7 @@ use crate::support::id::{Id, IdVec, Lists, ids};
 use crate::support::limits;
 
 /// All its formulas are propositional.
+#[derive(Clone)]
 pub struct Theory {
     pub atoms: usize,
     /// What is true in every world.
@@ -108,8 +109,9 @@ impl Theory {
         {
             return Ok(Err(Refusal::TooManyWorlds(free)));
         }
-        let mut truth = Truth::new(&state);
+        let mut truth = Truth::new(&state, effort.budget);
         let designated: Vec<_> = state.worlds().filter(|&it| truth.at(&self.actual, it)).collect();
+        truth.settle(0, effort)?;
         if designated.is_empty() {
             return Ok(Err(if state.world_count() == 0 {
                 Refusal::NoWorld
@@ -117,12 +119,14 @@ impl Theory {
                 Refusal::NoDesignatedWorld
             }));
         }
+        effort.budget.reserve(8 * state.world_count() * (state.agents + 2))?;
         let (mut sets, mut rows) =
             (Lists::default(), vec![SetId::new(0); state.world_count() * state.agents]);
         for (agent, known) in self.known.entries() {
             let (classes, count) = classes(&state, known, effort)?;
             let members =
                 Lists::grouped(count, classes.iter().copied().zip(ids::<WorldId>(classes.len())));
+            effort.spend(classes.len())?;
             for class in ids(count) {
                 let set = sets.push(members[class].iter().copied());
                 members[class]
@@ -184,7 +188,7 @@ fn classes(
     effort: &mut Effort<'_>,
 ) -> Result<(Vec<SetId>, usize)> {
     let (mut classes, mut count) = (vec![SetId::new(0); state.world_count()], 1);
-    let mut truth = Truth::new(state);
+    let mut truth = Truth::new(state, effort.budget);
     for formula in known {
         let mut halves = IdVec::<SetId, _>::filled([None; 2], std::mem::take(&mut count));
         for (class, world) in classes.iter_mut().zip(state.worlds()) {
@@ -194,7 +198,7 @@ fn classes(
                     SetId::new(count - 1)
                 });
         }
-        effort.spend(std::mem::take(&mut truth.visits))?;
+        truth.settle(0, effort)?;
     }
     Ok((classes, count))
 }

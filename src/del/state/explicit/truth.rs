@@ -7,7 +7,12 @@ use rustc_hash::FxHashMap;
 
 use super::model::{Model, SetId, WorldId};
 use crate::del::formula::{AgentId, Formula, Kind};
+use crate::search::Effort;
+use crate::support::budget::Budget;
+use crate::support::error::{Error, Result};
 use crate::support::id::{Id, Lists};
+
+const POLL_VISITS: usize = 1 << 15;
 
 pub struct Truth<'a> {
     state: &'a Model,
@@ -17,14 +22,35 @@ pub struct Truth<'a> {
     common: FxHashMap<usize, FixedBitSet>,
     /// The formulas outlive this, so no address is used twice.
     formulas: PhantomData<fn(&'a Formula) -> &'a Formula>,
-    /// Worlds visited, for the caller to count.
-    pub visits: usize,
+    /// Worlds visited since the last [`Self::settle`].
+    visits: usize,
+    budget: &'a Budget,
+    /// The visits at which the budget is next looked at. Once it has failed, no value means anything.
+    next_poll: usize,
+    failure: Option<Error>,
 }
 
 impl<'a> Truth<'a> {
-    pub fn new(state: &'a Model) -> Self {
-        let (modal, common, formulas, visits) = Default::default();
-        Self { state, modal, common, formulas, visits }
+    pub fn new(state: &'a Model, budget: &'a Budget) -> Self {
+        let (modal, common, formulas, visits, failure) = Default::default();
+        Self { state, modal, common, formulas, visits, budget, next_poll: POLL_VISITS, failure }
+    }
+
+    /// Counts the work, and `more`. The values given so far stand only if this succeeds.
+    #[inline]
+    pub fn settle(&mut self, more: usize, effort: &mut Effort<'_>) -> Result<()> {
+        self.next_poll = POLL_VISITS;
+        effort.spend(more + std::mem::take(&mut self.visits))?;
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    #[cold]
+    fn has_failed(&mut self) -> bool {
+        if self.failure.is_none() {
+            self.failure = self.budget.check().err();
+            self.next_poll = if self.failure.is_some() { 0 } else { self.visits + POLL_VISITS };
+        }
+        self.failure.is_some()
     }
 
     /// Whether it is true at every designated world.
@@ -34,6 +60,9 @@ impl<'a> Truth<'a> {
 
     pub fn at(&mut self, formula: &'a Formula, world: WorldId) -> bool {
         self.visits += 1;
+        if self.visits > self.next_poll && self.has_failed() {
+            return false;
+        }
         match formula.kind() {
             Kind::Constant(value) => *value,
             Kind::Atom(atom) => self.state.is_true(*atom, world),
@@ -71,6 +100,10 @@ impl<'a> Truth<'a> {
     /// The worlds from which the group reaches, in one step or more, a world where `body` is false.
     fn reaching_a_failure(&mut self, group: &[AgentId], body: &'a Formula) -> FixedBitSet {
         let state = self.state;
+        if let Err(error) = self.budget.reserve(12 * state.size()) {
+            (self.failure, self.next_poll) = (Some(error), 0);
+            return FixedBitSet::new();
+        }
         let mut owners = Vec::new();
         for world in state.worlds() {
             owners.extend(group.iter().map(|agent| (state.row(world)[agent.index()], world)));

@@ -54,22 +54,20 @@ fn views<'a>(action: &'a Action, obs_types: &[ObsTypeId]) -> (Vec<&'a [EventId]>
 }
 
 impl Model {
-    /// `None` if the action does not apply.
-    pub fn updated(&self, action: &Action, effort: &mut Effort<'_>) -> Result<Option<Self>> {
-        let (mut truth, designated) = (Truth::new(self), &action.action_type.designated);
-        let applies = self.designated.iter().all(|&world| {
-            designated.iter().any(|&event| truth.at(&action.events[event].precondition, world))
-        });
-        effort.spend(10 + std::mem::take(&mut truth.visits))?;
-        if !applies {
-            return Ok(None);
-        }
-        let (lists, positions) = views(action, &action.obs_types(|it| Ok(truth.holds(it)))?);
+    pub fn updated(
+        &self,
+        action: &Action,
+        obs_types: &[ObsTypeId],
+        effort: &mut Effort<'_>,
+    ) -> Result<Self> {
+        let (truth, designated) = (Truth::new(self, effort.budget), &action.action_type.designated);
+        let (lists, positions) = views(action, obs_types);
         let (pair_count, image_count) =
             (self.world_count() * action.events.len(), self.sets.len() * lists.len());
         if pair_count.max(image_count) > limits::KRIPKE_SIZE {
             return Err(Error::MemoryLimit);
         }
+        effort.budget.reserve(8 * (pair_count + image_count))?;
         let table = vec![Pair::Unseen; pair_count];
         let mut pairs = Pairs { action, truth, table, reached: IdVec::default() };
         let mut next = Self::empty(self.agents, self.words);
@@ -95,8 +93,8 @@ impl Model {
                 next.rows.push(*image);
             }
             next.check_size()?;
-            effort.spend(next.size() - size + std::mem::take(&mut pairs.truth.visits))?;
+            pairs.truth.settle(next.size() - size, effort)?;
         }
-        Ok(Some(next))
+        pairs.truth.settle(40, effort).map(|()| next)
     }
 }

@@ -1,0 +1,85 @@
+//! What can never hold, and so which actions can never apply.
+//!
+//! A step that applies leaves each designated world a designated descendant. So a propositional
+//! formula that fails in one goes on failing, unless a designated event sets one of its literals.
+
+use rustc_hash::FxHashMap;
+
+use super::Task;
+use super::action::ActionId;
+use super::formula::{AtomId, Formula};
+use super::state::State;
+use crate::search::Effort;
+use crate::support::error::Result;
+use crate::support::id::IdVec;
+
+pub struct Reachability {
+    /// Those that may apply, in order.
+    pub actions: Vec<ActionId>,
+    /// The propositional conjuncts of the goal and the preconditions, with their values at the start.
+    initially: FxHashMap<Formula, bool>,
+    /// Whether an atom may be made false, and true.
+    settable: IdVec<AtomId, [bool; 2]>,
+}
+
+impl Reachability {
+    pub fn new(
+        task: &Task,
+        start: &State,
+        goal: &Formula,
+        effort: &mut Effort<'_>,
+    ) -> Result<Self> {
+        let needs = task.actions.iter().map(|it| &it.precondition).chain([goal]);
+        let conjuncts = needs.flat_map(Formula::conjuncts).filter(|it| it.depth() == 0);
+        let mut initially = FxHashMap::default();
+        let tests: Vec<_> = conjuncts
+            .filter(|&it| initially.insert(it.clone(), false).is_none())
+            .cloned()
+            .collect();
+        initially.extend(tests.iter().cloned().zip(start.test(&tests, effort)?));
+        let settable = IdVec::filled([false; 2], task.names.atoms.len());
+        let mut this = Self { actions: Vec::new(), initially, settable };
+        let mut waiting: Vec<_> = task.actions.ids().collect();
+        loop {
+            effort.spend(10 * waiting.len())?;
+            let before = waiting.len();
+            waiting.retain(|&id| {
+                let is_blocked = this.obstacle(&task.actions[id].precondition).is_some();
+                if !is_blocked {
+                    this.admit(task, id);
+                }
+                is_blocked
+            });
+            if waiting.len() == before {
+                this.actions.sort_unstable();
+                return Ok(this);
+            }
+        }
+    }
+
+    fn admit(&mut self, task: &Task, id: ActionId) {
+        let action = &task.actions[id];
+        for &event in &action.action_type.designated {
+            for (atom, value) in &action.events[event].effects {
+                for sets in [false, true] {
+                    // `p ∧ …` never makes p true, and `p ∨ …` never makes it false.
+                    let keeps = value.parts(sets).iter().any(|it| it.as_atom() == Some(*atom));
+                    self.settable[*atom][usize::from(sets)] |= !keeps && !value.is(!sets);
+                }
+            }
+        }
+        self.actions.push(id);
+    }
+
+    /// A conjunct of the goal, or of a precondition, that can never hold.
+    pub fn obstacle<'f>(&self, formula: &'f Formula) -> Option<&'f Formula> {
+        let is_settable = |leaf: &Formula| {
+            let (atom, value) = leaf.unsigned();
+            atom.as_atom().is_none_or(|it| self.settable[it][usize::from(value)])
+        };
+        let is_stuck = |it: &&Formula| {
+            self.initially.get(it) == Some(&false) && !it.leaves().into_iter().any(is_settable)
+        };
+        formula.conjuncts().iter().find(is_stuck)
+    }
+}
