@@ -136,7 +136,7 @@ class BeliefState:
         return Trace(self._native.trace_steps(_texts(steps)))
 
     def to_text(self) -> str:
-        """The text of a self-contained problem, in this one's language, that starts in this state."""
+        """A self-contained problem, in this one's language, that starts in this state."""
         return self._native.to_text()
 
     def to_pdkbddl(self) -> str:
