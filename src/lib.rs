@@ -80,6 +80,7 @@ pub use api::{
 pub use pdkb::logic::Semantics;
 pub use search::{Heuristic, Search};
 pub use support::error::{Diagnostic, Error, Location};
+pub use support::options::Representation;
 pub use task::policy::PolicyKind;
 
 /// The entry points of the `mep` command. They are no part of the library's interface.

@@ -9,7 +9,7 @@ _BeliefRow: TypeAlias = tuple[
 _ValidationRow: TypeAlias = tuple[
     bool, int | None, list[str], str, list[_DiagnosticRow], float | None
 ]
-_Reading: TypeAlias = tuple[str, int | None, list[str] | None, bool]
+_Reading: TypeAlias = tuple[str, int | None, list[str] | None, bool, str]
 _WorldRow: TypeAlias = tuple[list[str], bool, list[tuple[str, list[int]]]]
 
 def main(words: list[str]) -> int: ...

@@ -18,15 +18,16 @@ if TYPE_CHECKING:
     from ._native import _Reading
     from .solution import _PolicyKind
 
+    _Representation = Literal["auto", "explicit", "symbolic"]
     _Semantics = Literal["standard", "rpmep"]
 
 
 def _reading(
-    semantics: str, depth: int | None, projection: Sequence[str] | None, consistent: bool
+    semantics: str, depth: int | None, projection: Sequence[str] | None, consistent: bool, form: str
 ) -> _Reading:
     if depth is not None and depth < 0:
         raise UsageError("`depth` cannot be negative")
-    return semantics, depth, None if projection is None else _texts(projection), consistent
+    return semantics, depth, None if projection is None else _texts(projection), consistent, form
 
 
 class Problem:
@@ -43,12 +44,13 @@ class Problem:
         depth: int | None = None,
         projection: Sequence[str] | None = None,
         consistent: bool = False,
+        representation: _Representation = "auto",
     ) -> Problem:
         """Loads the files that `mep solve` would take. The options override what they say.
 
         With `consistent`, no step may leave an agent believing everything.
         """
-        reading = _reading(semantics, depth, projection, consistent)
+        reading = _reading(semantics, depth, projection, consistent, representation)
         return cls(_native.Problem.load([os.fsdecode(it) for it in paths], reading), reading)
 
     @classmethod
@@ -60,9 +62,10 @@ class Problem:
         depth: int | None = None,
         projection: Sequence[str] | None = None,
         consistent: bool = False,
+        representation: _Representation = "auto",
     ) -> Problem:
         """Reads a text that holds a domain and a problem. It may not include files."""
-        reading = _reading(semantics, depth, projection, consistent)
+        reading = _reading(semantics, depth, projection, consistent, representation)
         return cls(_native.Problem.parse(text, reading), reading)
 
     @property

@@ -155,7 +155,7 @@ class BeliefState:
         return self.copy()
 
     def __reduce__(self) -> tuple[Callable[..., BeliefState], tuple[object, ...]]:
-        semantics, _, _, consistent = self._reading
+        semantics, _, _, consistent, _ = self._reading
         stored = (self.to_text(), semantics, self._history_limit)
         return _restore, (*stored, True) if consistent else stored
 
@@ -167,7 +167,7 @@ def _restore(
     text: str, semantics: str, history_limit: int | None, consistent: bool = False
 ) -> BeliefState:
     """Stored pickles name this function, so its name, place and arguments must stay."""
-    reading = (semantics, None, None, consistent)
+    reading = (semantics, None, None, consistent, "auto")
     problem = _native.Problem.parse(text, reading)
     state = BeliefState(problem.initial_state(), problem, reading)
     state.history_limit = history_limit

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use crate::Semantics;
 use crate::search::{Heuristic, Search};
 use crate::support::error::Error;
+use crate::support::options::Representation;
 use crate::task::policy::PolicyKind;
 
 fn named<T: Copy>(text: &str, what: &str, all: &[(T, &str)]) -> Result<T, Error> {
@@ -29,6 +30,7 @@ macro_rules! from_name {
 from_name! {
     Search, "engine", Self::ALL.map(|it| (it, it.name()));
     Heuristic, "heuristic", Self::ALL.map(|it| (it, it.name()));
+    Representation, "representation", Self::ALL.map(|it| (it, it.name()));
     PolicyKind, "kind of policy", Self::ALL.map(|it| (it, it.name()));
     Semantics, "semantics", [(Self::Standard, "standard"), (Self::Rpmep, "rpmep")];
 }

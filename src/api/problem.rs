@@ -13,6 +13,7 @@ use crate::Semantics;
 use crate::session::{Claim, Overrides, Request, Session};
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error};
+use crate::support::options::Representation;
 use crate::syntax::Source;
 use crate::task::policy::PolicyKind;
 
@@ -54,6 +55,12 @@ impl LoadOptions {
     #[must_use]
     pub fn consistent(self, consistent: bool) -> Self {
         Self(Overrides { consistent, ..self.0 })
+    }
+
+    /// Forces a form on the states of an EPDDL problem.
+    #[must_use]
+    pub fn representation(self, representation: Representation) -> Self {
+        Self(Overrides { representation, ..self.0 })
     }
 
     /// Loads a file that holds, or includes, a domain and a problem.

@@ -10,6 +10,7 @@ use crate::Semantics;
 use crate::search::{Config, Heuristic, Search};
 use crate::session::{Overrides, Request, Show};
 use crate::support::options::Detail;
+use crate::support::options::Representation;
 use crate::support::options::Solver;
 use crate::task::policy::PolicyKind;
 
@@ -175,6 +176,9 @@ pub struct Reading {
     /// Reason as this agent; `a,b` is a as b imagines a
     #[arg(long = "as", value_name = "AGENT,...", value_delimiter = ',')]
     projection: Option<Vec<String>>,
+    /// For EPDDL: hold states as lists of worlds, as decision diagrams, or as suits each
+    #[arg(long, default_value = "auto", value_parser = named(&Representation::ALL, Representation::name))]
+    representation: Representation,
 }
 
 impl Reading {
@@ -186,6 +190,7 @@ impl Reading {
             depth: self.depth,
             projection: self.projection.as_ref().map(named),
             consistent,
+            representation: self.representation,
         }
     }
 }

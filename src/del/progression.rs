@@ -1,16 +1,15 @@
 //! Taking steps, and keeping of each state only what the later steps and the question can read.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::Task;
 use super::action::{ActionId, Observers};
 use super::formula::{Depth, UNBOUNDED};
-use super::state::State;
-use super::{Plan, Task};
+use super::state::{State, symbolic};
 use crate::search::Effort;
-use crate::support::budget::Budget;
-use crate::support::error::{Error, Result};
-use crate::support::tuning::{KEPT_SIZE, KEPT_STATES};
+use crate::support::error::Result;
+use crate::support::options::Representation;
+use crate::support::tuning::LARGE_STATE;
 
 impl Task {
     /// Takes steps as far as they can be taken, and shows `visit` each new state, which is right to
@@ -27,6 +26,7 @@ impl Task {
         for time in (1..steps.len()).rev() {
             horizons[time - 1] = self.actions[steps[time]].depth_before(horizons[time]);
         }
+        let (mut large, work) = (LARGE_STATE.max(4 * start.size()), effort.meter.work);
         for (taken, (&step, depth)) in steps.iter().zip(horizons).enumerate() {
             let action = &self.actions[step];
             if !now.holds(&action.precondition, effort)? {
@@ -34,89 +34,30 @@ impl Task {
             }
             let Ok(observers) = now.observers(action, effort)? else { return Ok((now, taken)) };
             now = now.progressed(action, &observers.types, depth, effort)?;
+            if now.size() > large && now.listed().is_some() {
+                large = 4 * now.size();
+                let spent = effort.meter.work - work;
+                now = effort
+                    .within(spent, |it| self.symbolically(start, &steps[..=taken], it))?
+                    .flatten()
+                    .unwrap_or(now);
+            }
             visit(&now, &observers, effort)?;
         }
         Ok((now, steps.len()))
     }
-}
 
-/// The steps that have been taken, with the first state and the latest ones.
-#[derive(Clone)]
-pub struct History {
-    task: Arc<Task>,
-    steps: Plan,
-    /// By time. The first is whole.
-    states: BTreeMap<usize, State>,
-}
-
-impl History {
-    pub fn new(task: Arc<Task>) -> Self {
-        Self { states: [(0, Arc::clone(&task.initial))].into(), task, steps: Plan::new() }
-    }
-
-    pub fn steps(&self) -> &[ActionId] {
-        &self.steps
-    }
-
-    pub fn start(&self) -> &State {
-        &self.states[&0]
-    }
-
-    pub fn present(&mut self, depth: Depth, budget: &Budget) -> Result<State> {
-        self.at(self.steps.len(), depth, budget)
-    }
-
-    /// Goes on from the latest state that is deep enough.
-    pub fn at(&mut self, mut time: usize, depth: Depth, budget: &Budget) -> Result<State> {
-        let (end, mut needed) = (time, depth);
-        let start = loop {
-            match self.states.get(&time) {
-                Some(state) if state.depth() >= needed && time == end => {
-                    return Ok(Arc::clone(state));
-                }
-                Some(state) if state.depth() >= needed => break Arc::clone(state),
-                _ => time -= 1,
-            }
-            needed = self.task.actions[self.steps[time]].depth_before(needed);
-        };
-        let (steps, effort) = (&self.steps[time..end], &mut Effort::new(budget));
-        let (state, _) = self.task.progress(&start, steps, depth, effort, |state, _, _| {
-            time += 1;
-            keep(&mut self.states, time, state);
-            Ok(())
-        })?;
-        let lost = || Error::Internal("a step that was taken no longer applies".into());
-        (time == end).then_some(state).ok_or_else(lost)
-    }
-
-    /// The step must be one that can be taken. The new state is as deep as the last, as far as that is cheap.
-    pub fn push(&mut self, step: ActionId, budget: &Budget) -> Result<()> {
-        let last = self.states.last_key_value().map_or(0, |it| it.1.depth());
-        let depth = if last == UNBOUNDED { self.task.goal.depth() } else { last };
-        self.steps.push(step);
-        self.present(depth.clamp(1, 2), budget)
-            .map(drop)
-            .inspect_err(|_| self.steps.truncate(self.steps.len() - 1))
-    }
-
-    pub fn pop(&mut self) -> Option<ActionId> {
-        self.steps.pop().inspect(|_| drop(self.states.remove(&(self.steps.len() + 1))))
-    }
-
-    pub fn forget_before(&mut self, time: usize, budget: &Budget) -> Result<()> {
-        let start = self.at(time, UNBOUNDED, budget)?;
-        let later = self.states.split_off(&time).into_iter().map(|it| (it.0 - time, it.1));
-        self.states = later.chain([(0, start)]).collect();
-        self.steps.drain(..time);
-        Ok(())
-    }
-}
-
-fn keep(states: &mut BTreeMap<usize, State>, time: usize, state: &State) {
-    states.insert(time, Arc::clone(state));
-    let is_large = || states.values().map(|it| it.size()).sum::<usize>() > KEPT_SIZE;
-    if states.len() > KEPT_STATES.1 || (states.len() > KEPT_STATES.0 && is_large()) {
-        let oldest = states.keys().nth(1).copied().unwrap_or(time);
-        states.remove(&oldest);
+    /// Takes steps that apply once more, on diagrams. Those keep the structure of the steps, which a
+    /// list of the worlds that they led to has lost.
+    fn symbolically(
+        &self,
+        start: &State,
+        steps: &[ActionId],
+        effort: &mut Effort<'_>,
+    ) -> Result<Option<State>> {
+        let may_change = self.representation == Representation::Auto && start.depth() == UNBOUNDED;
+        let Some(model) = start.listed().filter(|_| may_change) else { return Ok(None) };
+        let start = symbolic::of_model(model, &self.names, true, effort)?;
+        Ok(Some(self.progress(&start, steps, UNBOUNDED, effort, |_, _, _| Ok(()))?.0))
     }
 }

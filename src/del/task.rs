@@ -1,13 +1,14 @@
 //! A ground planning task.
 
 use super::action::{Action, ActionId};
-use super::formula::{AtomId, Formula, UNBOUNDED};
+use super::formula::{AtomId, Formula};
 use super::names::Names;
 use super::state::State;
-use super::state::explicit::Theory;
+use super::state::theory::Theory;
 use crate::search::Effort;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
+use crate::support::options::Representation;
 
 pub struct Task {
     pub name: String,
@@ -19,6 +20,7 @@ pub struct Task {
     pub theory: Option<Theory>,
     /// The atoms that no axiom of the theory mentions, sorted.
     pub open: Vec<AtomId>,
+    pub representation: Representation,
 }
 
 impl Task {
@@ -27,10 +29,8 @@ impl Task {
         let Some(theory) = &self.theory else { return Ok(None) };
         let closed = self.open.iter().map(|&it| Formula::atom(it).negated());
         let common = Formula::and(closed.chain([theory.common.clone()]));
-        Ok(Theory { common, ..theory.clone() }
-            .state(effort)?
-            .ok()
-            .map(|it| it.into_state(UNBOUNDED)))
+        let closed = Theory { common, ..theory.clone() };
+        Ok(self.representation.of_theory(&closed, &self.names, &self.actions, effort)?.ok())
     }
 }
 

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::del::formula::{Formula, UNBOUNDED};
-use crate::del::progression::History;
-use crate::del::state::explicit::{Model, Theory, Truth};
+use crate::del::history::History;
+use crate::del::state::explicit::{Model, Truth};
+use crate::del::state::theory::Theory;
 use crate::search::Effort;
 use crate::support::budget::Budget;
 use crate::support::id::Id;
@@ -30,7 +31,9 @@ fn update_contraction_and_unravelling_keep_the_truth_of_the_naive_product() {
             );
             let Some(expected) = expected else { continue };
             let types = &state.observers(action, effort).unwrap().ok().unwrap().types;
-            let cut = state.contracted(action.depth_before(question.depth()), effort).unwrap();
+            let cut = Arc::clone(&state)
+                .contracted(action.depth_before(question.depth()), effort)
+                .unwrap();
             let [cut, found, uncontracted] =
                 [cut, state, naive.state().into_state(UNBOUNDED)].map(|it| {
                     it.updated(action, types, effort)
@@ -69,7 +72,7 @@ fn a_theory_has_a_world_for_each_model_and_links_those_that_agree() {
             actual: Formula::constant(true),
             known: [vec![known.clone()]].into_iter().collect(),
         };
-        let state = theory.state(&mut Effort::new(&budget)).unwrap().ok();
+        let state = theory.listed(usize::MAX, &mut Effort::new(&budget)).unwrap().ok();
         assert_eq!(state.as_ref().map_or(0, Model::world_count), models.len(), "seed {seed}");
         for (state, world) in state.iter().flat_map(|it| it.worlds().map(move |world| (it, world)))
         {

@@ -12,7 +12,7 @@ use crate::search::{Config, Effort};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::options::Solver;
-use crate::testing::kripke::{Naive, case};
+use crate::testing::kripke::{Naive, case, symbolic_case};
 use crate::testing::seeds;
 
 /// The naive search goes this deep, and the naive twin can follow a plan of twice as many steps.
@@ -56,8 +56,9 @@ fn judge(task: &Task, naive: &Naive, plan: &Plan) -> bool {
 #[test]
 fn the_solvers_agree_with_exhaustive_search_with_and_without_consistency() {
     let (mut approximated, mut refuted, mut barred) = (0, 0, 0);
-    for seed in seeds(200) {
-        let (task, naive) = case(&mut Rng::with_seed(seed));
+    for seed in seeds(300) {
+        let (task, naive) =
+            [case, case, symbolic_case][seed as usize % 3](&mut Rng::with_seed(seed));
         let task = Arc::new(task);
         for (solver, consistent) in Solver::ALL.into_iter().flat_map(|it| [(it, false), (it, true)])
         {

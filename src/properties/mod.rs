@@ -10,3 +10,4 @@ mod kripke_search;
 mod solving;
 mod states;
 mod stories;
+mod symbolic;

@@ -2,7 +2,7 @@
 
 use crate::Semantics;
 use crate::search::Config;
-use crate::support::options::{Detail, Solver};
+use crate::support::options::{Detail, Representation, Solver};
 use crate::task::policy::PolicyKind;
 
 /// What overrides the problem file.
@@ -14,6 +14,7 @@ pub struct Overrides {
     pub projection: Option<Vec<String>>,
     /// No step may leave an agent believing everything.
     pub consistent: bool,
+    pub representation: Representation,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -72,10 +72,15 @@ impl dyn Language + '_ {
     }
 }
 
-/// Refuses a saved state, or the start of one, that would not load again.
-pub fn check_saved(text: &str) -> Result<()> {
+pub fn too_long() -> Error {
     let most = limits::FILE_SIZE >> 20;
-    let message =
-        || format!("this state would not load again: it needs more than the limit of {most} MiB");
-    if text.len() > limits::FILE_SIZE { Err(Error::input("limit", message())) } else { Ok(()) }
+    Error::input(
+        "limit",
+        format!("this state would not load again: it needs more than the limit of {most} MiB"),
+    )
+}
+
+/// Refuses a saved state that would not load again.
+pub fn check_saved(text: &str) -> Result<()> {
+    if text.len() > limits::FILE_SIZE { Err(too_long()) } else { Ok(()) }
 }

@@ -59,3 +59,5 @@ pub const AGENTS: usize = 1024;
 pub const EVENTS: usize = 256;
 /// In EPDDL: ground actions.
 pub const EVENT_MODELS: usize = 200_000;
+/// In EPDDL: variables in one decision diagram, which bounds every recursion over it.
+pub const DIAGRAM_VARIABLES: usize = 4096;

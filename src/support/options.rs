@@ -32,3 +32,28 @@ impl Solver {
         }
     }
 }
+
+/// How the Kripke states of an EPDDL problem are held. The answers mean the same either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Representation {
+    /// Each state in the form that suits its size.
+    #[default]
+    Auto,
+    /// As lists of worlds.
+    Explicit,
+    /// As binary decision diagrams.
+    Symbolic,
+}
+
+impl Representation {
+    pub(crate) const ALL: [Self; 3] = [Self::Auto, Self::Explicit, Self::Symbolic];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Explicit => "explicit",
+            Self::Symbolic => "symbolic",
+        }
+    }
+}

@@ -141,3 +141,24 @@ pub const SMALL_STATE: usize = 2000;
 /// A step may need a state as far back as unravelling goes.
 pub const KEPT_STATES: (usize, usize) = (MOST_UNRAVELLED + 3, 32);
 pub const KEPT_SIZE: usize = 1 << 22;
+
+// Decision diagrams
+
+/// A theory with no more worlds than this is listed, as diagrams cost more than they save.
+pub const FEW_WORLDS: usize = 100;
+/// The work that may go to finding that out.
+pub const LISTING_WORK: u64 = 2_000_000_000;
+/// A listed state that grows to this size along a plan, and to four times the start's, tries diagrams.
+pub const LARGE_STATE: usize = 20_000;
+/// Search lists a symbolic state of up to this many worlds; and of that many, if it then must end.
+pub const LISTED_FOR_SEARCH: [usize; 2] = [32, 4096];
+/// A component with this many variables from steps, and four more for each agent, is numbered afresh
+/// if it has no more worlds than that.
+pub const RECODED_VARIABLES: usize = 256;
+pub const RECODED_WORLDS: usize = 1024;
+/// FORCE settles within a few rounds.
+pub const FORCE_ROUNDS: usize = 8;
+/// A larger computed table misses the processor's cache more than it spares work.
+pub const COMPUTED_ENTRIES: usize = 1 << 20;
+/// The nodes at which garbage is first collected. The tests' diagrams are small, and must meet it too.
+pub const FIRST_COLLECTION: usize = if cfg!(test) { 64 } else { 1 << 20 };

@@ -11,8 +11,10 @@ use crate::del::action::{Action, ActionId, ActionType, Event, ObsType, Observabi
 use crate::del::formula::{AgentId, AtomId, Formula, Kind, UNBOUNDED};
 use crate::del::names::Names;
 use crate::del::state::explicit::{Model, ModelBuilder, WorldId};
+use crate::search::Effort;
 use crate::support::budget::Budget;
 use crate::support::id::{Id, ids};
+use crate::support::options::Representation;
 
 pub const AGENTS: usize = 2;
 pub const ATOMS: usize = 3;
@@ -199,7 +201,16 @@ pub fn case(rng: &mut Rng) -> (Task, Naive) {
             goal: formula(rng, 2, true),
             theory: None,
             open: Vec::new(),
+            representation: Representation::Explicit,
         },
         naive,
     )
+}
+
+/// The same, with its start on decision diagrams for good.
+pub fn symbolic_case(rng: &mut Rng) -> (Task, Naive) {
+    let ((task, naive), representation) = (case(rng), Representation::Symbolic);
+    let initial =
+        representation.of_model(naive.state(), &task.names, &mut Effort::new(&Budget::unlimited()));
+    (Task { initial: initial.unwrap(), representation, ..task }, naive)
 }

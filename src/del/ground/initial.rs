@@ -1,14 +1,18 @@
 //! The initial state, from a theory or from a list of worlds.
 
 use super::instantiate::Instantiator;
+use crate::del::action::Action;
 use crate::del::formula::{AtomId, Formula};
 use crate::del::model::{Axiom, Init, List};
 use crate::del::names::Names;
-use crate::del::state::explicit::{Model, ModelBuilder, Refusal, Theory, WorldId};
+use crate::del::state::State;
+use crate::del::state::explicit::{ModelBuilder, WorldId};
+use crate::del::state::theory::{Refusal, Theory};
 use crate::search::Effort;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
 use crate::support::limits;
+use crate::support::options::Representation;
 use crate::syntax::RawDiagnostic;
 
 impl Instantiator<'_> {
@@ -17,9 +21,11 @@ impl Instantiator<'_> {
         &mut self,
         init: &Init,
         names: &Names,
-    ) -> Result<(Model, Option<Theory>, Vec<AtomId>)> {
+        actions: &[Action],
+        representation: Representation,
+    ) -> Result<(State, Option<Theory>, Vec<AtomId>)> {
         let (worlds, relations, labels, designated) = match init {
-            Init::Theory(axioms) => return self.theory(axioms, names),
+            Init::Theory(axioms) => return self.theory(axioms, names, actions, representation),
             Init::Explicit { worlds, relations, labels, designated } => {
                 (*worlds, relations, labels, designated)
             }
@@ -55,8 +61,9 @@ impl Instantiator<'_> {
                 Ok(())
             })?;
         }
+        let model = builder.finish(designated.iter().map(|&it| signature.position(it)).collect());
         Ok((
-            builder.finish(designated.iter().map(|&it| signature.position(it)).collect()),
+            representation.of_model(model, names, &mut Effort::new(self.budget))?,
             None,
             Vec::new(),
         ))
@@ -66,7 +73,9 @@ impl Instantiator<'_> {
         &mut self,
         axioms: &List<Axiom>,
         names: &Names,
-    ) -> Result<(Model, Option<Theory>, Vec<AtomId>)> {
+        actions: &[Action],
+        representation: Representation,
+    ) -> Result<(State, Option<Theory>, Vec<AtomId>)> {
         let (mut actual, mut common, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
         let mut known = IdVec::filled(Vec::new(), names.agents.len());
         self.each(axioms, &mut |this, axiom| {
@@ -97,7 +106,7 @@ impl Instantiator<'_> {
         let empty = |message, hint| {
             RawDiagnostic::error("inconsistent-init", self.span, message).hint(hint)
         };
-        let state = theory.state(&mut Effort::new(self.budget))?.map_err(|refusal| {
+        let state = representation.of_theory(&theory, names, actions, &mut Effort::new(self.budget))?.map_err(|refusal| {
             self.sources.error(match refusal {
                 Refusal::NoWorld => empty(
                     "no world fits what is common knowledge",
@@ -114,7 +123,7 @@ impl Instantiator<'_> {
                         .take(1)
                         .collect();
                     let hint = format!(
-                        "each atom that no `[C. All]` axiom fixes{some}, doubles the worlds"
+                        "each atom that no `[C. All]` axiom fixes{some}, doubles the worlds; leave out `--representation explicit`"
                     );
                     RawDiagnostic::limit(self.span, "worlds", limits::WORLDS).hint(hint)
                 }

@@ -11,15 +11,17 @@ use serde_json::Value;
 use super::instantiate::modal;
 use crate::del::Task;
 use crate::del::action::{Action, ActionType, Event, EventId, ObsType, ObsTypeId, Observability};
-use crate::del::formula::{AgentId, AtomId, Formula, UNBOUNDED};
+use crate::del::formula::{AgentId, AtomId, Formula};
 use crate::del::model::Attitude;
 use crate::del::names::Names;
 use crate::del::state::explicit::{Model, ModelBuilder, WorldId};
+use crate::search::Effort;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
 use crate::support::limits;
 use crate::support::modality::Mode;
+use crate::support::options::Representation;
 use crate::syntax::{RawDiagnostic, SourceMap, Span};
 
 /// The order of keys matters: an action's first relation is the one to fall back on.
@@ -251,7 +253,7 @@ impl Reader<'_> {
     }
 }
 
-pub fn read(source: &SourceMap, budget: &Budget) -> Result<Task> {
+pub fn read(source: &SourceMap, representation: Representation, budget: &Budget) -> Result<Task> {
     let Export { planning_task_info, language, initial_state, actions, goal } = parse(source)?;
     let placed = |(message, name): (String, String)| {
         let at = source
@@ -273,17 +275,20 @@ pub fn read(source: &SourceMap, budget: &Budget) -> Result<Task> {
         .map(|(name, it)| budget.check().and_then(|()| reader.action(name, it).map_err(placed)));
     let (agents, atoms) = (language.agents.len(), language.atoms.len());
     let builder = ModelBuilder::new(agents, atoms, initial_state.worlds.len(), budget)?;
-    let task = Task {
+    let names = Names {
+        agents: language.agents.iter().cloned().collect(),
+        atoms: language.atoms.iter().cloned().collect(),
+    };
+    let (actions, model) =
+        (actions.collect::<Result<_>>()?, reader.state(&initial_state, builder).map_err(placed)?);
+    Ok(Task {
         name: planning_task_info["problem"].as_str().unwrap_or("problem").into(),
-        names: Names {
-            agents: language.agents.iter().cloned().collect(),
-            atoms: language.atoms.iter().cloned().collect(),
-        },
-        actions: actions.collect::<Result<_>>()?,
-        initial: reader.state(&initial_state, builder).map_err(placed)?.into_state(UNBOUNDED),
+        initial: representation.of_model(model, &names, &mut Effort::new(budget))?,
         goal: reader.formula(&goal.formula).map_err(placed)?,
+        names,
+        actions,
         theory: None,
         open: Vec::new(),
-    };
-    Ok(task)
+        representation,
+    })
 }

@@ -8,11 +8,12 @@ pub mod json;
 mod lint;
 
 use crate::del::Task;
-use crate::del::formula::{Formula, UNBOUNDED};
+use crate::del::formula::Formula;
 use crate::del::model::{self, Model, Signature};
 use crate::del::names::Names;
 use crate::support::budget::Budget;
 use crate::support::error::Result;
+use crate::support::options::Representation;
 use crate::syntax::{Diagnostics, SourceMap};
 use instantiate::Instantiator;
 pub use lint::unused;
@@ -20,6 +21,7 @@ pub use lint::unused;
 pub fn ground(
     model: &Model,
     sources: &SourceMap,
+    representation: Representation,
     budget: &Budget,
     diagnostics: &mut Diagnostics,
 ) -> Result<Task> {
@@ -30,9 +32,18 @@ pub fn ground(
     let goals = model.goals.iter().map(|(goal, span)| instantiator.at(*span).formula(goal));
     let goal = Formula::and(goals.collect::<Result<Vec<_>>>()?);
     let actions = instantiator.actions(model)?;
-    let (initial, theory, open) = instantiator.at(model.init_span).initial(&model.init, &names)?;
-    let (name, initial) = (model.name.clone(), initial.into_state(UNBOUNDED));
-    let task = Task { name, names, actions, initial, goal, theory, open };
+    let (initial, theory, open) =
+        instantiator.at(model.init_span).initial(&model.init, &names, &actions, representation)?;
+    let task = Task {
+        name: model.name.clone(),
+        names,
+        actions,
+        initial,
+        goal,
+        theory,
+        open,
+        representation,
+    };
     instantiator.only_added.into_iter().for_each(|it| diagnostics.push(lint::only_added(it)));
     lint::joined_names(model, &task, diagnostics);
     Ok(task)

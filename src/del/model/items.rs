@@ -20,7 +20,16 @@ const KEYWORDS: [(&str, &[&str]); 3] = [
     ),
     (
         "problem",
-        &[":domain", ":objects", ":agents", ":agent-groups", ":facts-init", ":goal", ":init"],
+        &[
+            ":domain",
+            ":objects",
+            ":agents",
+            ":agent-groups",
+            ":facts-init",
+            ":goal",
+            ":init",
+            ":history",
+        ],
     ),
     ("action-type-library", &[":action-type"]),
 ];
@@ -113,7 +122,9 @@ impl<'t> Items<'t> {
         if self.of(":init").is_empty() || self.of(":goal").is_empty() {
             return Err(malformed(self.span, "an `:init` and a `:goal` in the problem"));
         }
-        if let Some(again) = self.of(":init").get(1).or(self.of(":facts-init").get(1)) {
+        if let Some(again) =
+            [":init", ":facts-init", ":history"].iter().find_map(|it| self.of(it).get(1))
+        {
             return Err(malformed(again.span, "only one of these"));
         }
         for node in self.nodes(":domain").filter(|it| it.word() != defined("domain")[0].word()) {

@@ -30,6 +30,8 @@ pub struct Model {
     pub actions: Vec<ActionSchema>,
     pub init: Init,
     pub init_span: Span,
+    /// In a saved state: the item with the steps that are taken from `init`, and each of those.
+    pub history: Option<(Span, Vec<Span>)>,
     pub goals: Vec<(Expression, Span)>,
     /// The predicates that something reads or sets. For all but facts, `:init` does not count.
     pub used: FxHashSet<PredicateId>,
@@ -74,6 +76,10 @@ impl Model {
             actions,
             init,
             init_span,
+            history: items
+                .of(":history")
+                .first()
+                .map(|it| (it.span, it.rest.iter().map(|it| it.span).collect())),
             goals,
             used,
         })

@@ -14,9 +14,10 @@ use super::walk::Walks;
 use crate::del::Plan;
 use crate::del::formula::Formula;
 use crate::del::state::State;
+use crate::del::state::watch_list::WatchList;
 use crate::search::{Effort, Meter, Novelty, StateId};
 use crate::support::error::Result;
-use crate::support::id::IdVec;
+use crate::support::id::{IdVec, Lists};
 
 struct Node {
     steps: u32,
@@ -43,7 +44,8 @@ pub struct BestFirst {
     /// The work of each open list, and last of the walks.
     work: [u64; 4],
     /// The parts of the goal and of the preconditions.
-    features: Vec<Formula>,
+    features: WatchList,
+    values: Lists<StateId, u64>,
     novelty: Novelty,
     /// The lane that made the newest state, and the position of the action.
     last: (usize, usize),
@@ -64,8 +66,9 @@ impl BestFirst {
         let words = features.len().div_ceil(64);
         let (graph, novelty) =
             (Graph::new(space, effort)?, Novelty::over(words, vec![!0; words], 1));
-        let (nodes, open, work, last) = Default::default();
-        Ok(Self { graph, nodes, open, walks: Walks::new(), work, features, novelty, last })
+        let features = WatchList::new(features);
+        let (nodes, open, work, values, last) = Default::default();
+        Ok(Self { graph, nodes, open, walks: Walks::new(), work, features, values, novelty, last })
     }
 
     /// Does a small piece of work. One that is cut short is done again.
@@ -92,13 +95,14 @@ impl BestFirst {
         effort: &mut Effort<'_>,
     ) -> Result<()> {
         let (state, unmet) = (self.graph.registry.state(node), self.graph.unmet[node]);
-        let steps = self.graph.registry.parent(node).map_or(0, |it| self.nodes[it].steps + 1);
-        let word = |bits: &[bool]| bits.iter().fold(0, |word, &it| word << 1 | u64::from(it));
-        let features: Vec<_> = state.test(&self.features, effort)?.chunks(64).map(word).collect();
+        let parent = self.graph.registry.parent(node);
+        let steps = parent.map_or(0, |it| self.nodes[it].steps + 1);
+        let features = self.features.values(state, parent.map(|it| &self.values[it]), effort)?;
         let (estimate, meter) = (estimate(state, effort)?, &mut Meter::default());
         let novelty = self.novelty.record(&features, (unmet, 0), None, effort.budget, meter)?;
         let keys = [[estimate, unmet, steps], [novelty as u32, unmet, steps], [steps, unmet, 0]];
         self.open.iter_mut().zip(keys).for_each(|(open, key)| open.push(Reverse((key, node))));
+        self.values.push(features);
         // The actions up to its own were of no help to its parent, so they come last.
         self.nodes.push(Node { steps, first: self.last.1 as u32, tried: 0 });
         Ok(())

@@ -45,7 +45,11 @@ impl Exact {
     pub fn new(problem: &Problem, is_lenient: bool, budget: &Budget) -> Self {
         let (meter, seconds, granted, searches, work, is_exhausted, fallback, answer) =
             Default::default();
-        let (problem, budget, deadline) = (problem.clone(), budget.clone(), u64::MAX);
+        let (problem, budget, deadline) = (
+            Problem { start: problem.start.clone().detached(), ..problem.clone() },
+            budget.clone(),
+            u64::MAX,
+        );
         Self {
             problem,
             is_lenient,

@@ -9,9 +9,10 @@ use crate::del::action::{ActionId, Clash};
 use crate::del::formula::{Formula, UNBOUNDED};
 use crate::del::reachability::Reachability;
 use crate::del::state::State;
+use crate::del::state::watch_list::WatchList;
 use crate::search::{Effort, StateId, StateRegistry};
 use crate::support::error::Result;
-use crate::support::id::IdVec;
+use crate::support::id::{IdVec, Lists};
 
 pub type Registry = StateRegistry<Vec<State>, ActionId>;
 
@@ -55,8 +56,8 @@ impl Space {
             actions.iter().map(|&it| task.actions[it].depth_before(depth)).fold(depth, usize::max)
         };
         let depth = needed(goal.depth().max(invariant.depth()));
-        let root =
-            start.contracted(if needed(depth) == depth { depth } else { UNBOUNDED }, effort)?;
+        let root = Arc::clone(start)
+            .contracted(if needed(depth) == depth { depth } else { UNBOUNDED }, effort)?;
         Ok(Self { problem: problem.clone(), root, actions, has_barred: false, clash: None })
     }
 
@@ -88,18 +89,33 @@ pub struct Graph {
     pub registry: Registry,
     /// How many of the goal's conjuncts each state lacks.
     pub unmet: IdVec<StateId, u32>,
+    goals: WatchList,
+    met: Lists<StateId, u64>,
     edges: FxHashMap<(StateId, ActionId), StateId>,
 }
 
 impl Graph {
     pub fn new(space: Space, effort: &mut Effort<'_>) -> Result<Self> {
-        let unmet = [unmet(&space.root, &space.problem.goal, effort)?].into_iter().collect();
-        Ok(Self {
-            registry: Registry::rooted_at(&space.root),
-            space,
-            unmet,
-            edges: FxHashMap::default(),
-        })
+        let (root, goals) =
+            (Arc::clone(&space.root), WatchList::new(space.problem.goal.conjuncts().to_vec()));
+        let (unmet, met, edges) = Default::default();
+        let mut this =
+            Self { registry: Registry::rooted_at(&root), space, unmet, goals, met, edges };
+        this.count_goals(&root, None, effort).map(|()| this)
+    }
+
+    fn count_goals(
+        &mut self,
+        state: &State,
+        parent: Option<StateId>,
+        effort: &mut Effort<'_>,
+    ) -> Result<()> {
+        let met = self.goals.values(state, parent.map(|it| &self.met[it]), effort)?;
+        self.unmet.push(
+            self.goals.formulas.len() as u32 - met.iter().map(|it| it.count_ones()).sum::<u32>(),
+        );
+        self.met.push(met);
+        Ok(())
     }
 
     pub fn successor(
@@ -119,7 +135,7 @@ impl Graph {
         let id = match self.registry.find(&next) {
             Some(known) => known,
             None => {
-                self.unmet.push(unmet(&next, &self.space.problem.goal, effort)?);
+                self.count_goals(&next, Some(node), effort)?;
                 self.registry.insert(&next, Some((node, step))).0
             }
         };
@@ -131,8 +147,4 @@ impl Graph {
     pub fn has_outgrown(&self, node: StateId, size: usize) -> bool {
         self.registry.state(node).size() > 4 * size + 2000
     }
-}
-
-fn unmet(state: &State, goal: &Formula, effort: &mut Effort<'_>) -> Result<u32> {
-    Ok(state.test(goal.conjuncts(), effort)?.iter().filter(|&&it| !it).count() as u32)
 }

@@ -2,6 +2,10 @@
 //! Validation, stepping, traces and search use nothing else of a state.
 
 pub mod explicit;
+mod representation;
+pub mod symbolic;
+pub mod theory;
+pub mod watch_list;
 
 use std::any::Any;
 use std::sync::Arc;
@@ -38,15 +42,23 @@ pub trait Kripke: Any + Send + Sync {
         depth: Depth,
         effort: &mut Effort<'_>,
     ) -> Result<State>;
+    /// For the result of an update: only formulas with one of these atoms can have changed their values.
+    /// `None` if any can.
+    fn touched(&self) -> Option<&[AtomId]> {
+        None
+    }
+
+    /// The same state, whose work neither waits for the original's nor depends on it.
+    fn detached(self: Arc<Self>) -> State;
     /// A form, right at least to `depth`, in which equivalent states are as a rule the same.
-    fn contracted(&self, depth: Depth, effort: &mut Effort<'_>) -> Result<State>;
+    fn contracted(self: Arc<Self>, depth: Depth, effort: &mut Effort<'_>) -> Result<State>;
     /// Equal for states that are the same.
     fn key(&self) -> u64;
     /// Never true of states that a formula can tell apart.
     fn is_same(&self, other: &dyn Kripke) -> bool;
     /// Whether just one world is designated.
     fn is_pointed(&self) -> bool;
-    /// For each of the first `atoms`, whether all worlds agree on it.
+    /// For each of the first `atoms`, whether all worlds are known to agree on it.
     fn agreed(&self, atoms: usize) -> Vec<bool>;
     /// The true atoms of a world that the agent thinks possible, and where the formula is true.
     fn possible_world(
@@ -57,8 +69,10 @@ pub trait Kripke: Any + Send + Sync {
     ) -> Result<Option<Vec<AtomId>>>;
     /// Up to `most` of the worlds that can be reached, the nearest first.
     fn sample(&self, most: usize, effort: &mut Effort<'_>) -> Result<Sample>;
-    /// All its worlds and edges, to be saved.
-    fn listed(&self) -> &explicit::Model;
+    /// Its worlds and edges, if it holds them as a list.
+    fn listed(&self) -> Option<&explicit::Model> {
+        None
+    }
 }
 
 /// Worlds, to be shown.

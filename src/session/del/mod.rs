@@ -16,9 +16,9 @@ use std::sync::Arc;
 
 use super::language::{Language, Outline, Record, Session};
 use super::request::Request;
-use crate::del::Task;
+use crate::del::history::History;
 use crate::del::model::{EntityId, Signature};
-use crate::del::progression::History;
+use crate::del::{Plan, Task};
 use crate::report::Answer;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
@@ -41,6 +41,8 @@ struct Origin {
     schemas: Vec<Schema>,
     init: Span,
     goal: Span,
+    /// The `:history` of a saved state, and its steps, which lead from `:init` to the task's start.
+    history: (Span, Plan),
     /// The warnings about declarations that nothing uses.
     unused: Vec<RawDiagnostic>,
 }

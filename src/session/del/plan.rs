@@ -19,27 +19,39 @@ pub fn read(task: &Task, source: &SourceMap) -> Result<Plan> {
             .filter(|it: &String| !it.is_empty())
             .collect(),
     };
+    let place =
+        |step: &str| text.find(step).map(|at| Span::new(at, at + step.len())).unwrap_or_default();
+    look_up(task, source, &steps, |position| place(&steps[position]))
+}
+
+pub fn look_up(
+    task: &Task,
+    source: &SourceMap,
+    steps: &[String],
+    place: impl Fn(usize) -> Span,
+) -> Result<Plan> {
     // Names may hold `_`, so two steps can have one ground name.
     let mut actions = FxHashMap::default();
     for (id, action) in task.actions.entries() {
         actions.insert(action.name.clone(), Some(id));
         actions.entry(ground_name(&action.name)).and_modify(|it| *it = None).or_insert(Some(id));
     }
-    let find = |step: &String| {
+    let find = |(position, step): (usize, &String)| {
         let found = actions.get(step).or_else(|| actions.get(&ground_name(step)));
         found.copied().flatten().ok_or_else(|| {
-            let span = text.find(step).map(|at| Span::new(at, at + step.len())).unwrap_or_default();
             let message = format!(
                 "`{step}` names {} action",
                 if found.is_some() { "more than one" } else { "no" }
             );
             let names = task.actions.iter().map(|it| it.name.as_str());
-            source.error(RawDiagnostic::error("undeclared-action", span, message).suggest(
-                step,
-                names,
-                "write a step like `(tell A B)`",
-            ))
+            source.error(
+                RawDiagnostic::error("undeclared-action", place(position), message).suggest(
+                    step,
+                    names,
+                    "write a step like `(tell A B)`",
+                ),
+            )
         })
     };
-    steps.iter().map(find).collect()
+    steps.iter().enumerate().map(find).collect()
 }

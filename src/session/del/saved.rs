@@ -2,30 +2,56 @@
 
 use super::{Epddl, Origin};
 use crate::del::formula::UNBOUNDED;
+use crate::del::state::State;
 use crate::del::state::explicit::WorldId;
 use crate::report::SAVED_MARK;
 use crate::search::Effort;
-use crate::session::step::check_saved;
+use crate::session::step::{check_saved, too_long};
 use crate::support::error::{Error, Result};
 use crate::support::id::Id;
+use crate::support::limits;
 
 impl Epddl {
-    /// All the files in one, with the present state in place of `:init`.
+    /// All the files in one. Version 3 has the present worlds as its `:init`. Where those are too many,
+    /// version 5 has an earlier state, and a `:history` of the steps since.
     pub(super) fn with_present_as_init(&mut self) -> Result<String> {
-        let state = self.history.present(UNBOUNDED, &self.budget)?;
-        let state = state.contracted(UNBOUNDED, &mut Effort::new(&self.budget))?;
-        let state = state.listed();
-        let (Origin { sources, init, is_json, .. }, names) = (&*self.origin, &self.task.names);
+        let Origin { sources, init, is_json, history: (old, earlier), .. } = &*self.origin;
         if *is_json {
             return Err(Error::Usage("a task that was read as ground JSON cannot be saved".into()));
         }
-        let (before, after) = (&sources.text()[..init.start()], &sources.text()[init.end()..]);
+        let present = self.history.present(UNBOUNDED, &self.budget)?;
+        let (version, new) = match self.listed_init(&present)? {
+            Some(listed) => (3, listed),
+            None => {
+                let (origin, mut steps) = self.history.since_origin();
+                let listed = origin.map(|it| self.listed_init(it)).transpose()?;
+                steps.splice(..0, earlier.iter().copied().filter(|_| listed.is_none()));
+                let start =
+                    listed.map_or(Ok(sources.slice(*init).into()), |it| it.ok_or_else(too_long))?;
+                let steps: String =
+                    steps.iter().flat_map(|&it| ["\n    ", &self.task.actions[it].name]).collect();
+                (5, format!("{start}\n  (:history{steps})"))
+            }
+        };
+        let (mut text, mut edits) = (sources.text().to_string(), [(*init, &*new), (*old, "")]);
+        edits.sort_by_key(|it| std::cmp::Reverse(it.0.start()));
+        edits.iter().for_each(|(span, new)| text.replace_range(span.start()..span.end(), new));
+        let text = format!("{SAVED_MARK} {version}.\n{text}");
+        check_saved(&text).map(|()| text)
+    }
+
+    /// `None` if the state is no list, or too long a one.
+    fn listed_init(&self, state: &State) -> Result<Option<String>> {
+        if state.listed().is_none() {
+            return Ok(None);
+        }
+        let state = state.clone().contracted(UNBOUNDED, &mut Effort::new(&self.budget))?;
+        let (Some(state), names) = (state.listed(), &self.task.names) else { return Ok(None) };
+        let room = limits::FILE_SIZE.saturating_sub(self.origin.sources.text().len() + 100)
+            + self.origin.sources.slice(self.origin.init).len();
         let name = |world: &WorldId| format!(" w{}", world.index());
-        let mut out = format!(
-            "{} 3.\n{before}(:init\n    :worlds ({} )\n    :relations (",
-            SAVED_MARK,
-            state.worlds().map(|it| name(&it)).collect::<String>()
-        );
+        let worlds: String = state.worlds().map(|it| name(&it)).collect();
+        let mut out = format!("(:init\n    :worlds ({worlds} )\n    :relations (");
         for (agent, own_name) in names.agents.entries() {
             out += &format!("\n      {own_name} (:and");
             for from in state.worlds() {
@@ -35,7 +61,9 @@ impl Epddl {
                         .iter()
                         .map(|to| format!(" (w{}{})", from.index(), name(to))),
                 );
-                check_saved(&out)?;
+                if out.len() > room {
+                    return Ok(None);
+                }
             }
             out.push(')');
         }
@@ -51,9 +79,9 @@ impl Epddl {
             );
         }
         out += &format!(
-            ")\n    :designated ({} )){after}",
+            ")\n    :designated ({} ))",
             state.designated().iter().map(name).collect::<String>()
         );
-        check_saved(&out).map(|()| out)
+        Ok((out.len() <= room).then_some(out))
     }
 }

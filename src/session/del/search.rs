@@ -82,7 +82,7 @@ impl Epddl {
         let (task, budget, is_consistent) =
             (Arc::clone(&self.task), self.budget.clone(), self.is_consistent);
         let (start, mut effort) =
-            (&self.history.present(UNBOUNDED, &budget)?, Effort::new(&budget));
+            (&self.history.present(UNBOUNDED, &budget)?.detached(), Effort::new(&budget));
         let mut tracer = Tracer { session: self, start, goal, show, on_gain, valid: None };
         let mut search = Search::new(solver, config, is_consistent, &mut tracer);
         let found = search.solve(&task, start, goal, &mut effort);
@@ -122,11 +122,8 @@ impl Epddl {
     fn open_atoms_in_the_way(&mut self, goal: &Formula) -> Result<Option<Diagnostic>> {
         let (task, budget, is_consistent) =
             (Arc::clone(&self.task), self.budget.clone(), self.is_consistent);
-        let Task { open, actions, initial, .. } = &*task;
-        if open.is_empty()
-            || !self.history.steps().is_empty()
-            || !Arc::ptr_eq(self.history.start(), initial)
-        {
+        let Task { open, actions, .. } = &*task;
+        if open.is_empty() || !self.history.is_at_the_start() {
             return Ok(None);
         }
         let found = Effort::new(&budget).within(OPEN_ATOM_WORK, |effort| {

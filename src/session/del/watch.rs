@@ -6,6 +6,7 @@ use crate::del::Task;
 use crate::del::action::ActionId;
 use crate::del::formula::{Depth, Formula, Kind};
 use crate::del::state::State;
+use crate::del::state::watch_list::WatchList;
 use crate::report::{ChangeView, StepView, Timeline, TimelineRow};
 use crate::search::Effort;
 use crate::session::Show;
@@ -30,7 +31,7 @@ pub struct Watch<'t> {
     task: &'t Task,
     show: Show,
     /// The goal's conjuncts come first.
-    formulas: Vec<Formula>,
+    watched: WatchList,
     goals: usize,
     now: Vec<char>,
     /// For a timeline: the values of its rows at each time.
@@ -60,16 +61,25 @@ impl<'t> Watch<'t> {
         }
         let (goals, (now, past, is_consistent)) = (goal.conjuncts().len(), Default::default());
         let consistency = agents.map(Formula::consistent).collect();
-        Self { task, show, formulas, goals, now, past, consistency, is_consistent }
+        Self {
+            task,
+            show,
+            watched: WatchList::new(formulas),
+            goals,
+            now,
+            past,
+            consistency,
+            is_consistent,
+        }
     }
 
     /// How deeply the states must be right.
     pub fn depth(&self) -> Depth {
-        self.formulas.iter().map(Formula::depth).fold(1, Depth::max)
+        self.watched.formulas.iter().map(Formula::depth).fold(1, Depth::max)
     }
 
     pub fn start(&mut self, state: &State, effort: &mut Effort<'_>) -> Result<()> {
-        self.now = values(state, &self.formulas, effort)?;
+        self.now = values(state, &self.watched.formulas, effort)?;
         self.is_consistent = state.test(&self.consistency, effort)?;
         self.note_for_timeline();
         Ok(())
@@ -89,8 +99,11 @@ impl<'t> Watch<'t> {
     ) -> Result<StepView> {
         let Task { names, actions, .. } = self.task;
         let mut view = StepView { action: actions[step].name.clone(), ..StepView::default() };
-        for (position, value) in values(state, &self.formulas, effort)?.into_iter().enumerate() {
-            let (formula, gained) = (&self.formulas[position], value != '.');
+        let stale = self.watched.stale(state);
+        for (&position, value) in
+            stale.iter().zip(values(state, &self.watched.select(&stale), effort)?)
+        {
+            let (formula, gained) = (&self.watched.formulas[position], value != '.');
             let was_held = std::mem::replace(&mut self.now[position], value) != '.';
             if was_held == gained || self.show.detail == Detail::None {
                 continue;
@@ -155,8 +168,9 @@ impl<'t> Watch<'t> {
                 ..TimelineRow::default()
             }
         };
-        let rows = self.formulas.iter().enumerate().take(Timeline::MOST_ROWS).map(row).collect();
-        let omitted = self.formulas.len().saturating_sub(Timeline::MOST_ROWS);
+        let rows =
+            self.watched.formulas.iter().enumerate().take(Timeline::MOST_ROWS).map(row).collect();
+        let omitted = self.watched.formulas.len().saturating_sub(Timeline::MOST_ROWS);
         Timeline { root: "the planner".into(), agents: names.agents.to_vec(), steps, rows, omitted }
     }
 }

@@ -27,7 +27,7 @@ use crate::report::{Answer, Statistics};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
-use crate::support::options::Solver;
+use crate::support::options::{Representation, Solver};
 use crate::syntax::{Diagnostics, SourceMap, nearest};
 
 #[derive(Clone)]
@@ -44,6 +44,9 @@ impl Pdkbddl {
                 "limit",
                 format!("too many levels of depth: the limit is {}", limits::DEPTH),
             ));
+        }
+        if overrides.representation != Representation::Auto {
+            return Err(Error::Usage("`--representation` is only for EPDDL".into()));
         }
         let mut diagnostics = Diagnostics::default();
         let model = Model::read(text, &budget, &mut diagnostics)?;

@@ -32,7 +32,6 @@ use crate::support::error::Result;
 use crate::support::id::Id;
 use crate::support::tuning::{MOST_UNRAVELLED, SMALL_STATE};
 pub use model::{Model, ModelBuilder, WorldId};
-pub use theory::{Refusal, Theory};
 pub use truth::Truth;
 
 struct Explicit {
@@ -97,7 +96,11 @@ impl Kripke for Explicit {
         })
     }
 
-    fn contracted(&self, depth: Depth, effort: &mut Effort<'_>) -> Result<State> {
+    fn detached(self: Arc<Self>) -> State {
+        self
+    }
+
+    fn contracted(self: Arc<Self>, depth: Depth, effort: &mut Effort<'_>) -> Result<State> {
         Ok(match depth <= MOST_UNRAVELLED {
             true => self.model.unravelled(depth, effort)?.contracted(effort)?.into_state(depth),
             false => self.model.contracted(effort)?.into_state(self.depth),
@@ -155,7 +158,7 @@ impl Kripke for Explicit {
         Ok(Sample { counts, worlds: shown.iter().enumerate().map(world).collect() })
     }
 
-    fn listed(&self) -> &Model {
-        &self.model
+    fn listed(&self) -> Option<&Model> {
+        Some(&self.model)
     }
 }

@@ -1,37 +1,26 @@
 //! The state of a finitary S5 theory. Its worlds are found by backtracking with propagation, so the
 //! cost follows the number of worlds and not the number of valuations.
 
+use std::collections::VecDeque;
+
 use super::model::{Model, SetId, WorldId, set};
 use super::truth::Truth;
-use crate::del::formula::{AgentId, AtomId, Formula, Kind};
+use crate::del::formula::{AtomId, Formula, Kind};
+use crate::del::state::theory::{Refusal, Theory};
 use crate::search::Effort;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, ids};
 use crate::support::limits;
 
-/// All its formulas are propositional.
-#[derive(Clone)]
-pub struct Theory {
-    pub atoms: usize,
-    /// What is true in every world.
-    pub common: Formula,
-    /// What is true in the designated worlds.
-    pub actual: Formula,
-    /// The formulas whose values each agent knows.
-    pub known: IdVec<AgentId, Vec<Formula>>,
-}
-
-pub enum Refusal {
-    /// With some atoms that no axiom mentions.
-    TooManyWorlds(Vec<AtomId>),
-    NoWorld,
-    NoDesignatedWorld,
-}
+/// The conjuncts that an atom may falsify by being false, and by being true.
+type Watches = [Lists<AtomId, usize>; 2];
 
 /// A partial valuation.
 struct Assignment {
     values: IdVec<AtomId, Option<bool>>,
     trail: Vec<AtomId>,
+    /// For each conjunct of the theory, whether it waits to be looked at.
+    is_queued: Vec<bool>,
     visits: usize,
 }
 
@@ -81,31 +70,44 @@ impl Assignment {
         }
     }
 
-    /// Follows up what was assigned from this place in the trail on.
-    fn propagate(&mut self, mut from: usize, constraints: &Lists<AtomId, &Formula>) -> bool {
-        while let Some(&atom) = self.trail.get(from) {
-            if !constraints[atom].iter().all(|it| self.force(it)) {
-                return false;
+    /// Follows up what was assigned from this place in the trail on. A conjunct is looked at once for
+    /// all the assignments that it is waiting on.
+    fn propagate(&mut self, mut from: usize, conjuncts: &[Formula], watches: &Watches) -> bool {
+        let (mut queue, mut is_consistent) = (VecDeque::new(), true);
+        loop {
+            for &atom in &self.trail[from..] {
+                let harmed = &watches[usize::from(self.values[atom] == Some(true))][atom];
+                self.visits += 1 + harmed.len() / 4;
+                queue.extend(
+                    harmed.iter().filter(|&&it| !std::mem::replace(&mut self.is_queued[it], true)),
+                );
             }
-            from += 1;
+            from = self.trail.len();
+            let Some(position): Option<usize> = queue.pop_front() else { return is_consistent };
+            self.is_queued[position] = false;
+            is_consistent = is_consistent && self.force(&conjuncts[position]);
         }
-        true
     }
 }
 
 impl Theory {
-    pub fn state(&self, effort: &mut Effort<'_>) -> Result<Result<Model, Refusal>> {
+    /// Refuses to list more than `most` worlds.
+    pub fn listed(&self, most: usize, effort: &mut Effort<'_>) -> Result<Result<Model, Refusal>> {
         let mut state = Model::empty(self.known.len(), self.atoms.div_ceil(64).max(1));
-        let most = limits::WORLDS.min(limits::KRIPKE_SIZE / (2 * state.agents + state.words));
-        let uses = self
-            .common
-            .conjuncts()
-            .iter()
-            .flat_map(|it| it.atoms().into_iter().map(move |atom| (atom, it)));
-        let constraints = Lists::grouped(self.atoms, uses.collect::<Vec<_>>().into_iter());
-        let free: Vec<_> = ids(self.atoms).filter(|&it| constraints[it].is_empty()).collect();
+        let most =
+            most.min(limits::WORLDS).min(limits::KRIPKE_SIZE / (2 * state.agents + state.words));
+        let mut uses = [Vec::new(), Vec::new()];
+        for (position, conjunct) in self.common.conjuncts().iter().enumerate() {
+            effort.spend(4 * conjunct.size())?;
+            for (inner, positive) in conjunct.leaves().into_iter().map(Formula::unsigned) {
+                uses[usize::from(!positive)].extend(inner.as_atom().map(|it| (it, position)));
+            }
+        }
+        let watches = uses.map(|it| Lists::grouped(self.atoms, it.iter().copied()));
+        let free: Vec<_> =
+            ids(self.atoms).filter(|&atom| watches.iter().all(|it| it[atom].is_empty())).collect();
         if free.len() > most.ilog2() as usize
-            || !self.enumerate(&constraints, most, &mut state, effort)?
+            || !self.enumerate(&watches, most, &mut state, effort)?
         {
             return Ok(Err(Refusal::TooManyWorlds(free)));
         }
@@ -140,24 +142,30 @@ impl Theory {
     /// Gives the state a label for each model. False if there are more than `most`.
     fn enumerate(
         &self,
-        constraints: &Lists<AtomId, &Formula>,
+        watches: &Watches,
         most: usize,
         state: &mut Model,
         effort: &mut Effort<'_>,
     ) -> Result<bool> {
-        let mut now =
-            Assignment { values: IdVec::filled(None, self.atoms), trail: Vec::new(), visits: 0 };
-        // The atoms that are tried false and are yet to be tried true, with the trail's length before.
+        let (conjuncts, values) = (self.common.conjuncts(), IdVec::filled(None, self.atoms));
+        let mut now = Assignment {
+            values,
+            trail: Vec::new(),
+            is_queued: vec![false; conjuncts.len()],
+            visits: 0,
+        };
+        // The atoms that are tried true and are yet to be tried false, with the trail's length before.
+        // True comes first, since where one of many holds, that settles the others.
         let mut choices = Vec::new();
         let (mut is_consistent, mut next) =
-            (now.force(&self.common) && now.propagate(0, constraints), 0);
+            (now.force(&self.common) && now.propagate(0, conjuncts, watches), 0);
         loop {
             effort.spend(1 + std::mem::take(&mut now.visits))?;
             let open = (next..self.atoms).map(AtomId::new).find(|&it| now.values[it].is_none());
             let (atom, value, length) = match open.filter(|_| is_consistent) {
                 Some(atom) => {
                     choices.push((atom, now.trail.len()));
-                    (atom, false, now.trail.len())
+                    (atom, true, now.trail.len())
                 }
                 None => {
                     if is_consistent {
@@ -172,10 +180,10 @@ impl Theory {
                     }
                     let Some((atom, length)) = choices.pop() else { return Ok(true) };
                     now.trail.drain(length..).for_each(|it| now.values[it] = None);
-                    (atom, true, length)
+                    (atom, false, length)
                 }
             };
-            is_consistent = now.assign(atom, value) && now.propagate(length, constraints);
+            is_consistent = now.assign(atom, value) && now.propagate(length, conjuncts, watches);
             next = atom.index();
         }
     }
