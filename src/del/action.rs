@@ -12,6 +12,7 @@ id!(
     ObsTypeId
 );
 
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Event {
     pub precondition: Formula,
     /// Each atom that may change, with its new value as read in the old state. Sorted.

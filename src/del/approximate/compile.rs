@@ -1,27 +1,24 @@
 //! Working back from the goal: fluents, the effects on them, and the preconditions of those.
 
 use rustc_hash::FxHashMap;
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
-use super::normal::{Normaliser, assuming, merged};
-use super::regress::{Regression, Surprises};
+use super::prepare::{EventModelId, NODE_VISITS, Prepared, Preparer};
+use super::regress::Surprises;
 use crate::del::Task;
-use crate::del::action::{ActionId, Event, EventId, ObsTypeId};
+use crate::del::action::{ActionId, ObsTypeId};
 use crate::del::formula::{AgentId, AtomId, Depth, Formula, Kind};
 use crate::del::state::State;
 use crate::search::Effort;
-use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
-use crate::support::tuning::{
-    DEEPEST_FLUENT, LARGEST_COMPOUND, MOST_COMPOUNDS, MOST_NORMAL_SIZE, MOST_REGRESSIONS,
-};
+use crate::support::tuning::{DEEPEST_FLUENT, LARGEST_COMPOUND, MOST_COMPOUNDS, MOST_REGRESSIONS};
 use crate::task::{
     self, Axiom, Conjunction, Effect, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
 };
 
-/// Building a node of a formula costs as much as this many visits.
-const NODE_VISITS: usize = 12;
+/// The type of each of a fluent's agents.
+type Types = SmallVec<[(AgentId, ObsTypeId); 2]>;
 
 pub struct Approximation {
     pub task: task::Task,
@@ -52,42 +49,18 @@ fn true_fluents(
         .collect())
 }
 
-/// An action, with normal formulas. Those outside `events` are about the state as a whole.
-struct Prepared {
-    events: IdVec<EventId, Event>,
-    precondition: Formula,
-    /// The types that each agent may have, each with its condition.
-    obs_types: Vec<(AgentId, Vec<(ObsTypeId, Formula)>)>,
-    default: Vec<(ObsTypeId, Formula)>,
-    /// Of the events' preconditions.
-    size: usize,
-}
-
-impl Prepared {
-    fn types_of(&self, agent: AgentId) -> &[(ObsTypeId, Formula)] {
-        self.obs_types
-            .binary_search_by_key(&agent, |it| it.0)
-            .map_or(&self.default, |at| &self.obs_types[at].1)
-    }
-}
-
 struct Compiler<'a> {
     task: &'a Task,
-    normaliser: Normaliser,
-    surprises: Surprises,
-    depth: Depth,
-    /// Where a state may have several designated worlds: an extra agent, who cannot tell them apart.
-    root: Option<AgentId>,
-    /// For an atom that no action changes: whether its negation holds at the start, and whether it does.
-    fixed: IdVec<AtomId, Option<[bool; 2]>>,
+    preparer: Preparer<'a>,
     strips: Strips,
     fluents: IdVec<FluentId, Option<Formula>>,
     ids: FxHashMap<Formula, FluentId>,
-    operators: FxHashMap<ActionId, OperatorId>,
+    operators: IdVec<ActionId, Option<OperatorId>>,
     actions: IdVec<OperatorId, ActionId>,
+    /// Of the fluent in hand: where each event model makes it false, and true.
+    firings: FxHashMap<(EventModelId, Types), [Formula; 2]>,
+    /// The cases that have been gone through. One that was known counts for a sixteenth.
     regressions: usize,
-    /// The nodes of formulas that it has gone through, for the meter.
-    nodes: usize,
 }
 
 /// `None` if it is too large, or plainly has no plan.
@@ -98,36 +71,36 @@ pub fn approximate(
     surprises: Surprises,
     effort: &mut Effort<'_>,
 ) -> Result<Option<Approximation>> {
-    // The normal forms are paid for before they are made, so that a rival can answer first.
-    let formulas = task.actions.iter().flat_map(|it| it.formulas()).chain([goal]);
-    let size = formulas.map(Normaliser::normal_size).fold(0, usize::saturating_add);
-    if size > MOST_NORMAL_SIZE {
+    let mut preparer = Preparer::new(task, start, surprises, effort)?;
+    let Some(goal) = preparer.normal(goal, effort)? else { return Ok(None) };
+    let prepared = task.actions.iter().map(|it| preparer.prepare(it, effort));
+    let Some(prepared) = prepared.collect::<Result<Option<IdVec<ActionId, _>>>>()? else {
         return Ok(None);
-    }
-    effort.spend(NODE_VISITS * size)?;
-    let mut compiler = Compiler::new(task, start, surprises, effort.budget)?;
-    let goal = compiler.normaliser.normal(goal);
-    let prepared: IdVec<ActionId, _> = task
-        .actions
-        .ids()
-        .map(|it| effort.spend(100).map(|()| compiler.prepare(it)))
-        .collect::<Result<_>>()?;
+    };
     let preconditions =
-        prepared.iter().flat_map(|it| it.events.iter()).map(|it| it.precondition.depth());
-    compiler.depth = preconditions.fold(goal.depth().max(1), Depth::max).min(DEEPEST_FLUENT);
-    let goal = compiler.rooted(&goal);
+        preparer.models.iter().flat_map(|it| it.events.iter()).map(|it| it.precondition.depth());
+    preparer.depth = preconditions.fold(goal.depth().max(1), Depth::max).min(DEEPEST_FLUENT);
+    let (goal, operators) = (preparer.rooted(&goal), IdVec::filled(None, task.actions.len()));
+    let (strips, fluents, ids, actions, firings, regressions) = Default::default();
+    let mut compiler =
+        Compiler { task, preparer, strips, fluents, ids, operators, actions, firings, regressions };
     compiler.strips.goal = compiler.conjunction(&goal);
     let (mentions, informative) = compiler.index(&prepared);
     let (mut next, mut compounds_left) = (0, compiler.fluents.len() + MOST_COMPOUNDS);
     while let Some(fluent) = compiler.fluents.get(next).cloned() {
         next += 1;
         let Some(formula) = fluent else { continue };
-        let (mut size, mut is_compound) = (0, false);
-        formula.visit(&mut |it| {
-            size += 1;
-            is_compound |= matches!(it.kind(), Kind::And(_) | Kind::Or(_));
+        let (body, mut agents, mut is_compound) =
+            (compiler.preparer.unrooted(&formula), Vec::new(), false);
+        body.visit(&mut |it| match it.kind() {
+            Kind::Believes(agent, _) | Kind::Whether(agent, _) if !agents.contains(agent) => {
+                agents.push(*agent)
+            }
+            kind => is_compound |= matches!(kind, Kind::And(_) | Kind::Or(_)),
         });
-        if is_compound && (compounds_left == 0 || size > LARGEST_COMPOUND) {
+        if body.depth() > compiler.preparer.depth
+            || (is_compound && (compounds_left == 0 || formula.size() > LARGEST_COMPOUND))
+        {
             continue;
         }
         compounds_left -= usize::from(is_compound);
@@ -136,10 +109,16 @@ pub fn approximate(
         actions.extend(informative.iter().filter(|_| formula.depth() > 0));
         actions.sort_unstable();
         actions.dedup();
+        compiler.firings.clear();
         for action in actions {
-            compiler.regress(FluentId::new(next - 1), &formula, action, &prepared[action]);
-            effort.spend(NODE_VISITS * std::mem::take(&mut compiler.nodes))?;
-            if compiler.regressions > MOST_REGRESSIONS {
+            compiler.regress(
+                (FluentId::new(next - 1), &formula),
+                &agents,
+                action,
+                &prepared[action],
+            );
+            effort.spend(NODE_VISITS * std::mem::take(&mut compiler.preparer.nodes))?;
+            if compiler.regressions > 16 * MOST_REGRESSIONS {
                 return Ok(None);
             }
         }
@@ -147,198 +126,77 @@ pub fn approximate(
     compiler.finish(start, effort)
 }
 
-impl<'a> Compiler<'a> {
-    fn new(task: &'a Task, start: &State, surprises: Surprises, budget: &Budget) -> Result<Self> {
-        let excludes = |a: &Event, b: &Event| {
-            Formula::and([a.precondition.clone(), b.precondition.clone()]).is(false)
-        };
-        let branches = task.actions.iter().any(|action| {
-            let all = &action.action_type.designated;
-            (0..all.len()).any(|at| {
-                all[..at].iter().any(|&it| !excludes(&action.events[it], &action.events[all[at]]))
-            })
-        });
-        let atoms = task.names.atoms.ids().map(Formula::atom);
-        let literals: Vec<_> = atoms.flat_map(|it| [it.negated(), it]).collect();
-        let values = start.test(&literals, &mut Effort::new(budget))?;
-        let mut fixed: IdVec<_, _> = values.as_chunks().0.iter().copied().map(Some).collect();
-        let events = task.actions.iter().flat_map(|it| it.events.iter());
-        events.flat_map(|it| &it.effects).for_each(|it| fixed[it.0] = None);
-        let (strips, fluents, ids, operators, actions, regressions) = Default::default();
-        let root = (branches || !start.is_pointed()).then(|| task.names.agents.next_id());
-        let normaliser = Normaliser::new(task, start);
-        Ok(Self {
-            task,
-            normaliser,
-            surprises,
-            depth: 1,
-            root,
-            fixed,
-            strips,
-            fluents,
-            ids,
-            operators,
-            actions,
-            regressions,
-            nodes: 0,
-        })
-    }
-
-    /// That a normal formula holds in the state, in terms of fluents.
-    fn rooted(&self, formula: &Formula) -> Formula {
-        let formula = self
-            .root
-            .map_or_else(|| formula.clone(), |root| self.normaliser.believes(root, formula));
-        formula.map(&mut |leaf| {
-            let (atom, positive) = self.unrooted(leaf).unsigned();
-            let values = atom.as_atom().and_then(|it| self.fixed[it]);
-            values.map_or_else(|| leaf.clone(), |it| Formula::constant(it[usize::from(positive)]))
-        })
-    }
-
-    fn unrooted<'f>(&self, fluent: &'f Formula) -> &'f Formula {
-        match fluent.kind() {
-            Kind::Believes(agent, body) if Some(*agent) == self.root => body,
-            _ => fluent,
-        }
-    }
-
-    fn prepare(&self, action: ActionId) -> Prepared {
-        let (action, normal) =
-            (&self.task.actions[action], |it: &Formula| self.normaliser.normal(it));
-        let event = |it: &Event| Event {
-            precondition: normal(&it.precondition),
-            effects: it.effects.iter().map(|(atom, value)| (*atom, normal(value))).collect(),
-        };
-        let events: IdVec<EventId, _> = action.events.iter().map(event).collect();
-        let precondition = self.rooted(&merged(
-            action.action_type.designated.iter().map(|&it| events[it].precondition.clone()),
-        ));
-        let default = vec![(action.observability.default, Formula::constant(true))];
-        let obs_types = action.observability.conditions.iter().map(|(agent, conditions)| {
-            let mut all = Vec::new();
-            for branches in conditions {
-                let mut missed = Vec::new();
-                for (condition, obs_type) in branches {
-                    let condition = self.rooted(&normal(condition));
-                    all.push((
-                        *obs_type,
-                        Formula::and(missed.iter().cloned().chain([condition.clone()])),
-                    ));
-                    missed.push(condition.negated());
-                }
-            }
-            if self.root.is_some() || all.is_empty() {
-                all.push((ObsTypeId::new(0), Formula::and(all.iter().map(|it| it.1.negated()))));
-            }
-            all.retain(|it| !it.1.is(false));
-            (*agent, all)
-        });
-        Prepared {
-            obs_types: obs_types.collect(),
-            default,
-            size: events.iter().map(|it| it.precondition.size()).sum(),
-            events,
-            precondition,
-        }
-    }
-
+impl Compiler<'_> {
     /// The actions that bear on each atom, and those that may bear on any belief.
     fn index(
         &self,
         prepared: &IdVec<ActionId, Prepared>,
     ) -> (IdVec<AtomId, Vec<ActionId>>, Vec<ActionId>) {
+        let Preparer { normaliser, models, surprises, .. } = &self.preparer;
         let (mut mentions, mut informative) =
-            (IdVec::filled(Vec::new(), self.fixed.len()), Vec::new());
-        for (action, Prepared { events, .. }) in
-            prepared.entries().filter(|it| !it.1.precondition.is(false))
-        {
-            let told = events
-                .iter()
-                .flat_map(|it| it.precondition.conjuncts())
-                .filter(|it| !self.normaliser.is_plain(it));
-            let told: Vec<_> = told.flat_map(Formula::atoms).collect();
-            informative.extend(
-                (self.surprises == Surprises::Modelled && !told.is_empty()).then_some(action),
-            );
-            for atom in events.iter().flat_map(|it| &it.effects).map(|it| it.0).chain(told) {
+            (IdVec::filled(Vec::new(), self.task.names.atoms.len()), Vec::new());
+        let possible = prepared.entries().map(|(id, it)| (id, &models[it.model]));
+        for (action, model) in possible.filter(|it| !it.1.precondition.is(false)) {
+            let told = model.events.iter().flat_map(|it| it.precondition.conjuncts());
+            let told: Vec<_> =
+                told.filter(|it| !normaliser.is_plain(it)).flat_map(Formula::atoms).collect();
+            informative
+                .extend((*surprises == Surprises::Modelled && !told.is_empty()).then_some(action));
+            for atom in model.events.iter().flat_map(|it| &it.effects).map(|it| it.0).chain(told) {
                 mentions[atom].push(action);
             }
         }
         (mentions, informative)
     }
 
-    fn regression<'r>(
-        &'r self,
-        action: ActionId,
-        prepared: &'r Prepared,
-        obs_types: &'r [(AgentId, ObsTypeId)],
-    ) -> Regression<'r> {
-        let Self { normaliser, surprises, depth, .. } = self;
-        Regression {
-            normaliser,
-            action: &self.task.actions[action],
-            events: &prepared.events,
-            obs_types,
-            surprises: *surprises,
-            depth: *depth,
-        }
-    }
-
     /// Adds an action's effects on a fluent, for each way in which the fluent's agents may observe it.
     fn regress(
         &mut self,
-        fluent: FluentId,
-        formula: &Formula,
+        (fluent, formula): (FluentId, &Formula),
+        agents: &[AgentId],
         action: ActionId,
         prepared: &Prepared,
     ) {
-        let (body, mut agents) = (self.unrooted(formula).clone(), Vec::new());
-        if body.depth() > self.depth {
-            return;
-        }
-        body.visit(&mut |it| match it.kind() {
-            Kind::Believes(agent, _) | Kind::Whether(agent, _) if !agents.contains(agent) => {
-                agents.push(*agent)
-            }
-            _ => {}
-        });
-        let cases = agents
+        let choices: SmallVec<[_; 2]> = agents.iter().map(|&it| prepared.choice(it)).collect();
+        let cases = choices
             .iter()
-            .fold(1, |count: usize, &it| count.saturating_mul(prepared.types_of(it).len()));
-        self.regressions = self.regressions.saturating_add(cases).min(MOST_REGRESSIONS + 1);
-        let known = prepared.precondition.conjuncts();
-        for mut case in (0..cases).filter(|_| cases <= MOST_REGRESSIONS) {
-            let (obs_types, conditions): (Vec<_>, Vec<_>) = agents
+            .map(|&it| self.preparer.choices[it].len())
+            .fold(1, usize::saturating_mul);
+        self.regressions = self.regressions.saturating_add(cases).min(16 * MOST_REGRESSIONS + 1);
+        for case in (0..cases).filter(|_| cases <= MOST_REGRESSIONS) {
+            let pick = |rest: &mut usize, &choice: &_| {
+                let count = self.preparer.choices[choice].len();
+                Some((choice, std::mem::replace(rest, *rest / count) % count))
+            };
+            let chosen: SmallVec<[_; 2]> = choices.iter().scan(case, pick).collect();
+            let types = chosen.iter().map(|&(choice, at)| self.preparer.choices[choice][at].0);
+            self.preparer.nodes += 1;
+            let firing =
+                self.firings.entry((prepared.model, agents.iter().copied().zip(types).collect()));
+            let firing = firing.or_insert_with_key(|(model, types)| {
+                self.regressions += 15;
+                self.preparer.firing(formula, *model, types)
+            });
+            if firing.iter().all(|it| it.is(false)) {
+                continue;
+            }
+            let [deletes, adds] = firing.clone();
+            let conditions: Vec<_> = chosen
                 .iter()
-                .map(|&agent| {
-                    let all = prepared.types_of(agent);
-                    let (obs_type, condition) = &all[case % all.len()];
-                    case /= all.len();
-                    ((agent, *obs_type), condition)
-                })
-                .unzip();
-            let value = self.regression(action, prepared, &obs_types).after_any(
-                &body,
-                &self.task.actions[action].action_type.designated,
-                0,
-            );
-            self.nodes += 10 + value.size() + body.size() + prepared.size * (1 + body.depth());
-            let value = self.rooted(&value);
-            let [if_false, if_true] = [formula.negated(), formula.clone()]
-                .map(|it| assuming(&assuming(&value, &[it]), known));
-            // Where each old value may turn into the other, the add must look at the old value.
-            let toggles = if_false != if_true && !if_true.is(true);
-            let adds =
-                Formula::and([if_false].into_iter().chain(toggles.then(|| formula.negated())));
-            for (change, firing) in [(true, adds), (false, if_true.negated())] {
+                .map(|&(choice, at)| self.preparer.choices[choice][at].1.clone())
+                .collect();
+            for (change, firing) in [(true, adds), (false, deletes)] {
                 for disjunct in firing.parts(false) {
-                    let parts = conditions.iter().copied().chain([disjunct]);
-                    let condition =
-                        conjunction(parts.flat_map(|it| self.conjunction(it)).collect::<Vec<_>>());
+                    let facts: Vec<_> = conditions
+                        .iter()
+                        .chain([disjunct])
+                        .flat_map(|it| self.conjunction(it))
+                        .collect();
+                    self.preparer.nodes += 2 + facts.len() / 4;
                     let outcome = self.outcome(action, prepared);
+                    let changes = smallvec![Fact::of(fluent, change)];
                     self.strips.outcomes[outcome]
-                        .push(Effect { condition, changes: smallvec![Fact::of(fluent, change)] });
+                        .push(Effect { condition: conjunction(facts), changes });
                 }
             }
         }
@@ -346,30 +204,34 @@ impl<'a> Compiler<'a> {
 
     /// An action becomes an operator with its first effect.
     fn outcome(&mut self, action: ActionId, prepared: &Prepared) -> task::OutcomeId {
-        if !self.operators.contains_key(&action) {
-            let mut needs = vec![prepared.precondition.clone()];
-            for agent in
-                self.task.names.agents.ids().filter(|_| self.surprises == Surprises::Barred)
-            {
-                for (obs_type, condition) in prepared.types_of(agent) {
-                    let surprise = self.rooted(
-                        &self.regression(action, prepared, &[(agent, *obs_type)]).surprise(agent),
-                    );
-                    let surprise = assuming(&surprise, prepared.precondition.conjuncts());
-                    self.nodes += 5 + 2 * prepared.size;
-                    needs.push(Formula::and([condition.clone(), surprise]).negated());
+        if let Some(known) = self.operators[action] {
+            return self.strips.operators[known].outcomes[0];
+        }
+        let is_barred = self.preparer.surprises == Surprises::Barred;
+        let mut needs = vec![self.preparer.models[prepared.model].precondition.clone()];
+        for agent in self.task.names.agents.ids().filter(|_| is_barred) {
+            let choice = prepared.choice(agent);
+            for at in 0..self.preparer.choices[choice].len() {
+                let surprise = self.preparer.surprise(
+                    prepared.model,
+                    agent,
+                    self.preparer.choices[choice][at].0,
+                );
+                if !surprise.is(false) {
+                    let condition = self.preparer.choices[choice][at].1.clone();
+                    self.preparer.nodes += condition.size();
+                    needs.push(Formula::and([condition, surprise]).negated());
                 }
             }
-            let precondition =
-                conjunction(needs.iter().flat_map(|it| self.conjunction(it)).collect::<Vec<_>>());
-            let outcomes = smallvec![self.strips.outcomes.push(Vec::new())];
-            self.operators.insert(
-                action,
-                self.strips.operators.push(Operator { precondition, outcomes, cost: 1 }),
-            );
-            self.actions.push(action);
         }
-        self.strips.operators[self.operators[&action]].outcomes[0]
+        self.preparer.nodes += 4 + self.task.names.agents.len() / 4;
+        let precondition =
+            conjunction(needs.iter().flat_map(|it| self.conjunction(it)).collect::<Vec<_>>());
+        let outcome = self.strips.outcomes.push(Vec::new());
+        let operator = Operator { precondition, outcomes: smallvec![outcome], cost: 1 };
+        self.operators[action] = Some(self.strips.operators.push(operator));
+        self.actions.push(action);
+        outcome
     }
 
     fn conjunction(&mut self, formula: &Formula) -> Conjunction {
@@ -404,8 +266,11 @@ impl<'a> Compiler<'a> {
     }
 
     fn finish(mut self, start: &State, effort: &mut Effort<'_>) -> Result<Option<Approximation>> {
-        let fluents: IdVec<FluentId, _> =
-            self.fluents.iter().map(|it| it.as_ref().map(|it| self.unrooted(it).clone())).collect();
+        let fluents: IdVec<FluentId, _> = self
+            .fluents
+            .iter()
+            .map(|it| it.as_ref().map(|it| self.preparer.unrooted(it).clone()))
+            .collect();
         self.strips.init = true_fluents(&fluents, start, effort)?;
         self.strips.fluents = fluents.len();
         // Pruning and packing are not on the meter, so they are paid for beforehand.

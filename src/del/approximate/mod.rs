@@ -12,6 +12,7 @@
 
 mod compile;
 mod normal;
+mod prepare;
 mod regress;
 
 pub use compile::{Approximation, approximate};

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 
 use super::normal::{Normaliser, assuming, merged};
-use crate::del::action::{Action, Event, EventId, ObsTypeId};
+use crate::del::action::{ActionType, Event, EventId, ObsTypeId};
 use crate::del::formula::{AgentId, Depth, Formula, Kind};
 use crate::support::id::{Id, IdVec};
 
@@ -17,7 +17,7 @@ pub enum Surprises {
 
 pub struct Regression<'a> {
     pub normaliser: &'a Normaliser,
-    pub action: &'a Action,
+    pub action_type: &'a ActionType,
     /// The action's events, with normal formulas.
     pub events: &'a IdVec<EventId, Event>,
     /// The type of each agent that is asked about.
@@ -32,7 +32,7 @@ impl Regression<'_> {
     fn view(&self, agent: AgentId, event: EventId) -> &[EventId] {
         let obs_type =
             self.obs_types.iter().find(|it| it.0 == agent).map_or(ObsTypeId::new(0), |it| it.1);
-        &self.action.action_type.obs_types[obs_type].relation[event]
+        &self.action_type.obs_types[obs_type].relation[event]
     }
 
     /// What must hold for `formula` to hold after whichever of the events can happen. It stands
@@ -109,7 +109,7 @@ impl Regression<'_> {
 
     /// That the agent believes impossible all that it takes a designated event to be.
     pub fn surprise(&self, agent: AgentId) -> Formula {
-        Formula::or(self.action.action_type.designated.iter().map(|&event| {
+        Formula::or(self.action_type.designated.iter().map(|&event| {
             let seen = merged(
                 self.view(agent, event).iter().map(|&it| self.events[it].precondition.clone()),
             );

@@ -1,12 +1,14 @@
 //! Expanding binders, lists and formulas.
 
+use rustc_hash::FxHashMap;
+
 use crate::del::formula::{AgentId, Formula};
 use crate::del::model::{
     Atom, Attitude, Binder, EntityId, Expression, Index, List, Range, Signature, Term, VariableId,
 };
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
-use crate::support::id::{IdVec, ids};
+use crate::support::id::{Id, IdVec, ids};
 use crate::support::limits;
 use crate::support::modality::Mode;
 use crate::syntax::{RawDiagnostic, SourceMap, Span};
@@ -23,6 +25,9 @@ pub struct Instantiator<'a> {
     tried: usize,
     /// The atoms in all formulas so far, counting each time that a group repeats one.
     literals: usize,
+    /// By the address of a quantified formula: the variables that it uses, and its expansions.
+    used: FxHashMap<usize, u64>,
+    expanded: FxHashMap<(usize, Vec<EntityId>), Formula>,
 }
 
 type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Instantiator<'a>) -> Result<()>;
@@ -38,6 +43,8 @@ impl<'a> Instantiator<'a> {
             only_added: Vec::new(),
             tried: 0,
             literals: 0,
+            used: FxHashMap::default(),
+            expanded: FxHashMap::default(),
         }
     }
 
@@ -166,6 +173,29 @@ impl<'a> Instantiator<'a> {
         }
     }
 
+    /// It is expanded once for each binding of the variables that it uses.
+    fn quantified(
+        &mut self,
+        whole: &Expression,
+        all: bool,
+        binder: &Binder,
+        body: &Expression,
+    ) -> Result<Formula> {
+        let address = std::ptr::from_ref(whole).addr();
+        let used = *self.used.entry(address).or_insert_with(|| whole.variables());
+        let values = self.bindings.entries().filter(|it| used >> it.0.index() & 1 == 1);
+        let key = (address, values.map(|it| *it.1).collect::<Vec<_>>());
+        let is_shared = key.1.len() < self.bindings.len();
+        if let Some(known) = self.expanded.get(&key).filter(|_| is_shared).cloned() {
+            return self.count(known.size() / 16).map(|()| known);
+        }
+        let mut parts = Vec::new();
+        self.each_binding(binder, &mut |this| this.formula(body).map(|it| parts.push(it)))?;
+        let formula = Formula::junction(all, parts);
+        self.expanded.extend(is_shared.then(|| (key, formula.clone())));
+        Ok(formula)
+    }
+
     pub fn formula(&mut self, expression: &Expression) -> Result<Formula> {
         self.count(1)?;
         Ok(match expression {
@@ -178,16 +208,11 @@ impl<'a> Instantiator<'a> {
                 parts.iter().map(|it| self.formula(it)).collect::<Result<Vec<_>>>()?,
             ),
             Expression::Quantified(all, binder, body) => {
-                let mut parts = Vec::new();
-                self.each_binding(binder, &mut |this| this.formula(body).map(|it| parts.push(it)))?;
-                Formula::junction(*all, parts)
+                self.quantified(expression, *all, binder, body)?
             }
             Expression::Modal(mode, attitude, index, body) => {
-                let (agents, before) = (self.agents(index)?, self.literals);
-                let body = self.formula(body)?;
-                self.count(
-                    (self.literals - before).saturating_mul(agents.len().saturating_sub(1)),
-                )?;
+                let (agents, body) = (self.agents(index)?, self.formula(body)?);
+                self.count(body.size().saturating_mul(agents.len().saturating_sub(1)))?;
                 modal(*mode, *attitude, agents, &body)
             }
         })

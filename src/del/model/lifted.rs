@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::del::action::{EventId, ObsTypeId};
-use crate::support::id::id;
+use crate::support::id::{Id, id};
 use crate::support::modality::Mode;
 use crate::syntax::Span;
 
@@ -70,7 +70,46 @@ pub enum Expression {
     Modal(Mode, Attitude, Box<Index>, Box<Expression>),
 }
 
+fn variables(terms: &[Term]) -> u64 {
+    terms
+        .iter()
+        .fold(0, |bits, it| if let Term::Variable(it) = it { bits | 1 << it.index() } else { bits })
+}
+
+impl Binder {
+    fn variables(&self) -> u64 {
+        let conditions = self.variables.iter().flat_map(|it| &it.1).chain(&self.conditions);
+        conditions.fold(0, |bits, it| bits | it.variables())
+    }
+}
+
+impl List<Vec<Term>> {
+    fn variables(&self) -> u64 {
+        match self {
+            Self::One(terms) => variables(terms),
+            Self::All(parts) => parts.iter().fold(0, |bits, it| bits | it.variables()),
+            Self::Each(binder, body) => binder.variables() | body.variables(),
+        }
+    }
+}
+
 impl Expression {
+    /// A bit for each variable that occurs in it.
+    pub fn variables(&self) -> u64 {
+        match self {
+            Self::Constant(_) => 0,
+            Self::Atom(atom) => variables(&atom.terms),
+            Self::Equal(a, b) => variables(&[*a, *b]),
+            Self::Not(inner) => inner.variables(),
+            Self::Junction(_, parts) => parts.iter().fold(0, |bits, it| bits | it.variables()),
+            Self::Quantified(_, binder, body) => binder.variables() | body.variables(),
+            Self::Modal(.., index, body) => match &**index {
+                Index::All => body.variables(),
+                Index::Members(members) => members.variables() | body.variables(),
+            },
+        }
+    }
+
     pub fn is_modal(&self) -> bool {
         match self {
             Self::Not(inner) | Self::Quantified(.., inner) => inner.is_modal(),
