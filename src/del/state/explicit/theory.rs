@@ -3,8 +3,9 @@
 
 use std::collections::VecDeque;
 
+use fixedbitset::FixedBitSet;
+
 use super::model::{Model, SetId, WorldId, set};
-use super::truth::Truth;
 use crate::del::formula::{AtomId, Formula, Kind};
 use crate::del::state::theory::{Refusal, Theory};
 use crate::search::Effort;
@@ -16,7 +17,11 @@ use crate::support::limits;
 type Watches = [Lists<AtomId, usize>; 2];
 
 /// A partial valuation.
-struct Assignment {
+struct Assignment<'t> {
+    /// Each conjunct of the theory as its disjuncts, and how many of those, in front, may still hold.
+    disjuncts: Vec<(Vec<&'t Formula>, usize)>,
+    /// Each conjunct that lost some, with how many it had, and the length of the trail then.
+    narrowed: Vec<(usize, usize, usize)>,
     values: IdVec<AtomId, Option<bool>>,
     trail: Vec<AtomId>,
     /// For each conjunct of the theory, whether it waits to be looked at.
@@ -24,7 +29,7 @@ struct Assignment {
     visits: usize,
 }
 
-impl Assignment {
+impl Assignment<'_> {
     fn value(&mut self, formula: &Formula) -> Option<bool> {
         self.visits += 1;
         match formula.kind() {
@@ -70,9 +75,33 @@ impl Assignment {
         }
     }
 
+    /// [`Self::force`] for a conjunct of the theory. A long table of cases shrinks on the way down.
+    fn force_conjunct(&mut self, position: usize) -> bool {
+        let (mut disjuncts, before) = std::mem::take(&mut self.disjuncts[position]);
+        let mut live = before;
+        for at in (0..before).rev() {
+            if self.value(disjuncts[at]) == Some(false) {
+                live -= 1;
+                disjuncts.swap(at, live);
+            }
+        }
+        self.narrowed.extend((live < before).then_some((position, before, self.trail.len())));
+        let is_consistent = live > 1 || (live == 1 && self.force(disjuncts[0]));
+        self.disjuncts[position] = (disjuncts, live);
+        is_consistent
+    }
+
+    /// Takes back all that came after the trail had this length.
+    fn backtrack(&mut self, length: usize) {
+        self.trail.drain(length..).for_each(|it| self.values[it] = None);
+        while let Some((position, live, _)) = self.narrowed.pop_if(|it| it.2 > length) {
+            self.disjuncts[position].1 = live;
+        }
+    }
+
     /// Follows up what was assigned from this place in the trail on. A conjunct is looked at once for
     /// all the assignments that it is waiting on.
-    fn propagate(&mut self, mut from: usize, conjuncts: &[Formula], watches: &Watches) -> bool {
+    fn propagate(&mut self, mut from: usize, watches: &Watches) -> bool {
         let (mut queue, mut is_consistent) = (VecDeque::new(), true);
         loop {
             for &atom in &self.trail[from..] {
@@ -85,7 +114,7 @@ impl Assignment {
             from = self.trail.len();
             let Some(position): Option<usize> = queue.pop_front() else { return is_consistent };
             self.is_queued[position] = false;
-            is_consistent = is_consistent && self.force(&conjuncts[position]);
+            is_consistent = is_consistent && self.force_conjunct(position);
         }
     }
 }
@@ -111,9 +140,9 @@ impl Theory {
         {
             return Ok(Err(Refusal::TooManyWorlds(free)));
         }
-        let mut truth = Truth::new(&state, effort.budget);
-        let designated: Vec<_> = state.worlds().filter(|&it| truth.at(&self.actual, it)).collect();
-        truth.settle(0, effort)?;
+        let columns = Columns::new(&state, self.atoms, effort)?;
+        let designated: Vec<_> =
+            columns.worlds(&self.actual, effort)?.ones().map(WorldId::new).collect();
         if designated.is_empty() {
             return Ok(Err(if state.world_count() == 0 {
                 Refusal::NoWorld
@@ -125,7 +154,7 @@ impl Theory {
         let (mut sets, mut rows) =
             (Lists::default(), vec![SetId::new(0); state.world_count() * state.agents]);
         for (agent, known) in self.known.entries() {
-            let (classes, count) = classes(&state, known, effort)?;
+            let (classes, count) = classes(&columns, known, effort)?;
             let members =
                 Lists::grouped(count, classes.iter().copied().zip(ids::<WorldId>(classes.len())));
             effort.spend(classes.len())?;
@@ -149,6 +178,11 @@ impl Theory {
     ) -> Result<bool> {
         let (conjuncts, values) = (self.common.conjuncts(), IdVec::filled(None, self.atoms));
         let mut now = Assignment {
+            disjuncts: conjuncts
+                .iter()
+                .map(|it| (it.parts(false).iter().collect(), it.parts(false).len()))
+                .collect(),
+            narrowed: Vec::new(),
             values,
             trail: Vec::new(),
             is_queued: vec![false; conjuncts.len()],
@@ -158,7 +192,7 @@ impl Theory {
         // True comes first, since where one of many holds, that settles the others.
         let mut choices = Vec::new();
         let (mut is_consistent, mut next) =
-            (now.force(&self.common) && now.propagate(0, conjuncts, watches), 0);
+            (now.force(&self.common) && now.propagate(0, watches), 0);
         loop {
             effort.spend(1 + std::mem::take(&mut now.visits))?;
             let open = (next..self.atoms).map(AtomId::new).find(|&it| now.values[it].is_none());
@@ -179,34 +213,74 @@ impl Theory {
                         });
                     }
                     let Some((atom, length)) = choices.pop() else { return Ok(true) };
-                    now.trail.drain(length..).for_each(|it| now.values[it] = None);
+                    now.backtrack(length);
                     (atom, false, length)
                 }
             };
-            is_consistent = now.assign(atom, value) && now.propagate(length, conjuncts, watches);
+            is_consistent = now.assign(atom, value) && now.propagate(length, watches);
             next = atom.index();
         }
     }
 }
 
+/// The worlds in which each atom is true, so that a formula is tested on 64 worlds at a time.
+struct Columns {
+    count: usize,
+    atoms: IdVec<AtomId, FixedBitSet>,
+}
+
+impl Columns {
+    fn new(state: &Model, atoms: usize, effort: &mut Effort<'_>) -> Result<Self> {
+        effort.budget.reserve(8 * state.labels.len())?;
+        let (count, mut atoms) = (
+            state.world_count(),
+            IdVec::filled(FixedBitSet::with_capacity(state.world_count()), atoms),
+        );
+        for world in state.worlds() {
+            effort.spend(1 + atoms.len() / 8)?;
+            state.true_atoms(world).into_iter().for_each(|it| atoms[it].insert(world.index()));
+        }
+        Ok(Self { count, atoms })
+    }
+
+    /// Where a propositional formula is true.
+    fn worlds(&self, formula: &Formula, effort: &mut Effort<'_>) -> Result<FixedBitSet> {
+        effort.spend(4 + self.count / 512)?;
+        let all = !matches!(formula.kind(), Kind::Or(_) | Kind::Constant(false));
+        let mut worlds = FixedBitSet::with_capacity(self.count);
+        match formula.kind() {
+            Kind::Atom(atom) => worlds.union_with(&self.atoms[*atom]),
+            _ => worlds.set_range(.., all),
+        }
+        for part in formula.kind().parts() {
+            match (self.worlds(part, effort)?, formula.kind()) {
+                (inner, Kind::Not(_)) => worlds.difference_with(&inner),
+                (part, Kind::And(_)) => worlds.intersect_with(&part),
+                (part, _) => worlds.union_with(&part),
+            }
+        }
+        Ok(worlds)
+    }
+}
+
 /// Numbers the worlds by the values that some formulas have there, and counts the numbers.
 fn classes(
-    state: &Model,
+    columns: &Columns,
     known: &[Formula],
     effort: &mut Effort<'_>,
 ) -> Result<(Vec<SetId>, usize)> {
-    let (mut classes, mut count) = (vec![SetId::new(0); state.world_count()], 1);
-    let mut truth = Truth::new(state, effort.budget);
+    let (mut classes, mut count) = (vec![SetId::new(0); columns.count], 1);
     for formula in known {
         let mut halves = IdVec::<SetId, _>::filled([None; 2], std::mem::take(&mut count));
-        for (class, world) in classes.iter_mut().zip(state.worlds()) {
+        let worlds = columns.worlds(formula, effort)?;
+        for (world, class) in classes.iter_mut().enumerate() {
             *class =
-                *halves[*class][usize::from(truth.at(formula, world))].get_or_insert_with(|| {
+                *halves[*class][usize::from(worlds.contains(world))].get_or_insert_with(|| {
                     count += 1;
                     SetId::new(count - 1)
                 });
         }
-        truth.settle(0, effort)?;
+        effort.spend(classes.len() / 2)?;
     }
     Ok((classes, count))
 }
