@@ -33,16 +33,12 @@ use crate::support::id::ids;
 use crate::support::tuning::{LISTED_FOR_SEARCH, MOST_UNRAVELLED};
 use bdd::{Diagrams, Fallible};
 pub use listing::of_model;
-use model::{Component, Relation, Symbolic};
+use model::{Component, Symbolic};
 pub use start::of_theory;
 use table::Bdd;
 use truth::{Scope, Truth};
 
 impl Component {
-    fn identity(&self) -> (Bdd, Bdd, &[Relation]) {
-        (self.law, self.designated, &self.relations)
-    }
-
     fn count_reached(&self, d: &mut Diagrams<'_, '_>) -> Fallible<f64> {
         let (mut reached, mut before) = (self.designated, Bdd::FALSE);
         while reached != before && self.reached.get().is_none() {
@@ -138,15 +134,18 @@ impl Kripke for Symbolic {
     fn key(&self) -> u64 {
         let mut hasher = rustc_hash::FxHasher::default();
         self.values.hash(&mut hasher);
-        self.components.iter().for_each(|it| it.identity().hash(&mut hasher));
+        self.components.iter().for_each(|it| it.hash.hash(&mut hasher));
         hasher.finish()
     }
 
     fn is_same(&self, other: &dyn Kripke) -> bool {
         (other as &dyn Any).downcast_ref::<Self>().is_some_and(|other| {
-            let [own, others] =
-                [self, other].map(|it| it.components.iter().map(|it| it.identity()));
-            Arc::ptr_eq(&self.table, &other.table) && self.values == other.values && own.eq(others)
+            let is_same =
+                |(a, b): (&Arc<Component>, _)| Arc::ptr_eq(a, b) || a.identity() == b.identity();
+            Arc::ptr_eq(&self.table, &other.table)
+                && self.values == other.values
+                && self.components.len() == other.components.len()
+                && self.components.iter().zip(other.components.iter()).all(is_same)
         })
     }
 

@@ -1,6 +1,9 @@
 //! A Kripke model as a product of independent components.
 
+use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, OnceLock};
+
+use rustc_hash::FxBuildHasher;
 
 use super::bdd::{Diagrams, Fallible, too_many_variables};
 use super::table::{Bdd, Level, Table};
@@ -67,6 +70,8 @@ pub struct Component {
     pub recode_at: usize,
     /// How many worlds can be reached, once that has been asked.
     pub reached: OnceLock<f64>,
+    /// Of its [`Self::identity`].
+    pub hash: u64,
     /// Keeps its diagrams from being collected.
     _roots: Arc<[Bdd]>,
 }
@@ -75,7 +80,7 @@ impl Component {
     /// One world, which every agent reaches.
     pub fn unit(agents: usize) -> Self {
         let relation = Relation { edges: Bdd::TRUE, dead_ends: Bdd::FALSE, is_reflexive: true };
-        let (blocks, variables, atoms, reached, _roots) = Default::default();
+        let (blocks, variables, atoms, reached, hash, _roots) = Default::default();
         let (relations, recode_at) =
             (IdVec::filled(relation, agents), RECODED_VARIABLES + 4 * agents);
         Self {
@@ -87,8 +92,13 @@ impl Component {
             relations,
             recode_at,
             reached,
+            hash,
             _roots,
         }
+    }
+
+    pub fn identity(&self) -> (Bdd, Bdd, &[Relation]) {
+        (self.law, self.designated, &self.relations)
     }
 
     pub fn is_serial(&self) -> bool {
@@ -164,7 +174,12 @@ impl Component {
         self.atoms.dedup();
         let relations = self.relations.iter().flat_map(|it| [it.edges, it.dead_ends]);
         let _roots = d.keep(relations.chain([self.law, self.designated]));
-        Arc::new(Self { _roots, reached: OnceLock::new(), ..self })
+        Arc::new(Self {
+            _roots,
+            hash: FxBuildHasher.hash_one(self.identity()),
+            reached: OnceLock::new(),
+            ..self
+        })
     }
 }
 

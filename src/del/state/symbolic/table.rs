@@ -4,7 +4,7 @@ use std::ops::Not;
 use std::sync::{Arc, Weak};
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
@@ -85,6 +85,8 @@ pub struct Table {
     /// An operation, its operands and its result. A later entry replaces an earlier one.
     computed: Vec<(u32, [Bdd; 3])>,
     roots: Vec<Weak<[Bdd]>>,
+    /// The nodes that a traversal has seen. Clear between traversals.
+    marks: FixedBitSet,
 }
 
 const NO_ENTRY: (u32, [Bdd; 3]) = (0, [Bdd::TRUE; 3]);
@@ -100,6 +102,7 @@ impl Default for Table {
             collect_at: FIRST_COLLECTION,
             computed,
             roots: Vec::new(),
+            marks: FixedBitSet::new(),
         }
     }
 }
@@ -229,18 +232,22 @@ impl Table {
     }
 
     /// The levels that it depends on, sorted, and how many nodes it has.
-    pub fn support(&self, f: Bdd) -> (Vec<Level>, usize) {
+    pub fn support(&mut self, f: Bdd) -> (Vec<Level>, usize) {
         let node = &self.nodes[f.index()];
         if node.children.iter().all(|it| it.is_constant()) {
             return (Vec::from_iter((!f.is_constant()).then_some(node.level)), 1);
         }
-        let (mut seen, mut open, mut levels) = (FxHashSet::default(), vec![f], Vec::new());
-        while let Some(f) = open.pop() {
-            if !f.is_constant() && seen.insert(f.index()) {
-                levels.push(self.level(f));
-                open.extend(self.nodes[f.index()].children);
-            }
+        self.marks.grow(self.buckets.len());
+        let (mut seen, mut done) = (Vec::with_capacity(64), 0);
+        seen.push(f.index());
+        while let Some(&at) = seen.get(done) {
+            let children = self.nodes[at].children.into_iter().filter(|it| !it.is_constant());
+            seen.extend(children.map(Bdd::index).filter(|&it| !self.marks.put(it)));
+            done += 1;
         }
+        seen.iter().for_each(|&it| self.marks.remove(it));
+        let mut levels: Vec<_> = seen.iter().map(|&it| self.nodes[it].level).collect();
+        levels.dedup();
         levels.sort_unstable();
         levels.dedup();
         (levels, seen.len())

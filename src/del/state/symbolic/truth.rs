@@ -76,6 +76,8 @@ impl<'a, 'b> Truth<'a, 'b> {
             Kind::Atom(atom) if scope == Scope::Everywhere => Ok(self.state.value(*atom)),
             Kind::Atom(atom) => self.simplified(self.state.value(*atom), scope),
             Kind::Not(inner) => Ok(!self.at(inner, scope)?),
+            // So small a formula is as soon worked out as looked up.
+            _ if formula.size() <= 3 => self.compound(formula, scope),
             _ if let Some(&known) = self.known.get(&(formula, scope)) => Ok(known),
             _ => {
                 let worlds = self.compound(formula, scope)?;

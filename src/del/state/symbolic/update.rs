@@ -47,7 +47,7 @@ impl Symbolic {
         d.effort.spend(20 + self.components.len() + 2 * types.len() + self.values.len() / 32)?;
         let mut touched: Vec<_> = effects.keys().copied().collect();
 
-        let reads = |all: &mut dyn Iterator<Item = Bdd>| {
+        let mut reads = |all: &mut dyn Iterator<Item = Bdd>| {
             let mut levels: Vec<_> = all.flat_map(|it| d.table.support(it).0).collect();
             levels.sort_unstable();
             levels
