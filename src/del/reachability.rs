@@ -3,7 +3,8 @@
 //! A step that applies leaves each designated world a designated descendant. So a propositional
 //! formula that fails in one goes on failing, unless a designated event sets one of its literals.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Task;
 use super::action::ActionId;
@@ -39,22 +40,27 @@ impl Reachability {
         initially.extend(tests.iter().cloned().zip(start.test(&tests, effort)?));
         let settable = IdVec::filled([false; 2], task.names.atoms.len());
         let mut this = Self { actions: Vec::new(), initially, settable };
-        let mut waiting: Vec<_> = task.actions.ids().collect();
-        loop {
-            effort.spend(10 * waiting.len())?;
-            let before = waiting.len();
-            waiting.retain(|&id| {
-                let is_blocked = this.obstacle(&task.actions[id].precondition).is_some();
-                if !is_blocked {
-                    this.admit(task, id);
+        // The actions that wait, by the conjunct that they wait for.
+        let (mut open, mut waiting) =
+            (Vec::from_iter(task.actions.ids()), IndexMap::<_, Vec<_>, FxBuildHasher>::default());
+        while !open.is_empty() {
+            effort.spend(60 * open.len() + 10 * waiting.len())?;
+            for id in open.drain(..) {
+                match this.obstacle(&task.actions[id].precondition) {
+                    Some(conjunct) => waiting.entry(conjunct).or_default().push(id),
+                    None => this.admit(task, id),
                 }
-                is_blocked
-            });
-            if waiting.len() == before {
-                this.actions.sort_unstable();
-                return Ok(this);
             }
+            waiting.retain(|conjunct, actions| {
+                let is_stuck = this.obstacle(conjunct).is_some();
+                if !is_stuck {
+                    open.append(actions);
+                }
+                is_stuck
+            });
         }
+        this.actions.sort_unstable();
+        Ok(this)
     }
 
     fn admit(&mut self, task: &Task, id: ActionId) {

@@ -236,10 +236,17 @@ impl<'a> Preparer<'a> {
         model: EventModelId,
         obs_types: &[(AgentId, ObsTypeId)],
     ) -> [Formula; 2] {
-        let (EventModel { action_type, precondition, size, .. }, body) =
+        let (EventModel { action_type, events, precondition, size }, body) =
             (&self.models[model], self.unrooted(fluent));
-        let value = self.regression(model, obs_types).after_any(body, &action_type.designated, 0);
-        self.nodes += 10 + value.size() + body.size() + size * (1 + body.depth());
+        let value = match (body.as_atom(), &action_type.designated[..]) {
+            // The precondition holds, so it need not be a case.
+            (Some(atom), &[only]) => events[only].effect(atom).unwrap_or(body).clone(),
+            (_, designated) => {
+                self.nodes += 10 + body.size() + size * (1 + body.depth());
+                self.regression(model, obs_types).after_any(body, designated, 0)
+            }
+        };
+        self.nodes += value.size();
         let value = self.rooted(&value);
         if value.is(true) || value.is(false) || value == *fluent {
             return [false, true].map(|it| Formula::constant(value.is(it)));
@@ -261,7 +268,17 @@ impl<'a> Preparer<'a> {
         agent: AgentId,
         obs_type: ObsTypeId,
     ) -> Formula {
-        let EventModel { events, precondition, size, .. } = &self.models[model];
+        let EventModel { action_type, events, precondition, size } = &self.models[model];
+        let is_expected = |&event: &EventId| {
+            let is_possible = |&it: &EventId| {
+                events[it].precondition.is(true)
+                    || (it == event && self.normaliser.is_plain(&events[it].precondition))
+            };
+            action_type.obs_types[obs_type].relation[event].iter().any(is_possible)
+        };
+        if action_type.designated.iter().all(is_expected) {
+            return Formula::constant(false);
+        }
         if let Some(known) = self.surprised.get(&(model, agent, obs_type)) {
             return known.clone();
         }
