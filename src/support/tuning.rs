@@ -121,10 +121,12 @@ pub const OVERRUN: u64 = 5_000_000;
 /// twice as long as it has run. Until then it gets this many times the work of the search for any.
 pub const CONSISTENT_WORK: u64 = 200_000_000;
 pub const CONSISTENT_SHARE: u64 = 3;
-/// Action elimination gets this many times the work of complete search, whose plans wander. Local
-/// search gets as much as that work, up to the second bound. Either gets the first bound at least.
+/// Local search gets as much work as complete search took, within these bounds. Action elimination
+/// gains more, and gets this many times that work, but at most twice the upper bound beyond it.
 pub const ELIMINATION_SHARE: u64 = 20;
-pub const LOCAL_SEARCH_WORK: (u64, u64) = (2_000_000, 200_000_000);
+pub const LOCAL_SEARCH_WORK: (u64, u64) = (2_000_000, 50_000_000);
+/// A plan in which every step wins a goal counts for this many times less work.
+pub const DIRECT_DISCOUNT: u64 = 100;
 /// An anytime search gives the proof and local search turns of this much.
 pub const ANYTIME_TURN: u64 = 20_000_000;
 /// The look for a plan with the open atoms closed, which only explains, gets this much.

@@ -62,13 +62,14 @@ impl BestFirst {
         );
         let features: Vec<_> =
             leaves.map(|it| it.unsigned().0).filter(|&it| seen.insert(it)).cloned().collect();
-        effort.spend(20 * space.actions.len())?;
+        effort.spend(100 * space.actions.len())?;
+        let walks = Walks::new(&space, effort)?;
         let words = features.len().div_ceil(64);
         let (graph, novelty) =
             (Graph::new(space, effort)?, Novelty::over(words, vec![!0; words], 1));
         let features = WatchList::new(features);
         let (nodes, open, work, values, last) = Default::default();
-        Ok(Self { graph, nodes, open, walks: Walks::new(), work, features, values, novelty, last })
+        Ok(Self { graph, nodes, open, walks, work, features, values, novelty, last })
     }
 
     /// Does a small piece of work. One that is cut short is done again.
@@ -97,9 +98,15 @@ impl BestFirst {
         let (state, unmet) = (self.graph.registry.state(node), self.graph.unmet[node]);
         let parent = self.graph.registry.parent(node);
         let steps = parent.map_or(0, |it| self.nodes[it].steps + 1);
-        let features = self.features.values(state, parent.map(|it| &self.values[it]), effort)?;
+        // A walk does not wait for the features of its states, which count as nothing new.
+        let before = parent.map(|it| &self.values[it]).filter(|it| !it.is_empty());
+        let features =
+            if self.last.0 < 3 { self.features.values(state, before, effort)? } else { Vec::new() };
         let (estimate, meter) = (estimate(state, effort)?, &mut Meter::default());
-        let novelty = self.novelty.record(&features, (unmet, 0), None, effort.budget, meter)?;
+        let novelty = match features.is_empty() {
+            true => 2,
+            false => self.novelty.record(&features, (unmet, 0), None, effort.budget, meter)?,
+        };
         let keys = [[estimate, unmet, steps], [novelty as u32, unmet, steps], [steps, unmet, 0]];
         self.open.iter_mut().zip(keys).for_each(|(open, key)| open.push(Reverse((key, node))));
         self.values.push(features);

@@ -4,10 +4,10 @@
 //! invariant is held back, until the first search has run dry or had its share of the effort.
 
 use super::best_first::{BestFirst, Estimate, Status};
-use super::space::{Problem, Space};
+use super::space::{Graph, Problem, Space};
 use crate::del::Plan;
 use crate::del::action::{ActionId, Clash};
-use crate::search::{Effort, Meter};
+use crate::search::{Effort, Meter, StateId};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::Id;
@@ -19,6 +19,8 @@ pub struct Candidate {
     pub plan: Plan,
     pub by: Solver,
     pub keeps_invariant: bool,
+    /// Whether each of its steps is known to win a goal, which leaves little to gain by shortening.
+    pub is_direct: bool,
 }
 
 pub struct Exact {
@@ -71,16 +73,17 @@ impl Exact {
     }
 
     /// Holds back the first plan that breaks the invariant.
-    pub fn settle_for(&mut self, plan: Plan, by: Solver) {
+    pub fn settle_for(&mut self, found: Candidate) {
         if self.is_lenient && self.fallback.is_none() {
-            self.fallback = Some(Candidate { plan, by, keeps_invariant: false });
+            self.fallback = Some(found);
             self.deadline = 3 * self.granted.max(self.work[0] + self.work[1]) + CONSISTENT_WORK;
         }
     }
 
     /// Matches the work that its rival has just done.
     pub fn take_turn(&mut self, work: u64) -> Result<()> {
-        self.granted += work;
+        // Its work is the dearer, unit for unit.
+        self.granted += work / 4 * 3;
         let Some(due) = self.granted.checked_sub(HEAD_START + self.meter.work) else {
             return Ok(());
         };
@@ -142,14 +145,15 @@ impl Exact {
             Status::Exhausted if lane == 0 => self.is_exhausted = true,
             Status::Exhausted => self.answer = Some(None),
             Status::Solved(plan) => {
-                let registry = &search.graph.registry;
-                let end = registry.state(Id::new(registry.len() - 1));
-                match end.holds(&self.problem.invariant, effort)? {
-                    true => {
-                        self.answer =
-                            Some(Some(Candidate { plan, by: Solver::Exact, keeps_invariant: true }))
-                    }
-                    false => self.settle_for(plan, Solver::Exact),
+                let Graph { registry, unmet, .. } = &search.graph;
+                let end = StateId::new(registry.len() - 1);
+                let mut path = std::iter::successors(Some(end), |&it| registry.parent(it));
+                let is_direct = path
+                    .all(|it| registry.parent(it).is_none_or(|parent| unmet[it] < unmet[parent]));
+                let keeps_invariant = registry.state(end).holds(&self.problem.invariant, effort)?;
+                match (Candidate { plan, by: Solver::Exact, keeps_invariant, is_direct }) {
+                    found if keeps_invariant => self.answer = Some(Some(found)),
+                    found => self.settle_for(found),
                 }
             }
         }

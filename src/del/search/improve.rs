@@ -30,7 +30,7 @@ impl Search<'_> {
         if !(shorten || is_thorough) || best.plan.len() == 1 {
             return Ok(may_prove && best.plan.len() == 1);
         }
-        let elimination = least + ELIMINATION_SHARE * work;
+        let elimination = least + (ELIMINATION_SHARE * work).min(work + 2 * most);
         let begin = |effort: &mut Effort<'_>| {
             let space = Space::new(problem, effort)?;
             Ok((Proof::new(space.clone()), LocalSearch::new(space, best.plan.clone(), effort)?))

@@ -23,6 +23,7 @@ use super::state::State;
 use crate::search::{self, Config, Effort, Meter, Relaxations, Verdict};
 use crate::support::error::{Error, Result};
 use crate::support::options::Solver;
+use crate::support::tuning::DIRECT_DISCOUNT;
 use exact::{Candidate, Exact};
 pub use space::Problem;
 
@@ -112,7 +113,11 @@ impl<'a> Search<'a> {
             });
         };
         let problem = if best.keeps_invariant { problem } else { problem.without_invariant() };
-        let work = if best.by == Solver::Exact { meter.work } else { 0 };
+        let work = if best.by == Solver::Exact {
+            meter.work / if best.is_direct { DIRECT_DISCOUNT } else { 1 }
+        } else {
+            0
+        };
         let shortest = match self.improve(&problem, &mut best, work, effort) {
             Err(error) if error.is_stop() && !self.config.optimal => false,
             proved => proved?,
@@ -143,7 +148,7 @@ impl<'a> Search<'a> {
             effort.meter = turn.meter;
             match found {
                 Ok(Some(found)) if found.keeps_invariant => return Ok(Some(found)),
-                Ok(Some(found)) => lock(rival).settle_for(found.plan, found.by),
+                Ok(Some(found)) => lock(rival).settle_for(found),
                 Ok(None) => {}
                 Err(Error::Quota) if lock(rival).answer.is_some() => break,
                 // A state too large to number need not stop the other solver.
@@ -192,6 +197,11 @@ impl<'a> Search<'a> {
             guide.get_or_insert(built);
             return Ok(None);
         };
-        Ok(Some(Candidate { plan, by, keeps_invariant: end.holds(invariant, effort)? }))
+        Ok(Some(Candidate {
+            plan,
+            by,
+            keeps_invariant: end.holds(invariant, effort)?,
+            is_direct: false,
+        }))
     }
 }

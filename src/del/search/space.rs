@@ -124,7 +124,8 @@ impl Graph {
         step: ActionId,
         effort: &mut Effort<'_>,
     ) -> Result<Option<StateId>> {
-        effort.spend(3)?;
+        // The actions of a large task do not fit in the processor's cache.
+        effort.spend(12 + self.space.actions.len().min(100_000) / 1000)?;
         if let Some(&known) = self.edges.get(&(node, step)) {
             return Ok(Some(known));
         }
@@ -145,6 +146,8 @@ impl Graph {
 
     /// Whether a state has grown so far past some size that going on from it would be slow.
     pub fn has_outgrown(&self, node: StateId, size: usize) -> bool {
-        self.registry.state(node).size() > 4 * size + 2000
+        // A step adds only a few variables to a symbolic state.
+        let state = self.registry.state(node);
+        state.size() > 4 * size + 2000 && state.listed().is_some()
     }
 }
