@@ -44,3 +44,14 @@ def test_the_worlds_are_listed_and_saved():
     assert worlds.listed[0] == mep.World(("(heads)",), True, {"Ann": [0], "Bob": [0, 1]})
     assert state.to_text() == state.to_pdkbddl()
     assert mep.Problem.parse(state.to_text()).initial_state().worlds() == worlds
+
+
+def test_a_symbolic_state_is_pickled_whole():
+    files = (EXAMPLES / "muddy.epddl", EXAMPLES / "library.epddl")
+    state = mep.Problem.load(*files, representation="symbolic").initial_state()
+    state.apply("(shrug Bob)")
+    copy = pickle.loads(pickle.dumps(state))
+    assert "(:history" in state.to_text()
+    assert copy.worlds().count == state.worlds().count == 14
+    with pytest.raises(mep.UsageError, match="no representation `listed`"):
+        mep.Problem.load(*files, representation="listed")

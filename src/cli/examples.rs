@@ -51,7 +51,16 @@ macro_rules! epddl {
 }
 
 /// Each problem comes with the library, so that it runs as it is.
-const EPDDL: &[(&str, &str)] = epddl!["coin", "muddy", "gossip", "lie"];
+const EPDDL: &[(&str, &str)] = epddl![
+    "coin",
+    "muddy",
+    "gossip",
+    "lie",
+    "cheryl",
+    "sum-and-product",
+    "russian-cards",
+    "dining"
+];
 
 fn all() -> impl Iterator<Item = &'static (&'static str, &'static str)> {
     SHIPPED.iter().chain(EPDDL)

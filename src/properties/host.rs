@@ -8,6 +8,7 @@ use crate::session::{self, Overrides, Request};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::host::Host;
+use crate::support::options::Representation;
 use crate::syntax::Source;
 
 /// An hour passes at each look, so no real clock could meet these limits within a test.
@@ -73,9 +74,9 @@ fn a_question_and_its_explanation_meet_the_time_limit() {
         "(define (domain d) (:predicates (p ?i - agent))) (define (problem p) (:domain d) (:agents{names})
            (:init (:forall (?i - agent) ([C. All] ([Kw. ?i] (p ?i))))) (:goal (p a0)))"
     );
+    let listed = Overrides { representation: Representation::Explicit, ..Overrides::default() };
     let mut session =
-        session::load(&[Source::text("p", &text)], &Overrides::default(), Budget::unlimited())
-            .unwrap();
+        session::load(&[Source::text("p", &text)], &listed, Budget::unlimited()).unwrap();
     let question = session
         .goal_or(Some("([All] ([All] ([All] (forall (?i - agent) ([Kw. ?i] (p ?i))))))"))
         .unwrap();

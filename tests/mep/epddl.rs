@@ -68,7 +68,11 @@ fn mistakes_have_a_code_and_a_place() {
         ("(:action-type-libraries usual)", "(:action-type-libraries other)", "undeclared-library"),
         ("(watching ?i - agent)", "(watching ?i)", "type-mismatch"),
         ("(:and (heads)", "(:and (heads) (not (heads))", "inconsistent-init"),
-        ("(:predicates", "(:predicates (free ?a ?b ?c ?d ?e - agent)", "limit"),
+        (
+            "(:predicates",
+            "(:predicates (free ?a ?b ?c ?d ?e ?f ?g ?h ?j ?k ?l ?m ?n ?o ?p ?q ?r - agent)",
+            "limit",
+        ),
     ];
     for (right, wrong, code) in mistakes {
         let run = folder(&example("coin").replace(right, wrong)).run("check p l --format json");
