@@ -12,6 +12,7 @@ mod mutex;
 mod packed;
 pub mod policy;
 mod simplify;
+pub mod situations;
 mod state;
 mod strips;
 mod subsumption;

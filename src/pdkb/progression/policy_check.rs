@@ -16,8 +16,8 @@ use crate::pdkb::rules::{Effect, Effects, Encoding};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, id};
 use crate::task::policy::{Breach, Controller, Node, NodeId, PolicyKind};
+use crate::task::situations::{Situation, SituationId, judge};
 
-id!(SituationId);
 id!(
     /// A position among the cells that bear on the policy.
     Slot
@@ -28,19 +28,6 @@ pub type Run = Vec<(ActionId, usize)>;
 
 /// The cells whose values differ from those at the start, in order.
 type Values = Vec<(Slot, CellSet)>;
-
-struct Situation {
-    node: NodeId,
-    parent: Option<(SituationId, usize)>,
-    next: Vec<Option<SituationId>>,
-    breach: Option<Breach>,
-}
-
-impl Situation {
-    fn new(node: NodeId, parent: Option<(SituationId, usize)>) -> Self {
-        Self { node, parent, next: Vec::new(), breach: None }
-    }
-}
 
 struct Checker<'a> {
     encoding: &'a mut Encoding,
@@ -62,12 +49,7 @@ pub fn check_policy(
     policy: &Controller<ActionId>,
     kind: PolicyKind,
 ) -> Result<(Run, Option<Breach>)> {
-    let graph =
-        Graph { situations: Checker::new(encoding, history, goal, policy)?.explore()?, policy };
-    let winning =
-        || graph.situations.ids().find(|&id| graph.is_goal(id)).map(|id| graph.run_to(id));
-    let breached = graph.breach(kind).map(|(run, breach)| (run, Some(breach)));
-    Ok(breached.unwrap_or_else(|| (winning().unwrap_or_default(), None)))
+    Ok(judge(&Checker::new(encoding, history, goal, policy)?.explore()?, policy, kind))
 }
 
 impl<'a> Checker<'a> {
@@ -197,7 +179,7 @@ impl<'a> Checker<'a> {
             let Node { action, next } = &self.policy.nodes[node];
             if !self.tests[node].holds(|rml| self.holds(&values, Literal::held(rml))) {
                 situations[id].breach =
-                    Some(action.map_or(Breach::GoalMissing, |_| Breach::Inapplicable));
+                    Some((action.map_or(Breach::GoalMissing, |_| Breach::Inapplicable), 0));
                 continue;
             }
             for (position, (&outcome, &next)) in self.outcomes(node).iter().zip(next).enumerate() {
@@ -208,92 +190,9 @@ impl<'a> Checker<'a> {
                         situations.push(Situation::new(node, Some((id, position))))
                     })
                 });
-                situations[id].next.push(next);
+                situations[id].next.push((position, next));
             }
         }
         Ok(situations)
-    }
-}
-
-struct Graph<'a> {
-    situations: IdVec<SituationId, Situation>,
-    policy: &'a Controller<ActionId>,
-}
-
-impl Graph<'_> {
-    fn action(&self, id: SituationId) -> Option<ActionId> {
-        self.policy.nodes[self.situations[id].node].action
-    }
-
-    fn is_goal(&self, id: SituationId) -> bool {
-        self.situations[id].breach.is_none() && self.action(id).is_none()
-    }
-
-    fn run_to(&self, id: SituationId) -> Run {
-        let back = std::iter::successors(self.situations[id].parent, |&(parent, _)| {
-            self.situations[parent].parent
-        });
-        let mut run: Run =
-            back.filter_map(|(parent, position)| Some((self.action(parent)?, position))).collect();
-        run.reverse();
-        run
-    }
-
-    /// The situations from which the goal is reached by some run or, with `always`, by every run.
-    fn winning(&self, always: bool) -> IdVec<SituationId, bool> {
-        let all = &self.situations;
-        let edges = all.ids().flat_map(|id| all[id].next.iter().flatten().map(move |&to| (to, id)));
-        let before = Lists::grouped(all.len(), edges);
-        let mut waiting: IdVec<SituationId, usize> =
-            all.iter().map(|it| if always { it.next.len() } else { 1 }).collect();
-        let mut won: Vec<_> = all.ids().filter(|&id| self.is_goal(id)).collect();
-        let mut winning = IdVec::filled(false, all.len());
-        while let Some(id) = won.pop() {
-            winning[id] = true;
-            for &earlier in &before[id] {
-                won.extend((waiting[earlier] == 1).then_some(earlier));
-                waiting[earlier] = waiting[earlier].saturating_sub(1);
-            }
-        }
-        winning
-    }
-
-    fn breach(&self, kind: PolicyKind) -> Option<(Run, Breach)> {
-        let (all, start) = (&self.situations, SituationId::new(0));
-        let hopeful = self.winning(false);
-        if kind == PolicyKind::Weak && hopeful[start] {
-            return None;
-        }
-        if let Some((id, breach)) = all.entries().find_map(|(id, it)| Some((id, it.breach?))) {
-            let last = self.action(id).map(|action| (action, 0));
-            return Some((self.run_to(id).into_iter().chain(last).collect(), breach));
-        }
-        if let Some((id, position)) =
-            all.entries().find_map(|(id, it)| Some((id, it.next.iter().position(Option::is_none)?)))
-        {
-            let last = self.action(id).map(|action| (action, position));
-            return Some((self.run_to(id).into_iter().chain(last).collect(), Breach::Unhandled));
-        }
-        if let Some(id) = all.ids().find(|&id| !hopeful[id]) {
-            return Some((self.run_to(id), Breach::Trapped));
-        }
-        (kind == PolicyKind::Strong).then(|| self.find_loop()).flatten()
-    }
-
-    /// A situation that is not sure to win has a successor that is not, so following those loops.
-    fn find_loop(&self) -> Option<(Run, Breach)> {
-        let sure = self.winning(true);
-        let (mut id, mut run, mut visited) =
-            (SituationId::new(0), Run::new(), FxHashMap::default());
-        loop {
-            if let Some(steps) = visited.insert(id, run.len()) {
-                return Some((run, Breach::Loop(steps)));
-            }
-            let next = self.situations[id].next.iter().enumerate();
-            let (position, next) =
-                next.filter_map(|(position, &it)| Some((position, it?))).find(|it| !sure[it.1])?;
-            run.push((self.action(id)?, position));
-            id = next;
-        }
     }
 }
