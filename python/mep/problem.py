@@ -23,11 +23,17 @@ if TYPE_CHECKING:
 
 
 def _reading(
-    semantics: str, depth: int | None, projection: Sequence[str] | None, consistent: bool, form: str
+    semantics: str,
+    depth: int | None,
+    projection: Sequence[str] | None,
+    consistent: bool,
+    form: str,
+    actors: Sequence[str] | None,
 ) -> _Reading:
     if depth is not None and depth < 0:
         raise UsageError("`depth` cannot be negative")
-    return semantics, depth, None if projection is None else _texts(projection), consistent, form
+    viewers, acting = (None if it is None else _texts(it) for it in (projection, actors))
+    return semantics, depth, viewers, consistent, form, acting
 
 
 class Problem:
@@ -45,12 +51,14 @@ class Problem:
         projection: Sequence[str] | None = None,
         consistent: bool = False,
         representation: _Representation = "auto",
+        actors: Sequence[str] | None = None,
     ) -> Problem:
         """Loads the files that `mep solve` would take. The options override what they say.
 
-        With `consistent`, no step may leave an agent believing everything.
+        With `consistent`, no step may leave an agent believing everything. With `actors`, only
+        those agents may act.
         """
-        reading = _reading(semantics, depth, projection, consistent, representation)
+        reading = _reading(semantics, depth, projection, consistent, representation, actors)
         return cls(_native.Problem.load([os.fsdecode(it) for it in paths], reading), reading)
 
     @classmethod
@@ -63,9 +71,10 @@ class Problem:
         projection: Sequence[str] | None = None,
         consistent: bool = False,
         representation: _Representation = "auto",
+        actors: Sequence[str] | None = None,
     ) -> Problem:
         """Reads a text that holds a domain and a problem. It may not include files."""
-        reading = _reading(semantics, depth, projection, consistent, representation)
+        reading = _reading(semantics, depth, projection, consistent, representation, actors)
         return cls(_native.Problem.parse(text, reading), reading)
 
     @property

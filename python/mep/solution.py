@@ -171,7 +171,7 @@ class Solution:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        """What is odd about the plan, such as a step that leaves an agent believing everything."""
+        """What is odd about it, such as a step that leaves an agent believing everything."""
         return _diagnostics(self._native.warnings())
 
     @property

@@ -43,6 +43,14 @@ class BeliefState:
             raise UsageError("outcomes count from 0")
         self._native.take(self._parsed(step), outcome)
 
+    def apply_event(self, step: str, event: str) -> int:
+        """Takes a step with the event that happened. Gives its outcome, for `Policy.next`."""
+        return self._native.take_event(self._parsed(step), event)
+
+    def events(self, step: str) -> list[str]:
+        """The name of each outcome that a policy has for a step: in EPDDL, its events."""
+        return self._native.events(self._parsed(step))
+
     def is_applicable(self, step: str) -> bool:
         """Whether a step's precondition holds."""
         return self._native.is_applicable(self._parsed(step))
@@ -155,8 +163,10 @@ class BeliefState:
         return self.copy()
 
     def __reduce__(self) -> tuple[Callable[..., BeliefState], tuple[object, ...]]:
-        semantics, _, _, consistent, _ = self._reading
+        semantics, _, _, consistent, _, actors = self._reading
         stored = (self.to_text(), semantics, self._history_limit)
+        if actors is not None:
+            return _restore, (*stored, consistent, actors)
         return _restore, (*stored, True) if consistent else stored
 
     def __repr__(self) -> str:
@@ -164,10 +174,14 @@ class BeliefState:
 
 
 def _restore(
-    text: str, semantics: str, history_limit: int | None, consistent: bool = False
+    text: str,
+    semantics: str,
+    history_limit: int | None,
+    consistent: bool = False,
+    actors: list[str] | None = None,
 ) -> BeliefState:
     """Stored pickles name this function, so its name, place and arguments must stay."""
-    reading = (semantics, None, None, consistent, "auto")
+    reading = (semantics, None, None, consistent, "auto", actors)
     problem = _native.Problem.parse(text, reading)
     state = BeliefState(problem.initial_state(), problem, reading)
     state.history_limit = history_limit

@@ -17,12 +17,16 @@ fn validation(it: Validation) -> ValidationRow {
     (it.is_valid(), it.failed_step(), unmet, explanation, diagnostics(it.warnings()), it.cost())
 }
 
-/// The semantics, the depth, the projection, whether steps must be consistent, and the representation.
-type Reading = (String, Option<usize>, Option<Vec<String>>, bool, String);
+/// The semantics, the depth, the projection, whether steps must be consistent, the representation, and
+/// the actors.
+type Reading = (String, Option<usize>, Option<Vec<String>>, bool, String, Option<Vec<String>>);
 
-fn load_options((semantics, depth, projection, consistent, form): Reading) -> Result<LoadOptions, Error> {
+fn load_options((semantics, depth, projection, consistent, form, actors): Reading) -> Result<LoadOptions, Error> {
     let mut options = LoadOptions::new().semantics(semantics.parse()?).consistent(consistent);
     options = options.representation(form.parse()?);
+    if let Some(actors) = actors {
+        options = options.actors(actors);
+    }
     if let Some(depth) = depth {
         options = options.depth(depth);
     }

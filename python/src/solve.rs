@@ -65,8 +65,11 @@ impl Solution {
     }
 
     fn warnings(&self) -> Vec<DiagnosticRow> {
-        let mep::Solution::Plan(plan) = &self.0 else { return Vec::new() };
-        diagnostics(plan.warnings())
+        match &self.0 {
+            mep::Solution::Plan(plan) => diagnostics(plan.warnings()),
+            mep::Solution::Policy(policy) => diagnostics(policy.warnings()),
+            _ => Vec::new(),
+        }
     }
 
     fn reason(&self) -> Option<&str> {

@@ -67,6 +67,14 @@ impl State {
         })
     }
 
+    fn take_event(&mut self, step: &Step, event: &str) -> PyResult<usize> {
+        attached(|| self.0.take_event(&step.0, event))
+    }
+
+    fn events(&self, step: &Step) -> PyResult<Vec<String>> {
+        attached(|| self.0.events(&step.0))
+    }
+
     fn is_applicable(&self, step: &Step) -> PyResult<bool> {
         attached(|| self.0.is_applicable(&step.0))
     }

@@ -44,10 +44,17 @@ impl LoadOptions {
         Self(Overrides { depth: Some(depth), ..self.0 })
     }
 
-    /// Overrides `:projection`: `["a", "b"]` is a as b imagines a.
+    /// Overrides `:projection`: `["a", "b"]` is a as b imagines a. EPDDL takes one agent, and then
+    /// plans and steps with only what that agent knows.
     #[must_use]
     pub fn projection(self, agents: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self(Overrides { projection: Some(agents.into_iter().map(Into::into).collect()), ..self.0 })
+    }
+
+    /// Allows only the steps whose first agent argument is one of these, and those with none.
+    #[must_use]
+    pub fn actors(self, agents: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self(Overrides { actors: Some(agents.into_iter().map(Into::into).collect()), ..self.0 })
     }
 
     /// Whether to forbid the steps that leave an agent believing everything, in solving, validating

@@ -31,9 +31,12 @@ impl Solution {
                     .chain(answer.warnings.iter().map(|it| it.to_string()));
                 Self::Unsolvable(Vec::from_iter(lines).join("\n"))
             }
-            Answer { policy: Some(view), .. } => {
-                Self::Policy(Policy { view: view.clone(), statistics, goal })
-            }
+            Answer { policy: Some(view), .. } => Self::Policy(Policy {
+                view: view.clone(),
+                warnings: answer.warnings.clone(),
+                statistics,
+                goal,
+            }),
             Answer { plan: Some(steps), optimal, .. } => Self::Plan(Plan {
                 steps: steps.clone(),
                 cost: answer.cost.unwrap_or_default().as_float(),
@@ -98,6 +101,7 @@ impl Plan {
 #[derive(Clone, Debug)]
 pub struct Policy {
     view: PolicyView,
+    warnings: Vec<Diagnostic>,
     statistics: Statistics,
     pub(super) goal: Option<String>,
 }
@@ -108,7 +112,8 @@ impl Policy {
         self.view.nodes.get(node)?.action.as_deref()
     }
 
-    /// The node after an outcome, which counts from 0. `None` where a weak policy gives up.
+    /// The node after an outcome, which counts from 0. `None` where a weak policy gives up, and
+    /// for an event that cannot happen there.
     pub fn next(&self, node: usize, outcome: usize) -> Option<usize> {
         *self.view.nodes.get(node)?.next.get(outcome)?
     }
@@ -121,6 +126,11 @@ impl Policy {
     /// How many nodes there are.
     pub fn node_count(&self) -> usize {
         self.view.nodes.len()
+    }
+
+    /// What is odd about it, such as a step that leaves an agent believing everything.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// The text of a policy file.

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::handle::Parsed;
 use super::{Belief, Change, Query, Solution, SolveOptions, Step, Trace, Worlds, trace};
 use crate::report::text;
-use crate::session::{self, Attempt, Claim, Request, Session, Show};
+use crate::session::{self, Attempt, Choice, Claim, Request, Session, Show};
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error};
 use crate::support::options::Detail;
@@ -94,15 +94,21 @@ impl BeliefState {
 
     /// Takes a step that has one outcome, such as `(move a l1 l2)`.
     pub fn apply(&mut self, step: &str) -> Result<(), Error> {
-        self.apply_text(step, None)
+        self.apply_text(step, Choice::None).map(drop)
     }
 
     /// Takes a step with the given outcome, which counts from 0 in written order.
     pub fn apply_outcome(&mut self, step: &str, outcome: usize) -> Result<(), Error> {
-        self.apply_text(step, Some(outcome))
+        self.apply_text(step, Choice::Number(outcome)).map(drop)
     }
 
-    fn apply_text(&mut self, step: &str, outcome: Option<usize>) -> Result<(), Error> {
+    /// Takes a step with the event that happened, which is one of [`Self::events`]. Gives the
+    /// position of that outcome, for [`Policy::next`](super::Policy::next).
+    pub fn apply_event(&mut self, step: &str, event: &str) -> Result<usize, Error> {
+        self.apply_text(step, Choice::Event(event))
+    }
+
+    fn apply_text(&mut self, step: &str, outcome: Choice<'_>) -> Result<usize, Error> {
         let ground = self.inner().session.read_step(step)?;
         let attempt = self.inner().session.attempt(&ground, outcome)?;
         self.conclude(attempt, step, "apply_outcome")
@@ -110,21 +116,31 @@ impl BeliefState {
 
     /// [`Self::apply`], for a step that has been parsed.
     pub fn take(&mut self, step: &Step) -> Result<(), Error> {
-        let attempt = self.with_step(step, |session, it| session.attempt(it, None))?;
-        self.conclude(attempt, step.as_ref(), "take_outcome")
+        let attempt = self.with_step(step, |session, it| session.attempt(it, Choice::None))?;
+        self.conclude(attempt, step.as_ref(), "take_outcome").map(drop)
     }
 
     /// [`Self::apply_outcome`], for a step that has been parsed.
     pub fn take_outcome(&mut self, step: &Step, outcome: usize) -> Result<(), Error> {
-        let attempt = self.with_step(step, |session, it| session.attempt(it, Some(outcome)))?;
-        self.conclude(attempt, step.as_ref(), "take_outcome")
+        let attempt =
+            self.with_step(step, |session, it| session.attempt(it, Choice::Number(outcome)))?;
+        self.conclude(attempt, step.as_ref(), "take_outcome").map(drop)
     }
 
-    fn conclude(&mut self, attempt: Attempt, step: &str, chooser: &str) -> Result<(), Error> {
+    /// [`Self::apply_event`], for a step that has been parsed.
+    pub fn take_event(&mut self, step: &Step, event: &str) -> Result<usize, Error> {
+        let attempt =
+            self.with_step(step, |session, it| session.attempt(it, Choice::Event(event)))?;
+        self.conclude(attempt, step.as_ref(), "take_event")
+    }
+
+    fn conclude(&mut self, attempt: Attempt, step: &str, chooser: &str) -> Result<usize, Error> {
         match attempt {
-            Attempt::Done(warnings) => {
+            Attempt::Done(outcome, warnings) => {
                 let inner = &mut *self.inner();
-                inner.count_event().map(|()| inner.warnings = warnings)
+                inner.count_event()?;
+                inner.warnings = warnings;
+                Ok(outcome.unwrap_or(0))
             }
             Attempt::Inapplicable(answer) => Err(Error::Inapplicable(text::reason(&answer))),
             Attempt::Branches(all) => Err(Error::Usage(format!(
@@ -139,8 +155,22 @@ impl BeliefState {
         self.with_step(step, |session, step| session.is_applicable(step))
     }
 
-    /// A label for each of a step's outcomes, in order: the effects of its `oneof` branches.
+    /// A label for each of a step's outcomes, in order: the effects of its `oneof` branches. An EPDDL
+    /// step has one here, in which all its events stay possible.
     pub fn outcomes(&self, step: &Step) -> Result<Vec<String>, Error> {
+        let all = |session: &mut Session, step: &session::Step| {
+            Ok(if step.may_stay_open {
+                vec!["nothing more".into()]
+            } else {
+                session.outcomes(step)
+            })
+        };
+        self.with_step(step, all)
+    }
+
+    /// The name of each outcome that a policy has for a step, in order: in EPDDL its designated events,
+    /// and otherwise the labels of [`Self::outcomes`].
+    pub fn events(&self, step: &Step) -> Result<Vec<String>, Error> {
         self.with_step(step, |session, step| Ok(session.outcomes(step)))
     }
 

@@ -173,9 +173,12 @@ pub struct Reading {
     /// How deeply beliefs may nest, in place of the problem's `:depth`
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
-    /// Reason as this agent; `a,b` is a as b imagines a
+    /// Reason as this agent; in PDKBDDL, `a,b` is a as b imagines a
     #[arg(long = "as", value_name = "AGENT,...", value_delimiter = ',')]
     projection: Option<Vec<String>>,
+    /// Allow only the steps whose first agent argument is one of these, and those with none
+    #[arg(long = "actor", value_name = "AGENT,...", value_delimiter = ',')]
+    actors: Option<Vec<String>>,
     /// For EPDDL: hold states as lists of worlds, as decision diagrams, or as suits each
     #[arg(long, default_value = "auto", value_parser = named(&Representation::ALL, Representation::name))]
     representation: Representation,
@@ -189,6 +192,7 @@ impl Reading {
             semantics: self.semantics,
             depth: self.depth,
             projection: self.projection.as_ref().map(named),
+            actors: self.actors.clone(),
             consistent,
             representation: self.representation,
         }

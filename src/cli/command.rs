@@ -1,10 +1,14 @@
 //! The commands of `mep step`, each parsed once.
 
+use crate::session::Choice;
 use crate::support::error::{Error, Result};
 use crate::syntax::nearest;
+use crate::task::policy::PolicyKind;
 
-pub const COMMANDS: [&str; 11] =
-    ["do", "undo", "actions", "ask", "beliefs", "why", "worlds", "solve", "save", "help", "quit"];
+pub const COMMANDS: [&str; 13] = [
+    "do", "undo", "actions", "ask", "beliefs", "why", "worlds", "solve", "policy", "next", "save",
+    "help", "quit",
+];
 
 /// How many worlds `worlds` lists unless it is told.
 const WORLDS: usize = 32;
@@ -15,6 +19,7 @@ pub fn help([step, formula]: [&str; 2]) -> String {
         "\
 Commands:
   do STEP [N]           take a step, such as {step}; where it branches, with outcome N, from 1
+  do STEP EVENT         in EPDDL, take it with the event that happened
   undo                  take back the last step
   actions               list the steps that can be taken now
   ask FORMULA           does it hold? As in: ask {formula}
@@ -22,6 +27,8 @@ Commands:
   why FORMULA           what gave this belief, took it away, or failed to give it
   worlds [N]            in EPDDL, list up to N worlds that remain, and what tells them apart
   solve [GOAL]          plan from here, to the problem's goal or another
+  policy [KIND|FILE]    find a policy from here, strong-cyclic unless told, or read one; then follow it
+  next                  say which step the policy takes now
   save FILE             write a problem that starts in exactly this state
   help                  show this list
   quit                  leave, as does the end of input
@@ -31,11 +38,7 @@ Commands:
 
 #[derive(Clone, Copy)]
 pub enum Command<'l> {
-    /// The outcome counts from 0.
-    Do {
-        step: &'l str,
-        outcome: Option<usize>,
-    },
+    Do { step: &'l str, outcome: Choice<'l> },
     Undo,
     Actions,
     Ask(&'l str),
@@ -43,6 +46,9 @@ pub enum Command<'l> {
     Why(&'l str),
     Worlds(usize),
     Solve(Option<&'l str>),
+    Policy(PolicyKind),
+    PolicyFile(&'l str),
+    Next,
     Save(&'l str),
     Help,
     Quit,
@@ -57,16 +63,24 @@ fn without_comment(text: &str) -> &str {
     trimmed(text.split(';').next().unwrap_or_default())
 }
 
-/// Reads a number from 1, or `outcome` and a number.
-pub fn outcome(text: &str) -> Result<Option<usize>> {
-    let number = without_comment(text).trim_start_matches("outcome").trim();
-    let wrong = || {
-        Error::Usage(format!(
+/// Reads an event, a number from 1, or `outcome` and a number.
+pub fn outcome(text: &str) -> Result<Choice<'_>> {
+    let text = without_comment(text);
+    let number = text.trim_start_matches("outcome").trim();
+    match number.parse::<usize>() {
+        _ if number.is_empty() => Ok(Choice::None),
+        Ok(number @ 1..) => Ok(Choice::Number(number - 1)),
+        _ if number.contains(char::is_alphabetic) => Ok(Choice::Event(text)),
+        _ => Err(Error::Usage(format!(
             "expected the number of an outcome, from 1, after the step, not `{number}`"
-        ))
-    };
-    let parsed = || number.parse::<usize>().ok().and_then(|it| it.checked_sub(1)).ok_or_else(wrong);
-    (!number.is_empty()).then(parsed).transpose()
+        ))),
+    }
+}
+
+/// A file's name may hold a semicolon, and may be in quotes.
+fn file_name(text: &str) -> &str {
+    let name = text.trim();
+    name.strip_prefix('"').and_then(|it| it.strip_suffix('"')).unwrap_or(name)
 }
 
 impl<'l> Command<'l> {
@@ -80,7 +94,7 @@ impl<'l> Command<'l> {
             line.split_at(line.find(|c: char| !c.is_alphabetic()).unwrap_or(line.len()));
         let (word, code) = (word.to_lowercase(), without_comment(rest));
         Ok(Some(match word.as_str() {
-            "undo" | "actions" | "help" | "quit" | "exit" if !code.is_empty() => {
+            "undo" | "actions" | "next" | "help" | "quit" | "exit" if !code.is_empty() => {
                 return Err(Error::Usage(format!("`{word}` takes nothing after it")));
             }
             "do" => {
@@ -97,12 +111,15 @@ impl<'l> Command<'l> {
                 Error::Usage(format!("expected how many worlds to list, not `{code}`"))
             })?),
             "solve" => Self::Solve(Some(code).filter(|it| !it.is_empty())),
-            // A file's name may hold a semicolon.
-            "save" => match rest.trim() {
-                "" | "\"\"" => return Err(Error::Usage("`save` needs the name of a file".into())),
-                name => Self::Save(
-                    name.strip_prefix('"').and_then(|it| it.strip_suffix('"')).unwrap_or(name),
-                ),
+            "policy" if code.is_empty() => Self::Policy(PolicyKind::StrongCyclic),
+            "policy" => match PolicyKind::ALL.into_iter().find(|it| it.name() == code) {
+                Some(kind) => Self::Policy(kind),
+                None => Self::PolicyFile(file_name(rest)),
+            },
+            "next" => Self::Next,
+            "save" => match file_name(rest) {
+                "" => return Err(Error::Usage("`save` needs the name of a file".into())),
+                name => Self::Save(name),
             },
             "help" => Self::Help,
             "quit" | "exit" => Self::Quit,

@@ -11,6 +11,7 @@ mod compare;
 mod examples;
 mod export;
 mod files;
+mod follower;
 mod identity;
 mod output;
 mod print;
@@ -87,13 +88,18 @@ pub fn fuzz_commands(problem: &str, lines: &str) -> Result<(), Error> {
         Budget::unlimited(),
     )?;
     let limits = args::Limits { time_limit: None, memory_limit: None };
-    let mut stepper =
-        stepper::Stepper { session, output: &Output::new(Format::Text), limits: &limits };
+    let mut stepper = stepper::Stepper {
+        session,
+        output: &Output::new(Format::Text),
+        limits: &limits,
+        follower: None,
+    };
     for line in lines.lines() {
         stepper.session.set_budget(Budget::new(Some(std::time::Duration::from_millis(20)), None));
         let reply = match command::Command::parse(line) {
-            // No file is to be written.
+            // No file is to be written or read.
             Ok(Some(command::Command::Save(_))) => stepper.session.saved().map(|_| None),
+            Ok(Some(command::Command::PolicyFile(_))) => Ok(None),
             Ok(Some(command)) => stepper.execute(command),
             other => other.map(|_| None),
         };

@@ -12,6 +12,7 @@ use super::command::{self, COMMANDS, Command, trimmed};
 use super::print::reply::Reply;
 use super::signals::{idly, interrupt_flag};
 use super::stepper::Stepper;
+use crate::session::Choice;
 use crate::session::Session;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
@@ -132,7 +133,7 @@ fn carry_out(
                 stepper.output.print(&format!("  {number}: {label}\n"))?;
             }
             match command::outcome(&ask("which outcome? "))? {
-                None => Ok(None),
+                Choice::None => Ok(None),
                 outcome => carry_out(stepper, Command::Do { step, outcome }, interrupt, ask),
             }
         }

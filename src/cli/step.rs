@@ -28,7 +28,7 @@ pub fn run(arguments: &Step, output: &Output) -> Result<u8> {
     watchdog.stand_down();
     let session = session?;
     output.diagnostics(&session.record().warnings);
-    let mut stepper = Stepper { session, output, limits: &input.limits };
+    let mut stepper = Stepper { session, output, limits: &input.limits, follower: None };
     if output.format == Format::Text && std::io::stdin().is_terminal() {
         prompt::converse(&mut stepper)?;
     } else {

@@ -5,26 +5,33 @@ use std::path::Path;
 use super::args::{Format, Limits};
 use super::command::{Command, help};
 use super::files::Target;
+use super::follower::Follower;
 use super::output::Output;
 use super::print::reply::Reply;
 use crate::report::diagnostic::DiagnosticView;
 use crate::report::{self, Answer, SAVED_MARK, Status};
-use crate::session::{Attempt, Request, Session, Show};
+use crate::session::{Attempt, Choice, Claim, Request, Session, Show, Step};
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::options::Detail;
 use crate::support::system::System;
-use crate::syntax::read_text;
+use crate::syntax::{Source, read_text};
+use crate::task::policy::PolicyKind;
 
 pub struct Stepper<'a> {
     pub session: Session,
     pub output: &'a Output,
     pub limits: &'a Limits,
+    pub follower: Option<Follower>,
 }
 
 fn is_saved_state(path: &Path) -> bool {
     // With the folder in front, a file called `-` is not standard input.
     path.is_file()
         && read_text(&Path::new(".").join(path), &System).is_ok_and(|it| it.starts_with(SAVED_MARK))
+}
+
+fn request(policy: Option<PolicyKind>) -> Request {
+    Request { policy, show: Show { detail: Detail::Goal, ..Show::default() }, ..Request::default() }
 }
 
 impl Stepper<'_> {
@@ -66,12 +73,40 @@ impl Stepper<'_> {
             }
             Command::Solve(goal) => {
                 let goal = session.goal_or(goal)?;
-                let show = Show { detail: Detail::Goal, ..Show::default() };
-                let request = Request { show, ..Request::default() };
-                let mut answer = session.solve(&goal, &request, &mut |_| Ok(()))?;
-                self.output.diagnostics(&answer.warnings);
-                answer.add_diagnostics(&answer.warnings.clone());
-                Reply::Answer(answer.into())
+                let answer = session.solve(&goal, &request(None), &mut |_| Ok(()))?;
+                self.reply(answer)
+            }
+            Command::Policy(kind) => {
+                let goal = session.goal_or(None)?;
+                let answer = session.solve(&goal, &request(Some(kind)), &mut |_| Ok(()))?;
+                self.follow(answer)
+            }
+            Command::PolicyFile(name) => {
+                // With the folder in front, a file called `-` is not standard input.
+                let path = if name == "-" { Path::new(".").join(name) } else { name.into() };
+                let (claim, goal) = (Claim::Policy(Source::File(path)), session.goal_or(None)?);
+                match session.validate(&claim, &goal, &request(None))? {
+                    answer if answer.status == Status::Valid => self.follow(answer),
+                    answer => Reply::refused(answer, Vec::new()),
+                }
+            }
+            Command::Next => {
+                let none = || {
+                    Error::Usage("no policy is being followed; `policy` finds or reads one".into())
+                };
+                let left = || {
+                    Error::Usage(
+                        "the policy does not cover what has happened; `policy` finds a new one"
+                            .into(),
+                    )
+                };
+                let (node, next) = self
+                    .follower
+                    .as_ref()
+                    .ok_or_else(none)?
+                    .at(session.remembered())
+                    .ok_or_else(left)?;
+                Reply::Next { node, next: next.map(String::from) }
             }
             Command::Save(name) => {
                 let target = self.target(name)?;
@@ -85,11 +120,29 @@ impl Stepper<'_> {
         }))
     }
 
-    fn take(&mut self, step: &str, outcome: Option<usize>) -> Result<Reply> {
-        let step = self.session.read_step(step)?;
-        match self.session.attempt(&step, outcome)? {
-            Attempt::Done(warnings) => {
-                self.last_step(&warnings).inspect_err(|_| drop(self.session.undo()))
+    fn reply(&self, mut answer: Answer) -> Reply {
+        self.output.diagnostics(&answer.warnings);
+        answer.add_diagnostics(&answer.warnings.clone());
+        Reply::Answer(answer.into())
+    }
+
+    /// An answer without a policy leaves the one that is being followed.
+    fn follow(&mut self, answer: Answer) -> Reply {
+        let follower = answer.policy.clone().map(|it| Follower::new(it, self.session.remembered()));
+        self.follower = follower.or(self.follower.take());
+        self.reply(answer)
+    }
+
+    fn take(&mut self, step: &str, choice: Choice<'_>) -> Result<Reply> {
+        let (step, time) = (self.session.read_step(step)?, self.session.remembered());
+        let is_planned = self.follower.as_ref().and_then(|it| it.at(time)?.1) == Some(&step.name);
+        // The policy needs to know which outcome its step had.
+        let step = Step { may_stay_open: step.may_stay_open && !is_planned, ..step };
+        match self.session.attempt(&step, choice)? {
+            Attempt::Done(outcome, warnings) => {
+                let reply = self.last_step(&warnings).inspect_err(|_| drop(self.session.undo()))?;
+                self.follower.iter_mut().for_each(|it| it.note(time, &step.name, outcome));
+                Ok(reply)
             }
             Attempt::Inapplicable(answer) => Ok(Reply::refused(*answer, Vec::new())),
             Attempt::Branches(outcomes) => {

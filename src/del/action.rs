@@ -12,6 +12,24 @@ id!(
     ObsTypeId
 );
 
+id!(
+    /// A position among an action's designated events.
+    OutcomeId
+);
+
+/// An action with one of its outcomes or, as in the competition, with all of them in one state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Move {
+    pub action: ActionId,
+    pub outcome: Option<OutcomeId>,
+}
+
+impl From<ActionId> for Move {
+    fn from(action: ActionId) -> Self {
+        Self { action, outcome: None }
+    }
+}
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Event {
     pub precondition: Formula,
@@ -36,6 +54,25 @@ pub struct ObsType {
 pub struct ActionType {
     pub designated: Vec<EventId>,
     pub obs_types: IdVec<ObsTypeId, ObsType>,
+}
+
+impl ActionType {
+    /// The designated events that an agent of this type cannot tell from that of an outcome.
+    pub fn alike(&self, outcome: OutcomeId, obs_type: ObsTypeId) -> Vec<EventId> {
+        let relation = &self.obs_types[obs_type].relation;
+        let view = &relation[self.designated[outcome.index()]];
+        self.designated.iter().copied().filter(|&it| relation[it] == *view).collect()
+    }
+}
+
+/// An action as it is taken in some state.
+#[derive(Clone, Copy)]
+pub struct Update<'a> {
+    pub action: &'a Action,
+    /// How each agent observes it.
+    pub types: &'a [ObsTypeId],
+    /// The events whose pairs become designated. One of them can happen in a designated world.
+    pub designated: &'a [EventId],
 }
 
 /// The first branch whose formula holds in the state gives the type.
@@ -96,6 +133,8 @@ pub struct Action {
     pub observability: Observability,
     /// What must hold in the state for it to apply.
     pub precondition: Formula,
+    /// The name of each designated event.
+    pub outcomes: Arc<[String]>,
     /// Of the formulas of its events, and of its observability.
     depths: [Depth; 2],
 }
@@ -106,17 +145,29 @@ impl Action {
         action_type: Arc<ActionType>,
         events: IdVec<EventId, Event>,
         observability: Observability,
+        outcomes: Arc<[String]>,
     ) -> Self {
         let precondition =
             Formula::or(action_type.designated.iter().map(|&it| events[it].precondition.clone()));
-        let mut this =
-            Self { name, action_type, events, observability, precondition, depths: [0; 2] };
+        let mut this = Self {
+            name,
+            action_type,
+            events,
+            observability,
+            precondition,
+            outcomes,
+            depths: [0; 2],
+        };
         let depths = [
             this.event_formulas().map(Formula::depth).max(),
             this.observability.formulas().map(Formula::depth).max(),
         ];
         this.depths = depths.map(|it| it.unwrap_or(0));
         this
+    }
+
+    pub fn event(&self, outcome: OutcomeId) -> &Event {
+        &self.events[self.action_type.designated[outcome.index()]]
     }
 
     /// The name without the arguments. Ground JSON does not set those apart.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::action::ActionId;
+use super::action::Move;
 use super::formula::{Depth, UNBOUNDED};
 use super::state::State;
 use super::{Plan, Task};
@@ -32,7 +32,7 @@ impl History {
         Self { task, steps: Plan::new(), states, origin: Default::default(), large }
     }
 
-    pub fn steps(&self) -> &[ActionId] {
+    pub fn steps(&self) -> &[Move] {
         &self.steps
     }
 
@@ -70,7 +70,7 @@ impl History {
                 Some(state) if state.depth() >= needed => break Arc::clone(state),
                 _ => time -= 1,
             }
-            needed = self.task.actions[self.steps[time]].depth_before(needed);
+            needed = self.task.depth_before(self.steps[time].action, needed);
         };
         let (steps, effort) = (&self.steps[time..end], &mut Effort::new(budget));
         let (state, _) = self.task.progress(&start, steps, depth, effort, |state, _, _| {
@@ -83,7 +83,7 @@ impl History {
     }
 
     /// The step must be one that can be taken. The new state is as deep as the last, as far as that is cheap.
-    pub fn push(&mut self, step: ActionId, budget: &Budget) -> Result<()> {
+    pub fn push(&mut self, step: Move, budget: &Budget) -> Result<()> {
         let last = self.states.last_key_value().map_or(0, |it| it.1.depth());
         let depth = if last == UNBOUNDED { self.task.goal.depth() } else { last };
         self.steps.push(step);
@@ -92,7 +92,7 @@ impl History {
             .inspect_err(|_| self.steps.truncate(self.steps.len() - 1))
     }
 
-    pub fn pop(&mut self) -> Option<ActionId> {
+    pub fn pop(&mut self) -> Option<Move> {
         self.steps.pop().inspect(|_| drop(self.states.remove(&(self.steps.len() + 1))))
     }
 

@@ -2,7 +2,7 @@
 //!
 //! [`model`] reads the text, and [`ground`] makes a [`Task`] of it, or of plank's JSON. [`state`] is
 //! what a task means, and the judge of every plan. [`search`] finds plans in two ways: quickly, in a
-//! STRIPS task that [`approximate`] makes, and completely, over Kripke states.
+//! STRIPS task that [`approximate`] makes, and completely, over Kripke states. [`policy`] builds on those.
 
 pub mod action;
 pub mod approximate;
@@ -11,6 +11,7 @@ pub mod ground;
 pub mod history;
 pub mod model;
 pub mod names;
+pub mod policy;
 mod progression;
 pub mod reachability;
 pub mod search;

@@ -2,6 +2,7 @@
 //!
 //! A step that applies leaves each designated world a designated descendant. So a propositional
 //! formula that fails in one goes on failing, unless a designated event sets one of its literals.
+//! If steps are split, it must fail in all. A viewer may move on to any world, so then nothing is ruled out.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -17,7 +18,7 @@ use crate::support::id::IdVec;
 pub struct Reachability {
     /// Those that may apply, in order.
     pub actions: Vec<ActionId>,
-    /// The propositional conjuncts of the goal and the preconditions, with their values at the start.
+    /// The propositional conjuncts of the goal and the preconditions, and whether each may hold as things are.
     initially: FxHashMap<Formula, bool>,
     /// Whether an atom may be made false, and true.
     settable: IdVec<AtomId, [bool; 2]>,
@@ -28,6 +29,7 @@ impl Reachability {
         task: &Task,
         start: &State,
         goal: &Formula,
+        splits: bool,
         effort: &mut Effort<'_>,
     ) -> Result<Self> {
         let needs = task.actions.iter().map(|it| &it.precondition).chain([goal]);
@@ -37,7 +39,15 @@ impl Reachability {
             .filter(|&it| initially.insert(it.clone(), false).is_none())
             .cloned()
             .collect();
-        initially.extend(tests.iter().cloned().zip(start.test(&tests, effort)?));
+        let may_hold = match (task.viewer, splits) {
+            (Some(_), _) => tests.iter().map(|it| !it.is(false)).collect(),
+            (_, true) => {
+                let negations: Vec<_> = tests.iter().map(Formula::negated).collect();
+                start.test(&negations, effort)?.into_iter().map(|it| !it).collect()
+            }
+            _ => start.test(&tests, effort)?,
+        };
+        initially.extend(tests.into_iter().zip(may_hold));
         let settable = IdVec::filled([false; 2], task.names.atoms.len());
         let mut this = Self { actions: Vec::new(), initially, settable };
         // The actions that wait, by the conjunct that they wait for.

@@ -278,7 +278,7 @@ fn cheapest_plans_and_derived_atoms_agree_with_exhaustive_search() {
         for step in answer.plan.iter().flatten() {
             state = problem.steps(&state).into_iter().find(|it| it.0 == *step).expect(&text).1;
             let ground = session.jobs().read_step(step).unwrap();
-            session.jobs().take(&ground, 0).unwrap();
+            session.jobs().take(&ground, None).unwrap();
             for atom in (ON..6).flat_map(|it| tuples(1).map(move |terms| (it, terms))) {
                 let holds =
                     session.query(&literal(&atom, true)).and_then(|it| session.jobs().holds(&it));

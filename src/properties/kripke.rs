@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
+use crate::del::action::Update;
 use crate::del::formula::{Formula, UNBOUNDED};
 use crate::del::history::History;
 use crate::del::state::explicit::{Model, Truth};
@@ -36,10 +37,13 @@ fn update_contraction_and_unravelling_keep_the_truth_of_the_naive_product() {
                 .unwrap();
             let [cut, found, uncontracted] =
                 [cut, state, naive.state().into_state(UNBOUNDED)].map(|it| {
-                    it.updated(action, types, effort)
-                        .unwrap()
-                        .contracted(UNBOUNDED, effort)
-                        .unwrap()
+                    it.updated(
+                        Update { action, types, designated: &action.action_type.designated },
+                        effort,
+                    )
+                    .unwrap()
+                    .contracted(UNBOUNDED, effort)
+                    .unwrap()
                 });
             (naive, state) = (expected, found);
             assert!(
@@ -102,7 +106,7 @@ fn a_history_is_right_after_steps_undoing_and_forgetting() {
                     expected.drain(..time);
                 }
                 (_, Some(next)) => {
-                    history.push(step, &budget).unwrap();
+                    history.push(step.into(), &budget).unwrap();
                     expected.push(next);
                 }
                 _ => {}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::del::reachability::Reachability;
-use crate::del::search::{Checker, Found, Search};
+use crate::del::search::{Checker, Found, Problem, Search};
 use crate::del::state::State;
 use crate::del::{Plan, Task};
 use crate::search::{Config, Effort};
@@ -36,12 +36,9 @@ fn solve(
 ) -> Option<Found> {
     let (config, budget) = (Config { optimal, ..Config::default() }, Budget::unlimited());
     let search = |effort: &mut Effort<'_>| {
-        Search::new(solver, &config, consistent, &mut &**task).solve(
-            task,
-            &task.initial,
-            &task.goal,
-            effort,
-        )
+        let problem =
+            Problem::new(task, &task.initial, &task.goal, false).consistent(consistent, effort)?;
+        Search::new(solver, &config, consistent, &mut &**task).solve(problem, effort)
     };
     Effort::new(&budget).within(if is_expected { u64::MAX } else { 2_000_000 }, search).unwrap()
 }
@@ -120,7 +117,8 @@ fn what_is_said_never_to_hold_never_does() {
     for seed in seeds(1000) {
         let (task, naive) = case(&mut Rng::with_seed(seed));
         let reachable =
-            Reachability::new(&task, &task.initial, &task.goal, &mut Effort::new(&budget)).unwrap();
+            Reachability::new(&task, &task.initial, &task.goal, false, &mut Effort::new(&budget))
+                .unwrap();
         let mut level = vec![naive];
         for _ in 0..DEEPEST {
             assert!(

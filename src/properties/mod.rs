@@ -6,6 +6,7 @@ mod compiling;
 mod grounding;
 mod host;
 mod kripke;
+mod kripke_policy;
 mod kripke_search;
 mod solving;
 mod states;

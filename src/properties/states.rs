@@ -28,7 +28,7 @@ fn after_steps(case: &Case, rng: &mut Rng) -> (Pdkbddl, State) {
         assert!(
             matches!(
                 session.attempt(&format!("act{action}"), Some(*outcome)),
-                Ok(Attempt::Done(_))
+                Ok(Attempt::Done(..))
             ),
             "{}",
             case.text

@@ -137,7 +137,10 @@ fn every_belief_held_in_a_story_is_true_of_its_possible_worlds() {
         let questions: Vec<_> =
             beliefs.iter().map(|it| session.query(&it.text()).unwrap()).collect();
         for (number, (act, noticing)) in story.iter().enumerate() {
-            assert!(matches!(session.attempt(&format!("act{number}"), None), Ok(Attempt::Done(_))));
+            assert!(matches!(
+                session.attempt(&format!("act{number}"), None),
+                Ok(Attempt::Done(..))
+            ));
             worlds.iter_mut().for_each(|world| world.take(*act, noticing));
             for (rml, question) in beliefs.iter().zip(&questions) {
                 if session.jobs().holds(question).unwrap() {

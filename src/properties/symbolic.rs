@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::del::Task;
-use crate::del::action::{Action, Event};
+use crate::del::action::{Action, Event, Update};
 use crate::del::formula::{AgentId, AtomId, Formula, Kind, UNBOUNDED};
 use crate::del::state::State;
 use crate::del::state::theory::Theory;
@@ -43,6 +43,7 @@ fn any_action(rng: &mut Rng) -> Action {
         old.action_type,
         old.events.iter().map(event).collect(),
         old.observability,
+        old.outcomes,
     )
 }
 
@@ -93,7 +94,12 @@ fn compare(mut states: [State; 2], rng: &mut Rng, seed: u64) -> usize {
         let types =
             states.each_ref().map(|it| it.observers(&action, effort).unwrap().ok().unwrap().types);
         assert_eq!(types[0], types[1], "seed {seed}");
-        states = states.map(|it| it.progressed(&action, &types[0], UNBOUNDED, effort).unwrap());
+        let update = Update {
+            action: &action,
+            types: &types[0],
+            designated: &action.action_type.designated,
+        };
+        states = states.map(|it| it.progressed(update, UNBOUNDED, effort).unwrap());
         (values, taken) = (Some(expected), taken + 1);
     }
     taken

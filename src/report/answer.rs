@@ -159,6 +159,12 @@ impl Answer {
         }
     }
 
+    /// Where there is no policy of the kind asked for, names a weaker kind of which there is one.
+    pub fn offer(&mut self, weaker: PolicyKind) {
+        self.weaker_policy = Some(weaker.name());
+        self.message += &format!(" A {weaker} one exists: pass `--policy {}`.", weaker.name());
+    }
+
     pub fn gave_up(engine: &str) -> Self {
         let message = format!(
             "Gave up: `{engine}` is incomplete, and found no plan. That proves nothing; try `--search auto`."
@@ -172,6 +178,16 @@ impl Answer {
         let mut answer = Self::new(Status::of(error), first.unwrap_or_else(|| error.to_string()));
         answer.add_diagnostics(diagnostics);
         answer
+    }
+
+    /// Whether an outcome of a policy's node cannot happen, and leads nowhere.
+    pub fn is_impossible(&self, node: usize, outcome: usize) -> bool {
+        self.policy.as_ref().is_some_and(|it| it.nodes[node].next[outcome].is_none())
+            && self
+                .policy_trace
+                .get(node)
+                .and_then(|it| it.get(outcome))
+                .is_some_and(|it| it.impossible)
     }
 
     /// The steps in the plan, or the actions in the policy.

@@ -66,10 +66,16 @@ pub fn write(out: &mut String, policy: &PolicyView, answer: &Answer) {
             }
             Some(Item::Outcome { node, branch, depth }) => {
                 let step = answer.policy_trace.get(node).and_then(|all| all.get(branch));
-                let branches = policy.nodes[node].next.len() > 1;
-                if branches {
+                if answer.is_impossible(node, branch) {
+                    continue;
+                }
+                let outcomes = policy.nodes[node].next.len();
+                let branches =
+                    (0..outcomes).any(|it| it != branch && !answer.is_impossible(node, it));
+                if outcomes > 1 {
                     let learned = step.and_then(|it| it.learned.as_deref()).unwrap_or_default();
-                    putln!(out, "{}    outcome {}: {learned}", indent(depth), branch + 1);
+                    let alone = if branches { "" } else { " (the only one here)" };
+                    putln!(out, "{}    outcome {}: {learned}{alone}", indent(depth), branch + 1);
                 }
                 step.iter().for_each(|step| changes.write(out, &indent(depth + 1), step));
                 stack.push(Item::Node(

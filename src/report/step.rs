@@ -15,6 +15,9 @@ pub struct StepView {
     pub outcome: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub learned: Option<String>,
+    /// In the trace of an EPDDL policy: whether no run can have this outcome here.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub impossible: bool,
     pub changes: Vec<ChangeView>,
     /// The goals won and undone, by their number from 1.
     pub won: Vec<usize>,

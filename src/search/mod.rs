@@ -30,13 +30,13 @@ pub use registry::{StateId, StateRegistry, Store};
 
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::task::Task;
+use crate::task::{OperatorId, State, Task};
 use engine::Status;
 pub use heuristic::Relaxations;
 use portfolio::Race;
 use prune::Pruning;
 use shorten::PlanImprovement;
-use space::Space;
+use space::{Only, Space};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -76,6 +76,28 @@ pub fn find_plan(
     }
     drop(race);
     conclude(space, status, config, budget, meter, on_gain)
+}
+
+/// Finds a plan from another state, and with only some of the operators.
+pub fn find_plan_from(
+    (task, relaxations): (&Task, &Relaxations<'_>),
+    start: &State,
+    allowed: &(impl Fn(OperatorId) -> bool + Sync),
+    config: &Config,
+    effort: &mut Effort<'_>,
+) -> Result<Verdict> {
+    let space = Space { task, relaxations, start, steering: Some(&Only(allowed)) };
+    let (mut race, mut meter) = (Race::new(space, config), Meter::default());
+    let mut solve = || {
+        let status = match race.begin(effort.budget, &mut meter)? {
+            Status::Running => race.finish(effort.budget, &mut meter)?,
+            status => status,
+        };
+        conclude(space, status, config, effort.budget, &mut meter, &mut |_| Ok(()))
+    };
+    let verdict = solve();
+    effort.meter.add(&meter);
+    verdict
 }
 
 impl prune::Pruned {

@@ -15,6 +15,19 @@ pub trait Steering: Sync {
     fn allows(&self, operator: OperatorId, state: &State) -> bool;
 }
 
+/// Keeps to the operators that pass a test.
+pub struct Only<F>(pub F);
+
+impl<F: Fn(OperatorId) -> bool + Sync> Steering for Only<F> {
+    fn is_target(&self, _: &State) -> bool {
+        false
+    }
+
+    fn allows(&self, operator: OperatorId, _: &State) -> bool {
+        self.0(operator)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Space<'a> {
     pub task: &'a Task,

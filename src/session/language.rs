@@ -40,13 +40,23 @@ impl Formula {
 pub struct Step {
     /// Like `(move a l1 l2)`.
     pub name: String,
+    /// How many a policy has to tell apart.
     pub outcomes: usize,
+    /// Whether it can be taken without one of them. In EPDDL they then all stay in one state.
+    pub may_stay_open: bool,
     pub precondition: Formula,
     pub action: Handle,
 }
 
-/// Steps, each with the position of the outcome that it had.
-pub type Run = Vec<(Step, usize)>;
+impl Step {
+    /// Whether an outcome must be chosen.
+    pub fn branches(&self) -> bool {
+        self.outcomes > 1 && !self.may_stay_open
+    }
+}
+
+/// Steps, each with the position of the outcome that it had, if one was chosen.
+pub type Run = Vec<(Step, Option<usize>)>;
 
 /// What every session notes.
 #[derive(Clone, Default)]
@@ -61,9 +71,10 @@ pub struct Record {
     pub branches: bool,
     /// Whether the problem asks to have its own plan checked.
     pub assesses: bool,
-    /// Whether the language has the PDDL export, and policies.
+    /// Whether the language has the PDDL export.
     pub exports: bool,
-    pub policies: bool,
+    /// The only agents who may act, if not all may.
+    pub actors: Option<Vec<String>>,
 }
 
 /// The names that a problem declares.
@@ -78,13 +89,9 @@ pub struct Outline<'a> {
 /// What search has come to.
 pub enum Found {
     /// With its `trace`, if search has had to check it already.
-    Plan {
-        run: Run,
-        optimal: bool,
-        by: Option<Solver>,
-        trace: Option<Box<Answer>>,
-    },
-    Policy(Controller<Step>, PolicyKind),
+    Plan { run: Run, optimal: bool, by: Option<Solver>, trace: Option<Box<Answer>> },
+    /// With the warnings of search.
+    Policy(Controller<Step>, PolicyKind, Vec<Diagnostic>),
     /// Why there is neither.
     Nothing(Box<Answer>),
 }
@@ -104,7 +111,9 @@ pub trait Language: Stepping + Planning + Send + Sync {
     fn budget(&self) -> &Budget;
     fn set_budget(&mut self, budget: Budget);
     fn outline(&self) -> Outline<'_>;
-    fn accept(&self, request: &Request) -> Result<()>;
+    fn accept(&self, _: &Request) -> Result<()> {
+        Ok(())
+    }
     /// Adds the likely mistakes to the warnings, and says how large the problem is.
     fn lint(&mut self) -> Result<Answer>;
     /// The text of a problem that starts in the present state.
@@ -132,7 +141,7 @@ pub trait Stepping {
     /// A step and a formula, to show how they are written.
     fn samples(&self) -> [&'static str; 2];
     fn conjuncts(&self, formula: &Formula) -> Vec<String>;
-    /// What sets each outcome of a step apart.
+    /// What sets each outcome of a step apart: in EPDDL, its event.
     fn outcomes(&self, step: &Step) -> Vec<String>;
     fn holds(&mut self, formula: &Formula) -> Result<bool>;
     /// The conjuncts that do not hold, with the reasons. `None` if all do.
@@ -142,7 +151,7 @@ pub trait Stepping {
     /// The strongest beliefs of these agents or, if none is named, all.
     fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>>;
     /// Moves on by a step that may be taken, and gives the warnings about it.
-    fn take(&mut self, step: &Step, outcome: usize) -> Result<Vec<Diagnostic>>;
+    fn take(&mut self, step: &Step, outcome: Option<usize>) -> Result<Vec<Diagnostic>>;
     /// Takes back the last step or revision, and names it.
     fn undo(&mut self) -> Option<String>;
     fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>>;
@@ -151,8 +160,13 @@ pub trait Stepping {
     fn forget_all_but(&mut self, events: usize) -> Result<()>;
 
     /// Why a step whose precondition holds may still not be taken, if it may not.
-    fn bar(&mut self, _: &Step) -> Result<Option<Failure>> {
+    fn bar(&mut self, _: &Step, _outcome: Option<usize>) -> Result<Option<Failure>> {
         Ok(None)
+    }
+
+    /// The positions of the outcomes that can happen, for a step whose precondition holds.
+    fn possible_outcomes(&mut self, step: &Step) -> Result<Vec<usize>> {
+        Ok((0..step.outcomes).collect())
     }
 
     /// Up to `most` worlds of the present state.
@@ -192,22 +206,19 @@ pub trait Planning: Stepping {
     /// A shortest run to the goal or, if the policy is not of this kind, a run that shows it.
     fn check_policy(
         &mut self,
-        _goal: &Formula,
-        _: &Controller<Step>,
-        _: PolicyKind,
-    ) -> Result<(Run, Option<Breach>)> {
-        Err(self.refusal("a policy"))
-    }
+        goal: &Formula,
+        policy: &Controller<Step>,
+        kind: PolicyKind,
+    ) -> Result<(Run, Option<Breach>)>;
 
-    /// Each outcome of each node, on the first run that gets there.
-    fn policy_trace(
+    /// Puts in `answer` each outcome of each node, on the first run that gets there, and the warnings.
+    fn trace_policy(
         &mut self,
-        _goal: &Formula,
-        _: &Controller<Step>,
-        _: Detail,
-    ) -> Result<Vec<Vec<StepView>>> {
-        Err(self.refusal("a policy"))
-    }
+        goal: &Formula,
+        policy: (&Controller<Step>, PolicyKind),
+        detail: Detail,
+        answer: &mut Answer,
+    ) -> Result<()>;
 
     /// A note, if another reading of the problem would have let this job succeed.
     fn second_opinion(&self, _: Job<'_>) -> Option<String> {

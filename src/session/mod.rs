@@ -14,7 +14,7 @@ mod validate;
 
 pub use language::{Formula, Language, Session, Step};
 pub use request::{Overrides, Request, Show};
-pub use step::Attempt;
+pub use step::{Attempt, Choice};
 pub use validate::Claim;
 
 use crate::support::budget::Budget;

@@ -12,6 +12,8 @@ pub struct Overrides {
     pub depth: Option<usize>,
     /// In the order of `:projection`.
     pub projection: Option<Vec<String>>,
+    /// Only these agents may act.
+    pub actors: Option<Vec<String>>,
     /// No step may leave an agent believing everything.
     pub consistent: bool,
     pub representation: Representation,

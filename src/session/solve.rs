@@ -106,13 +106,14 @@ impl dyn Language + '_ {
                 }));
                 Answer { solver: by.map(Solver::name), ..answer.solved(optimal) }
             }
-            Found::Policy(policy, kind) => {
+            Found::Policy(policy, kind, warnings) => {
                 let mut answer = self.judge_policy(goal, &policy, kind, show)?;
                 if answer.status != Status::Valid {
                     return Err(Error::Internal(answer.message));
                 }
                 let steps: Vec<_> = policy.actions().collect();
-                if !self.record().branches {
+                answer.warnings.extend(warnings);
+                if !self.record().branches && steps.iter().all(|it| it.outcomes == 1) {
                     let cost = self.cost(&steps)?;
                     (answer.has_costs, answer.cost) =
                         (cost.is_some(), cost.or(Some(Decimal::whole(steps.len()))));

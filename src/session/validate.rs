@@ -17,13 +17,12 @@ pub enum Claim {
 }
 
 impl dyn Language + '_ {
-    /// `request.policy` overrides what a policy claims to be. For a plan, it matters only if weak.
+    /// `request.policy` overrides what a policy claims to be. A plan is then checked as a policy of that kind.
     pub fn validate(&mut self, claim: &Claim, goal: &Formula, request: &Request) -> Result<Answer> {
         self.accept(request)?;
         let text = match claim {
             #[cfg(feature = "cli")]
             Claim::Own => None,
-            Claim::Policy(_) if !self.record().policies => return Err(self.refusal("a policy")),
             Claim::Plan(source) | Claim::Policy(source) => {
                 Some(SourceMap::load(std::slice::from_ref(source), self.budget().host)?)
             }
@@ -45,7 +44,23 @@ impl dyn Language + '_ {
 
     pub(super) fn traced(&mut self, goal: &Formula, run: &Run, show: Show) -> Result<Answer> {
         let mut answer = Answer::default();
-        self.simulate(goal, run, show, &mut answer).map(|()| answer)
+        self.show_run(goal, run, show, &mut answer).map(|()| answer)
+    }
+
+    fn show_run(
+        &mut self,
+        goal: &Formula,
+        run: &Run,
+        show: Show,
+        answer: &mut Answer,
+    ) -> Result<()> {
+        self.simulate(goal, run, show, answer)?;
+        if let Some(Failure { action: Some(step), unmet, .. }) = &mut answer.failure
+            && let Some(foreign) = self.of_another_actor(step)
+        {
+            *unmet = foreign.unmet;
+        }
+        Ok(())
     }
 
     fn validate_plan(
@@ -58,26 +73,28 @@ impl dyn Language + '_ {
         let (steps, warnings) = self.read_plan(text)?;
         self.record_mut().warnings.extend(warnings);
         let plan = Some(steps.iter().map(|it| it.name.clone()).collect());
-        let (branches, kind) =
-            (steps.iter().any(|it| it.outcomes > 1), kind.unwrap_or(PolicyKind::Strong));
+        let branches = steps.iter().any(|it| it.branches() || (it.outcomes > 1 && kind.is_some()));
+        let kind = kind.unwrap_or(PolicyKind::Strong);
         let run = if branches {
             let line = Controller::line(steps.iter().map(|it| (it.clone(), it.outcomes, None)));
             self.check_policy(goal, &line, kind)?.0
         } else {
-            steps.into_iter().map(|it| (it, 0)).collect()
+            steps.into_iter().map(|it| (it, None)).collect()
         };
         let answer = Answer { plan, ..self.traced(goal, &run, show)? };
         let length = answer.plan_size();
-        let message = self.verdict(&answer).unwrap_or_else(|| match (&answer.failure, branches) {
-            (Some(failure), false) => format!("The plan is invalid: {}", describe(failure)),
-            (Some(failure), true) => {
-                format!("The plan is invalid: on this run, {}", describe(failure))
+        let message = self.verdict(&answer).filter(|_| !branches).unwrap_or_else(|| {
+            match (&answer.failure, branches) {
+                (Some(failure), false) => format!("The plan is invalid: {}", describe(failure)),
+                (Some(failure), true) => {
+                    format!("The plan is invalid: on this run, {}", describe(failure))
+                }
+                (None, false) => format!("The plan is valid: {length}."),
+                (None, true) if kind == PolicyKind::Weak => {
+                    format!("The plan is valid for these outcomes: {length}.")
+                }
+                (None, true) => format!("The plan is valid whatever the outcomes: {length}."),
             }
-            (None, false) => format!("The plan is valid: {length}."),
-            (None, true) if kind == PolicyKind::Weak => {
-                format!("The plan is valid for these outcomes: {length}.")
-            }
-            (None, true) => format!("The plan is valid whatever the outcomes: {length}."),
         });
         let status = if answer.failure.is_some() { Status::Invalid } else { Status::Valid };
         Ok(Answer { status, message, ..answer })
@@ -123,11 +140,11 @@ impl dyn Language + '_ {
         answer.policy = Some(PolicyView::new(kind, policy.map(|it| it.name.clone())));
         let (run, breach) = self.check_policy(goal, policy, kind)?;
         if breach.is_some() || show.timeline || show.states || show.causal_links {
-            self.simulate(goal, &run, show, &mut answer)?;
+            self.show_run(goal, &run, show, &mut answer)?;
         }
         let Some(breach) = breach else {
-            let policy_trace = self.policy_trace(goal, policy, show.detail)?;
-            return Ok(Answer { policy_trace, goals: self.conjuncts(goal), ..answer });
+            self.trace_policy(goal, (policy, kind), show.detail, &mut answer)?;
+            return Ok(Answer { goals: self.conjuncts(goal), ..answer });
         };
         let is_shown = matches!(breach, Breach::Inapplicable | Breach::GoalMissing);
         let failure = answer.failure.take().filter(|_| is_shown).unwrap_or_default();

@@ -131,6 +131,14 @@ pub const DIRECT_DISCOUNT: u64 = 100;
 pub const ANYTIME_TURN: u64 = 20_000_000;
 /// The look for a plan with the open atoms closed, which only explains, gets this much.
 pub const OPEN_ATOM_WORK: u64 = 50_000_000;
+/// Building a policy, a weak plan gets this much at first. Past it, its state is taken for a dead end.
+pub const WEAK_PLAN_WORK: u64 = 200_000_000;
+/// The look for a node that a branch can join gets this much for each number in the states of its plan.
+pub const JOIN_WORK: u64 = 400;
+/// The replanner does this many times the work of complete search for a policy.
+pub const AND_OR_SHARE: u64 = 6;
+/// The look for another kind of answer than was asked for, which only gives a hint, gets this much.
+pub const HINT_WORK: u64 = 200_000_000;
 /// The work that may go to a proof that nobody asked for.
 pub const CHEAP_PROOF: u64 = 1_000_000;
 /// From a state this small a proof is likely to end, so it gets more.

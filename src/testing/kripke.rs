@@ -7,7 +7,9 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::del::Task;
-use crate::del::action::{Action, ActionId, ActionType, Event, ObsType, Observability};
+use crate::del::action::{
+    Action, ActionType, Event, EventId, Move, ObsType, ObsTypeId, Observability,
+};
 use crate::del::formula::{AgentId, AtomId, Formula, Kind, UNBOUNDED};
 use crate::del::names::Names;
 use crate::del::state::explicit::{Model, ModelBuilder, WorldId};
@@ -19,7 +21,7 @@ use crate::support::options::Representation;
 pub const AGENTS: usize = 2;
 pub const ATOMS: usize = 3;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Naive {
     pub labels: Vec<[bool; ATOMS]>,
     /// For each world, for each agent.
@@ -56,7 +58,17 @@ impl Naive {
         self.designated.iter().all(|&it| self.at(formula, it))
     }
 
+    pub fn obs_type(&self, action: &Action, agent: AgentId) -> ObsTypeId {
+        let branches = &action.observability.conditions[agent.index()].1[0];
+        branches.iter().find(|it| self.holds(&it.0)).map_or(Id::new(0), |it| it.1)
+    }
+
     pub fn after(&self, action: &Action) -> Option<Self> {
+        self.after_events(action, &action.action_type.designated)
+    }
+
+    /// With only the pairs of some events designated, which may be none.
+    pub fn after_events(&self, action: &Action, designated: &[EventId]) -> Option<Self> {
         let all = (0..self.labels.len()).flat_map(|w| action.events.ids().map(move |e| (w, e)));
         let pairs: Vec<_> =
             all.filter(|&(w, e)| self.at(&action.events[e].precondition, w)).collect();
@@ -65,12 +77,6 @@ impl Naive {
                 (0..pairs.len())
                     .filter(|&it| worlds.contains(&pairs[it].0) && events.contains(&pairs[it].1)),
             )
-        };
-        let obs_type = |agent: AgentId| {
-            action.observability.conditions[agent.index()].1[0]
-                .iter()
-                .find(|it| self.holds(&it.0))
-                .map_or(Id::new(0), |it| it.1)
         };
         let label = |&(w, e): &(usize, _)| {
             std::array::from_fn(|atom| {
@@ -83,7 +89,7 @@ impl Naive {
                 .map(|it: AgentId| {
                     among(
                         &self.edges[w][it.index()],
-                        &action.action_type.obs_types[obs_type(it)].relation[e],
+                        &action.action_type.obs_types[self.obs_type(action, it)].relation[e],
                     )
                 })
                 .collect()
@@ -94,7 +100,7 @@ impl Naive {
             .then(|| Self {
                 labels: pairs.iter().map(label).collect(),
                 edges: pairs.iter().map(row).collect(),
-                designated: among(&self.designated, &action.action_type.designated),
+                designated: among(&self.designated, designated),
             })
     }
 
@@ -114,9 +120,9 @@ impl Naive {
     }
 
     /// The state after each step, which must apply.
-    pub fn follow(&self, task: &Task, plan: &[ActionId]) -> Vec<Self> {
-        let take = |now: &mut Self, &step: &ActionId| {
-            *now = now.after(&task.actions[step]).expect("an applicable step");
+    pub fn follow(&self, task: &Task, plan: &[Move]) -> Vec<Self> {
+        let take = |now: &mut Self, step: &Move| {
+            *now = now.after(&task.actions[step.action]).expect("an applicable step");
             Some(now.clone())
         };
         plan.iter().scan(self.clone(), take).collect()
@@ -177,7 +183,14 @@ pub fn action(rng: &mut Rng, is_modal: bool) -> Action {
     let conditions =
         ids(AGENTS).map(|it| (it, vec![vec![(formula(rng, 1, true), Id::new(1))]])).collect();
     let observability = Observability { conditions, default: Id::new(0), agents: AGENTS };
-    Action::new(format!("(act{})", rng.u8(..2)), Arc::new(action_type), events, observability)
+    let outcomes = action_type.designated.iter().map(|it| format!("e{}", it.index())).collect();
+    Action::new(
+        format!("(act{})", rng.u8(..2)),
+        Arc::new(action_type),
+        events,
+        observability,
+        outcomes,
+    )
 }
 
 pub fn case(rng: &mut Rng) -> (Task, Naive) {
@@ -202,6 +215,7 @@ pub fn case(rng: &mut Rng) -> (Task, Naive) {
             theory: None,
             open: Vec::new(),
             representation: Representation::Explicit,
+            viewer: None,
         },
         naive,
     )

@@ -1,6 +1,7 @@
 //! What the property tests share: random problems, and a naive reading of the semantics that has
 //! no code in common with the planner.
 
+pub mod branching;
 pub mod exhaustive;
 pub mod kripke;
 pub mod naive;
@@ -11,7 +12,7 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::pdkb::logic::Semantics;
 use crate::report::Answer;
 use crate::session::pdkb::Pdkbddl;
-use crate::session::{Attempt, Claim, Formula, Language, Overrides, Request, Show};
+use crate::session::{Attempt, Choice, Claim, Formula, Language, Overrides, Request, Show};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::syntax::{Source, SourceMap};
@@ -41,7 +42,8 @@ impl Pdkbddl {
     }
 
     pub fn attempt(&mut self, step: &str, outcome: Option<usize>) -> Result<Attempt> {
-        self.jobs().read_step(step).and_then(|it| self.jobs().attempt(&it, outcome))
+        let choice = outcome.map_or(Choice::None, Choice::Number);
+        self.jobs().read_step(step).and_then(|it| self.jobs().attempt(&it, choice))
     }
 
     pub fn query(&mut self, text: &str) -> Result<Formula> {

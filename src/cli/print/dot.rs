@@ -21,6 +21,7 @@ pub fn write(policy: &PolicyView, answer: &Answer) -> String {
                 answer.policy_trace.get(number).and_then(|all| all.get(branch)?.learned.as_ref());
             let label = learned.map(|it| format!(" [label={}]", quoted(it))).unwrap_or_default();
             match next {
+                None if answer.is_impossible(number, branch) => continue,
                 Some(next) => putln!(out, "  n{number} -> n{next}{label};"),
                 None => putln!(
                     out,

@@ -44,6 +44,11 @@ pub enum Reply {
     Help {
         help: String,
     },
+    /// `next` is `None` at the goal.
+    Next {
+        node: usize,
+        next: Option<String>,
+    },
     Worlds(Worlds),
     Answer(Box<Answer>),
     /// The command changed nothing. `outcomes` lists those to choose from, if that is the reason.
@@ -98,6 +103,9 @@ impl Reply {
             Self::Saved { saved, replaced: false } => putln!(out, "Saved {saved}."),
             Self::Saved { saved, .. } => {
                 putln!(out, "Saved {saved}. It replaced the file that was there.")
+            }
+            Self::Next { next, .. } => {
+                putln!(out, "{}", next.as_deref().unwrap_or("The policy has reached the goal."))
             }
             Self::Help { help } => out.push_str(help),
             Self::Answer(answer) | Self::Refused { answer, .. } => out = text::answer(answer),

@@ -5,29 +5,35 @@ use smallvec::{SmallVec, smallvec};
 
 use super::prepare::{EventModelId, NODE_VISITS, Prepared, Preparer};
 use super::regress::Surprises;
-use crate::del::Task;
-use crate::del::action::{ActionId, ObsTypeId};
+use crate::del::action::{Move, ObsTypeId};
 use crate::del::formula::{AgentId, AtomId, Depth, Formula, Kind};
 use crate::del::state::State;
-use crate::search::Effort;
+use crate::del::{Plan, Task};
+use crate::search::{self, Effort};
 use crate::support::error::Result;
-use crate::support::id::{Id, IdVec};
+use crate::support::id::{Id, IdVec, id};
 use crate::support::tuning::{DEEPEST_FLUENT, LARGEST_COMPOUND, MOST_COMPOUNDS, MOST_REGRESSIONS};
 use crate::task::{
     self, Axiom, Conjunction, Effect, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
 };
+
+id!(MoveId);
 
 /// The type of each of a fluent's agents.
 type Types = SmallVec<[(AgentId, ObsTypeId); 2]>;
 
 pub struct Approximation {
     pub task: task::Task,
-    pub actions: IdVec<OperatorId, ActionId>,
+    pub moves: IdVec<OperatorId, Move>,
     /// What each fluent says of the state. `None` for a derived one.
     fluents: IdVec<FluentId, Option<Formula>>,
 }
 
 impl Approximation {
+    pub fn plan(&self, plan: &search::Plan) -> Plan {
+        plan.iter().map(|it| self.moves[it.operator]).collect()
+    }
+
     /// The STRIPS state that stands for a Kripke state.
     pub fn project(&self, state: &State, effort: &mut Effort<'_>) -> Result<Vec<task::Word>> {
         Ok(self.task.state_of(true_fluents(&self.fluents, state, effort)?.into_iter()))
@@ -55,8 +61,8 @@ struct Compiler<'a> {
     strips: Strips,
     fluents: IdVec<FluentId, Option<Formula>>,
     ids: FxHashMap<Formula, FluentId>,
-    operators: IdVec<ActionId, Option<OperatorId>>,
-    actions: IdVec<OperatorId, ActionId>,
+    operators: IdVec<MoveId, Option<OperatorId>>,
+    moves: IdVec<OperatorId, Move>,
     /// Of the fluent in hand: where each event model makes it false, and true.
     firings: FxHashMap<(EventModelId, Types), [Formula; 2]>,
     /// The cases that have been gone through. One that was known counts for a sixteenth.
@@ -68,22 +74,25 @@ pub fn approximate(
     task: &Task,
     start: &State,
     goal: &Formula,
+    splits: bool,
     surprises: Surprises,
     effort: &mut Effort<'_>,
 ) -> Result<Option<Approximation>> {
-    let mut preparer = Preparer::new(task, start, surprises, effort)?;
+    let mut preparer = Preparer::new(task, start, splits, surprises, effort)?;
     let Some(goal) = preparer.normal(goal, effort)? else { return Ok(None) };
-    let prepared = task.actions.iter().map(|it| preparer.prepare(it, effort));
-    let Some(prepared) = prepared.collect::<Result<Option<IdVec<ActionId, _>>>>()? else {
+    let allowed = task.actions.ids().filter(|&it| !task.actions[it].precondition.is(false));
+    let prepared =
+        allowed.flat_map(|it| task.moves(it, splits)).map(|it| preparer.prepare(it, effort));
+    let Some(prepared) = prepared.collect::<Result<Option<IdVec<MoveId, _>>>>()? else {
         return Ok(None);
     };
     let preconditions =
         preparer.models.iter().flat_map(|it| it.events.iter()).map(|it| it.precondition.depth());
     preparer.depth = preconditions.fold(goal.depth().max(1), Depth::max).min(DEEPEST_FLUENT);
-    let (goal, operators) = (preparer.rooted(&goal), IdVec::filled(None, task.actions.len()));
-    let (strips, fluents, ids, actions, firings, regressions) = Default::default();
+    let (goal, operators) = (preparer.rooted(&goal), IdVec::filled(None, prepared.len()));
+    let (strips, fluents, ids, moves, firings, regressions) = Default::default();
     let mut compiler =
-        Compiler { task, preparer, strips, fluents, ids, operators, actions, firings, regressions };
+        Compiler { task, preparer, strips, fluents, ids, operators, moves, firings, regressions };
     compiler.strips.goal = compiler.conjunction(&goal);
     let (mentions, informative) = compiler.index(&prepared);
     let (mut next, mut compounds_left) = (0, compiler.fluents.len() + MOST_COMPOUNDS);
@@ -130,8 +139,8 @@ impl Compiler<'_> {
     /// The actions that bear on each atom, and those that may bear on any belief.
     fn index(
         &self,
-        prepared: &IdVec<ActionId, Prepared>,
-    ) -> (IdVec<AtomId, Vec<ActionId>>, Vec<ActionId>) {
+        prepared: &IdVec<MoveId, Prepared>,
+    ) -> (IdVec<AtomId, Vec<MoveId>>, Vec<MoveId>) {
         let Preparer { normaliser, models, surprises, .. } = &self.preparer;
         let (mut mentions, mut informative) =
             (IdVec::filled(Vec::new(), self.task.names.atoms.len()), Vec::new());
@@ -154,7 +163,7 @@ impl Compiler<'_> {
         &mut self,
         (fluent, formula): (FluentId, &Formula),
         agents: &[AgentId],
-        action: ActionId,
+        action: MoveId,
         prepared: &Prepared,
     ) {
         let choices: SmallVec<[_; 2]> = agents.iter().map(|&it| prepared.choice(it)).collect();
@@ -203,7 +212,7 @@ impl Compiler<'_> {
     }
 
     /// An action becomes an operator with its first effect.
-    fn outcome(&mut self, action: ActionId, prepared: &Prepared) -> task::OutcomeId {
+    fn outcome(&mut self, action: MoveId, prepared: &Prepared) -> task::OutcomeId {
         if let Some(known) = self.operators[action] {
             return self.strips.operators[known].outcomes[0];
         }
@@ -230,7 +239,7 @@ impl Compiler<'_> {
         let outcome = self.strips.outcomes.push(Vec::new());
         let operator = Operator { precondition, outcomes: smallvec![outcome], cost: 1 };
         self.operators[action] = Some(self.strips.operators.push(operator));
-        self.actions.push(action);
+        self.moves.push(prepared.step);
         outcome
     }
 
@@ -282,7 +291,7 @@ impl Compiler<'_> {
         let pruned = self.strips.simplify(&reachable, effort.budget)?;
         Ok(Some(Approximation {
             fluents: pruned.fluents.iter().map(|&old| fluents[old].clone()).collect(),
-            actions: pruned.operators.iter().map(|&old| self.actions[old]).collect(),
+            moves: pruned.operators.iter().map(|&old| self.moves[old]).collect(),
             task: task::Task::new(pruned.strips, effort.budget)?,
         }))
     }

@@ -2,11 +2,12 @@
 //! whatever follows from those alone is worked out once.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::normal::{Normaliser, assuming, merged};
 use super::regress::{Regression, Surprises};
 use crate::del::Task;
-use crate::del::action::{Action, ActionType, Branches, Event, EventId, ObsTypeId};
+use crate::del::action::{ActionType, Branches, Event, EventId, Move, ObsTypeId, OutcomeId};
 use crate::del::formula::{AgentId, AtomId, Depth, Formula, Kind};
 use crate::del::state::State;
 use crate::search::Effort;
@@ -20,10 +21,15 @@ id!(ChoiceId);
 /// Building a node of a formula costs as much as this many visits.
 pub const NODE_VISITS: usize = 12;
 
+type Events = SmallVec<[EventId; 2]>;
+type ModelKey<'a> = (*const ActionType, &'a [Event], Option<OutcomeId>, Events);
+
 /// An action's events, with normal formulas.
 pub struct EventModel<'a> {
     pub action_type: &'a ActionType,
     pub events: IdVec<EventId, Event>,
+    /// Those that the designated worlds come from.
+    designated: Events,
     /// About the state as a whole.
     pub precondition: Formula,
     /// Of the events' preconditions.
@@ -31,6 +37,7 @@ pub struct EventModel<'a> {
 }
 
 pub struct Prepared {
+    pub step: Move,
     pub model: EventModelId,
     /// For the agents with conditions of their own, sorted; and for the others.
     choices: Vec<(AgentId, ChoiceId)>,
@@ -46,6 +53,7 @@ impl Prepared {
 }
 
 pub struct Preparer<'a> {
+    task: &'a Task,
     pub normaliser: Normaliser,
     pub surprises: Surprises,
     /// No fluent is deeper.
@@ -55,7 +63,7 @@ pub struct Preparer<'a> {
     /// For an atom that no action changes: whether its negation holds at the start, and whether it does.
     fixed: IdVec<AtomId, Option<[bool; 2]>>,
     pub models: IdVec<EventModelId, EventModel<'a>>,
-    model_ids: FxHashMap<(*const ActionType, &'a [Event]), EventModelId>,
+    model_ids: FxHashMap<ModelKey<'a>, EventModelId>,
     /// The types that an agent may have, each with its condition.
     pub choices: IdVec<ChoiceId, Vec<(ObsTypeId, Formula)>>,
     choice_ids: FxHashMap<&'a [Branches], ChoiceId>,
@@ -69,6 +77,7 @@ impl<'a> Preparer<'a> {
     pub fn new(
         task: &'a Task,
         start: &State,
+        splits: bool,
         surprises: Surprises,
         effort: &mut Effort<'_>,
     ) -> Result<Self> {
@@ -87,10 +96,16 @@ impl<'a> Preparer<'a> {
         let mut fixed: IdVec<_, _> = values.as_chunks().0.iter().copied().map(Some).collect();
         let events = task.actions.iter().flat_map(|it| it.events.iter());
         events.flat_map(|it| &it.effects).for_each(|it| fixed[it.0] = None);
-        let root = (branches || !start.is_pointed()).then(|| task.names.agents.next_id());
+        // An atom on which the designated worlds differ is settled when some of them are left behind.
+        for values in fixed.iter_mut().filter(|_| splits || task.viewer.is_some()) {
+            values.take_if(|it| *it == [false; 2]);
+        }
+        let root = (branches || task.viewer.is_some() || !start.is_pointed())
+            .then(|| task.names.agents.next_id());
         let (models, model_ids, choices, choice_ids, default_ids, surprised) = Default::default();
         let normaliser = Normaliser::new(task, start);
         Ok(Self {
+            task,
             normaliser,
             surprises,
             depth: 1,
@@ -136,13 +151,9 @@ impl<'a> Preparer<'a> {
     }
 
     /// `None` if some normal form would be too large.
-    pub fn prepare(
-        &mut self,
-        action: &'a Action,
-        effort: &mut Effort<'_>,
-    ) -> Result<Option<Prepared>> {
+    pub fn prepare(&mut self, step: Move, effort: &mut Effort<'_>) -> Result<Option<Prepared>> {
+        let action = &self.task.actions[step.action];
         effort.spend(20 + 4 * action.observability.conditions.len())?;
-        let Some(model) = self.model(action, effort)? else { return Ok(None) };
         let mut choices = Vec::new();
         for (agent, conditions) in &action.observability.conditions {
             let Some(choice) = self.choice(conditions, effort)? else { return Ok(None) };
@@ -150,20 +161,32 @@ impl<'a> Preparer<'a> {
         }
         let default = action.observability.default;
         let certain = || self.choices.push(vec![(default, Formula::constant(true))]);
-        Ok(Some(Prepared {
-            model,
-            choices,
-            default: *self.default_ids.entry(default).or_insert_with(certain),
-        }))
+        let default = *self.default_ids.entry(default).or_insert_with(certain);
+        let prepared = Prepared { step, model: Id::new(0), choices, default };
+        let viewer = self.task.viewer.and_then(|it| match self.choices[prepared.choice(it)][..] {
+            [(only, _)] => Some(only),
+            _ => None,
+        });
+        Ok(self.model(step, viewer, effort)?.map(|model| Prepared { model, ..prepared }))
     }
 
+    /// A viewer whose type depends on the state is taken to see which event happens.
     fn model(
         &mut self,
-        action: &'a Action,
+        Move { action, outcome }: Move,
+        viewer: Option<ObsTypeId>,
         effort: &mut Effort<'_>,
     ) -> Result<Option<EventModelId>> {
+        let action = &self.task.actions[action];
         let (action_type, mut events) = (&*action.action_type, IdVec::<EventId, _>::default());
-        let key = (std::ptr::from_ref(action_type), &*action.events);
+        let actual = outcome
+            .map_or(&action_type.designated[..], |it| &action_type.designated[it.index()..][..1]);
+        let designated = viewer.map_or(Events::from(actual), |viewer| {
+            let relation = &action_type.obs_types[viewer].relation;
+            let is_seen = |event: &EventId| actual.iter().any(|&it| relation[it].contains(event));
+            action.events.ids().filter(is_seen).collect()
+        });
+        let key = (std::ptr::from_ref(action_type), &*action.events, outcome, designated.clone());
         if let Some(&known) = self.model_ids.get(&key) {
             return Ok(Some(known));
         }
@@ -182,8 +205,12 @@ impl<'a> Preparer<'a> {
         let precondition = self.rooted(&merged(
             action_type.designated.iter().map(|&it| events[it].precondition.clone()),
         ));
+        let is_possible =
+            outcome.map(|_| self.rooted(&events[actual[0]].precondition.negated()).negated());
+        let precondition = Formula::and([precondition].into_iter().chain(is_possible));
         let size = events.iter().map(|it| it.precondition.size()).sum();
-        let id = self.models.push(EventModel { action_type, events, precondition, size });
+        let id =
+            self.models.push(EventModel { action_type, events, designated, precondition, size });
         Ok(Some(*self.model_ids.entry(key).or_insert(id)))
     }
 
@@ -236,11 +263,13 @@ impl<'a> Preparer<'a> {
         model: EventModelId,
         obs_types: &[(AgentId, ObsTypeId)],
     ) -> [Formula; 2] {
-        let (EventModel { action_type, events, precondition, size }, body) =
+        let (EventModel { action_type, events, designated, precondition, size }, body) =
             (&self.models[model], self.unrooted(fluent));
-        let value = match (body.as_atom(), &action_type.designated[..]) {
+        let value = match (body.as_atom(), &designated[..]) {
             // The precondition holds, so it need not be a case.
-            (Some(atom), &[only]) => events[only].effect(atom).unwrap_or(body).clone(),
+            (Some(atom), &[only]) if action_type.designated == [only] => {
+                events[only].effect(atom).unwrap_or(body).clone()
+            }
             (_, designated) => {
                 self.nodes += 10 + body.size() + size * (1 + body.depth());
                 self.regression(model, obs_types).after_any(body, designated, 0)
@@ -268,7 +297,7 @@ impl<'a> Preparer<'a> {
         agent: AgentId,
         obs_type: ObsTypeId,
     ) -> Formula {
-        let EventModel { action_type, events, precondition, size } = &self.models[model];
+        let EventModel { action_type, events, precondition, size, .. } = &self.models[model];
         let is_expected = |&event: &EventId| {
             let is_possible = |&it: &EventId| {
                 events[it].precondition.is(true)

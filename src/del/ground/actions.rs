@@ -65,10 +65,12 @@ impl Instantiator<'_> {
                     Ok(())
                 }
             })?;
+            let action_type = &action_types[schema.action_type];
+            let outcomes = outcome_names(model, schema, action_type);
             for values in bindings {
                 self.budget.check_at(actions.len())?;
                 actions.push(self.with_bindings(values, |this| {
-                    this.action(model, schema, &action_types[schema.action_type])
+                    this.action(model, schema, action_type, &outcomes)
                 })?);
             }
         }
@@ -80,6 +82,7 @@ impl Instantiator<'_> {
         model: &Model,
         schema: &ActionSchema,
         action_type: &Arc<ActionType>,
+        outcomes: &Arc<[String]>,
     ) -> Result<Action> {
         let arguments = self.signature.names(&self.bindings).into_iter().flat_map(|it| [" ", it]);
         let name = format!("({}{})", schema.name, arguments.collect::<String>());
@@ -88,7 +91,7 @@ impl Instantiator<'_> {
         });
         let events = events.collect::<Result<_>>()?;
         let observability = self.observability(schema, &name)?;
-        Ok(Action::new(name, Arc::clone(action_type), events, observability))
+        Ok(Action::new(name, Arc::clone(action_type), events, observability, Arc::clone(outcomes)))
     }
 
     fn event(&mut self, schema: &EventSchema) -> Result<Event> {
@@ -177,6 +180,17 @@ impl Instantiator<'_> {
             agents: agents.len(),
         })
     }
+}
+
+/// An event that is designated twice over is told apart by its place, as in `found#2`.
+fn outcome_names(model: &Model, schema: &ActionSchema, action_type: &ActionType) -> Arc<[String]> {
+    let name = |event: &EventId| &model.events[schema.events[event.index()].0].name;
+    let all = &action_type.designated;
+    let label = |(event, place)| match all.iter().filter(|it| name(it) == name(event)).count() {
+        1 => name(event).clone(),
+        _ => format!("{}#{place}", name(event)),
+    };
+    all.iter().zip(1..).map(label).collect()
 }
 
 fn none_of(branches: &Branches) -> Formula {

@@ -249,7 +249,9 @@ impl Reader<'_> {
         }
         conditions.sort_by_key(|it| it.0);
         let observability = Observability { conditions, default: Id::new(0), agents };
-        Ok(Action::new(format!("({name})"), Arc::new(action_type), events, observability))
+        let outcomes =
+            action_type.designated.iter().map(|it| given.events[it.index()].clone()).collect();
+        Ok(Action::new(format!("({name})"), Arc::new(action_type), events, observability, outcomes))
     }
 }
 
@@ -290,5 +292,6 @@ pub fn read(source: &SourceMap, representation: Representation, budget: &Budget)
         theory: None,
         open: Vec::new(),
         representation,
+        viewer: None,
     })
 }

@@ -43,6 +43,7 @@ pub fn ground(
         theory,
         open,
         representation,
+        viewer: None,
     };
     instantiator.only_added.into_iter().for_each(|it| diagnostics.push(lint::only_added(it)));
     lint::joined_names(model, &task, diagnostics);

@@ -55,14 +55,14 @@ impl BestFirst {
     pub fn new(space: Space, effort: &mut Effort<'_>) -> Result<Self> {
         let problem = &space.problem;
         let formulas =
-            space.actions.iter().flat_map(|&it| problem.task.actions[it].event_formulas());
+            space.moves.iter().flat_map(|&it| problem.task.actions[it.action].event_formulas());
         let (leaves, mut seen) = (
             [&problem.goal].into_iter().chain(formulas).flat_map(Formula::leaves),
             FxHashSet::default(),
         );
         let features: Vec<_> =
             leaves.map(|it| it.unsigned().0).filter(|&it| seen.insert(it)).cloned().collect();
-        effort.spend(100 * space.actions.len())?;
+        effort.spend(100 * space.moves.len())?;
         let walks = Walks::new(&space, effort)?;
         let words = features.len().div_ceil(64);
         let (graph, novelty) =
@@ -120,7 +120,7 @@ impl BestFirst {
             return self.walks.step(&mut self.graph, effort).map(|()| Status::Running);
         };
         let Some(&Reverse((_, id))) = open.peek() else { return Ok(Status::Exhausted) };
-        let (node, actions) = (&mut self.nodes[id], &self.graph.space.actions);
+        let (node, actions) = (&mut self.nodes[id], &self.graph.space.moves);
         if node.tried as usize == actions.len() {
             open.pop();
             return effort.spend(10).map(|()| Status::Running);

@@ -29,9 +29,9 @@ impl Proof {
             if steps.len() + 1 >= length {
                 break;
             }
-            for position in tried..self.space.actions.len() {
+            for position in tried..self.space.moves.len() {
                 self.current = Some((parent, position));
-                let step = self.space.actions[position];
+                let step = self.space.moves[position];
                 let Some(next) = self.space.successor(self.registry.state(parent), step, effort)?
                 else {
                     continue;

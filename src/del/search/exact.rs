@@ -4,7 +4,8 @@
 //! invariant is held back, until the first search has run dry or had its share of the effort.
 
 use super::best_first::{BestFirst, Estimate, Status};
-use super::space::{Graph, Problem, Space};
+use super::problem::Problem;
+use super::space::{Graph, Space};
 use crate::del::Plan;
 use crate::del::action::{ActionId, Clash};
 use crate::search::{Effort, Meter, StateId};
@@ -150,7 +151,8 @@ impl Exact {
                 let mut path = std::iter::successors(Some(end), |&it| registry.parent(it));
                 let is_direct = path
                     .all(|it| registry.parent(it).is_none_or(|parent| unmet[it] < unmet[parent]));
-                let keeps_invariant = registry.state(end).holds(&self.problem.invariant, effort)?;
+                let keeps_invariant = lane == 0
+                    || self.problem.keeps_invariant(&plan, registry.state(end), effort)?;
                 match (Candidate { plan, by: Solver::Exact, keeps_invariant, is_direct }) {
                     found if keeps_invariant => self.answer = Some(Some(found)),
                     found => self.settle_for(found),

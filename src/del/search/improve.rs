@@ -3,8 +3,9 @@
 use super::Search;
 use super::breadth::Proof;
 use super::exact::Candidate;
+use super::problem::Problem;
 use super::shorten::LocalSearch;
-use super::space::{Problem, Space};
+use super::space::Space;
 use crate::del::Plan;
 use crate::search::{Config, Effort};
 use crate::support::error::{Error, Result};

@@ -9,6 +9,7 @@ mod best_first;
 mod breadth;
 mod exact;
 mod improve;
+mod problem;
 mod shorten;
 mod space;
 mod walk;
@@ -18,14 +19,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::Plan;
 use super::action::{ActionId, Clash};
 use super::approximate::{Approximation, Surprises, approximate};
-use super::formula::Formula;
 use super::state::State;
 use crate::search::{self, Config, Effort, Meter, Relaxations, Verdict};
 use crate::support::error::{Error, Result};
 use crate::support::options::Solver;
 use crate::support::tuning::DIRECT_DISCOUNT;
 use exact::{Candidate, Exact};
-pub use space::Problem;
+pub use problem::{Bar, Forbidden, Outcomes, Problem, Stage};
+pub use space::{Graph, Space};
 
 pub enum Found {
     Plan { plan: Plan, by: Solver, shortest: bool },
@@ -72,28 +73,13 @@ impl<'a> Search<'a> {
         Self { solver, config, checker, is_consistent, seconds: [0.0; 2], clash: None }
     }
 
-    pub fn solve(
-        &mut self,
-        task: &Arc<super::Task>,
-        start: &State,
-        goal: &Formula,
-        effort: &mut Effort<'_>,
-    ) -> Result<Found> {
-        if start.holds(goal, effort)? {
+    /// The problem's invariant is a must if the search is consistent, and otherwise a preference.
+    pub fn solve(&mut self, mut problem: Problem, effort: &mut Effort<'_>) -> Result<Found> {
+        if problem.start.holds(&problem.goal, effort)? {
             return Ok(Found::Plan { plan: Plan::new(), by: Solver::Exact, shortest: true });
+        } else if self.config.optimal && !self.is_consistent {
+            problem = problem.without_invariant();
         }
-        // The preference is for those who can still be spared. `--optimal` has none.
-        let agents: Vec<_> = task.names.agents.ids().map(Formula::consistent).collect();
-        let is_wanted = |is_spared| self.is_consistent || (is_spared && !self.config.optimal);
-        let wanted =
-            start.test(&agents, effort)?.into_iter().zip(agents).filter(|it| is_wanted(it.0));
-        let invariant = Formula::and(wanted.map(|it| it.1));
-        let problem = Problem {
-            task: Arc::clone(task),
-            start: Arc::clone(start),
-            goal: goal.clone(),
-            invariant,
-        };
         let rival = Arc::new(Mutex::new(Exact::new(&problem, !self.is_consistent, effort.budget)));
         let first = self.first_plan(&problem, &rival, effort);
         let (meter, fallback) = {
@@ -177,10 +163,10 @@ impl<'a> Search<'a> {
         guide: &mut Option<Approximation>,
         effort: &mut Effort<'_>,
     ) -> Result<Option<Candidate>> {
-        let (Problem { task, start, goal, invariant }, clock) =
+        let (Problem { task, start, goal, splits, .. }, clock) =
             (problem, effort.budget.stopwatch());
         let now = || clock.seconds() - lock(rival).seconds;
-        let (before, built) = (now(), approximate(task, start, goal, surprises, effort));
+        let (before, built) = (now(), approximate(task, start, goal, *splits, surprises, effort));
         self.seconds[0] += now() - before;
         let Some(built) = built? else { return Ok(None) };
         let (config, mut meter) =
@@ -189,19 +175,19 @@ impl<'a> Search<'a> {
             search::find_plan(&built.task, &config, effort.budget, &mut meter, &mut |_| Ok(()));
         effort.meter.add(&meter);
         let Verdict::Solved { plan, .. } = verdict? else { return Ok(None) };
-        let (plan, by) =
-            (plan.iter().map(|it| built.actions[it.operator]).collect(), Solver::Approximate);
+        let (plan, by) = (built.plan(&plan), Solver::Approximate);
         let (before, end) = (now(), self.checker.check(&plan, by, effort));
         self.seconds[1] += now() - before;
-        let Some(end) = end? else {
+        let end = match end? {
+            // The check knows nothing of the outcomes that the plan does not take.
+            Some(_) if *splits => problem.without_invariant().follow(&plan, effort)?.map(|it| it.1),
+            end => end,
+        };
+        let Some(end) = end else {
             guide.get_or_insert(built);
             return Ok(None);
         };
-        Ok(Some(Candidate {
-            plan,
-            by,
-            keeps_invariant: end.holds(invariant, effort)?,
-            is_direct: false,
-        }))
+        let keeps_invariant = problem.keeps_invariant(&plan, &end, effort)?;
+        Ok(Some(Candidate { plan, by, keeps_invariant, is_direct: false }))
     }
 }

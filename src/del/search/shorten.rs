@@ -3,7 +3,7 @@
 
 use super::space::{Graph, Space};
 use crate::del::Plan;
-use crate::del::action::ActionId;
+use crate::del::action::Move;
 use crate::search::{Effort, StateId};
 use crate::support::error::Result;
 
@@ -33,7 +33,7 @@ impl LocalSearch {
     fn follow(
         &mut self,
         mut at: StateId,
-        steps: &[ActionId],
+        steps: &[Move],
         taken: &mut Plan,
         effort: &mut Effort<'_>,
     ) -> Result<StateId> {
@@ -100,8 +100,7 @@ impl LocalSearch {
                 steps.remove(self.rng.usize(..steps.len()));
             }
             for _ in 0..self.rng.usize(1..3) {
-                let pool =
-                    if self.rng.u8(..3) == 0 { &self.best } else { &self.graph.space.actions };
+                let pool = if self.rng.u8(..3) == 0 { &self.best } else { &self.graph.space.moves };
                 steps.insert(self.rng.usize(..=steps.len()), pool[self.rng.usize(..pool.len())]);
             }
             let mut trial = Plan::new();
@@ -122,8 +121,8 @@ impl LocalSearch {
     ) -> Result<bool> {
         while self.graph.unmet[at] > 0 && plan.len() < self.best.len() {
             let (mut best, mut chosen) = (at, None);
-            for position in 0..self.graph.space.actions.len() {
-                let step = self.graph.space.actions[position];
+            for position in 0..self.graph.space.moves.len() {
+                let step = self.graph.space.moves[position];
                 let next = self.graph.successor(at, step, effort)?.unwrap_or(at);
                 if self.graph.unmet[next] < self.graph.unmet[best] {
                     (best, chosen) = (next, Some(step));

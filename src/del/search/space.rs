@@ -4,32 +4,17 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::del::Task;
-use crate::del::action::{ActionId, Clash};
-use crate::del::formula::{Formula, UNBOUNDED};
+use super::problem::{Bar, Problem};
+use crate::del::action::{ActionId, Clash, Move};
+use crate::del::formula::UNBOUNDED;
 use crate::del::reachability::Reachability;
 use crate::del::state::State;
 use crate::del::state::watch_list::WatchList;
 use crate::search::{Effort, StateId, StateRegistry};
 use crate::support::error::Result;
-use crate::support::id::{IdVec, Lists};
+use crate::support::id::{Id, IdVec, Lists};
 
-pub type Registry = StateRegistry<Vec<State>, ActionId>;
-
-#[derive(Clone)]
-pub struct Problem {
-    pub task: Arc<Task>,
-    pub start: State,
-    pub goal: Formula,
-    /// What must hold after each step. Once it fails it never holds again.
-    pub invariant: Formula,
-}
-
-impl Problem {
-    pub fn without_invariant(&self) -> Self {
-        Self { invariant: Formula::constant(true), ..self.clone() }
-    }
-}
+pub type Registry = StateRegistry<Vec<State>, Move>;
 
 #[derive(Clone)]
 pub struct Space {
@@ -37,7 +22,7 @@ pub struct Space {
     /// The start. If no action reads a belief, it is cut to the goal's depth, and search must end.
     pub root: State,
     /// Those that may ever apply. None, if the goal can never hold.
-    pub actions: Vec<ActionId>,
+    pub moves: Vec<Move>,
     /// Whether the invariant has barred a step.
     pub has_barred: bool,
     /// The first step that was passed by because an agent would have had two types.
@@ -46,40 +31,34 @@ pub struct Space {
 
 impl Space {
     pub fn new(problem: &Problem, effort: &mut Effort<'_>) -> Result<Self> {
-        let Problem { task, start, goal, invariant } = problem;
-        let mut reachable = Reachability::new(task, start, goal, effort)?;
+        let Problem { task, start, goal, invariant, splits, .. } = problem;
+        let mut reachable = Reachability::new(task, start, goal, *splits, effort)?;
         if reachable.obstacle(goal).is_some() {
             reachable.actions.clear();
         }
-        let actions = reachable.actions;
-        let needed = |depth| {
-            actions.iter().map(|&it| task.actions[it].depth_before(depth)).fold(depth, usize::max)
-        };
-        let depth = needed(goal.depth().max(invariant.depth()));
-        let root = Arc::clone(start)
-            .contracted(if needed(depth) == depth { depth } else { UNBOUNDED }, effort)?;
-        Ok(Self { problem: problem.clone(), root, actions, has_barred: false, clash: None })
+        let depth = task.horizon(&reachable.actions, goal.depth().max(invariant.depth()));
+        let root = Arc::clone(start).contracted(depth, effort)?;
+        let moves = reachable.actions.iter().flat_map(|&it| task.moves(it, *splits)).collect();
+        Ok(Self { problem: problem.clone(), root, moves, has_barred: false, clash: None })
     }
 
     /// Not yet contracted. `None` if the step may not be taken.
     pub fn successor(
         &mut self,
         state: &State,
-        step: ActionId,
+        step: Move,
         effort: &mut Effort<'_>,
     ) -> Result<Option<State>> {
-        let action = &self.problem.task.actions[step];
-        if !state.holds(&action.precondition, effort)? {
+        if !self.problem.task.can_happen(state, step, effort)? {
             return Ok(None);
         }
-        let observers = state.observers(action, effort)?;
-        self.clash = self.clash.or(observers.as_ref().err().map(|&it| (step, it)));
-        let Ok(observers) = observers else { return Ok(None) };
-        let next = state.updated(action, &observers.types, effort)?;
-        effort.meter.generated += 1;
-        let is_allowed = next.holds(&self.problem.invariant, effort)?;
-        self.has_barred |= !is_allowed;
-        Ok(is_allowed.then_some(next))
+        match self.problem.outcomes(state, step.action, effort)? {
+            Ok(mut all) => return Ok(all[step.outcome.map_or(0, Id::index)].take()),
+            Err(Bar::Clash(clash)) => self.clash = self.clash.or(Some((step.action, clash))),
+            Err(Bar::Invariant(_)) => self.has_barred = true,
+            Err(Bar::Inapplicable | Bar::Unseen(_)) => {}
+        }
+        Ok(None)
     }
 }
 
@@ -91,7 +70,7 @@ pub struct Graph {
     pub unmet: IdVec<StateId, u32>,
     goals: WatchList,
     met: Lists<StateId, u64>,
-    edges: FxHashMap<(StateId, ActionId), StateId>,
+    edges: FxHashMap<(StateId, Move), StateId>,
 }
 
 impl Graph {
@@ -121,11 +100,11 @@ impl Graph {
     pub fn successor(
         &mut self,
         node: StateId,
-        step: ActionId,
+        step: Move,
         effort: &mut Effort<'_>,
     ) -> Result<Option<StateId>> {
         // The actions of a large task do not fit in the processor's cache.
-        effort.spend(12 + self.space.actions.len().min(100_000) / 1000)?;
+        effort.spend(12 + self.space.moves.len().min(100_000) / 1000)?;
         if let Some(&known) = self.edges.get(&(node, step)) {
             return Ok(Some(known));
         }

@@ -9,7 +9,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::space::{Graph, Space};
-use crate::del::action::{Action, ActionId};
+use crate::del::action::{Action, Move};
 use crate::del::formula::{AtomId, Formula};
 use crate::search::{Effort, StateId};
 use crate::support::error::Result;
@@ -18,14 +18,14 @@ use crate::support::id::{IdVec, Lists};
 pub struct Walks {
     rng: fastrand::Rng,
     /// The actions that share an atom with the goal, or with another of these.
-    relevant: Vec<ActionId>,
+    relevant: Vec<Move>,
     begun: u32,
     is_sweep: bool,
     steps_left: usize,
     at: StateId,
     passed: FxHashSet<StateId>,
     /// Those of this walk, how many have yet to be tried where it is, and where a sweep has got to.
-    actions: Vec<ActionId>,
+    actions: Vec<Move>,
     untried: usize,
     next: usize,
 }
@@ -35,12 +35,9 @@ fn atoms(action: &Action) -> Vec<AtomId> {
     action.formulas().flat_map(Formula::atoms).chain(changed).collect()
 }
 
-fn relevant(
-    Space { problem, actions, .. }: &Space,
-    effort: &mut Effort<'_>,
-) -> Result<Vec<ActionId>> {
+fn relevant(Space { problem, moves, .. }: &Space, effort: &mut Effort<'_>) -> Result<Vec<Move>> {
     let (task, mut uses) = (&problem.task, Vec::new());
-    for &id in actions {
+    for &Move { action: id, .. } in moves {
         effort.spend(20 + 4 * task.actions[id].formulas().map(Formula::size).sum::<usize>())?;
         uses.extend(atoms(&task.actions[id]).into_iter().map(|it| (it, id)));
     }
@@ -54,7 +51,7 @@ fn relevant(
             open.extend(new.flat_map(|&it| &mentions[it]));
         }
     }
-    Ok(actions.iter().copied().filter(|&it| found[it]).collect())
+    Ok(moves.iter().copied().filter(|it| found[it.action]).collect())
 }
 
 /// Ground JSON joins the arguments to the name.
@@ -91,14 +88,14 @@ impl Walks {
         self.is_sweep = kind > 0;
         // An action that shares no atom with the goal can still matter, by surprising someone.
         self.actions.clone_from(if self.begun.is_multiple_of(8) {
-            &space.actions
+            &space.moves
         } else {
             &self.relevant
         });
         self.rng.shuffle(&mut self.actions);
         if kind > 1 {
             let mut priorities = FxHashMap::default();
-            let name = |it: &ActionId| schema(&space.problem.task.actions[*it]);
+            let name = |it: &Move| schema(&space.problem.task.actions[it.action]);
             self.actions.sort_by_cached_key(|it| {
                 *priorities.entry(name(it)).or_insert_with(|| self.rng.u32(..))
             });

@@ -10,7 +10,9 @@ pub mod watch_list;
 use std::any::Any;
 use std::sync::Arc;
 
-use super::action::{Action, Clash, ObsTypeId, Observers};
+use fixedbitset::FixedBitSet;
+
+use super::action::{Action, Clash, Observers, Update};
 use super::formula::{AgentId, AtomId, Depth, Formula};
 use crate::search::{Effort, StateId, Store};
 use crate::support::error::Result;
@@ -26,19 +28,13 @@ pub trait Kripke: Any + Send + Sync {
     fn size(&self) -> usize;
     /// For each formula, whether it is true at every designated world.
     fn test(&self, formulas: &[Formula], effort: &mut Effort<'_>) -> Result<Vec<bool>>;
-    /// The product update, by an action that applies and that each agent observes by these types.
-    fn updated(
-        &self,
-        action: &Action,
-        types: &[ObsTypeId],
-        effort: &mut Effort<'_>,
-    ) -> Result<State>;
+    /// The product update, by an action that applies.
+    fn updated(&self, update: Update<'_>, effort: &mut Effort<'_>) -> Result<State>;
     /// The same along a plan, where it pays to keep the result small. That need be right only to
     /// `depth`, and this state must be right to `action.depth_before(depth)`.
     fn progressed(
         &self,
-        action: &Action,
-        types: &[ObsTypeId],
+        update: Update<'_>,
         depth: Depth,
         effort: &mut Effort<'_>,
     ) -> Result<State>;
@@ -47,6 +43,11 @@ pub trait Kripke: Any + Send + Sync {
     fn touched(&self) -> Option<&[AtomId]> {
         None
     }
+    /// The state whose designated worlds are those that the agent reaches, if it reaches any. This one must
+    /// be whole. What [`Self::touched`] says of an update takes this change in.
+    fn seen_by(&self, agent: AgentId, effort: &mut Effort<'_>) -> Result<Option<State>>;
+    /// A state that agrees with this one on all formulas over some atoms, and holds little else.
+    fn restricted(&self, atoms: &FixedBitSet, effort: &mut Effort<'_>) -> Result<State>;
 
     /// The same state, whose work neither waits for the original's nor depends on it.
     fn detached(self: Arc<Self>) -> State;

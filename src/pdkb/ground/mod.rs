@@ -48,6 +48,8 @@ pub struct Grounding {
     pub depth: usize,
     /// The agents projected on, outermost first: the reverse of `:projection`.
     pub viewpoint: Vec<AgentId>,
+    /// The steps of other agents never apply.
+    pub actors: Option<Vec<AgentId>>,
     pub cells: Cells,
     pub start: Start,
     pub budget: Budget,
@@ -90,6 +92,7 @@ impl Grounding {
             semantics,
             depth: settings.depth,
             viewpoint: Vec::new(),
+            actors: settings.actors.clone(),
             cells: Cells::default(),
             start: Start::default(),
             budget,
@@ -152,6 +155,10 @@ impl Grounding {
 
     fn precondition_with(&mut self, step: &Step, decide: Decide) -> Result<Formula> {
         let model = Arc::clone(&self.model);
+        let actor = || step.arguments.iter().find_map(|&it| model.vocabulary.objects[it].agent);
+        if self.actors.as_ref().is_some_and(|all| actor().is_some_and(|it| !all.contains(&it))) {
+            return Ok(Formula::constant(false));
+        }
         let lifted = &model.schemas[step.schema].precondition;
         let formula = Instantiator::new(self, &model, &step.arguments).formula(lifted, decide)?;
         Ok(self.as_query(formula))

@@ -13,6 +13,8 @@ pub struct Settings {
     pub complete: bool,
     /// As written: the last agent is the outermost.
     pub projection: Vec<AgentId>,
+    /// The only agents who may act. No file sets it.
+    pub actors: Option<Vec<AgentId>>,
     /// Whether the task is to check `:plan`.
     pub assess: bool,
     /// Whether `:init` may hold a belief and its negation, as a saved state can.
@@ -51,6 +53,7 @@ impl Settings {
             }))
         });
         Self {
+            actors: None,
             projection: agents.collect(),
             depth: depth.and_then(|it| diagnostics.keep(read_depth(it))).unwrap_or(deepest),
             assess: task.and_then(|it| diagnostics.keep(read_task(it))).unwrap_or(has_steps),

@@ -37,7 +37,7 @@ function layOut(nodes) {
   }));
   const edges = order.flatMap((from) => nodes[from].next.map((to, branch) => ({
     to, label: edgeLabel(from, branch), back: to !== null && rank.get(to) <= rank.get(from), points: [boxes.get(from)],
-  })));
+  })).filter((edge, branch) => edge.to !== null || !data.policy_trace[from]?.[branch]?.impossible));
   const onward = edges.filter((edge) => edge.to !== null && !edge.back);
   onward.forEach(({ to, points }) => (boxes.get(to).layer = Math.max(boxes.get(to).layer, points[0].layer + 2)));
   const all = [...boxes.values()];
@@ -104,7 +104,7 @@ function drawPolicy() {
     const group = addSvg(svg, "g", { class: data.policy.nodes[number]?.action === null ? "node goal" : "node" });
     if (number !== undefined) addSvg(group, "rect", { x: x - width / 2, y: y - BOX / 2, width, height: BOX, rx: 6 });
     addSvg(group, "text", { x, y: y + 4 }, text);
-    const outcomes = data.policy_trace[number] ?? [];
+    const outcomes = (data.policy_trace[number] ?? []).filter((step) => !step.impossible);
     const heading = (step) => (step.outcome ? `${text}, outcome ${step.outcome}: ${step.learned}` : text);
     if (outcomes.length) explains(group, () => outcomes.map((step) => [heading(step), describeStep(step)]));
   }

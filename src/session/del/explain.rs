@@ -2,7 +2,7 @@
 
 use super::Epddl;
 use crate::del::Task;
-use crate::del::action::ActionId;
+use crate::del::action::Move;
 use crate::del::formula::{Formula, Kind};
 use crate::del::state::State;
 use crate::report::StepView;
@@ -16,7 +16,7 @@ impl Epddl {
         &self,
         start: &State,
         goal: &Formula,
-        plan: &[ActionId],
+        plan: &[Move],
         views: &mut [StepView],
         effort: &mut Effort<'_>,
     ) -> Result<()> {
@@ -25,7 +25,7 @@ impl Epddl {
             let rest = &plan[time + 1..];
             let (end, taken) =
                 self.task.progress(before, rest, goal.depth(), effort, |_, _, _| Ok(()))?;
-            let blocked = rest.get(taken).map(|&it| &actions[it]);
+            let blocked = rest.get(taken).map(|it| &actions[it.action]);
             let needs = blocked.map_or(goal, |it| &it.precondition).conjuncts();
             let unmet = needs.iter().zip(1..).zip(end.test(needs, effort)?).filter(|it| !it.1);
             let line = |((need, number), _): ((_, usize), _)| match blocked {
@@ -42,8 +42,10 @@ impl Epddl {
         };
         // Each state is kept deep enough for the whole plan, and so for a plan with a step less.
         let Some((_, earlier)) = plan.split_last() else { return Ok(()) };
-        let depth =
-            plan.iter().rev().fold(goal.depth(), |it, &step| actions[step].depth_before(it));
+        let depth = plan
+            .iter()
+            .rev()
+            .fold(goal.depth(), |it, step| self.task.depth_before(step.action, it));
         serves(0, start, effort)?;
         let mut time = 0;
         let visit = |state: &State, _: &_, effort: &mut Effort<'_>| {
@@ -85,7 +87,7 @@ impl Epddl {
                 if holds { "holds" } else { "does not hold" }
             ));
             lines.push(changed.map_or("  it has been so from the start".into(), |(at, types)| {
-                let action = &actions[steps[at]];
+                let action = &actions[steps[at].action];
                 let how = |(name, it)| format!("{name}: {}", action.action_type.obs_types[it].name);
                 let how: Vec<_> = names.agents.iter().zip(types).map(how).collect();
                 format!("  since step {}, {} ({})", at + 1, action.name, how.join(", "))

@@ -32,7 +32,7 @@ impl Epddl {
         for (id, action) in actions.entries() {
             if !warned.contains(action.schema()) && found.len() < limits::DIAGNOSTICS {
                 let warning = match initial.observers(action, effort)? {
-                    Ok(observers) => self.undecided(id, None, &observers),
+                    Ok(observers) => self.undecided(id, "the start", &observers),
                     Err(clash) => Some(self.clash(id, clash, false)),
                 };
                 warned.extend(warning.is_some().then(|| action.schema()));
@@ -60,7 +60,7 @@ impl Epddl {
     /// The actions that can never apply, and a goal that can never hold.
     fn unreachable(&self, found: &mut Vec<Diagnostic>, effort: &mut Effort<'_>) -> Result<()> {
         let Task { names, actions, initial, goal, .. } = &*self.task;
-        let reachable = Reachability::new(&self.task, initial, goal, effort)?;
+        let reachable = Reachability::new(&self.task, initial, goal, false, effort)?;
         let possible: FxHashSet<_> =
             reachable.actions.iter().map(|&it| actions[it].schema()).collect();
         let idle = self.origin.schemas.iter().filter(|it| !possible.contains(&*it.name));

@@ -4,6 +4,7 @@ mod explain;
 mod lint;
 mod load;
 mod plan;
+mod policy;
 mod saved;
 mod search;
 mod stepping;
@@ -15,10 +16,11 @@ mod worlds;
 use std::sync::Arc;
 
 use super::language::{Language, Outline, Record, Session};
-use super::request::Request;
+use super::step::unknown_agent;
+use crate::del::Task;
+use crate::del::formula::AgentId;
 use crate::del::history::History;
 use crate::del::model::{EntityId, Signature};
-use crate::del::{Plan, Task};
 use crate::report::Answer;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
@@ -41,8 +43,8 @@ struct Origin {
     schemas: Vec<Schema>,
     init: Span,
     goal: Span,
-    /// The `:history` of a saved state, and its steps, which lead from `:init` to the task's start.
-    history: (Span, Plan),
+    /// The `:history` of a saved state, and the entries that lead from `:init` to the task's start.
+    history: (Span, Vec<String>),
     /// The warnings about declarations that nothing uses.
     unused: Vec<RawDiagnostic>,
 }
@@ -60,6 +62,12 @@ pub struct Epddl {
 
 fn refusal(what: &str) -> Error {
     Error::Usage(format!("{what} does not apply to EPDDL"))
+}
+
+fn agent(task: &Task, name: &str) -> Result<AgentId> {
+    let agents = &task.names.agents;
+    let found = agents.entries().find(|it| it.1 == name.trim());
+    found.map(|it| it.0).ok_or_else(|| unknown_agent(name, agents.iter().map(String::as_str)))
 }
 
 /// Refuses the first of the options that is given.
@@ -97,10 +105,6 @@ impl Language for Epddl {
             predicates: signature.predicates.iter().map(|it| &*it.name).collect(),
             actions: schemas.iter().map(|it| (&*it.name, ranges(&it.parameters))).collect(),
         }
-    }
-
-    fn accept(&self, request: &Request) -> Result<()> {
-        refuse(&[(request.policy.is_some(), "`--policy`")])
     }
 
     fn lint(&mut self) -> Result<Answer> {

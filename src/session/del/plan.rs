@@ -38,7 +38,7 @@ pub fn look_up(
     }
     let find = |(position, step): (usize, &String)| {
         let found = actions.get(step).or_else(|| actions.get(&ground_name(step)));
-        found.copied().flatten().ok_or_else(|| {
+        found.copied().flatten().map(Into::into).ok_or_else(|| {
             let message = format!(
                 "`{step}` names {} action",
                 if found.is_some() { "more than one" } else { "no" }

@@ -1,4 +1,7 @@
 //! The present state, as an EPDDL problem that starts in it.
+//!
+//! An entry of its `:history` is a step, with the number of its outcome if it had one alone; `:as A`, where
+//! the state became the one that A sees; or `:seen-by A`, where it was that already. A sees the later steps.
 
 use super::{Epddl, Origin};
 use crate::del::formula::UNBOUNDED;
@@ -20,18 +23,32 @@ impl Epddl {
             return Err(Error::Usage("a task that was read as ground JSON cannot be saved".into()));
         }
         let present = self.history.present(UNBOUNDED, &self.budget)?;
-        let (version, new) = match self.listed_init(&present)? {
-            Some(listed) => (3, listed),
+        let seen = self.task.viewer.map(|it| format!(":seen-by {}", self.task.names.agents[it]));
+        let (start, entries) = match self.listed_init(&present)? {
+            Some(listed) => (listed, Vec::from_iter(seen)),
             None => {
-                let (origin, mut steps) = self.history.since_origin();
-                let listed = origin.map(|it| self.listed_init(it)).transpose()?;
-                steps.splice(..0, earlier.iter().copied().filter(|_| listed.is_none()));
-                let start =
-                    listed.map_or(Ok(sources.slice(*init).into()), |it| it.ok_or_else(too_long))?;
-                let steps: String =
-                    steps.iter().flat_map(|&it| ["\n    ", &self.task.actions[it].name]).collect();
-                (5, format!("{start}\n  (:history{steps})"))
+                let (origin, steps) = self.history.since_origin();
+                let (start, mut entries) =
+                    match origin.map(|it| self.listed_init(it)).transpose()? {
+                        Some(listed) => (listed.ok_or_else(too_long)?, Vec::from_iter(seen)),
+                        None => (sources.slice(*init).into(), earlier.clone()),
+                    };
+                entries.extend(steps.iter().map(|step| {
+                    let number = step.outcome.map(|it| format!(" {}", it.index() + 1));
+                    self.task.actions[step.action].name.clone() + &number.unwrap_or_default()
+                }));
+                (start, entries)
             }
+        };
+        let (version, new) = match present.listed().is_some() && entries.is_empty() {
+            true => (3, start),
+            false => (
+                5,
+                format!(
+                    "{start}\n  (:history{})",
+                    String::from_iter(entries.iter().flat_map(|it| ["\n    ", it]))
+                ),
+            ),
         };
         let (mut text, mut edits) = (sources.text().to_string(), [(*init, &*new), (*old, "")]);
         edits.sort_by_key(|it| std::cmp::Reverse(it.0.start()));

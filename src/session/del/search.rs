@@ -3,18 +3,21 @@
 use std::sync::Arc;
 
 use super::Epddl;
+use super::stepping::move_of;
 use super::trace::inconsistency;
+use crate::del::action::{ActionId, Clash};
 use crate::del::formula::{Formula, UNBOUNDED};
-use crate::del::search::{self, Checker, Search};
+use crate::del::search::{self, Checker, Problem, Search};
 use crate::del::state::State;
-use crate::del::{Plan, Task};
+use crate::del::{Plan, Task, policy};
 use crate::report::{Answer, Failure, Status};
 use crate::search::{Config, Effort};
-use crate::session::language::{self, Found, OnGain, Planning, Run};
+use crate::session::language::{self, Found, OnGain, Planning, Run, Step};
 use crate::session::{Request, Show};
 use crate::support::error::{Diagnostic, Error, Result};
-use crate::support::options::Solver;
+use crate::support::options::{Detail, Solver};
 use crate::support::tuning::OPEN_ATOM_WORK;
+use crate::task::policy::{Breach, Controller, PolicyKind};
 
 /// Checks a plan by tracing it, and keeps the last trace of a valid one.
 struct Tracer<'a, 'g> {
@@ -23,6 +26,8 @@ struct Tracer<'a, 'g> {
     goal: &'a Formula,
     show: Show,
     on_gain: OnGain<'g>,
+    /// The problem, if its plans are to be given as weak policies.
+    weak: Option<&'a Problem>,
     valid: Option<(Plan, Solver, Answer, State)>,
 }
 
@@ -30,7 +35,15 @@ impl Tracer<'_, '_> {
     fn found(&self, optimal: bool) -> Result<Found> {
         let lost = || Error::Internal("the plan that was found fails the check".into());
         let (plan, by, trace, _) = self.valid.as_ref().ok_or_else(lost)?;
-        let run = plan.iter().map(|&it| (self.session.step(it), 0)).collect();
+        if let Some(problem) = self.weak {
+            let followed = problem
+                .without_invariant()
+                .follow(plan, &mut Effort::new(&self.session.budget.with_grace()))?;
+            return Ok(self
+                .session
+                .found_policy(&policy::line(&followed.ok_or_else(lost)?.0), PolicyKind::Weak));
+        }
+        let run = plan.iter().map(|it| (self.session.step(it.action), None)).collect();
         Ok(Found::Plan { run, optimal, by: Some(*by), trace: Some(trace.clone().into()) })
     }
 
@@ -77,44 +90,77 @@ impl Checker for Tracer<'_, '_> {
 }
 
 impl Epddl {
+    /// From the present state. It keeps agents consistent, or prefers to.
+    pub(super) fn problem(&mut self, goal: &Formula, splits: bool) -> Result<Problem> {
+        let start = self.history.present(UNBOUNDED, &self.budget)?.detached();
+        Problem::new(&self.task, &start, goal, splits)
+            .consistent(self.is_consistent, &mut Effort::new(&self.budget))
+    }
+
+    /// A plan, or a weak policy.
     fn find(&mut self, goal: &Formula, request: &Request, on_gain: OnGain<'_>) -> Result<Found> {
-        let &Request { ref config, solver, show, .. } = request;
-        let (task, budget, is_consistent) =
-            (Arc::clone(&self.task), self.budget.clone(), self.is_consistent);
-        let (start, mut effort) =
-            (&self.history.present(UNBOUNDED, &budget)?.detached(), Effort::new(&budget));
-        let mut tracer = Tracer { session: self, start, goal, show, on_gain, valid: None };
+        let &Request { ref config, solver, show, policy: kind, .. } = request;
+        let (budget, is_consistent) = (self.budget.clone(), self.is_consistent);
+        let (problem, mut effort) = (&self.problem(goal, kind.is_some())?, Effort::new(&budget));
+        let (weak, show) =
+            (kind.map(|_| problem), if kind.is_some() { Show::default() } else { show });
+        let mut tracer =
+            Tracer { session: self, start: &problem.start, goal, show, on_gain, weak, valid: None };
         let mut search = Search::new(solver, config, is_consistent, &mut tracer);
-        let found = search.solve(&task, start, goal, &mut effort);
+        let found = search.solve(problem.clone(), &mut effort);
         let (Search { seconds: [compile, check], clash, .. }, meter) = (search, effort.meter);
         let statistics = &mut tracer.session.record.statistics;
         (statistics.expanded, statistics.generated) = (meter.expanded, meter.generated);
         (statistics.seconds.compile, statistics.seconds.check) =
             (compile, statistics.seconds.check + check);
-        let mut found = match found? {
-            search::Found::Plan { plan, by, shortest } => {
-                tracer.conclude(&plan, by, shortest, config.optimal)?
-            }
-            search::Found::Unsolvable => Found::Nothing(self.unsolvable(goal).into()),
-            search::Found::GaveUp => {
-                let message = "Gave up: the approximation has no plan that passes the check. That proves nothing; try `--solver auto`.";
-                Found::Nothing(Answer::new(Status::GaveUp, message).into())
-            }
-        };
-        if let Found::Plan { trace: Some(answer), .. } | Found::Nothing(answer) = &mut found {
-            answer.warnings.extend(clash.map(|(step, clash)| self.clash(step, clash, false)));
-        }
+        let mut found =
+            match found? {
+                search::Found::Plan { plan, by, shortest } => {
+                    tracer.conclude(&plan, by, shortest, config.optimal)?
+                }
+                search::Found::Unsolvable => {
+                    let mut answer = self.unsolvable(goal, Answer::exhausted(kind));
+                    // The verdict stands even if the look for a hint meets a limit.
+                    let other = kind
+                        .is_none()
+                        .then(|| self.quick_policy(goal, &PolicyKind::ALL).ok()?)
+                        .flatten();
+                    answer.message.extend(other.map(|it| {
+                        format!(" A {it} policy exists: pass `--policy {}`.", it.name())
+                    }));
+                    Found::Nothing(answer.into())
+                }
+                search::Found::GaveUp => self.gave_up(),
+            };
+        self.note_clash(clash, &mut found);
         Ok(found)
     }
 
-    fn unsolvable(&mut self, goal: &Formula) -> Answer {
+    pub(super) fn gave_up(&self) -> Found {
+        let message = "Gave up: the approximation has no plan that passes the check. That proves nothing; try `--solver auto`.";
+        Found::Nothing(Answer::new(Status::GaveUp, message).into())
+    }
+
+    pub(super) fn note_clash(&self, clash: Option<(ActionId, Clash)>, found: &mut Found) {
+        let warnings = match found {
+            Found::Plan { trace: Some(answer), .. } | Found::Nothing(answer) => {
+                &mut answer.warnings
+            }
+            Found::Policy(.., warnings) => warnings,
+            Found::Plan { .. } => return,
+        };
+        warnings.extend(clash.map(|(step, clash)| self.clash(step, clash, false)));
+    }
+
+    /// Adds what may have been in the way.
+    pub(super) fn unsolvable(&mut self, goal: &Formula, mut answer: Answer) -> Answer {
         let barred = "`--consistent` barred the steps that leave an agent believing everything";
+        answer.notes.extend(self.is_consistent.then(|| barred.into()));
         Answer {
             solver: Some(Solver::Exact.name()),
-            notes: self.is_consistent.then(|| barred.into()).into_iter().collect(),
             // The verdict stands even if its explanation meets a limit.
             warnings: self.open_atoms_in_the_way(goal).into_iter().flatten().collect(),
-            ..Answer::exhausted(None)
+            ..answer
         }
     }
 
@@ -132,17 +178,21 @@ impl Epddl {
             };
             let (show, on_gain) =
                 (Show::default(), &mut |_: &mut dyn language::Language, _| Ok(()));
-            let tracer = &mut Tracer { session: self, start, goal, show, on_gain, valid: None };
+            let tracer =
+                &mut Tracer { session: self, start, goal, show, on_gain, weak: None, valid: None };
+            let problem =
+                Problem::new(&task, start, goal, false).consistent(is_consistent, effort)?;
             let config = Config { shorten: false, ..Config::default() };
-            Search::new(Solver::Auto, &config, is_consistent, tracer)
-                .solve(&task, start, goal, effort)
+            Search::new(Solver::Auto, &config, is_consistent, tracer).solve(problem, effort)
         })?;
         let (steps, consequence) = match found {
             Some(search::Found::Plan { plan, .. }) => (plan, "; with it false there is a plan"),
             Some(_) => return Ok(None),
-            None => (actions.ids().collect(), ", which may be why there is no plan"),
+            None => {
+                (actions.ids().map(Into::into).collect(), ", which may be why there is no plan")
+            }
         };
-        let read = steps.iter().flat_map(|&it| actions[it].formulas()).chain([goal]);
+        let read = steps.iter().flat_map(|it| actions[it.action].formulas()).chain([goal]);
         let read: rustc_hash::FxHashSet<_> = read.flat_map(Formula::atoms).collect();
         Ok(self.open_atoms(
             &Vec::from_iter(open.iter().copied().filter(|it| read.contains(it))),
@@ -167,7 +217,10 @@ impl Planning for Epddl {
         }
         let was_consistent = self.is_consistent;
         self.is_consistent |= request.consistent;
-        let found = self.find(goal.0.get(), request, on_gain);
+        let found = match request.policy {
+            None | Some(PolicyKind::Weak) => self.find(goal.0.get(), request, on_gain),
+            Some(kind) => self.find_policy(goal.0.get(), kind, request),
+        };
         self.is_consistent = was_consistent;
         found
     }
@@ -181,10 +234,18 @@ impl Planning for Epddl {
     ) -> Result<()> {
         let (clock, start) =
             (self.budget.stopwatch(), self.history.present(UNBOUNDED, &self.budget)?);
-        let plan: Plan = run.iter().map(|it| *it.0.action.get()).collect();
+        let plan: Plan = run.iter().map(|it| move_of(&it.0, it.1)).collect();
         let traced = self.trace(&start, goal.0.get(), &plan, show, &mut Effort::new(&self.budget));
         self.record.statistics.seconds.check = clock.seconds();
-        *answer = Answer { statistics: Some(self.record.statistics), ..traced?.0 };
+        let Answer { status, message, policy, .. } = std::mem::take(answer);
+        *answer = Answer {
+            status,
+            message,
+            policy,
+            statistics: Some(self.record.statistics),
+            ..traced?.0
+        };
+        answer.cost.take_if(|_| answer.policy.is_some());
         let lost = answer.trace.iter().position(|it| !it.believes_everything.is_empty());
         if let Some(time) = lost.filter(|_| self.is_consistent) {
             let step = &answer.trace[time];
@@ -195,6 +256,30 @@ impl Planning for Epddl {
         }
         let error = answer.warnings.iter().find(|it| it.is_error());
         error.map_or(Ok(()), |it| Err(Error::Input(vec![it.clone()])))
+    }
+
+    fn check_policy(
+        &mut self,
+        goal: &language::Formula,
+        policy: &Controller<Step>,
+        kind: PolicyKind,
+    ) -> Result<(Run, Option<Breach>)> {
+        let (run, breach) =
+            self.follow_policy(goal.0.get(), (policy, kind), &mut |_, _, _, _| Ok(()))?;
+        Ok((
+            run.into_iter().map(|(action, outcome)| (self.step(action), Some(outcome))).collect(),
+            breach,
+        ))
+    }
+
+    fn trace_policy(
+        &mut self,
+        goal: &language::Formula,
+        policy: (&Controller<Step>, PolicyKind),
+        detail: Detail,
+        answer: &mut Answer,
+    ) -> Result<()> {
+        self.describe_policy(goal.0.get(), policy, detail, answer)
     }
 
     fn verdict(&self, answer: &Answer) -> Option<String> {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::trace::inconsistency;
+use super::trace::{inconsistency, step_number};
 use super::watch::{Watch, values};
 use super::worlds::worlds;
-use super::{Epddl, plan};
-use crate::del::action::{ActionId, Clash, Observers};
+use super::{Epddl, agent, plan};
+use crate::del::action::{ActionId, Clash, Move, Observers};
 use crate::del::formula::{Formula, UNBOUNDED};
 use crate::del::ground::question;
 use crate::report::{BeliefView, Failure, StepView, Worlds};
@@ -14,15 +14,25 @@ use crate::search::Effort;
 use crate::session::Show;
 use crate::session::language::{self, Handle, Step, Stepping};
 use crate::support::error::{Diagnostic, Error, Result};
+use crate::support::id::Id;
 use crate::support::options::Detail;
 use crate::syntax::SourceMap;
 
+pub fn move_of(step: &Step, outcome: Option<usize>) -> Move {
+    Move { action: *step.action.get(), outcome: outcome.filter(|_| step.outcomes > 1).map(Id::new) }
+}
+
 impl Epddl {
-    /// All outcomes stay in one state, so a step has just one.
     pub(super) fn step(&self, id: ActionId) -> Step {
         let action = &self.task.actions[id];
         let precondition = language::Formula::new(action.precondition.clone());
-        Step { name: action.name.clone(), outcomes: 1, precondition, action: Handle(Arc::new(id)) }
+        Step {
+            name: action.name.clone(),
+            outcomes: action.outcomes.len(),
+            may_stay_open: true,
+            precondition,
+            action: Handle(Arc::new(id)),
+        }
     }
 
     fn observers(&mut self, id: ActionId) -> Result<Result<Observers, Clash>> {
@@ -47,13 +57,13 @@ impl Stepping for Epddl {
     }
 
     fn spell_plan(&self, text: &SourceMap) -> Result<Vec<String>> {
-        Ok(plan::read(&self.task, text)?.into_iter().map(|it| self.step(it).name).collect())
+        Ok(plan::read(&self.task, text)?.into_iter().map(|it| self.step(it.action).name).collect())
     }
 
     fn read_plan(&mut self, text: Option<&SourceMap>) -> Result<(Vec<Step>, Vec<Diagnostic>)> {
         let none = || Error::Usage("an EPDDL problem holds no plan; give one with `--plan`".into());
         let plan = plan::read(&self.task, text.ok_or_else(none)?)?;
-        Ok((plan.into_iter().map(|it| self.step(it)).collect(), Vec::new()))
+        Ok((plan.into_iter().map(|it| self.step(it.action)).collect(), Vec::new()))
     }
 
     fn read_formula(&mut self, text: Option<&SourceMap>) -> Result<language::Formula> {
@@ -70,10 +80,23 @@ impl Stepping for Epddl {
         formula.0.get::<Formula>().conjuncts().iter().map(|it| self.task.names.show(it)).collect()
     }
 
-    fn outcomes(&self, _: &Step) -> Vec<String> {
-        vec!["nothing more".into()]
+    fn outcomes(&self, step: &Step) -> Vec<String> {
+        self.task.actions[*step.action.get()].outcomes.to_vec()
     }
 
+    fn possible_outcomes(&mut self, step: &Step) -> Result<Vec<usize>> {
+        let depth = self.task.actions[*step.action.get()].depth_before(0);
+        let (now, mut all) = (self.history.present(depth, &self.budget)?, Vec::new());
+        for outcome in 0..step.outcomes {
+            let can_happen = self.task.can_happen(
+                &now,
+                move_of(step, Some(outcome)),
+                &mut Effort::new(&self.budget),
+            )?;
+            all.extend(can_happen.then_some(outcome));
+        }
+        Ok(all)
+    }
     fn holds(&mut self, formula: &language::Formula) -> Result<bool> {
         let formula: &Formula = formula.0.get();
         self.history
@@ -108,33 +131,42 @@ impl Stepping for Epddl {
             .filter(|it| it.1)
         {
             let step = self.step(id);
-            let is_barred =
-                self.is_consistent && (self.observers(id)?.is_err() || self.bar(&step)?.is_some());
+            let is_barred = (self.is_consistent || self.task.viewer.is_some())
+                && (self.observers(id)?.is_err() || self.bar(&step, None)?.is_some());
             all.extend((!is_barred).then_some(step.name));
         }
         Ok(all)
     }
 
-    fn bar(&mut self, step: &Step) -> Result<Option<Failure>> {
+    fn bar(&mut self, step: &Step, outcome: Option<usize>) -> Result<Option<Failure>> {
+        if self.task.viewer.is_some() && self.observers(*step.action.get())?.is_ok() {
+            let (now, effort) =
+                (self.history.present(UNBOUNDED, &self.budget)?, &mut Effort::new(&self.budget));
+            if self.task.progress(&now, &[move_of(step, outcome)], 0, effort, |_, _, _| Ok(()))?.1
+                == 0
+            {
+                return Ok(self.blindness());
+            }
+        }
         if !self.is_consistent {
             return Ok(None);
         }
-        self.take(step, 0)?;
+        self.take(step, outcome)?;
         let lost = self.inconsistent_agents();
         self.history.pop();
         Ok(inconsistency(&lost?))
     }
 
-    fn take(&mut self, step: &Step, _: usize) -> Result<Vec<Diagnostic>> {
-        let (id, time) = (*step.action.get(), self.remembered());
+    fn take(&mut self, step: &Step, outcome: Option<usize>) -> Result<Vec<Diagnostic>> {
+        let (id, time) = (*step.action.get(), &step_number(self.remembered()));
         let observers =
             self.observers(id)?.map_err(|it| Error::Input(vec![self.clash(id, it, true)]))?;
         let before = self.inconsistent_agents()?;
-        self.history.push(id, &self.budget)?;
+        self.history.push(move_of(step, outcome), &self.budget)?;
         let after = self.inconsistent_agents().inspect_err(|_| drop(self.undo()))?;
         let lost = after.iter().filter(|it| !before.contains(it));
         let warnings = lost.map(|it| self.believes_everything(it, id, time, false));
-        Ok(warnings.chain(self.undecided(id, Some(time), &observers)).collect())
+        Ok(warnings.chain(self.undecided(id, time, &observers)).collect())
     }
 
     fn last_changes(&mut self, detail: Detail) -> Result<Option<StepView>> {
@@ -149,7 +181,7 @@ impl Stepping for Epddl {
     }
 
     fn undo(&mut self) -> Option<String> {
-        self.history.pop().map(|it| self.task.actions[it].name.clone())
+        self.history.pop().map(|it| self.task.actions[it.action].name.clone())
     }
 
     fn remembered(&self) -> usize {
@@ -163,12 +195,7 @@ impl Stepping for Epddl {
     /// What is so, and what each agent believes of it.
     fn beliefs(&mut self, agents: &[&str]) -> Result<Vec<BeliefView>> {
         let (state, names) = (self.history.present(1, &self.budget)?, &self.task.names);
-        if let Some(name) = agents.iter().find(|&name| !names.agents.iter().any(|it| it == name)) {
-            return Err(Error::Usage(format!(
-                "there is no agent `{name}`; the agents are: {}",
-                names.agents.join(", ")
-            )));
-        }
+        agents.iter().try_for_each(|name| agent(&self.task, name).map(drop))?;
         let literals = || {
             names
                 .atoms

@@ -35,15 +35,15 @@ impl Epddl {
         self.origin.sources.diagnostic(RawDiagnostic::warning(code, span, message).hint(hint))
     }
 
-    /// `time` counts the steps before it.
+    /// `when` is like `step 1` or `node 0`.
     pub(super) fn believes_everything(
         &self,
         agent: &str,
         step: ActionId,
-        time: usize,
+        when: &str,
         from_start: bool,
     ) -> Diagnostic {
-        let step_name = format!("step {}, {}", time + 1, self.task.actions[step].name);
+        let step_name = format!("{when}, {}", self.task.actions[step].name);
         let (span, cause, hint) = match from_start {
             true => (
                 self.origin.init,
@@ -63,13 +63,12 @@ impl Epddl {
     pub(super) fn undecided(
         &self,
         step: ActionId,
-        time: Option<usize>,
+        when: &str,
         observers: &Observers,
     ) -> Option<Diagnostic> {
         let (&agent, action) = (observers.undecided.first()?, &self.task.actions[step]);
-        let when = time.map_or("at the start".into(), |it| format!("at step {}", it + 1));
         let message = format!(
-            "{when}, no observability condition of {} in {} holds in all designated worlds, so it gets the first type, `{}`",
+            "at {when}, no observability condition of {} in {} holds in all designated worlds, so it gets the first type, `{}`",
             self.task.names.agents[agent],
             action.name,
             action.action_type.obs_types[observers.types[agent]].name

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::del::Task;
-use crate::del::action::ActionId;
+use crate::del::action::Move;
 use crate::del::formula::{Depth, Formula, Kind};
 use crate::del::state::State;
 use crate::del::state::watch_list::WatchList;
@@ -11,6 +11,7 @@ use crate::report::{ChangeView, StepView, Timeline, TimelineRow};
 use crate::search::Effort;
 use crate::session::Show;
 use crate::support::error::Result;
+use crate::support::id::Id;
 use crate::support::options::Detail;
 
 /// For each formula: `.` absent, `h` held, or `f` a belief that is held and false.
@@ -25,6 +26,18 @@ pub fn values(state: &State, formulas: &[Formula], effort: &mut Effort<'_>) -> R
     let mark =
         |(is_held, is_refuted)| ['.', 'h', 'f'][usize::from(is_held) + usize::from(is_refuted)];
     Ok(held.into_iter().zip(refuted).map(mark).collect())
+}
+
+/// A step's name, and that of its outcome.
+pub fn heading(task: &Task, step: Move) -> StepView {
+    let action = &task.actions[step.action];
+    let outcome = step.outcome.filter(|_| action.outcomes.len() > 1).map(Id::index);
+    StepView {
+        action: action.name.clone(),
+        outcome: outcome.map(|it| it + 1),
+        learned: outcome.map(|it| action.outcomes[it].clone()),
+        ..StepView::default()
+    }
 }
 
 pub struct Watch<'t> {
@@ -42,11 +55,11 @@ pub struct Watch<'t> {
 }
 
 impl<'t> Watch<'t> {
-    pub fn new(task: &'t Task, goal: &Formula, steps: &[ActionId], show: Show) -> Self {
+    pub fn new(task: &'t Task, goal: &Formula, steps: &[Move], show: Show) -> Self {
         let (agents, mut formulas) = (task.names.agents.ids(), Vec::new());
         let mut seen: FxHashSet<_> = goal.conjuncts().iter().cloned().collect();
         if show.detail != Detail::None || show.timeline {
-            let read = steps.iter().flat_map(|&it| task.actions[it].formulas());
+            let read = steps.iter().flat_map(|it| task.actions[it.action].formulas());
             let leaves = [goal].into_iter().chain(read).flat_map(Formula::leaves);
             let leaves =
                 leaves.map(|it| if it.depth() == 0 { it.unsigned().0 } else { it }.clone());
@@ -91,14 +104,8 @@ impl<'t> Watch<'t> {
     }
 
     /// What changed on the way to this state.
-    pub fn step(
-        &mut self,
-        step: ActionId,
-        state: &State,
-        effort: &mut Effort<'_>,
-    ) -> Result<StepView> {
-        let Task { names, actions, .. } = self.task;
-        let mut view = StepView { action: actions[step].name.clone(), ..StepView::default() };
+    pub fn step(&mut self, step: Move, state: &State, effort: &mut Effort<'_>) -> Result<StepView> {
+        let (names, mut view) = (&self.task.names, heading(self.task, step));
         let stale = self.watched.stale(state);
         for (&position, value) in
             stale.iter().zip(values(state, &self.watched.select(&stale), effort)?)

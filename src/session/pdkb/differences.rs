@@ -17,8 +17,12 @@ impl Pdkbddl {
         let (grounding, span) =
             (self.grounding(), self.differing_form().filter(|_| self.history.now() == 0)?);
         let projection = grounding.viewpoint.iter().rev().copied().collect();
-        let settings =
-            Settings { depth: grounding.depth, projection, ..grounding.model.settings.clone() };
+        let settings = Settings {
+            depth: grounding.depth,
+            projection,
+            actors: grounding.actors.clone(),
+            ..grounding.model.settings.clone()
+        };
         let budget = grounding
             .budget
             .with_expansions(self.record.statistics.expanded + SECOND_OPINION_STATES);

@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use super::language::{Language, Outline, Record, Session, Sink};
 use super::request::{Overrides, Request};
+use super::step::unknown_agent;
 use crate::pdkb::ground::Grounding;
 use crate::pdkb::logic::{AgentId, Semantics};
 use crate::pdkb::model::{Model, Settings, TypeId, Vocabulary};
@@ -28,7 +29,7 @@ use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::options::{Representation, Solver};
-use crate::syntax::{Diagnostics, SourceMap, nearest};
+use crate::syntax::{Diagnostics, SourceMap};
 
 #[derive(Clone)]
 pub struct Pdkbddl {
@@ -63,6 +64,9 @@ impl Pdkbddl {
             settings.projection =
                 names.iter().map(|name| agent(&model.vocabulary, name)).collect::<Result<_>>()?;
         }
+        let agents =
+            |names: &Vec<String>| names.iter().map(|it| agent(&model.vocabulary, it)).collect();
+        settings.actors = overrides.actors.as_ref().map(agents).transpose()?;
         Self::start(Arc::new(model), &settings, overrides.semantics, budget, diagnostics)
     }
 
@@ -83,7 +87,10 @@ impl Pdkbddl {
             branches: model.branches(),
             assesses: model.settings.assess,
             exports: true,
-            policies: true,
+            actors: settings
+                .actors
+                .as_ref()
+                .map(|all| all.iter().map(|&it| model.vocabulary.agent_name(it).into()).collect()),
         };
         Ok(Self { encoding: Encoding::new(grounding), history: History::default(), record })
     }
@@ -178,14 +185,5 @@ impl Language for Pdkbddl {
 }
 
 fn agent(vocabulary: &Vocabulary, name: &str) -> Result<AgentId> {
-    vocabulary.agent_named(name.trim()).ok_or_else(|| {
-        let hint = match nearest(name, vocabulary.agent_names()) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => format!(
-                "the agents are: {}",
-                vocabulary.agent_names().collect::<Vec<_>>().join(", ")
-            ),
-        };
-        Error::Usage(format!("there is no agent `{name}`; {hint}"))
-    })
+    vocabulary.agent_named(name.trim()).ok_or_else(|| unknown_agent(name, vocabulary.agent_names()))
 }

@@ -26,9 +26,7 @@ impl Pdkbddl {
                 answer = Answer::exhausted(Some(kind));
                 return Ok(());
             };
-            answer.weaker_policy = Some(weaker.name());
-            answer.message +=
-                &format!(" A {weaker} one exists: pass `--policy {}`.", weaker.name());
+            answer.offer(weaker);
             let shown = match weaker {
                 PolicyKind::Weak => {
                     let run = dead_end.as_ref().map(|it| self.run_of(compiled, it)).transpose()?;

@@ -94,6 +94,6 @@ impl Pdkbddl {
         let step = |&it: &_| {
             compiled.action(it, &mut self.encoding.grounding).and_then(|it| self.step(it))
         };
-        Ok(Found::Policy(policy.try_map(step)?, kind))
+        Ok(Found::Policy(policy.try_map(step)?, kind, Vec::new()))
     }
 }

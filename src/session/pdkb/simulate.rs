@@ -41,7 +41,7 @@ impl Pdkbddl {
     }
 
     pub(super) fn steps_of(&mut self, run: Run) -> Result<language::Run> {
-        run.into_iter().map(|(action, branch)| Ok((self.step(action)?, branch))).collect()
+        run.into_iter().map(|(action, branch)| Ok((self.step(action)?, Some(branch)))).collect()
     }
 
     fn cost_of(&mut self, step: &Step) -> Result<Decimal> {
@@ -90,7 +90,7 @@ impl Pdkbddl {
             }
             let cost = self.cost_of(step)?;
             total = total.saturating_add(cost.units);
-            let view = StepView::new(self.grounding(), goal, (action, branch), &trace);
+            let view = StepView::new(self.grounding(), goal, (action, branch.unwrap_or(0)), &trace);
             answer.trace.push(StepView { cost: answer.has_costs.then_some(cost), ..view });
         }
         if failure.is_none() {
@@ -142,7 +142,7 @@ impl Pdkbddl {
                 continue;
             };
             self.history.rewind(time);
-            self.take(step, branch)?;
+            self.take(step, Some(branch))?;
             let mut trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
             trace.goals.retain(|_| detail != Detail::None);
             views[node].push(StepView::new(
@@ -195,15 +195,17 @@ impl Planning for Pdkbddl {
         Ok((self.steps_of(run)?, breach))
     }
 
-    fn policy_trace(
+    fn trace_policy(
         &mut self,
         goal: &language::Formula,
-        policy: &Controller<Step>,
+        (policy, _): (&Controller<Step>, PolicyKind),
         detail: Detail,
-    ) -> Result<Vec<Vec<StepView>>> {
-        self.tentatively(|this| this.follow_policy(goal.0.get(), policy, detail))
+        answer: &mut Answer,
+    ) -> Result<()> {
+        answer.policy_trace =
+            self.tentatively(|this| this.follow_policy(goal.0.get(), policy, detail))?;
+        Ok(())
     }
-
     fn second_opinion(&self, job: Job<'_>) -> Option<String> {
         self.semantics_note(job)
     }

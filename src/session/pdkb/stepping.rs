@@ -35,6 +35,7 @@ impl Pdkbddl {
         Ok(Step {
             name: grounding.show_step(&step),
             outcomes,
+            may_stay_open: false,
             precondition,
             action: Handle(Arc::new(action)),
         })
@@ -96,9 +97,9 @@ impl Stepping for Pdkbddl {
         Explainer { encoding, history }.formula(formula.0.get(), now)
     }
 
-    fn take(&mut self, step: &Step, outcome: usize) -> Result<Vec<Diagnostic>> {
+    fn take(&mut self, step: &Step, outcome: Option<usize>) -> Result<Vec<Diagnostic>> {
         let action = *step.action.get();
-        let outcome = self.grounding().outcomes(action)[outcome];
+        let outcome = self.grounding().outcomes(action)[outcome.unwrap_or(0)];
         self.history.push(&self.encoding, Some(action), outcome);
         Ok(Vec::new())
     }

@@ -22,10 +22,12 @@ use std::any::Any;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Kripke, Sample, State, World};
-use crate::del::action::{Action, ObsTypeId};
+use crate::del::action::Update;
 use crate::del::formula::{AgentId, AtomId, Depth, Formula, UNBOUNDED};
 use crate::search::Effort;
 use crate::support::error::Result;
@@ -67,26 +69,20 @@ impl Kripke for Explicit {
         formulas.iter().map(value).collect()
     }
 
-    fn updated(
-        &self,
-        action: &Action,
-        types: &[ObsTypeId],
-        effort: &mut Effort<'_>,
-    ) -> Result<State> {
-        Ok(self.model.updated(action, types, effort)?.into_state(action.depth_after(self.depth)))
+    fn updated(&self, update: Update<'_>, effort: &mut Effort<'_>) -> Result<State> {
+        Ok(self.model.updated(update, effort)?.into_state(update.action.depth_after(self.depth)))
     }
 
     fn progressed(
         &self,
-        action: &Action,
-        types: &[ObsTypeId],
+        update: Update<'_>,
         depth: Depth,
         effort: &mut Effort<'_>,
     ) -> Result<State> {
-        let needed = action.depth_before(depth);
+        let needed = update.action.depth_before(depth);
         let cuts = needed <= MOST_UNRAVELLED && needed < self.depth && self.size() > SMALL_STATE;
         let cut = cuts.then(|| self.model.unravelled(needed, effort)).transpose()?;
-        let model = cut.as_ref().unwrap_or(&self.model).updated(action, types, effort)?;
+        let model = cut.as_ref().unwrap_or(&self.model).updated(update, effort)?;
         let depth = if self.depth == UNBOUNDED && !cuts { UNBOUNDED } else { depth };
         let settled = self.settled.min(model.size());
         // Contracting costs more than a step, so it waits until there is something to gain.
@@ -94,6 +90,16 @@ impl Kripke for Explicit {
             true => model.contracted(effort)?.into_state(depth),
             false => Arc::new(Self { model, depth, settled }),
         })
+    }
+
+    fn seen_by(&self, agent: AgentId, effort: &mut Effort<'_>) -> Result<Option<State>> {
+        effort.spend(40 + 2 * self.size())?;
+        Ok(self.model.seen_by(agent).map(|model| Arc::new(Self { model, ..*self }) as State))
+    }
+
+    fn restricted(&self, atoms: &FixedBitSet, effort: &mut Effort<'_>) -> Result<State> {
+        effort.spend(40 + self.size() / 4)?;
+        Ok(self.model.restricted(atoms).into_state(self.depth))
     }
 
     fn detached(self: Arc<Self>) -> State {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::del::formula::{AgentId, AtomId};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
-use crate::support::id::{Id, Lists, id, ids};
+use crate::support::id::{Id, IdVec, Lists, id, ids};
 use crate::support::limits;
 
 id!(WorldId);
@@ -96,7 +96,11 @@ impl Model {
 
     /// The worlds that the designated ones reach, breadth first.
     pub(super) fn reached(&self) -> Vec<WorldId> {
-        let (mut all, mut done) = (self.designated.clone(), 0);
+        self.reached_from(self.designated.clone())
+    }
+
+    fn reached_from(&self, mut all: Vec<WorldId>) -> Vec<WorldId> {
+        let mut done = 0;
         let mut seen = FixedBitSet::with_capacity(self.world_count());
         let mut followed = FixedBitSet::with_capacity(self.sets.len());
         seen.extend(all.iter().map(|it| it.index()));
@@ -107,6 +111,40 @@ impl Model {
             done += 1;
         }
         all
+    }
+
+    /// Pointed at the worlds that an agent reaches, and without those that they do not.
+    pub(super) fn seen_by(&self, agent: AgentId) -> Option<Self> {
+        let mut sets: Vec<_> =
+            self.designated.iter().map(|&it| self.row(it)[agent.index()]).collect();
+        sets.sort_unstable();
+        sets.dedup();
+        let mut seen: Vec<_> = sets.iter().flat_map(|&it| &self.sets[it]).copied().collect();
+        seen.sort_unstable();
+        seen.dedup();
+        let mut next = Self::empty(self.agents, self.words);
+        next.designated.extend(ids::<WorldId>(seen.len()));
+        let kept = self.reached_from(seen);
+        let mut renamed = IdVec::filled(WorldId::new(0), self.world_count());
+        kept.iter().zip(ids(kept.len())).for_each(|(&old, new)| renamed[old] = new);
+        let mut images = IdVec::filled(None, self.sets.len());
+        for &world in &kept {
+            next.labels.extend_from_slice(self.label(world));
+            for &set in self.row(world) {
+                let image = || next.sets.push(self.sets[set].iter().map(|&it| renamed[it]));
+                next.rows.push(*images[set].get_or_insert_with(image));
+            }
+        }
+        (!kept.is_empty()).then_some(next)
+    }
+
+    /// With all other atoms false.
+    pub(super) fn restricted(&self, atoms: &FixedBitSet) -> Self {
+        let mut mask = vec![0; self.words];
+        atoms.ones().for_each(|it| set(&mut mask, AtomId::new(it), true));
+        let mut next = self.clone();
+        next.labels.iter_mut().zip(mask.iter().cycle()).for_each(|(word, mask)| *word &= mask);
+        next
     }
 
     pub fn successors(&self, agent: AgentId, world: WorldId) -> &[WorldId] {

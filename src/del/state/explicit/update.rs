@@ -2,7 +2,7 @@
 
 use super::model::{Model, SetId, WorldId, set};
 use super::truth::Truth;
-use crate::del::action::{Action, EventId, ObsTypeId};
+use crate::del::action::{Action, EventId, ObsTypeId, Update};
 use crate::search::Effort;
 use crate::support::error::{Error, Result};
 use crate::support::id::{Id, IdVec};
@@ -56,12 +56,11 @@ fn views<'a>(action: &'a Action, obs_types: &[ObsTypeId]) -> (Vec<&'a [EventId]>
 impl Model {
     pub fn updated(
         &self,
-        action: &Action,
-        obs_types: &[ObsTypeId],
+        Update { action, types, designated }: Update<'_>,
         effort: &mut Effort<'_>,
     ) -> Result<Self> {
-        let (truth, designated) = (Truth::new(self, effort.budget), &action.action_type.designated);
-        let (lists, positions) = views(action, obs_types);
+        let truth = Truth::new(self, effort.budget);
+        let (lists, positions) = views(action, types);
         let (pair_count, image_count) =
             (self.world_count() * action.events.len(), self.sets.len() * lists.len());
         if pair_count.max(image_count) > limits::KRIPKE_SIZE {

@@ -13,6 +13,7 @@
 mod bdd;
 mod listing;
 mod model;
+mod narrow;
 mod order;
 mod start;
 mod table;
@@ -23,9 +24,11 @@ use std::any::Any;
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use fixedbitset::FixedBitSet;
+
 use super::explicit::Model;
 use super::{Kripke, Sample, State};
-use crate::del::action::{Action, ObsTypeId};
+use crate::del::action::Update;
 use crate::del::formula::{AgentId, AtomId, Depth, Formula, UNBOUNDED};
 use crate::search::Effort;
 use crate::support::error::Result;
@@ -86,23 +89,12 @@ impl Kripke for Symbolic {
         Ok(formulas.iter().map(|it| truth.holds(it)).collect::<Fallible<_>>()?)
     }
 
-    fn updated(
-        &self,
-        action: &Action,
-        types: &[ObsTypeId],
-        effort: &mut Effort<'_>,
-    ) -> Result<State> {
-        Ok(Arc::new(self.update(action, types, Diagrams::open(&self.table, effort)?)?))
+    fn updated(&self, update: Update<'_>, effort: &mut Effort<'_>) -> Result<State> {
+        Ok(Arc::new(self.update(update, Diagrams::open(&self.table, effort)?)?))
     }
 
-    fn progressed(
-        &self,
-        action: &Action,
-        types: &[ObsTypeId],
-        _: Depth,
-        effort: &mut Effort<'_>,
-    ) -> Result<State> {
-        let mut next = self.update(action, types, Diagrams::open(&self.table, effort)?)?;
+    fn progressed(&self, update: Update<'_>, _: Depth, effort: &mut Effort<'_>) -> Result<State> {
+        let mut next = self.update(update, Diagrams::open(&self.table, effort)?)?;
         let is_long =
             |&it: &_| next.components[it].variables.len() >= next.components[it].recode_at;
         if let Some(id) = next.components.ids().find(is_long) {
@@ -113,6 +105,15 @@ impl Kripke for Symbolic {
 
     fn touched(&self) -> Option<&[AtomId]> {
         self.touched.as_deref()
+    }
+
+    fn seen_by(&self, agent: AgentId, effort: &mut Effort<'_>) -> Result<Option<State>> {
+        let seen = self.repointed(agent, &mut Diagrams::open(&self.table, effort)?)?;
+        Ok(seen.map(|it| Arc::new(it) as State))
+    }
+
+    fn restricted(&self, atoms: &FixedBitSet, effort: &mut Effort<'_>) -> Result<State> {
+        Ok(Arc::new(self.over(atoms, &mut Diagrams::open(&self.table, effort)?)?))
     }
 
     /// Diagrams are not contracted. But only contracted states are sure to come again, so a state

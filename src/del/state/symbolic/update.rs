@@ -7,7 +7,7 @@ use super::bdd::{Diagrams, Fallible};
 use super::model::{BlockId, Component, Relation, Symbolic};
 use super::table::{Bdd, Level};
 use super::truth::{Scope, Truth};
-use crate::del::action::{Action, EventId, ObsTypeId};
+use crate::del::action::{Action, EventId, ObsTypeId, Update};
 use crate::del::formula::AtomId;
 use crate::support::id::IdVec;
 
@@ -33,15 +33,14 @@ struct View {
 impl Symbolic {
     pub fn update<'a>(
         &'a self,
-        action: &'a Action,
-        types: &[ObsTypeId],
+        Update { action, types, designated }: Update<'a>,
         d: Diagrams<'a, '_>,
     ) -> Fallible<Self> {
         let mut truth = Truth::new(self, d);
         let mut in_use = types.to_vec();
         in_use.sort_unstable();
         in_use.dedup();
-        let mut events = occurrences(action, &in_use, &mut truth)?;
+        let mut events = occurrences(action, designated, &in_use, &mut truth)?;
         let effects = self.effects(action, &events, &mut truth)?;
         let (mut next, d) = (self.clone(), &mut truth.d);
         d.effort.spend(20 + self.components.len() + 2 * types.len() + self.values.len() / 32)?;
@@ -137,11 +136,12 @@ impl Symbolic {
 
 fn occurrences<'a>(
     action: &'a Action,
+    designated: &[EventId],
     in_use: &[ObsTypeId],
     truth: &mut Truth<'a, '_>,
 ) -> Fallible<Vec<Occurrence>> {
     let (mut all, mut seen) = (Vec::new(), IdVec::filled(false, action.events.len()));
-    for &event in &action.action_type.designated {
+    for &event in designated {
         let precondition = truth.at(&action.events[event].precondition, Scope::Everywhere)?;
         seen[event] = truth.has_designated(precondition)?;
         all.extend(seen[event].then_some(Occurrence {
