@@ -180,15 +180,21 @@ impl ModelBuilder {
         set(&mut self.state.labels[world.index() * self.state.words..], atom, true);
     }
 
-    /// Replaces the agent's successors at that world.
-    pub fn link(&mut self, agent: AgentId, world: WorldId, mut successors: Vec<WorldId>) {
-        successors.sort_unstable();
-        successors.dedup();
-        let Model { sets, rows, agents, .. } = &mut self.state;
-        rows[world.index() * *agents + agent.index()] =
-            *self.known.entry(successors).or_insert_with_key(|it| sets.push(it.iter().copied()));
+    pub fn link(&mut self, agent: AgentId, world: WorldId, successors: Vec<WorldId>) {
+        let set = self.set(successors);
+        self.link_set(agent, world, set);
     }
 
+    /// Successors that many worlds can share.
+    pub fn set(&mut self, mut worlds: Vec<WorldId>) -> SetId {
+        worlds.sort_unstable();
+        worlds.dedup();
+        *self.known.entry(worlds).or_insert_with_key(|it| self.state.sets.push(it.iter().copied()))
+    }
+
+    pub fn link_set(&mut self, agent: AgentId, world: WorldId, set: SetId) {
+        self.state.rows[world.index() * self.state.agents + agent.index()] = set;
+    }
     pub fn finish(self, mut designated: Vec<WorldId>) -> Model {
         designated.sort_unstable();
         designated.dedup();

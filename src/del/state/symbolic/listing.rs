@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::bdd::{Diagrams, Fallible};
@@ -30,16 +30,16 @@ struct Lister<'s> {
     /// Each as its position in every `local`.
     worlds: IndexSet<Vec<usize>, FxBuildHasher>,
     /// The listed members of each product of sets.
-    sets: FxHashMap<Vec<Bdd>, Vec<WorldId>>,
+    sets: IndexMap<Vec<Bdd>, Vec<WorldId>, FxBuildHasher>,
     is_whole: bool,
 }
 
 impl Lister<'_> {
-    /// Lists as many of a product's worlds as there is room for, and gives all that are listed.
-    fn members(&mut self, set: Vec<Bdd>, d: &mut Diagrams<'_, '_>) -> Fallible<Vec<WorldId>> {
+    /// Lists as many of a product's worlds as there is room for, and gives its position in `sets`.
+    fn members(&mut self, set: Vec<Bdd>, d: &mut Diagrams<'_, '_>) -> Fallible<usize> {
         d.effort.spend(4 + set.len())?;
-        if let Some(known) = self.sets.get(&set) {
-            return Ok(known.clone());
+        if let Some(known) = self.sets.get_index_of(&set) {
+            return Ok(known);
         }
         let (mut product, mut all) = (vec![Vec::new()], Vec::new());
         for (at, &worlds) in set.iter().enumerate().filter(|_| self.is_whole) {
@@ -68,16 +68,16 @@ impl Lister<'_> {
                 .filter(|it: &WorldId| self.worlds[it.index()].iter().enumerate().all(has))
                 .collect();
         }
-        Ok(self.sets.entry(set).or_insert(all).clone())
+        Ok(self.sets.insert_full(set, all).0)
     }
 
-    /// For each agent, the worlds that it reaches from a listed one.
+    /// For each agent, the set that it reaches from a listed world.
     fn row(
         &mut self,
         world: usize,
         agents: usize,
         d: &mut Diagrams<'_, '_>,
-    ) -> Fallible<Vec<Vec<WorldId>>> {
+    ) -> Fallible<Vec<usize>> {
         let mut sets = vec![Vec::new(); agents];
         for (at, &local) in self.worlds[world].iter().enumerate() {
             if !self.successors.contains_key(&(at, local)) {
@@ -122,8 +122,9 @@ impl Symbolic {
         let builder =
             ModelBuilder::new(self.layout.agents, self.values.len(), rows.len(), d.effort.budget)?;
         let mut builder = builder.ok_or(Error::MemoryLimit)?;
+        let sets: Vec<_> = lister.sets.values().map(|it| builder.set(it.clone())).collect();
         for (world, row) in ids::<WorldId>(rows.len()).zip(rows) {
-            d.effort.spend(2 * atoms.len() + row.iter().map(Vec::len).sum::<usize>())?;
+            d.effort.spend(2 * atoms.len() + row.len())?;
             let parts = lister.worlds[world.index()].iter().enumerate();
             let mut held: Vec<_> =
                 parts.flat_map(|(at, &it)| lister.local[at][it].iter().copied()).collect();
@@ -134,9 +135,9 @@ impl Symbolic {
             atoms.iter().filter(is_true).for_each(|&it| builder.label(world, it));
             ids(row.len())
                 .zip(row)
-                .for_each(|(agent, successors)| builder.link(agent, world, successors));
+                .for_each(|(agent, set)| builder.link_set(agent, world, sets[set]));
         }
-        Ok((builder.finish(designated), lister.is_whole))
+        Ok((builder.finish(lister.sets[designated].clone()), lister.is_whole))
     }
 
     /// Numbers a component's worlds afresh, if they are few once contracted. Each private step adds a
@@ -176,7 +177,7 @@ impl Symbolic {
         component.law = set(&mut model.worlds(), d)?;
         component.designated = set(&mut model.designated().iter().copied(), d)?;
         for agent in ids::<AgentId>(self.layout.agents) {
-            let mut sources = indexmap::IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+            let mut sources = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
             model
                 .worlds()
                 .for_each(|it| sources.entry(model.successors(agent, it)).or_default().push(it));
