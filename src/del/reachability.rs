@@ -2,7 +2,7 @@
 //!
 //! A step that applies leaves each designated world a designated descendant. So a propositional
 //! formula that fails in one goes on failing, unless a designated event sets one of its literals.
-//! If steps are split, it must fail in all. A viewer may move on to any world, so then nothing is ruled out.
+//! If steps are split, it must fail in all. For a viewer it must fail in all that it reaches too, and any event counts.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -39,13 +39,11 @@ impl Reachability {
             .filter(|&it| initially.insert(it.clone(), false).is_none())
             .cloned()
             .collect();
-        let may_hold = match (task.viewer, splits) {
-            (Some(_), _) => tests.iter().map(|it| !it.is(false)).collect(),
-            (_, true) => {
-                let negations: Vec<_> = tests.iter().map(Formula::negated).collect();
-                start.test(&negations, effort)?.into_iter().map(|it| !it).collect()
-            }
-            _ => start.test(&tests, effort)?,
+        let may_hold = if splits || task.viewer.is_some() {
+            let negations: Vec<_> = tests.iter().map(|it| task.lasting(&it.negated())).collect();
+            start.test(&negations, effort)?.into_iter().map(|it| !it).collect()
+        } else {
+            start.test(&tests, effort)?
         };
         initially.extend(tests.into_iter().zip(may_hold));
         let settable = IdVec::filled([false; 2], task.names.atoms.len());
@@ -75,7 +73,9 @@ impl Reachability {
 
     fn admit(&mut self, task: &Task, id: ActionId) {
         let action = &task.actions[id];
-        for &event in &action.action_type.designated {
+        let may_happen =
+            |it: &_| task.viewer.is_some() || action.action_type.designated.contains(it);
+        for event in action.events.ids().filter(may_happen) {
             for (atom, value) in &action.events[event].effects {
                 for sets in [false, true] {
                     // `p ∧ …` never makes p true, and `p ∨ …` never makes it false.

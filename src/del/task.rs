@@ -44,6 +44,12 @@ impl Task {
         }
     }
 
+    /// That a formula is true in every world from which a later designated one may come.
+    pub fn lasting(&self, formula: &Formula) -> Formula {
+        let reached = self.viewer.map(|it| Formula::common(vec![it], formula.clone()));
+        Formula::and([formula.clone()].into_iter().chain(reached))
+    }
+
     /// How deeply a state must be right for its successor to be right to the depth `after`. A viewer
     /// looks one level further at each step, so its states stay whole.
     pub fn depth_before(&self, action: ActionId, after: Depth) -> Depth {

@@ -60,7 +60,11 @@ fn open_action(rng: &mut Rng) -> Action {
 fn branching_case(seed: u64) -> Option<(Arc<Task>, Naive)> {
     let rng = &mut Rng::with_seed(seed);
     let (mut task, naive) = [case, case, symbolic_case][seed as usize % 3](rng);
-    task.actions.iter_mut().for_each(|it| drop((rng.u8(..4) > 0).then(|| *it = open_action(rng))));
+    for action in task.actions.iter_mut() {
+        if rng.u8(..4) > 0 {
+            *action = open_action(rng);
+        }
+    }
     task.actions.push(open_action(rng));
     if rng.u8(..4) == 0 {
         task.actions[ActionId::new(0)].precondition = Formula::constant(false);

@@ -135,10 +135,14 @@ pub const OPEN_ATOM_WORK: u64 = 50_000_000;
 pub const WEAK_PLAN_WORK: u64 = 200_000_000;
 /// The look for a node that a branch can join gets this much for each number in the states of its plan.
 pub const JOIN_WORK: u64 = 400;
+/// Where that fails, planning for one such node gets this much.
+pub const DETOUR_WORK: u64 = 50_000_000;
 /// The replanner does this many times the work of complete search for a policy.
 pub const AND_OR_SHARE: u64 = 6;
-/// The look for another kind of answer than was asked for, which only gives a hint, gets this much.
-pub const HINT_WORK: u64 = 200_000_000;
+/// The look for another kind of answer than was asked for, which only gives a hint, gets this much for
+/// each kind. The search for a sequence does that much before it stops for such a look.
+pub const HINT_WORK: u64 = 100_000_000;
+pub const HINT_DELAY: u64 = 400_000_000;
 /// The work that may go to a proof that nobody asked for.
 pub const CHEAP_PROOF: u64 = 1_000_000;
 /// From a state this small a proof is likely to end, so it gets more.

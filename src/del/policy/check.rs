@@ -53,7 +53,7 @@ pub fn check(
     let before = Lists::grouped(nodes.len(), edges);
     let uses = uses(problem, policy, &before, effort)?;
     // Round a loop, states may come again only once they are cut.
-    let depth = problem.goal.depth().max(problem.invariant.depth());
+    let depth = problem.goal.depth().max(1);
     let horizon = problem.task.horizon(&Vec::from_iter(policy.actions().copied()), depth);
     let liveness = Liveness::new(problem, if policy.is_acyclic() { UNBOUNDED } else { horizon });
 

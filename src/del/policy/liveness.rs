@@ -59,7 +59,7 @@ fn is_positive(formula: &Formula) -> bool {
 pub struct Live {
     pub atoms: FixedBitSet,
     /// The positions of the goal's conjuncts that hold, and will to the end.
-    settled: Vec<usize>,
+    pub settled: Vec<usize>,
 }
 
 pub struct Liveness {
@@ -71,11 +71,7 @@ pub struct Liveness {
 
 impl Liveness {
     pub fn new(Problem { task, goal, .. }: &Problem, depth: Depth) -> Self {
-        // A viewer may move on to any world that it reaches.
-        let everywhere =
-            |it: &Formula| task.viewer.map(|viewer| Formula::common(vec![viewer], it.clone()));
-        let lasting = |it: &Formula| Formula::and(everywhere(it).into_iter().chain([it.clone()]));
-        let goal_of = |it| (atoms(it).collect(), is_positive(it).then(|| lasting(it)));
+        let goal_of = |it| (atoms(it).collect(), is_positive(it).then(|| task.lasting(it)));
         Self { goals: goal.conjuncts().iter().map(goal_of).collect(), depth }
     }
 

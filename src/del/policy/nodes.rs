@@ -94,6 +94,16 @@ impl Nodes {
         self.known.retain(|it| it.node < first || it.uses.is_some());
     }
 
+    /// Much of what a state needs for a finished node to serve it: the settled goals, and the live literals.
+    pub fn needs(&self, node: NodeId, goal: &Formula) -> Option<Formula> {
+        let known = &self.known[self.known.binary_search_by_key(&node, |it| it.node).ok()?];
+        let held = known.literals.iter().zip(&self.literals);
+        let literals = held
+            .flat_map(|(held, all)| held.intersection(&known.live.atoms).map(|it| all[it].clone()));
+        let settled = known.live.settled.iter().map(|&it| goal.conjuncts()[it].clone());
+        known.uses.as_ref().map(|_| Formula::and(settled.chain(literals)))
+    }
+
     /// A finished node, if one serves.
     pub fn find(&mut self, state: &State, effort: &mut Effort<'_>) -> Result<Option<Join>> {
         if self.known.is_empty() {

@@ -19,7 +19,7 @@ use crate::del::state::State;
 use crate::search::{Effort, StateRegistry};
 use crate::support::error::Result;
 use crate::support::id::IdVec;
-use crate::support::tuning::{JOIN_WORK, WEAK_PLAN_WORK};
+use crate::support::tuning::{DETOUR_WORK, JOIN_WORK, WEAK_PLAN_WORK};
 use crate::task::policy::{Controller, Node, NodeId};
 
 const GOAL: NodeId = NodeId::START;
@@ -64,7 +64,7 @@ impl<'a, 'p> Replanner<'a, 'p> {
         planner: &'a mut WeakPlanner<'p>,
         effort: &mut Effort<'_>,
     ) -> Result<Self> {
-        let Problem { task, start, goal, invariant, .. } = problem;
+        let Problem { task, start, goal, .. } = problem;
         let actions = Reachability::new(task, start, goal, true, effort)?.actions;
         let formulas =
             actions.iter().flat_map(|&it| task.actions[it].event_formulas()).chain([goal]);
@@ -75,11 +75,7 @@ impl<'a, 'p> Replanner<'a, 'p> {
             .flat_map(|it| [it.clone(), it.negated()])
             .collect();
         let forbidden = Arc::new(Forbidden { features, ..Forbidden::default() });
-        let depth = if is_strong {
-            UNBOUNDED
-        } else {
-            task.horizon(&actions, goal.depth().max(invariant.depth()))
-        };
+        let depth = if is_strong { UNBOUNDED } else { task.horizon(&actions, goal.depth().max(1)) };
         Ok(Self {
             problem: Problem { forbidden, ..problem.clone() },
             is_strong,
@@ -206,14 +202,17 @@ impl<'a, 'p> Replanner<'a, 'p> {
         effort: &mut Effort<'_>,
     ) -> Result<Option<Join>> {
         let last = last_branch(stages);
-        if last > 0 && self.nodes.has_any(self.is_strong) {
-            let work = JOIN_WORK * (stages.len() * stages[0].state.size()) as u64;
-            if let Some((shortcut, join)) =
-                effort.within(work, |it| self.shortcut(stages, it))?.flatten()
-            {
-                *stages = shortcut;
-                return Ok(Some(join));
-            }
+        if last == 0 || !self.nodes.has_any(self.is_strong) {
+            return Ok(None);
+        }
+        let work = JOIN_WORK * (stages.len() * stages[0].state.size()) as u64;
+        let mut found = effort.within(work, |it| self.shortcut(stages, it))?.flatten();
+        if found.is_none() && stages.iter().filter(|it| it.branches()).count() > 1 {
+            found = effort.within(DETOUR_WORK, |it| self.detour(&stages[0].state, it))?.flatten();
+        }
+        if let Some((shorter, join)) = found {
+            *stages = shorter;
+            return Ok(Some(join));
         }
         for position in 1..last {
             if let Some(join) = self.nodes.find(&stages[position].state, effort)? {
@@ -257,6 +256,28 @@ impl<'a, 'p> Replanner<'a, 'p> {
             }
         }
         Ok(None)
+    }
+
+    /// Plans for the node at which another outcome of the step in hand branches next.
+    fn detour(
+        &mut self,
+        state: &State,
+        effort: &mut Effort<'_>,
+    ) -> Result<Option<(Vec<Stage>, Join)>> {
+        let Some(frame) = self.path.last() else { return Ok(None) };
+        let next = |node: NodeId| self.policy.nodes[node].next.iter().flatten().copied();
+        let onward = std::iter::successors(Some(frame.node), |&it| next(it).find(|&to| to > it));
+        let target = onward.skip(1).find(|&it| next(it).min() != next(it).max());
+        let Some(goal) = target.and_then(|it| self.nodes.needs(it, &self.problem.goal)) else {
+            return Ok(None);
+        };
+        let problem = Problem { start: Arc::clone(state), goal, ..self.problem.clone() };
+        let Found::Plan { plan, .. } = self.planner.thoroughly(&problem, effort)? else {
+            return Ok(None);
+        };
+        let Some((stages, end)) = problem.follow(&plan, effort)? else { return Ok(None) };
+        let join = self.nodes.find(&end, effort)?;
+        Ok(join.filter(|it| it.uses.is_some() && last_branch(&stages) == 0).map(|it| (stages, it)))
     }
 
     /// The deepest outcome that has no node yet. The nodes below it are finished on the way.
