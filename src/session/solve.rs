@@ -54,6 +54,10 @@ impl dyn Language + '_ {
             (answer, _) => answer?,
         };
         if answer.status == Status::Unsolvable {
+            let actors = self.record().actors.as_ref().map(|it| it.join(", "));
+            answer
+                .notes
+                .extend(actors.map(|it| format!("`--actor` allowed only the steps of {it}")));
             let quiet = Request {
                 policy: request.policy,
                 consistent: request.consistent,

@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::action::{ActionId, Clash};
 use super::approximate::{Surprises, approximate};
-use super::search::{Problem, Stage};
+use super::search::{self, Problem, Stage};
 use crate::search::{Config, Effort, Meter, Relaxations};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
@@ -44,6 +44,35 @@ pub fn line(stages: &[Stage]) -> Controller<ActionId> {
         stage.alike().for_each(|it| node.next[it] = Some(NodeId::new(position + 1)));
     }
     policy
+}
+
+/// The strongest of some kinds, which go up from weak, of which a policy is found within this much work.
+pub fn strongest(
+    problem: &Problem,
+    kinds: &[PolicyKind],
+    work: u64,
+    budget: &Budget,
+) -> Result<Option<PolicyKind>> {
+    let (solver, config, mut best) = (Solver::Auto, &Config::default(), None);
+    for &kind in kinds {
+        let exists = Effort::new(budget).within(work, |effort| {
+            if kind == PolicyKind::Weak {
+                let config = &Config { shorten: false, ..Config::default() };
+                let mut planner = WeakPlanner { solver, config, approximation: None, clash: None };
+                return Ok(matches!(
+                    planner.thoroughly(problem, effort)?,
+                    search::Found::Plan { .. }
+                ));
+            }
+            let mut search = PolicySearch { solver, config, is_consistent: true, clash: None };
+            Ok(matches!(search.solve(problem, kind, effort)?, Found::Policy(_)))
+        });
+        if exists? != Some(true) {
+            break;
+        }
+        best = Some(kind);
+    }
+    Ok(best)
 }
 
 /// Complete search, in turns.

@@ -85,9 +85,11 @@ fn take_history(
         let names: Vec<_> = entries.iter().map(|it| text.quote(it[0])).collect();
         let mut steps = plan::look_up(task, text, &names, |it| entries[it][0])?;
         for (step, entry) in steps.iter_mut().zip(&entries).filter(|it| it.1.len() > 1) {
-            let number = text.slice(entry[1]).parse::<usize>().ok().filter(|_| entry.len() == 2);
             let number =
-                number.filter(|it| (1..=task.actions[step.action].outcomes.len()).contains(it));
+                text.slice(entry[1]).strip_prefix("outcome-").and_then(|it| it.parse().ok());
+            let number = number.filter(|it| {
+                entry.len() == 2 && (1..=task.actions[step.action].outcomes.len()).contains(it)
+            });
             step.outcome = Some(Id::new(
                 number.ok_or_else(|| error(entry[1], "the step has no such outcome"))? - 1,
             ));

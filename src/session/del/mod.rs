@@ -1,6 +1,7 @@
 //! EPDDL, as a [`Language`]. Whatever is said of a plan comes from taking it on Kripke states.
 
 mod explain;
+mod hint;
 mod lint;
 mod load;
 mod plan;

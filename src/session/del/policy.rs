@@ -5,14 +5,14 @@ use super::watch::{Watch, heading};
 use crate::del::action::ActionId;
 use crate::del::formula::Formula;
 use crate::del::policy::{self, PolicySearch, Visitor};
-use crate::del::search::{self, Search};
+use crate::del::search::Problem;
 use crate::report::{Answer, StepView};
-use crate::search::{Config, Effort};
+use crate::search::Effort;
 use crate::session::language::{Found, Step};
 use crate::session::{Request, Show};
 use crate::support::error::{Error, Result};
 use crate::support::id::{Id, IdVec};
-use crate::support::options::{Detail, Solver};
+use crate::support::options::Detail;
 use crate::support::tuning::HINT_WORK;
 use crate::task::policy::{Breach, Controller, NodeId, PolicyKind};
 use crate::task::situations::Run;
@@ -52,10 +52,11 @@ impl Epddl {
                 let weaker: Vec<_> = PolicyKind::ALL.into_iter().filter(|&it| it < kind).collect();
                 answer.notes.clear();
                 // The verdict stands even if the look for a hint meets a limit.
-                self.quick_policy(goal, &weaker)
-                    .into_iter()
-                    .flatten()
-                    .for_each(|it| answer.offer(it));
+                let work = HINT_WORK + effort.meter.work;
+                let offer = self
+                    .split_problem(goal)
+                    .and_then(|it| policy::strongest(&it, &weaker, work, &budget));
+                offer.into_iter().flatten().for_each(|it| answer.offer(it));
                 Found::Nothing(self.unsolvable(goal, answer).into())
             }
         };
@@ -63,45 +64,10 @@ impl Epddl {
         Ok(found)
     }
 
-    /// The strongest of some kinds, which go up from weak, of which a policy is soon found.
-    pub(super) fn quick_policy(
-        &mut self,
-        goal: &Formula,
-        kinds: &[PolicyKind],
-    ) -> Result<Option<PolicyKind>> {
-        if self.task.actions.iter().all(|it| it.outcomes.len() == 1) {
-            return Ok(None);
-        }
-        let (problem, config) = (self.problem(goal, true)?, &Config::default());
-        let problem = if self.is_consistent { problem } else { problem.without_invariant() };
-        let mut best = None;
-        for &kind in kinds {
-            let exists = Effort::new(&self.budget).within(HINT_WORK, |effort| match kind {
-                PolicyKind::Weak => {
-                    let (checker, config) = (
-                        &mut problem.without_invariant(),
-                        Config { shorten: false, ..config.clone() },
-                    );
-                    let found = Search::new(Solver::Auto, &config, true, checker)
-                        .solve(problem.clone(), effort)?;
-                    Ok(matches!(found, search::Found::Plan { .. }))
-                }
-                _ => {
-                    let mut search = PolicySearch {
-                        solver: Solver::Auto,
-                        config,
-                        is_consistent: true,
-                        clash: None,
-                    };
-                    Ok(matches!(search.solve(&problem, kind, effort)?, policy::Found::Policy(_)))
-                }
-            });
-            if exists? != Some(true) {
-                break;
-            }
-            best = Some(kind);
-        }
-        Ok(best)
+    /// For a check or a hint, to which a preference is nothing.
+    pub(super) fn split_problem(&mut self, goal: &Formula) -> Result<Problem> {
+        let problem = self.problem(goal, true)?;
+        Ok(if self.is_consistent { problem } else { problem.without_invariant() })
     }
 
     pub(super) fn follow_policy(
@@ -110,8 +76,7 @@ impl Epddl {
         (policy, kind): (&Controller<Step>, PolicyKind),
         visit: Visitor<'_>,
     ) -> Result<(Run<ActionId>, Option<Breach>)> {
-        let problem = self.problem(goal, true)?;
-        let problem = if self.is_consistent { problem } else { problem.without_invariant() };
+        let problem = self.split_problem(goal)?;
         policy::check(
             &problem,
             &policy.map(|it| *it.action.get()),

@@ -1,6 +1,6 @@
 //! The present state, as an EPDDL problem that starts in it.
 //!
-//! An entry of its `:history` is a step, with the number of its outcome if it had one alone; `:as A`, where
+//! An entry of its `:history` is a step, with `outcome-N` if it had that one alone; `:as A`, where
 //! the state became the one that A sees; or `:seen-by A`, where it was that already. A sees the later steps.
 
 use super::{Epddl, Origin};
@@ -34,7 +34,7 @@ impl Epddl {
                         None => (sources.slice(*init).into(), earlier.clone()),
                     };
                 entries.extend(steps.iter().map(|step| {
-                    let number = step.outcome.map(|it| format!(" {}", it.index() + 1));
+                    let number = step.outcome.map(|it| format!(" outcome-{}", it.index() + 1));
                     self.task.actions[step.action].name.clone() + &number.unwrap_or_default()
                 }));
                 (start, entries)

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Epddl;
+use super::hint::Hint;
 use super::stepping::move_of;
 use super::trace::inconsistency;
 use crate::del::action::{ActionId, Clash};
@@ -100,7 +101,9 @@ impl Epddl {
     /// A plan, or a weak policy.
     fn find(&mut self, goal: &Formula, request: &Request, on_gain: OnGain<'_>) -> Result<Found> {
         let &Request { ref config, solver, show, policy: kind, .. } = request;
-        let (budget, is_consistent) = (self.budget.clone(), self.is_consistent);
+        let (hint, is_consistent) = (&Hint::default(), self.is_consistent);
+        let is_complete = kind.is_none() && solver != Solver::Approximate;
+        let budget = if is_complete { self.looking_out(goal, hint)? } else { self.budget.clone() };
         let (problem, mut effort) = (&self.problem(goal, kind.is_some())?, Effort::new(&budget));
         let (weak, show) =
             (kind.map(|_| problem), if kind.is_some() { Show::default() } else { show });
@@ -113,25 +116,19 @@ impl Epddl {
         (statistics.expanded, statistics.generated) = (meter.expanded, meter.generated);
         (statistics.seconds.compile, statistics.seconds.check) =
             (compile, statistics.seconds.check + check);
-        let mut found =
-            match found? {
-                search::Found::Plan { plan, by, shortest } => {
-                    tracer.conclude(&plan, by, shortest, config.optimal)?
+        let mut found = match found.inspect_err(|_| tracer.session.warn_of_policy(hint))? {
+            search::Found::Plan { plan, by, shortest } => {
+                tracer.conclude(&plan, by, shortest, config.optimal)?
+            }
+            search::Found::Unsolvable => {
+                let mut answer = self.unsolvable(goal, Answer::exhausted(kind));
+                if kind.is_none() {
+                    self.offer_policy(goal, hint, &mut answer);
                 }
-                search::Found::Unsolvable => {
-                    let mut answer = self.unsolvable(goal, Answer::exhausted(kind));
-                    // The verdict stands even if the look for a hint meets a limit.
-                    let other = kind
-                        .is_none()
-                        .then(|| self.quick_policy(goal, &PolicyKind::ALL).ok()?)
-                        .flatten();
-                    answer.message.extend(other.map(|it| {
-                        format!(" A {it} policy exists: pass `--policy {}`.", it.name())
-                    }));
-                    Found::Nothing(answer.into())
-                }
-                search::Found::GaveUp => self.gave_up(),
-            };
+                Found::Nothing(answer.into())
+            }
+            search::Found::GaveUp => self.gave_up(),
+        };
         self.note_clash(clash, &mut found);
         Ok(found)
     }
