@@ -1,6 +1,8 @@
 """EPDDL through the package."""
 
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -55,3 +57,31 @@ def test_a_symbolic_state_is_pickled_whole():
     assert copy.worlds().count == state.worlds().count == 14
     with pytest.raises(mep.UsageError, match="no representation `listed`"):
         mep.Problem.load(*files, representation="listed")
+
+
+def test_a_robot_follows_a_policy_as_it_sees_things():
+    path = EXAMPLES.parent / "courier.epddl"
+    problem = mep.Problem.load(path, projection=["Robot"], actors=["Robot"])
+    assert "--policy strong-cyclic" in problem.solve().reason
+    policy, state = problem.solve(policy="strong-cyclic").policy, problem.initial_state()
+    assert problem.validate_policy(policy, kind="strong-cyclic").is_valid
+    assert state.events("(look hall)") == ["found", "empty"]
+    assert state.apply_event("(look hall)", "empty") == 1
+    with pytest.raises(mep.Error, match="`found` cannot happen"):
+        state.apply_event("(look hall)", "found")
+    restored = pickle.loads(pickle.dumps(state))
+    assert state.history_len == 1 and restored.holds("(not (left-in hall))")
+    with pytest.raises(mep.UsageError, match="no agent `Rob`"):
+        mep.Problem.load(path, actors=["Rob"])
+
+
+def test_a_pickle_keeps_the_actors():
+    state = mep.Problem.load(EXAMPLES / "coin.epddl", EXAMPLES / "library.epddl", actors=["Bob"])
+    state = state.initial_state()
+    assert pickle.loads(pickle.dumps(state)).actions() == state.actions()
+    assert state.actions() and not any("Ann" in it for it in state.actions())
+
+
+def test_the_robots_loop_plans_again_after_a_surprise():
+    out = subprocess.check_output([sys.executable, EXAMPLES.parent / "courier.py"], text=True)
+    assert "slips, a surprise" in out and out.endswith("Ida knows where it was.\n")

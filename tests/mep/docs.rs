@@ -27,6 +27,8 @@ fn follow(page: &str) -> usize {
     let mut folder = shipped_names().iter().fold(Folder::with(""), |it, name| {
         it.and(&format!("domains/{name}.pdkbddl"), shipped(name))
     });
+    let courier = "examples/courier.epddl";
+    folder = folder.and(courier, std::fs::read(project(courier)).unwrap());
     let path = format!(
         "{}:{}",
         Path::new(MEP).parent().unwrap().display(),
@@ -76,6 +78,7 @@ fn the_manuals_commands_print_what_it_shows() {
         "docs/semantics.md",
         "docs/command-line.md",
         "docs/epddl.md",
+        "docs/epddl-policies.md",
     ] {
         assert!(follow(page) >= 3, "{page}");
     }

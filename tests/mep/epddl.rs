@@ -83,7 +83,7 @@ fn mistakes_have_a_code_and_a_place() {
 
 #[test]
 fn what_cannot_apply_is_refused_by_name() {
-    for flag in ["--policy weak", "--semantics rpmep", "--depth 2", "--as Ann"] {
+    for flag in ["--semantics rpmep", "--depth 2", "--as Ann,Bob"] {
         let run = folder(&example("lie")).run(&format!("solve p l {flag}"));
         assert!(run.status == 2 && run.err.contains(flag.split(' ').next().unwrap()), "{flag}");
     }

@@ -9,6 +9,7 @@ mod docs;
 mod domains;
 mod epddl;
 mod epddl_help;
+mod epddl_policies;
 mod epddl_symbolic;
 mod epddl_trust;
 mod exports;
