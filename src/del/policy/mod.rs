@@ -7,6 +7,7 @@ mod and_or;
 mod check;
 mod liveness;
 mod nodes;
+mod rejoin;
 mod replan;
 mod weak;
 

@@ -11,15 +11,15 @@ use rustc_hash::FxHashSet;
 use super::liveness::Uses;
 use super::nodes::{Join, Nodes};
 use super::weak::{WeakPlanner, with_branches_put_off};
-use crate::del::action::{ActionId, Move};
+use crate::del::action::ActionId;
 use crate::del::formula::{Formula, UNBOUNDED};
 use crate::del::reachability::Reachability;
 use crate::del::search::{Forbidden, Found, Problem, Stage};
 use crate::del::state::State;
-use crate::search::{Effort, StateRegistry};
+use crate::search::Effort;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
-use crate::support::tuning::{DETOUR_WORK, JOIN_WORK, WEAK_PLAN_WORK};
+use crate::support::tuning::WEAK_PLAN_WORK;
 use crate::task::policy::{Controller, Node, NodeId};
 
 const GOAL: NodeId = NodeId::START;
@@ -32,8 +32,8 @@ pub enum Replanned {
 }
 
 /// A node on the way from the start to the branch in hand.
-struct Frame {
-    node: NodeId,
+pub struct Frame {
+    pub node: NodeId,
     /// Its `step` has the outcome in hand.
     stage: Stage,
     /// Where on the path its plan starts.
@@ -45,13 +45,13 @@ struct Frame {
 }
 
 pub struct Replanner<'a, 'p> {
-    problem: Problem,
-    is_strong: bool,
-    planner: &'a mut WeakPlanner<'p>,
-    policy: Controller<ActionId>,
+    pub problem: Problem,
+    pub is_strong: bool,
+    pub planner: &'a mut WeakPlanner<'p>,
+    pub policy: Controller<ActionId>,
     root: NodeId,
-    nodes: Nodes,
-    path: Vec<Frame>,
+    pub nodes: Nodes,
+    pub path: Vec<Frame>,
     /// The work that a weak plan may take, and whether one has needed more.
     patience: u64,
     was_impatient: bool,
@@ -149,7 +149,7 @@ impl<'a, 'p> Replanner<'a, 'p> {
         Ok(None)
     }
 
-    fn join(&mut self, state: &State, effort: &mut Effort<'_>) -> Result<Option<Join>> {
+    pub fn join(&mut self, state: &State, effort: &mut Effort<'_>) -> Result<Option<Join>> {
         match state.holds(&self.problem.goal, effort)? {
             true => Ok(Some(Join { node: GOAL, uses: Some(Uses::default()) })),
             false => self.nodes.find(state, effort),
@@ -195,91 +195,6 @@ impl<'a, 'p> Replanner<'a, 'p> {
         Ok(Ok(problem.follow(&plan, effort)?.map_or(stages, |it| it.0)))
     }
 
-    /// Makes a plan that branches end at a node, if some of its steps lead to one.
-    fn cut_short(
-        &mut self,
-        stages: &mut Vec<Stage>,
-        effort: &mut Effort<'_>,
-    ) -> Result<Option<Join>> {
-        let last = last_branch(stages);
-        if last == 0 || !self.nodes.has_any(self.is_strong) {
-            return Ok(None);
-        }
-        let work = JOIN_WORK * (stages.len() * stages[0].state.size()) as u64;
-        let mut found = effort.within(work, |it| self.shortcut(stages, it))?.flatten();
-        if found.is_none() && stages.iter().filter(|it| it.branches()).count() > 1 {
-            found = effort.within(DETOUR_WORK, |it| self.detour(&stages[0].state, it))?.flatten();
-        }
-        if let Some((shorter, join)) = found {
-            *stages = shorter;
-            return Ok(Some(join));
-        }
-        for position in 1..last {
-            if let Some(join) = self.nodes.find(&stages[position].state, effort)? {
-                stages.truncate(position);
-                return Ok(Some(join));
-            }
-        }
-        Ok(None)
-    }
-
-    /// Breadth-first search for a node, by those of a plan's actions that do not branch.
-    fn shortcut(
-        &mut self,
-        stages: &[Stage],
-        effort: &mut Effort<'_>,
-    ) -> Result<Option<(Vec<Stage>, Join)>> {
-        let mut seen = FxHashSet::default();
-        let actions: Vec<_> =
-            stages.iter().map(|it| it.step.action).filter(|&it| seen.insert(it)).collect();
-        let mut registry = StateRegistry::<Vec<State>, Move>::rooted_at(&stages[0].state);
-        while let Some(parent) = registry.dequeue() {
-            for &action in &actions {
-                let Some((stage, next)) =
-                    self.problem.take_if_certain(registry.state(parent), action, effort)?
-                else {
-                    continue;
-                };
-                if registry.find(&next).is_some() {
-                    continue;
-                }
-                registry.discover(&next, parent, stage.step);
-                if let Some(join) =
-                    self.join(&next, effort)?.filter(|it| !self.is_strong || it.uses.is_some())
-                {
-                    let (start, goal) = (Arc::clone(&stages[0].state), Formula::constant(true));
-                    let plan = [registry.path(parent), vec![stage.step]].concat();
-                    return Ok(Problem { start, goal, ..self.problem.clone() }
-                        .follow(&plan, effort)?
-                        .map(|it| (it.0, join)));
-                }
-            }
-        }
-        Ok(None)
-    }
-
-    /// Plans for the node at which another outcome of the step in hand branches next.
-    fn detour(
-        &mut self,
-        state: &State,
-        effort: &mut Effort<'_>,
-    ) -> Result<Option<(Vec<Stage>, Join)>> {
-        let Some(frame) = self.path.last() else { return Ok(None) };
-        let next = |node: NodeId| self.policy.nodes[node].next.iter().flatten().copied();
-        let onward = std::iter::successors(Some(frame.node), |&it| next(it).find(|&to| to > it));
-        let target = onward.skip(1).find(|&it| next(it).min() != next(it).max());
-        let Some(goal) = target.and_then(|it| self.nodes.needs(it, &self.problem.goal)) else {
-            return Ok(None);
-        };
-        let problem = Problem { start: Arc::clone(state), goal, ..self.problem.clone() };
-        let Found::Plan { plan, .. } = self.planner.thoroughly(&problem, effort)? else {
-            return Ok(None);
-        };
-        let Some((stages, end)) = problem.follow(&plan, effort)? else { return Ok(None) };
-        let join = self.nodes.find(&end, effort)?;
-        Ok(join.filter(|it| it.uses.is_some() && last_branch(&stages) == 0).map(|it| (stages, it)))
-    }
-
     /// The deepest outcome that has no node yet. The nodes below it are finished on the way.
     fn next_branch(&mut self, effort: &mut Effort<'_>) -> Result<Option<State>> {
         while let Some(mut frame) = self.path.pop() {
@@ -321,6 +236,6 @@ impl<'a, 'p> Replanner<'a, 'p> {
 }
 
 /// How many steps there are up to the last that branches.
-fn last_branch(stages: &[Stage]) -> usize {
+pub fn last_branch(stages: &[Stage]) -> usize {
     stages.iter().rposition(Stage::branches).map_or(0, |it| it + 1)
 }

@@ -3,25 +3,22 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Epddl, Origin, Schema, agent, plan, refuse};
+use super::saved::take_history;
+use super::viewpoint::{choose_actors, choose_viewer};
+use super::{Epddl, Origin, Schema, refuse};
 use crate::Semantics;
-use crate::del::Task;
 use crate::del::action::Action;
-use crate::del::formula::{AgentId, Formula, UNBOUNDED};
 use crate::del::ground::{ground, json, unused};
 use crate::del::history::History;
 use crate::del::model::{ActionSchema, Model, Signature};
 use crate::report::Statistics;
-use crate::search::Effort;
 use crate::session::Overrides;
 use crate::session::language::Record;
-use crate::session::step::actor;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::host::Host;
-use crate::support::id::Id;
 use crate::syntax::epddl::Notation;
-use crate::syntax::{Diagnostics, RawDiagnostic, Source, SourceMap, Span};
+use crate::syntax::{Diagnostics, Source, SourceMap, Span};
 
 /// Planners differ on what a spec's paths are relative to, so both places are tried.
 fn files_of_spec(text: &SourceMap, host: &dyn Host) -> Result<Vec<Source>> {
@@ -40,126 +37,6 @@ fn files_of_spec(text: &SourceMap, host: &dyn Host) -> Result<Vec<Source>> {
         .chain(spec.action_type_libraries)
         .map(locate)
         .collect())
-}
-
-/// Makes the start, and every later state, the one that an agent sees. `span` is blamed if it sees none.
-fn view_as(
-    task: &mut Task,
-    viewer: AgentId,
-    text: &SourceMap,
-    span: Span,
-    budget: &Budget,
-) -> Result<()> {
-    let blind = || {
-        let message = format!(
-            "{} thinks no world possible here, so there is nothing to plan with",
-            task.names.agents[viewer]
-        );
-        text.error(
-            RawDiagnostic::error("believes-everything", span, message)
-                .hint("give it an edge from a designated world"),
-        )
-    };
-    task.initial = task.initial.seen_by(viewer, &mut Effort::new(budget))?.ok_or_else(blind)?;
-    task.viewer = Some(viewer);
-    Ok(())
-}
-
-/// Moves the task's start on by the entries of a `:history`, which [`super::saved`] describes.
-fn take_history(
-    task: &mut Task,
-    text: &SourceMap,
-    mut spans: &[Span],
-    budget: &Budget,
-) -> Result<()> {
-    let error = |span, message: &str| {
-        let hint = "the domain or `:init` may have been changed since this was saved";
-        text.error(RawDiagnostic::error("history", span, message).hint(hint))
-    };
-    loop {
-        let is_marker = |it: &Span| text.slice(*it).starts_with(':');
-        let (entries, rest) =
-            spans.split_at(spans.iter().position(is_marker).unwrap_or(spans.len()));
-        let entries: Vec<_> =
-            entries.chunk_by(|_, next| !text.slice(*next).starts_with('(')).collect();
-        let names: Vec<_> = entries.iter().map(|it| text.quote(it[0])).collect();
-        let mut steps = plan::look_up(task, text, &names, |it| entries[it][0])?;
-        for (step, entry) in steps.iter_mut().zip(&entries).filter(|it| it.1.len() > 1) {
-            let number =
-                text.slice(entry[1]).strip_prefix("outcome-").and_then(|it| it.parse().ok());
-            let number = number.filter(|it| {
-                entry.len() == 2 && (1..=task.actions[step.action].outcomes.len()).contains(it)
-            });
-            step.outcome = Some(Id::new(
-                number.ok_or_else(|| error(entry[1], "the step has no such outcome"))? - 1,
-            ));
-        }
-        let (end, taken) = task.progress(
-            &task.initial,
-            &steps,
-            UNBOUNDED,
-            &mut Effort::new(budget),
-            |_, _, _| Ok(()),
-        )?;
-        if let Some(entry) = entries.get(taken) {
-            return Err(error(entry[0], "this step cannot be taken after those before it"));
-        }
-        (task.initial, task.theory) = (end, None);
-        spans = match *rest {
-            [] => return Ok(()),
-            [marker, name, ref rest @ ..] if [":as", ":seen-by"].contains(&text.slice(marker)) => {
-                let viewer =
-                    agent(task, text.slice(name)).map_err(|it| error(name, &it.to_string()))?;
-                if text.slice(marker) == ":as" {
-                    view_as(task, viewer, text, name, budget)?;
-                }
-                task.viewer = Some(viewer);
-                rest
-            }
-            [marker, ..] => return Err(error(marker, "expected `:as AGENT` or `:seen-by AGENT`")),
-        };
-    }
-}
-
-/// Applies `--as`, which counts as an entry of the history.
-fn choose_viewer(
-    task: &mut Task,
-    origin: &mut Origin,
-    names: &[String],
-    budget: &Budget,
-) -> Result<()> {
-    refuse(&[(names.len() > 1, "`--as` with several agents")])?;
-    match (names.first().map(|it| agent(task, it)).transpose()?, task.viewer) {
-        (Some(viewer), None) => {
-            origin.history.1.push(format!(":as {}", task.names.agents[viewer]));
-            view_as(task, viewer, &origin.sources, origin.init, budget)
-        }
-        (Some(viewer), Some(saved)) if viewer != saved => Err(Error::Usage(format!(
-            "this state was saved as {} sees it, so `--as` can name no other",
-            task.names.agents[saved]
-        ))),
-        _ => Ok(()),
-    }
-}
-
-/// Applies `--actor`, and gives the agents' names.
-fn choose_actors(task: &mut Task, origin: &Origin, names: &[String]) -> Result<Vec<String>> {
-    if origin.is_json {
-        return Err(Error::Usage(
-            "`--actor` does not apply to ground JSON, whose steps have no arguments".into(),
-        ));
-    }
-    let actors = names
-        .iter()
-        .map(|it| Ok(task.names.agents[agent(task, it)?].clone()))
-        .collect::<Result<Vec<_>>>()?;
-    let agents: Vec<_> = task.names.agents.iter().map(String::as_str).collect();
-    for action in task.actions.iter_mut() {
-        if actor(&action.name, &agents).is_some_and(|it| !actors.iter().any(|own| own == it)) {
-            action.precondition = Formula::constant(false);
-        }
-    }
-    Ok(actors)
 }
 
 impl Epddl {

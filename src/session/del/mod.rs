@@ -10,6 +10,8 @@ mod saved;
 mod search;
 mod stepping;
 mod trace;
+mod tracer;
+mod viewpoint;
 mod warnings;
 mod watch;
 mod worlds;

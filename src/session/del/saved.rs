@@ -1,18 +1,78 @@
-//! The present state, as an EPDDL problem that starts in it.
+//! The present state, as an EPDDL problem that starts in it, and the way back.
 //!
 //! An entry of its `:history` is a step, with `outcome-N` if it had that one alone; `:as A`, where
 //! the state became the one that A sees; or `:seen-by A`, where it was that already. A sees the later steps.
 
-use super::{Epddl, Origin};
+use super::viewpoint::view_as;
+use super::{Epddl, Origin, agent, plan};
+use crate::del::Task;
 use crate::del::formula::UNBOUNDED;
 use crate::del::state::State;
 use crate::del::state::explicit::WorldId;
 use crate::report::SAVED_MARK;
 use crate::search::Effort;
 use crate::session::step::{check_saved, too_long};
+use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::id::Id;
 use crate::support::limits;
+use crate::syntax::{RawDiagnostic, SourceMap, Span};
+
+/// Moves the task's start on by the entries of a `:history`.
+pub fn take_history(
+    task: &mut Task,
+    text: &SourceMap,
+    mut spans: &[Span],
+    budget: &Budget,
+) -> Result<()> {
+    let error = |span, message: &str| {
+        let hint = "the domain or `:init` may have been changed since this was saved";
+        text.error(RawDiagnostic::error("history", span, message).hint(hint))
+    };
+    loop {
+        let is_marker = |it: &Span| text.slice(*it).starts_with(':');
+        let (entries, rest) =
+            spans.split_at(spans.iter().position(is_marker).unwrap_or(spans.len()));
+        let entries: Vec<_> =
+            entries.chunk_by(|_, next| !text.slice(*next).starts_with('(')).collect();
+        let names: Vec<_> = entries.iter().map(|it| text.quote(it[0])).collect();
+        let mut steps = plan::look_up(task, text, &names, |it| entries[it][0])?;
+        for (step, entry) in steps.iter_mut().zip(&entries).filter(|it| it.1.len() > 1) {
+            let number =
+                text.slice(entry[1]).strip_prefix("outcome-").and_then(|it| it.parse().ok());
+            let number = number.filter(|it| {
+                entry.len() == 2 && (1..=task.actions[step.action].outcomes.len()).contains(it)
+            });
+            step.outcome = Some(Id::new(
+                number.ok_or_else(|| error(entry[1], "the step has no such outcome"))? - 1,
+            ));
+        }
+        let (end, taken) = task.progress(
+            &task.initial,
+            &steps,
+            UNBOUNDED,
+            &mut Effort::new(budget),
+            |_, _, _| Ok(()),
+        )?;
+        if let Some(entry) = entries.get(taken) {
+            return Err(error(entry[0], "this step cannot be taken after those before it"));
+        }
+        (task.initial, task.theory) = (end, None);
+        spans = match *rest {
+            [] => return Ok(()),
+            [marker, name, ref rest @ ..] if [":as", ":seen-by"].contains(&text.slice(marker)) => {
+                let viewer =
+                    agent(task, text.slice(name)).map_err(|it| error(name, &it.to_string()))?;
+                if text.slice(marker) == ":as" {
+                    view_as(task, viewer, text, name, budget)?;
+                }
+                task.viewer = Some(viewer);
+                rest
+            }
+            [marker, ..] => return Err(error(marker, "expected `:as AGENT` or `:seen-by AGENT`")),
+        };
+    }
+}
 
 impl Epddl {
     /// All the files in one. Version 3 has the present worlds as its `:init`. Where those are too many,
