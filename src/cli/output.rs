@@ -123,7 +123,7 @@ impl Output {
         self.diagnostics(&contradictions(answer).into_iter().collect::<Vec<_>>());
         match (self.format, &answer.policy) {
             (Format::Json, _) => self.print(&report::json(answer))?,
-            (Format::Dot, _) if let Some(Some(drawing)) = answer.drawings.last() => {
+            (Format::Dot, None) if let Some(Some(drawing)) = answer.drawings.last() => {
                 self.print(&dot::write_state(drawing))?
             }
             (Format::Dot, Some(policy)) => self.print(&dot::write(policy, answer))?,
