@@ -153,10 +153,16 @@ impl Grounding {
         self.precondition_with(step, Decide::AllFixed)
     }
 
+    /// Whether its first agent argument, if it has one, is among the actors.
+    pub fn may_act(&self, step: &Step) -> bool {
+        let actor =
+            || step.arguments.iter().find_map(|&it| self.model.vocabulary.objects[it].agent);
+        self.actors.as_ref().is_none_or(|all| actor().is_none_or(|it| all.contains(&it)))
+    }
+
     fn precondition_with(&mut self, step: &Step, decide: Decide) -> Result<Formula> {
         let model = Arc::clone(&self.model);
-        let actor = || step.arguments.iter().find_map(|&it| model.vocabulary.objects[it].agent);
-        if self.actors.as_ref().is_some_and(|all| actor().is_some_and(|it| !all.contains(&it))) {
+        if !self.may_act(step) {
             return Ok(Formula::constant(false));
         }
         let lifted = &model.schemas[step.schema].precondition;

@@ -8,6 +8,7 @@ use crate::del::Task;
 use crate::del::reachability::Reachability;
 use crate::report::{Answer, Status};
 use crate::search::Effort;
+use crate::session::Language;
 use crate::support::error::{Diagnostic, Result, count};
 use crate::support::limits;
 
@@ -67,6 +68,9 @@ impl Epddl {
         for schema in idle.take(limits::DIAGNOSTICS) {
             let first = actions.entries().find(|it| it.1.schema() == schema.name);
             let hint = match first.map(|it| (&it.1.name, reachable.obstacle(&it.1.precondition))) {
+                Some((name, _)) if (self as &dyn Language).of_another_actor(name).is_some() => {
+                    format!("`--actor` rules out {name}, for one")
+                }
                 Some((name, Some(need))) => {
                     format!("{name}, for one, needs {}, which can never hold", names.show(need))
                 }

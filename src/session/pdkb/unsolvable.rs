@@ -33,6 +33,13 @@ impl Pdkbddl {
             let grounding = self.grounding();
             let ground = (grounding.step(link.action).clone(), Formula::Literal(link.needs));
             let (step, need) = nearer.as_ref().unwrap_or(&ground);
+            if !grounding.may_act(step) {
+                lines.push(format!(
+                    "{} could give it, but `--actor` rules that out",
+                    grounding.show_step(step)
+                ));
+                return Ok(lines);
+            }
             let (step, need) = (grounding.show_step(step), grounding.show_formula(need));
             lines.push(format!("{step} could give it, but needs {need}"));
             if nearer.is_some() {
@@ -111,8 +118,10 @@ impl Pdkbddl {
             }
             _ => return Ok("an earlier action of the same name takes all its arguments".into()),
         };
-        let (grounding, step) = (self.grounding(), self.grounding().show_step(&step));
+        let (grounding, may_act) = (self.grounding(), self.grounding().may_act(&step));
+        let step = grounding.show_step(&step);
         Ok(match unmet {
+            _ if !may_act => format!("`--actor` rules out {step}, for one"),
             Some(it) if it.is_constant(false) => {
                 format!("the precondition of {step}, for one, is false whatever happens")
             }
