@@ -152,6 +152,38 @@ fn independent_looks_share_their_nodes() {
     assert_eq!(answer["policy"]["nodes"].as_array().unwrap().len(), 3 * 20 + 1);
 }
 
+/// The bin is at the first part, so to scrap any other is to go there and back.
+#[test]
+fn a_branch_that_makes_a_detour_comes_back_to_the_others() {
+    let at = |text: String, test: &str, place: &str| {
+        text.replace(
+            &format!(":precondition {test}"),
+            &format!(":precondition (and (at {place}) {test})"),
+        )
+    };
+    let tests = ["(cracked ?p)", "(not (cracked ?p))", "([Robot] (not (cracked ?p)))"];
+    let text = at(
+        tests.iter().fold(example("inspection"), |text, it| at(text, it, "?p")),
+        "([Robot] (cracked ?p))",
+        "p1",
+    );
+    let go = "(:event goes :parameters (?p ?q - part) :precondition (at ?p) :effects (:and (at ?q) (not (at ?p))))
+        (:action go :parameters (?p ?q - part | (/= ?p ?q)) :action-type (public (goes ?p ?q))
+          :observability-conditions (default Fully)) (:action pass ";
+    let start = "(:init (:and ([C. All] (at p1)) (:forall (?p - part | (/= ?p p1)) ([C. All] (not (at ?p))))";
+    let edits = [
+        ("(:predicates", "(:predicates (at ?p - part)"),
+        ("(:action pass ", go),
+        ("(:init (:and", start),
+        ("(:objects p1 ", "(:objects "),
+        ("Owner - agent", "Owner - agent p1 - part"),
+    ];
+    let text = edits.iter().fold(text, |text, (old, new)| text.replace(old, new));
+    let answer =
+        Folder::with(text).run("solve p --policy strong --trace none --format json").json();
+    assert!((100..200).contains(&answer["policy"]["nodes"].as_array().unwrap().len()));
+}
+
 #[test]
 fn step_follows_a_policy_and_a_bad_command_changes_nothing() {
     let folder =
@@ -204,6 +236,18 @@ fn a_saved_state_keeps_its_outcomes_and_its_viewer() {
 }
 
 #[test]
+fn a_stored_state_with_a_viewer_and_an_outcome_opens() {
+    let folder = Folder::with(include_str!("stored/state-5-viewer.epddl"));
+    let all = replies(&folder, "p", "ask (not (left-in hall))\nask (left-in office)\n");
+    assert_eq!([&all[0]["holds"], &all[1]["holds"]], [true, false]);
+    assert!(folder.run("solve p --as Ida").err.contains("saved as Robot sees it"));
+    for (old, new) in [("outcome-2", "outcome-3"), (":as Robot", ":as Nobody"), (":as", ":by")] {
+        let broken = Folder::with(folder.read("p").replace(old, new));
+        assert_eq!(broken.run("check p --format json").codes(), ["history"], "{new}");
+    }
+}
+
+#[test]
 fn a_program_runs_a_policy() {
     let problem =
         LoadOptions::new().projection(["Ann"]).actors(["Ann"]).parse(&fuse("(blown)")).unwrap();
@@ -236,6 +280,7 @@ fn actors_and_policies_in_step_serve_pdkbddl_too() {
     let all =
         replies(&folder, "p", "policy\ndo (send ann bob) 2\nnext\ndo (send ann bob) 1\nnext\n");
     assert_eq!([&all[2]["next"], &all[4]["next"]], ["(send ann bob)", "(acknowledge bob ann)"]);
+    assert!(!folder.run("solve p --actor bob").out.contains("(or)"));
     let refused = &replies(&folder, "p --actor bob", "do (send ann bob) 1\n")[0];
     assert_eq!(refused["failure"]["unmet"][0]["condition"], "ann may act");
 }
