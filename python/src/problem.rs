@@ -21,7 +21,9 @@ fn validation(it: Validation) -> ValidationRow {
 /// the actors.
 type Reading = (String, Option<usize>, Option<Vec<String>>, bool, String, Option<Vec<String>>);
 
-fn load_options((semantics, depth, projection, consistent, form, actors): Reading) -> Result<LoadOptions, Error> {
+fn load_options(
+    (semantics, depth, projection, consistent, form, actors): Reading,
+) -> Result<LoadOptions, Error> {
     let mut options = LoadOptions::new().semantics(semantics.parse()?).consistent(consistent);
     options = options.representation(form.parse()?);
     if let Some(actors) = actors {
