@@ -5,11 +5,12 @@
 
 use mep::{Error, PolicyKind, Problem};
 
-const PROBLEMS: [&str; 4] = [
+const PROBLEMS: [&str; 5] = [
     include_str!("../../domains/coin-in-a-box.pdkbddl"),
     include_str!("../../domains/lossy-channel.pdkbddl"),
     include_str!("../../domains/sally-anne.pdkbddl"),
     include_str!("../../domains/put-right.pdkbddl"),
+    include_str!("../../examples/courier.epddl"),
 ];
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
