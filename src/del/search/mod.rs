@@ -2,7 +2,7 @@
 //! only complete search proves anything.
 //!
 //! The approximation and its check run straight through. Each time that they report work to their
-//! budget, complete search does as much, so neither is ever restarted or starved. Turns count work
+//! budget, complete search does nearly as much, so neither is ever restarted or starved. Turns count work
 //! and not time, so the answer is the same on every run.
 
 mod best_first;
