@@ -57,6 +57,11 @@ pub struct ActionType {
 }
 
 impl ActionType {
+    /// The event of an outcome or, with none, all that are designated.
+    pub fn events(&self, outcome: Option<OutcomeId>) -> &[EventId] {
+        outcome.map_or(&self.designated, |it| std::slice::from_ref(&self.designated[it.index()]))
+    }
+
     /// The designated events that an agent of this type cannot tell from that of an outcome.
     pub fn alike(&self, outcome: OutcomeId, obs_type: ObsTypeId) -> Vec<EventId> {
         let relation = &self.obs_types[obs_type].relation;
@@ -180,6 +185,11 @@ impl Action {
         let events = self.events.iter();
         events
             .flat_map(|it| [&it.precondition].into_iter().chain(it.effects.iter().map(|it| &it.1)))
+    }
+
+    /// The atoms that some event may change, with repeats.
+    pub fn changed_atoms(&self) -> impl Iterator<Item = AtomId> {
+        self.events.iter().flat_map(|it| &it.effects).map(|it| it.0)
     }
 
     /// All that it reads.

@@ -9,7 +9,6 @@ use super::formula::{Depth, UNBOUNDED};
 use super::state::{State, symbolic};
 use crate::search::Effort;
 use crate::support::error::Result;
-use crate::support::id::Id;
 use crate::support::options::Representation;
 use crate::support::tuning::LARGE_STATE;
 
@@ -31,11 +30,10 @@ impl Task {
     ) -> Result<Option<Cow<'_, [EventId]>>> {
         let action_type = &self.actions[step.action].action_type;
         Ok(self.can_happen(state, step, effort)?.then(|| match (step.outcome, self.viewer) {
-            (None, _) => Cow::from(&action_type.designated),
-            (Some(outcome), None) => Cow::from(&action_type.designated[outcome.index()..][..1]),
             (Some(outcome), Some(viewer)) => {
                 action_type.alike(outcome, observers.types[viewer]).into()
             }
+            _ => action_type.events(step.outcome).into(),
         }))
     }
 

@@ -94,8 +94,7 @@ impl<'a> Preparer<'a> {
         let literals: Vec<_> = atoms.flat_map(|it| [it.negated(), it]).collect();
         let values = start.test(&literals, effort)?;
         let mut fixed: IdVec<_, _> = values.as_chunks().0.iter().copied().map(Some).collect();
-        let events = task.actions.iter().flat_map(|it| it.events.iter());
-        events.flat_map(|it| &it.effects).for_each(|it| fixed[it.0] = None);
+        task.actions.iter().flat_map(|it| it.changed_atoms()).for_each(|it| fixed[it] = None);
         // An atom on which the designated worlds differ is settled when some of them are left behind.
         for values in fixed.iter_mut().filter(|_| splits || task.viewer.is_some()) {
             values.take_if(|it| *it == [false; 2]);
@@ -179,8 +178,7 @@ impl<'a> Preparer<'a> {
     ) -> Result<Option<EventModelId>> {
         let action = &self.task.actions[action];
         let (action_type, mut events) = (&*action.action_type, IdVec::<EventId, _>::default());
-        let actual = outcome
-            .map_or(&action_type.designated[..], |it| &action_type.designated[it.index()..][..1]);
+        let actual = action_type.events(outcome);
         let designated = viewer.map_or(Events::from(actual), |viewer| {
             let relation = &action_type.obs_types[viewer].relation;
             let is_seen = |event: &EventId| actual.iter().any(|&it| relation[it].contains(event));

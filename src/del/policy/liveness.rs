@@ -26,10 +26,9 @@ pub struct Uses {
 
 impl Uses {
     pub fn of(action: &Action) -> Self {
-        let effects = action.events.iter().flat_map(|it| &it.effects);
         Self {
             reads: action.formulas().flat_map(atoms).collect(),
-            writes: effects.map(|it| it.0.index()).collect(),
+            writes: action.changed_atoms().map(Id::index).collect(),
         }
     }
 

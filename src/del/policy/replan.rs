@@ -6,13 +6,11 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::liveness::Uses;
 use super::nodes::{Join, Nodes};
 use super::weak::{WeakPlanner, with_branches_put_off};
 use crate::del::action::ActionId;
-use crate::del::formula::{Formula, UNBOUNDED};
+use crate::del::formula::UNBOUNDED;
 use crate::del::reachability::Reachability;
 use crate::del::search::{Forbidden, Found, Problem, Stage};
 use crate::del::state::State;
@@ -66,14 +64,8 @@ impl<'a, 'p> Replanner<'a, 'p> {
     ) -> Result<Self> {
         let Problem { task, start, goal, .. } = problem;
         let actions = Reachability::new(task, start, goal, true, effort)?.actions;
-        let formulas =
-            actions.iter().flat_map(|&it| task.actions[it].event_formulas()).chain([goal]);
-        let (leaves, mut seen) =
-            (formulas.flat_map(Formula::leaves).map(|it| it.unsigned().0), FxHashSet::default());
-        let features = leaves
-            .filter(|&it| seen.insert(it))
-            .flat_map(|it| [it.clone(), it.negated()])
-            .collect();
+        let features = problem.features(actions.iter().copied());
+        let features = features.iter().flat_map(|it| [it.clone(), it.negated()]).collect();
         let forbidden = Arc::new(Forbidden { features, ..Forbidden::default() });
         let depth = if is_strong { UNBOUNDED } else { task.horizon(&actions, goal.depth().max(1)) };
         Ok(Self {

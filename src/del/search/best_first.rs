@@ -7,12 +7,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashSet;
-
 use super::space::{Graph, Space};
 use super::walk::Walks;
 use crate::del::Plan;
-use crate::del::formula::Formula;
 use crate::del::state::State;
 use crate::del::state::watch_list::WatchList;
 use crate::search::{Effort, Meter, Novelty, StateId};
@@ -53,15 +50,7 @@ pub struct BestFirst {
 
 impl BestFirst {
     pub fn new(space: Space, effort: &mut Effort<'_>) -> Result<Self> {
-        let problem = &space.problem;
-        let formulas =
-            space.moves.iter().flat_map(|&it| problem.task.actions[it.action].event_formulas());
-        let (leaves, mut seen) = (
-            [&problem.goal].into_iter().chain(formulas).flat_map(Formula::leaves),
-            FxHashSet::default(),
-        );
-        let features: Vec<_> =
-            leaves.map(|it| it.unsigned().0).filter(|&it| seen.insert(it)).cloned().collect();
+        let features = space.problem.features(space.moves.iter().map(|it| it.action));
         effort.spend(100 * space.moves.len())?;
         let walks = Walks::new(&space, effort)?;
         let words = features.len().div_ceil(64);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::del::Task;
@@ -101,6 +101,14 @@ impl Problem {
     /// Whether no designated world is ever left behind. An invariant that fails then never holds again.
     pub fn is_linear(&self) -> bool {
         !self.splits && self.task.viewer.is_none()
+    }
+
+    /// The atoms and modalities that the goal and these actions' events test, each once.
+    pub fn features(&self, actions: impl Iterator<Item = ActionId>) -> Vec<Formula> {
+        let formulas = actions.flat_map(|it| self.task.actions[it].event_formulas());
+        let leaves = [&self.goal].into_iter().chain(formulas).flat_map(Formula::leaves);
+        let mut seen = FxHashSet::default();
+        leaves.map(|it| it.unsigned().0).filter(|&it| seen.insert(it)).cloned().collect()
     }
 
     pub fn outcomes(

@@ -31,8 +31,7 @@ pub struct Walks {
 }
 
 fn atoms(action: &Action) -> Vec<AtomId> {
-    let changed = action.events.iter().flat_map(|it| &it.effects).map(|it| it.0);
-    action.formulas().flat_map(Formula::atoms).chain(changed).collect()
+    action.formulas().flat_map(Formula::atoms).chain(action.changed_atoms()).collect()
 }
 
 fn relevant(Space { problem, moves, .. }: &Space, effort: &mut Effort<'_>) -> Result<Vec<Move>> {

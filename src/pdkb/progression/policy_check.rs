@@ -16,15 +16,14 @@ use crate::pdkb::rules::{Effect, Effects, Encoding};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, id};
 use crate::task::policy::{Breach, Controller, Node, NodeId, PolicyKind};
-use crate::task::situations::{Situation, SituationId, judge};
+use crate::task::situations::{self, Situation, SituationId, judge};
 
 id!(
     /// A position among the cells that bear on the policy.
     Slot
 );
 
-/// Actions, each with the position of the outcome that it had.
-pub type Run = Vec<(ActionId, usize)>;
+pub type Run = situations::Run<ActionId>;
 
 /// The cells whose values differ from those at the start, in order.
 type Values = Vec<(Slot, CellSet)>;

@@ -206,6 +206,7 @@ impl Planning for Pdkbddl {
             self.tentatively(|this| this.follow_policy(goal.0.get(), policy, detail))?;
         Ok(())
     }
+
     fn second_opinion(&self, job: Job<'_>) -> Option<String> {
         self.semantics_note(job)
     }

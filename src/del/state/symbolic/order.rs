@@ -80,8 +80,7 @@ fn hyperedges(
     all.extend(axioms.iter().filter(|it| it.len() > 2).cloned());
     for action in actions {
         effort.spend(10 + action.event_formulas().map(Formula::size).sum::<usize>())?;
-        let changed = action.events.iter().flat_map(|it| &it.effects).map(|it| it.0);
-        let atoms = action.event_formulas().flat_map(Formula::atoms).chain(changed);
+        let atoms = action.event_formulas().flat_map(Formula::atoms).chain(action.changed_atoms());
         let atoms: BTreeSet<_> = atoms.filter(|it| open.binary_search(it).is_ok()).collect();
         all.extend((atoms.len() > 1).then(|| Vec::from_iter(atoms)));
     }
