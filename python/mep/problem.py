@@ -98,6 +98,11 @@ class Problem:
         return self._native.objects()
 
     @property
+    def modalities(self) -> list[str]:
+        """The kinds of modality beside belief, as declared."""
+        return self._native.modalities()
+
+    @property
     def actions(self) -> list[Action]:
         """The actions, as declared."""
         return [Action(name, tuple(map(tuple, ranges))) for name, ranges in self._native.actions()]

@@ -67,7 +67,8 @@ class Belief:
     """A belief with its parts. `text` is a formula that can be asked, and `words` says it plainly.
 
     `modalities` run outermost first. With a `knower`, the belief is that this agent knows whether
-    the atom holds. It is `mistaken` if an agent believes the opposite of what is so.
+    the atom holds. It is `mistaken` if an agent believes the opposite of what is so. `kinds` has,
+    for each modality, one of the problem's `:modalities`, or `None` for belief.
     """
 
     text: str
@@ -78,6 +79,7 @@ class Belief:
     arguments: tuple[str, ...]
     words: str
     mistaken: bool
+    kinds: tuple[str | None, ...] = ()
 
     def __str__(self) -> str:
         return self.text
@@ -88,8 +90,10 @@ class Belief:
 
 def _belief(row: _BeliefRow) -> Belief:
     text, modalities, positive, knower, predicate, arguments, words, mistaken = row
-    chain = tuple(Modality(*it) for it in modalities)
-    return Belief(text, chain, positive, knower, predicate, tuple(arguments), words, mistaken)
+    chain = tuple(Modality(agent, believes) for agent, believes, _ in modalities)
+    kinds = tuple(kind for _, _, kind in modalities)
+    names = tuple(arguments)
+    return Belief(text, chain, positive, knower, predicate, names, words, mistaken, kinds)
 
 
 @dataclass(frozen=True)

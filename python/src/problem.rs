@@ -65,6 +65,10 @@ impl Problem {
         self.0.agents()
     }
 
+    fn modalities(&self) -> Vec<&str> {
+        self.0.modalities()
+    }
+
     fn objects(&self) -> Vec<&str> {
         self.0.objects()
     }

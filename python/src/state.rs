@@ -7,16 +7,19 @@ use crate::error::{DiagnosticRow, attached, detached, diagnostics};
 use crate::handle::{Query, Step};
 use crate::solve::{Options, Solution, solve};
 
+/// The agent, whether it is `[]`, and the kind.
+type ModalityRow = (String, bool, Option<String>);
+
 /// The fields of `mep.Belief`, in order.
 type BeliefRow =
-    (String, Vec<(String, bool)>, bool, Option<String>, String, Vec<String>, String, bool);
+    (String, Vec<ModalityRow>, bool, Option<String>, String, Vec<String>, String, bool);
 
 /// The fields of `mep.World`, in order.
 type WorldRow = (Vec<String>, bool, Vec<(String, Vec<usize>)>);
 
 fn belief(it: Belief) -> BeliefRow {
     let text = it.to_string();
-    let modalities = it.modalities.into_iter().map(|it| (it.agent, it.believes)).collect();
+    let modalities = it.modalities.into_iter().map(|it| (it.agent, it.believes, it.kind)).collect();
     (text, modalities, it.positive, it.knower, it.predicate, it.arguments, it.words, it.mistaken)
 }
 

@@ -4,14 +4,16 @@ use std::fmt;
 
 use crate::report::{BeliefView, StepView};
 
-/// One `[agent]` or `<agent>`.
+/// One `[agent]` or `<agent>`, or `[kind, agent]` or `<kind, agent>`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Modality {
     /// Whose it is.
     pub agent: String,
-    /// True for "believes", false for "thinks it possible".
+    /// True for "believes", false for "thinks it possible". With a kind, true for `[]`.
     pub believes: bool,
+    /// One of the problem's `:modalities`, such as `wants`. `None` for belief.
+    pub kind: Option<String>,
 }
 
 /// A belief with its parts. It prints as a formula that can be asked.
@@ -41,9 +43,15 @@ impl Belief {
     /// Takes apart a belief as mep prints it. No name holds a bracket, a `!` or a blank.
     fn new(text: String, modal_literal: Option<&str>, words: String, mistaken: bool) -> Self {
         let (prefix, inner) = modal_literal.unwrap_or(&text).split_once('(').unwrap_or_default();
-        let modality = |it: &str| Modality {
-            agent: it.trim_matches(['[', ']', '<', '>']).into(),
-            believes: it.starts_with('['),
+        let modality = |it: &str| {
+            let inside = it.trim_matches(['[', ']', '<', '>']);
+            let (kind, agent) =
+                inside.split_once(", ").map_or((None, inside), |it| (Some(it.0), it.1));
+            Modality {
+                agent: agent.into(),
+                believes: it.starts_with('['),
+                kind: kind.map(String::from),
+            }
         };
         let (knower, atom) = match inner.split_once('(') {
             Some((head, atom)) => (head.split_whitespace().last().map(String::from), atom),

@@ -152,6 +152,11 @@ impl Problem {
         self.0.outline().objects
     }
 
+    /// The kinds of modality beside belief, as declared.
+    pub fn modalities(&self) -> Vec<&str> {
+        self.0.outline().modalities
+    }
+
     /// The actions, as declared.
     pub fn actions(&self) -> Vec<Action> {
         let range = |names: Vec<&str>| names.into_iter().map(String::from).collect();

@@ -18,6 +18,9 @@ pub struct Row {
     pub words: String,
     /// Whose belief it is. `None` for the root's own, and for what is always known.
     pub agent: Option<String>,
+    /// If it begins with another modality than belief, the heading of those: "what ann wants".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub attitude: Option<String>,
     /// Whose belief it is about, if it is about a belief.
     pub about: Option<String>,
     pub known: bool,

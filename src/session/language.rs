@@ -81,6 +81,8 @@ pub struct Record {
 pub struct Outline<'a> {
     pub agents: Vec<&'a str>,
     pub objects: Vec<&'a str>,
+    /// The kinds beside belief.
+    pub modalities: Vec<&'a str>,
     pub predicates: Vec<&'a str>,
     /// Each with the range of each parameter.
     pub actions: Vec<(&'a str, Vec<Vec<&'a str>>)>,

@@ -12,6 +12,8 @@ pub const INCLUDE_NESTING: usize = 64;
 pub const NESTING: usize = 128;
 /// Modalities in one RML. A cell at this depth holds 131,072 RMLs.
 pub const DEPTH: usize = 16;
+/// Kinds of modality beside belief.
+pub const MODALITIES: usize = 255;
 /// Variables in scope at once, and arguments of one atom.
 pub const VARIABLES: usize = 64;
 /// The cost of one step, counted in the last decimal place that any cost has. No plan that fits in

@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::pdkb::ground::{ActionId, Grounding, OutcomeId, too_many};
+use crate::pdkb::ground::{ActionId, Grounding, NamedModality, OutcomeId, too_many};
 use crate::pdkb::logic::{CellId, Literal, Rml};
 use crate::pdkb::model::PredicateId;
 use crate::pdkb::rules::{Effect, Effects, Encoding};
@@ -13,8 +13,10 @@ use crate::support::limits;
 
 /// The mean length of the line that names an RML of this cell in an export, or a little less.
 fn line_bytes(grounding: &Grounding, rml: Rml) -> usize {
-    let modality = ("-believes_".len() + "-allows_".len()) / 2;
-    let agents: usize = grounding.modalities(rml).map(|(_, agent)| agent.len() + modality).sum();
+    let belief = ("-believes_".len() + "-allows_".len()) / 2;
+    let length =
+        |it: NamedModality<'_>| it.agent.len() + it.kind.map_or(belief, |it| it.name.len());
+    let agents: usize = grounding.modalities(rml).map(length).sum();
     "\n      ()".len() + agents + grounding.atom_words(rml.cell()).len()
 }
 

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Grounding;
 use super::relation::same;
 use crate::pdkb::logic::{AtomId, CellId, Formula, Literal, Rml};
-use crate::pdkb::model::{Axioms, ObjectId, PredicateId, TypeId, Vocabulary};
+use crate::pdkb::model::{Axioms, ObjectId, PredicateId, TypeId, Usage, Vocabulary};
 use crate::support::id::{IdVec, Lists};
 
 pub type Arguments = SmallVec<[ObjectId; 4]>;
@@ -148,10 +148,16 @@ impl Grounding {
         self.atoms.predicate(self.cells.atom(cell))
     }
 
-    /// The root cells of the atoms that predicates allow, or `None` if there are more than `most`.
-    pub(super) fn declared_atoms(&mut self, most: usize) -> Option<Vec<CellId>> {
+    /// The root cells of the atoms that predicates allow, less those that are always known. `None`
+    /// if there are more than `most`.
+    pub(super) fn declared_atoms(
+        &mut self,
+        is_wanted: impl Fn(Usage) -> bool,
+        most: usize,
+    ) -> Option<Vec<CellId>> {
         let (model, mut cells) = (Arc::clone(&self.model), Vec::new());
-        for (id, predicate) in model.vocabulary.predicates.entries().filter(|(_, it)| !it.known) {
+        let predicates = model.vocabulary.predicates.entries();
+        for (id, predicate) in predicates.filter(|(_, it)| !it.known && is_wanted(it.usage)) {
             let mut signatures: Vec<_> =
                 predicate.signatures.iter().chain(&predicate.stray_signatures).collect();
             signatures.sort();

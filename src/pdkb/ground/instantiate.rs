@@ -10,7 +10,8 @@ use super::relation::RelationId;
 use super::{AwarenessCondition, Grounding, Written};
 use crate::pdkb::logic::{AgentId, Condition, Formula, Literal, Rml};
 use crate::pdkb::model::{
-    self, Awareness, Belief, Effect, Model, ObjectId, PredicateId, Schema, Term, TypeId, Vocabulary,
+    self, Awareness, Belief, Effect, Modality, Model, ObjectId, PredicateId, Schema, Term, TypeId,
+    Vocabulary,
 };
 use crate::support::error::{Error, Result};
 use crate::support::limits;
@@ -113,8 +114,8 @@ impl<'a> Instantiator<'a> {
         let cells = &mut self.grounding.cells;
         let atom = knower.map_or(atom, |it| cells.knows_whether(it, cells.atom(atom.cell())));
         let mut rml = if positive { atom } else { atom.negated() };
-        for &(mode, term) in belief.modalities.iter().rev() {
-            let agent = self.agent(term);
+        for &Modality { mode, kind, agent } in belief.modalities.iter().rev() {
+            let agent = self.agent(agent).with_kind(kind);
             rml = self.grounding.cells.wrap(agent, mode, rml);
         }
         if rml.depth() > self.deepest() {

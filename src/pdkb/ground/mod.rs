@@ -19,17 +19,20 @@ mod relation;
 mod start;
 mod viewpoint;
 mod whether;
+mod words;
 
 use std::sync::Arc;
 
 pub use action::{ActionId, OutcomeId};
 pub use atoms::Tuples;
+pub use names::NamedModality;
 pub use outcome::{AwarenessCondition, Role, Written};
 pub use outline::PartId;
 pub use start::Start;
+pub use words::attitude;
 
 use crate::pdkb::logic::{AgentId, CellId, Cells, Formula, Rml, Semantics};
-use crate::pdkb::model::{self, Model, PredicateId, Step};
+use crate::pdkb::model::{self, Model, PredicateId, Step, Usage};
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::support::id::IdVec;
@@ -73,7 +76,7 @@ impl Grounding {
         budget: Budget,
         diagnostics: &mut Diagnostics,
     ) -> Result<Self> {
-        diagnostics.keep(model::check_semantics(model.knows_whether, semantics));
+        diagnostics.keep(model::check_semantics(model.knows_whether, model.addition, semantics));
         if let Some(axiom) = model.axioms.iter().flatten().next().filter(|_| semantics.has_twins())
         {
             let message = "derived predicates have no meaning under `rpmep`";
@@ -232,26 +235,35 @@ impl Grounding {
 
     /// Every cell of every declared atom that is not always known. `purpose` is for the refusal.
     pub fn belief_cells(&mut self, purpose: &str) -> Result<Vec<CellId>> {
-        let agents = self.model.vocabulary.agents.len();
+        let model = Arc::clone(&self.model);
+        let agents = model.vocabulary.agents_under(model.vocabulary.kinds.all());
         let (mut chains, mut per_atom) = (1usize, 2usize);
         for depth in 1..=self.visible_depth() {
-            chains = chains.saturating_mul(agents - usize::from(depth > 1).min(agents));
+            chains = chains.saturating_mul(agents.len().saturating_sub(usize::from(depth > 1)));
             let rmls = if self.has_whether() { 3 << depth } else { 2 << depth };
             per_atom = per_atom.saturating_add(chains.saturating_mul(rmls));
         }
-        let atoms = self.declared_atoms(limits::ENUMERATED_RMLS / per_atom);
+        let stands = |usage| usage != Usage::Step { is_intended: false };
+        let atoms = self.declared_atoms(stands, limits::ENUMERATED_RMLS / per_atom);
         let mut cells = atoms.ok_or_else(|| too_many_rmls(purpose))?;
         let mut next = 0;
         while let Some(&cell) = cells.get(next) {
             self.budget.check_at(next)?;
             next += 1;
-            if self.cells.top(cell).depth() < self.visible_depth() {
-                let agents = self.model.vocabulary.agents.ids();
-                cells.extend(agents.filter_map(|agent| self.cells.extend(agent, cell)));
+            let depth = self.cells.top(cell).depth();
+            let usage = if depth == 0 { self.usage(cell) } else { Usage::Fact };
+            if depth < self.visible_depth() {
+                let fitting = agents.iter().filter(|it| model.vocabulary.admits(it.kind(), usage));
+                cells.extend(fitting.filter_map(|&agent| self.cells.extend(agent, cell)));
             }
         }
+        cells.retain(|&it| self.cells.top(it).depth() > 0 || self.usage(it) == Usage::Fact);
         self.add_settled_cells(&mut cells)?;
         Ok(cells)
+    }
+
+    pub fn usage(&self, cell: CellId) -> Usage {
+        self.model.vocabulary.predicates[self.predicate(cell)].usage
     }
 
     fn limit(&self, span: Span, what: &str, limit: usize) -> Error {

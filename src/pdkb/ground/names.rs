@@ -1,8 +1,15 @@
-//! Ground things as PDKBDDL, and in plain words.
+//! Ground things as PDKBDDL.
 
 use super::Grounding;
 use crate::pdkb::logic::{CellId, Formula, Literal, Mode, Rml};
-use crate::pdkb::model::{PredicateId, Step};
+use crate::pdkb::model::{Kind, PredicateId, Step};
+
+pub struct NamedModality<'a> {
+    pub mode: Mode,
+    /// `None` for belief.
+    pub kind: Option<&'a Kind>,
+    pub agent: &'a str,
+}
 
 impl Grounding {
     /// `at a l1`
@@ -12,9 +19,14 @@ impl Grounding {
         vocabulary.spell(name, self.atoms.arguments(self.cells.atom(cell)))
     }
 
-    /// Each modality with its agent's name, outermost first.
-    pub fn modalities(&self, rml: Rml) -> impl Iterator<Item = (Mode, &str)> {
-        rml.modes().zip(self.cells.chain(rml.cell()).map(|it| self.model.vocabulary.agent_name(it)))
+    /// Outermost first.
+    pub fn modalities(&self, rml: Rml) -> impl Iterator<Item = NamedModality<'_>> {
+        let vocabulary = &self.model.vocabulary;
+        rml.modes().zip(self.cells.chain(rml.cell())).map(|(mode, agent)| NamedModality {
+            mode,
+            kind: (!agent.is_believer()).then(|| vocabulary.kinds.get(agent.kind())),
+            agent: vocabulary.agent_name(agent),
+        })
     }
 
     /// `[a]<b>(!secret a)`
@@ -25,8 +37,12 @@ impl Grounding {
             return self.show_formula(definition);
         }
         let mut text = String::with_capacity(32);
-        for (mode, agent) in self.modalities(rml) {
-            text.extend(if mode == Mode::Believes { ["[", agent, "]"] } else { ["<", agent, ">"] });
+        for NamedModality { mode, kind, agent } in self.modalities(rml) {
+            let [open, close] = if mode == Mode::Believes { ["[", "]"] } else { ["<", ">"] };
+            match kind {
+                Some(kind) => text.extend([open, &kind.name, ", ", agent, close]),
+                None => text.extend([open, agent, close]),
+            }
         }
         text.push_str(if rml.is_positive() { "(" } else { "(!" });
         let atom = self.atom_words(rml.cell());
@@ -39,24 +55,6 @@ impl Grounding {
 
     pub fn knower_name(&self, rml: Rml) -> Option<&str> {
         Some(self.model.vocabulary.agent_name(self.cells.whether(rml.cell())?.knower))
-    }
-
-    /// `a believes b thinks it possible that not secret a`
-    pub fn say(&self, rml: Rml) -> String {
-        let mut text = String::with_capacity(48);
-        if rml.depth() == 0 && !rml.is_known() {
-            text.extend([self.root_name(), " believes "]);
-        }
-        for (mode, agent) in self.modalities(rml) {
-            let verb = if mode == Mode::Believes { "believes" } else { "thinks it possible that" };
-            text.extend([agent, " ", verb, " "]);
-        }
-        match (self.knower_name(rml), rml.is_positive()) {
-            (Some(knower), true) => text.extend([knower, " knows whether "]),
-            (Some(knower), false) => text.extend([knower, " does not know whether "]),
-            (None, positive) => text.push_str(if positive { "" } else { "not " }),
-        }
-        text + &self.atom_words(rml.cell())
     }
 
     pub fn root_name(&self) -> &str {

@@ -55,6 +55,7 @@ impl AwarenessCondition {
     pub fn conditions(&self, agent: AgentId) -> &[Condition] {
         match self {
             Self::Never => &[],
+            _ if !agent.is_believer() => &[],
             Self::Always => Condition::always(),
             Self::When(by_agent) => &by_agent[agent],
         }

@@ -8,6 +8,7 @@ use super::{Grounding, too_many};
 use crate::pdkb::logic::{
     AgentId, AtomId, CellId, Cells, Condition, Literal, Mode, Rank, Rml, Source,
 };
+use crate::pdkb::model::Usage;
 use crate::support::error::Result;
 use crate::support::limits;
 
@@ -78,7 +79,7 @@ impl Expansion<'_> {
         let (atom, (chain, literal)) = (cells.atom(rml.cell()), cells.unwrap_all(rml));
         let mut maybe = effect.condition.possibly();
         let last = chain.last().map(|&(_, agent)| agent);
-        if let Some(last) = last {
+        if let Some(last) = last.filter(|it| it.is_believer()) {
             let own = knows(cells, &chain[..chain.len() - 1], last, atom);
             match effect.role {
                 Role::Sensed => maybe = maybe.with([Literal::absent(own)]),
@@ -128,6 +129,11 @@ impl Expansion<'_> {
 }
 
 impl Grounding {
+    /// Whether an RML is over an atom of which agents may or may not know whether it holds.
+    fn can_be_known_whether(&self, rml: Rml) -> bool {
+        !rml.is_known() && !rml.is_whether() && self.usage(rml.cell()) == Usage::Fact
+    }
+
     /// Extends an outcome's written effects, leaving out what is deeper than `depth`.
     pub(super) fn add_whether_effects(
         &mut self,
@@ -148,7 +154,7 @@ impl Grounding {
                 expansion.grounding.budget.check()?;
                 let effect = expansion.effects[position].clone();
                 let rml = effect.change.rml;
-                if !rml.is_known() && !rml.is_whether() {
+                if expansion.grounding.can_be_known_whether(rml) {
                     let atom = expansion.grounding.cells.atom(rml.cell());
                     expansion.bear(&effect, changed.contains(&atom));
                 }
@@ -170,7 +176,7 @@ impl Grounding {
         for position in 0..cells.len() {
             self.budget.check_at(position)?;
             let top = self.cells.top(cells[position]);
-            if top.is_known() || top.is_whether() {
+            if !self.can_be_known_whether(top) {
                 continue;
             }
             let (atom, chain) = (self.cells.atom(top.cell()), self.cells.unwrap_all(top).0);

@@ -21,7 +21,7 @@ pub use cells::Cells;
 pub use condition::{Condition, Literal};
 pub use derived::DerivedValues;
 pub use formula::Formula;
-pub use ids::{AgentId, AtomId, CellId};
+pub use ids::{AgentId, AtomId, CellId, KindId};
 pub use rank::{Rank, Source};
 pub use rml::Rml;
 pub use semantics::Semantics;

@@ -61,33 +61,40 @@ impl<'t> Reader<'_, 't> {
     pub(super) fn plain_belief(
         &mut self,
         words: &'t [Node<'t>],
-        context: Context,
+        mut context: Context,
         span: Span,
         wildcards: bool,
     ) -> Result<Belief, RawDiagnostic> {
-        let (predicate, arguments) = match self.atom(words, span, wildcards) {
+        let (predicate, arguments) = match self.atom(words, &context, span, wildcards) {
             Ok(atom) => atom,
             Err(diagnostic) => self.respelled(words, span).ok_or(diagnostic)?,
         };
+        let predicate = self.under(&mut context, predicate, span)?;
         self.check_types(predicate, &arguments, span);
-        let known = self.vocabulary.predicates[predicate].known;
-        let modalities = if known { SmallVec::new() } else { context.modalities };
-        let positive = !context.negated;
+        let (modalities, positive) = (context.modalities, !context.negated);
         Ok(Belief { modalities, positive, knower: None, predicate, arguments, span })
     }
 
     fn atom(
         &mut self,
         words: &'t [Node<'t>],
+        context: &Context,
         span: Span,
         wildcards: bool,
     ) -> Result<Atom, RawDiagnostic> {
         let (head, arguments) = (&words[0], &words[1..]);
         let Kind::Word(name) = head.kind else { return Err(expected(head, "a predicate")) };
         let predicates = &self.vocabulary.predicates;
-        let namesakes = self.vocabulary.predicates_named(name);
+        let mut namesakes = self.vocabulary.predicates_named(name);
+        if namesakes.is_empty() && self.is_under_intends(context) {
+            namesakes = self.vocabulary.steps_named(name);
+        }
         let Some(&first) = namesakes.first() else {
-            let names = predicates.iter().map(|it| it.name.as_str());
+            if !self.vocabulary.steps_named(name).is_empty() {
+                return Err(unresolved("undeclared-predicate", head.span, name)
+                    .hint("an action stands as an atom only directly under `intends`"));
+            }
+            let names = self.vocabulary.predicate_names();
             let names =
                 names.chain(["and", "forall", "exists", "imply", "when", "oneof", KNOWS_WHETHER]);
             let names = names.take_while(|_| !self.diagnostics.is_full());
@@ -158,12 +165,6 @@ impl<'t> Reader<'_, 't> {
 
     /// The agent of a modality.
     pub(super) fn agent(&mut self, word: &str, span: Span) -> Result<Term, RawDiagnostic> {
-        if word.contains(',') {
-            let message =
-                "modalities with a kind and an agent, as in RP-M*P's `[b, a]`, are not supported";
-            return Err(RawDiagnostic::error("unsupported", span, message)
-                .hint("mep has belief only: write `[a]`"));
-        }
         self.as_agent(self.lookup(word), word, span)
     }
 

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::sections::{Sections, expected, without_strays};
 use super::typed_list::{self, Holding, Typed, is_name};
-use super::vocabulary::{Object, Predicate, Type, fold};
-use super::{ObjectId, TypeId, Vocabulary};
+use super::vocabulary::{Object, Predicate, Type, Usage, fold};
+use super::{ObjectId, TypeId, Vocabulary, kinds};
 use crate::support::id::IdVec;
 use crate::support::limits;
 use crate::syntax::{Diagnostics, Kind, Node, Prefix, RawDiagnostic, Span};
@@ -54,6 +54,7 @@ pub fn read(sections: &Sections<'_>, diagnostics: &mut Diagnostics) -> Vocabular
         let declared = predicate(&mut vocabulary, node, diagnostics);
         diagnostics.keep(declared);
     }
+    kinds::declare(&mut vocabulary, sections, diagnostics);
     vocabulary
 }
 
@@ -139,13 +140,10 @@ fn declare(
                 .hint("mark both or neither"));
         }
         Some(&id) => predicates[id].signatures.push(signature),
-        None => namesakes.push(predicates.push(Predicate {
-            name: name.into(),
-            known,
-            signatures: vec![signature],
-            stray_signatures: Vec::new(),
-            span,
-        })),
+        None => {
+            let predicate = Predicate::new(name, Usage::Fact, vec![signature], span);
+            namesakes.push(predicates.push(Predicate { known, ..predicate }));
+        }
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::sections::{expected, malformed, stray, uncertain_start, unsupported, without_strays};
-use super::{Costs, Effect, Formula, Term, TypeId, Vocabulary, typed_list};
+use super::{Costs, Effect, Formula, Modality, TypeId, Vocabulary, typed_list};
 use crate::pdkb::logic::Mode;
 use crate::support::budget::Budget;
 use crate::support::limits;
@@ -24,7 +24,7 @@ pub enum Place {
 /// The prefixes that stand over a node.
 #[derive(Clone, Default)]
 pub struct Context {
-    pub modalities: SmallVec<[(Mode, Term); 2]>,
+    pub modalities: SmallVec<[Modality; 2]>,
     pub negated: bool,
 }
 
@@ -54,6 +54,10 @@ pub struct Reader<'r, 't> {
     pub deepest: usize,
     /// Where `knows-whether` first stands.
     pub knows_whether: Option<Span>,
+    /// Where the first of the other additions to RP-MEP's language stands, and what it is.
+    pub addition: Option<(Span, &'static str)>,
+    /// Whether the text stands apart from the problem, as a question does.
+    pub is_apart: bool,
     pub costs: Costs,
 }
 
@@ -73,6 +77,8 @@ impl<'r, 't> Reader<'r, 't> {
             parameters: 0,
             deepest: 0,
             knows_whether: None,
+            addition: None,
+            is_apart: false,
             costs: Costs::default(),
         }
     }
@@ -123,13 +129,14 @@ impl<'r, 't> Reader<'r, 't> {
         for &(prefix, span) in &node.prefixes {
             match prefix {
                 Prefix::Negation => context.negated = !context.negated,
-                Prefix::Modality(mode, agent) => {
+                Prefix::Modality(mode, text) => {
                     let mode = if context.negated { mode.dual() } else { mode };
-                    let agent = self.agent(agent, span)?;
-                    if context.modalities.last().is_some_and(|&(_, outer)| outer == agent) {
+                    let inner = self.modality(mode, text, span)?;
+                    if context.modalities.last().is_some_and(|&it| Modality { mode, ..it } == inner)
+                    {
                         context.modalities.pop();
                     }
-                    context.modalities.push((mode, agent));
+                    context.modalities.push(inner);
                     if context.modalities.len() > limits::DEPTH {
                         let what = "nested modalities";
                         return Err(RawDiagnostic::limit(node.span, what, limits::DEPTH));
@@ -177,7 +184,7 @@ impl<'r, 't> Reader<'r, 't> {
         };
         let distributes = matches!(connective, "and" | "forall")
             && !context.negated
-            && context.modalities.iter().all(|&(mode, _)| mode == Mode::Believes);
+            && context.modalities.iter().all(|it| it.mode == Mode::Believes);
         if context.is_bare() || distributes {
             return Ok(Shape::Compound(connective, rest));
         }

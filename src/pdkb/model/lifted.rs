@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{ObjectId, PredicateId, TypeId};
-use crate::pdkb::logic::Mode;
+use crate::pdkb::logic::{KindId, Mode};
 use crate::support::decimal::Decimal;
 use crate::support::id::{Id, id};
 use crate::support::tuning::JOINED_CASES;
@@ -45,11 +45,25 @@ impl Term {
     }
 }
 
+/// `[kind, agent]` or `<kind, agent>`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Modality {
+    pub mode: Mode,
+    pub kind: KindId,
+    pub agent: Term,
+}
+
+impl Modality {
+    pub fn is_belief_of(self, agent: Term) -> bool {
+        (self.kind, self.agent) == (KindId::BELIEF, agent)
+    }
+}
+
 /// An RML with variables. Any `!` has been pushed through the modalities to the atom.
 #[derive(Clone, Debug)]
 pub struct Belief {
-    /// Outermost first. Every term stands for an agent.
-    pub modalities: SmallVec<[(Mode, Term); 2]>,
+    /// Outermost first.
+    pub modalities: SmallVec<[Modality; 2]>,
     pub positive: bool,
     /// With one, this is about that agent's knowing whether the atom holds.
     pub knower: Option<Term>,
@@ -60,7 +74,7 @@ pub struct Belief {
 
 impl Belief {
     pub fn terms(&self) -> impl Iterator<Item = Term> {
-        let agents = self.modalities.iter().map(|&(_, agent)| agent).chain(self.knower);
+        let agents = self.modalities.iter().map(|it| it.agent).chain(self.knower);
         agents.chain(self.arguments.iter().copied())
     }
 

@@ -11,6 +11,7 @@ mod declarations;
 mod derived;
 mod expression;
 mod init;
+mod kinds;
 mod lifted;
 mod numeric;
 mod plan;
@@ -24,20 +25,21 @@ mod whether;
 
 pub use costs::{Costs, too_dear};
 pub use derived::Axioms;
+pub use kinds::Kind;
 pub use lifted::{
-    Amount, Awareness, Belief, Effect, Formula, FunctionId, Schema, SchemaId, Term, VariableId,
+    Amount, Awareness, Belief, Effect, Formula, FunctionId, Modality, Schema, SchemaId, Term,
+    VariableId,
 };
 pub use plan::{Step, Steps, portable};
 pub use reserved::is_reserved;
 pub use settings::Settings;
-pub use vocabulary::{ObjectId, PredicateId, TypeId, Vocabulary};
-pub use whether::check_semantics;
+pub use vocabulary::{ObjectId, PredicateId, TypeId, Usage, Vocabulary};
 
 use crate::pdkb::logic::Semantics;
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::id::IdVec;
-use crate::syntax::{self, Diagnostics, Node, SourceMap, Span};
+use crate::syntax::{self, Diagnostics, Node, RawDiagnostic, SourceMap, Span};
 use expression::{Place, Reader};
 use sections::{DOMAIN, Sections};
 use vocabulary::fold;
@@ -62,11 +64,25 @@ pub struct Model {
     pub settings: Settings,
     /// Where `knows-whether` first stands. A problem without it gets none of its rules.
     pub knows_whether: Option<Span>,
+    /// Where the first of the other additions to RP-MEP's language stands, and what it is.
+    pub addition: Option<(Span, &'static str)>,
     /// Its faults count only once it is used.
     pub plan: Result<WrittenPlan>,
     /// The domain's sections and the problem's `:objects`, for writing the problem out again.
     pub domain_sections: Vec<Span>,
     pub object_sections: Vec<Span>,
+}
+
+/// Refuses an addition to RP-MEP's language under its semantics.
+pub fn check_semantics(
+    knows_whether: Option<Span>,
+    addition: Option<(Span, &str)>,
+    semantics: Semantics,
+) -> Result<(), RawDiagnostic> {
+    let addition = addition.or(knows_whether.map(|it| (it, "`knows-whether`")));
+    let Some((span, what)) = addition.filter(|_| !semantics.has_ranks()) else { return Ok(()) };
+    Err(RawDiagnostic::error("unsupported", span, format!("{what} has no meaning under `rpmep`"))
+        .hint("RP-MEP lacks it; use the standard semantics"))
 }
 
 impl Model {
@@ -87,12 +103,15 @@ impl Model {
         budget.check()?;
         let mut reader = Reader::new(&mut vocabulary, diagnostics, budget);
         reader.declare_costs(&sections);
-        let schemas = action::read_all(&mut reader, &sections);
+        let mut schemas = action::read_all(&mut reader, &sections);
         let axioms = derived::read_all(&mut reader, &sections);
         let init = reader.effects(sections.items(":init"), Place::Init);
         let goal = reader.goal(sections.items(":goal"));
         budget.check()?;
-        let Reader { deepest, knows_whether, costs, .. } = reader;
+        let Reader { deepest, knows_whether, addition, costs, .. } = reader;
+        for schema in schemas.iter_mut() {
+            diagnostics.keep(kinds::discharge(&vocabulary, schema));
+        }
         for effect in schemas.iter().map(|it| &it.effect).chain([&init]) {
             derived::check_changes(&vocabulary, &axioms, effect, diagnostics);
         }
@@ -127,6 +146,7 @@ impl Model {
             domain_sections: spans(&DOMAIN),
             object_sections: spans(&[":objects"]),
             knows_whether: knows_whether.or(spans(&[":knows-whether"]).first().copied()),
+            addition: sections.addition().or(addition),
             vocabulary,
             schemas,
             axioms,
@@ -150,8 +170,9 @@ impl Model {
         let tree = syntax::parse(text.text()).map_err(|diagnostic| text.error(diagnostic))?;
         let unlimited = Budget::unlimited();
         let mut reader = Reader::new(&mut vocabulary, &mut diagnostics, &unlimited);
+        reader.is_apart = true;
         let formula = reader.goal(&tree);
-        let allowed = check_semantics(reader.knows_whether, semantics);
+        let allowed = check_semantics(reader.knows_whether, reader.addition, semantics);
         diagnostics.keep(allowed);
         diagnostics.checkpoint(text)?;
         Ok((formula, vocabulary))

@@ -2,9 +2,10 @@
 
 use crate::syntax::{Diagnostics, Node, RawDiagnostic, Span, code_lines};
 
-const REPEATABLE: [&str; 10] = [
+const REPEATABLE: [&str; 11] = [
     ":requirements",
     ":agents",
+    ":modalities",
     ":types",
     ":constants",
     ":predicates",
@@ -26,8 +27,16 @@ const SINGLE: [&str; 10] = [
     ":contradictions",
     ":knows-whether",
 ];
-pub const DOMAIN: [&str; 7] =
-    [":agents", ":types", ":constants", ":predicates", ":functions", ":derived", ":action"];
+pub const DOMAIN: [&str; 8] = [
+    ":agents",
+    ":modalities",
+    ":types",
+    ":constants",
+    ":predicates",
+    ":functions",
+    ":derived",
+    ":action",
+];
 const UNSUPPORTED: [(&str, &str); 5] = [
     (":durative-action", "durative actions"),
     (":axiom", "axioms in the form of PDDL 1.2"),
@@ -127,6 +136,12 @@ impl<'t> Sections<'t> {
 
     pub fn first(&self, key: &str) -> Option<&Section<'t>> {
         self.all(key).next()
+    }
+
+    /// The first section that RP-MEP's language lacks, and what it is.
+    pub fn addition(&self) -> Option<(Span, &'static str)> {
+        let named = [(":modalities", "`:modalities`")];
+        named.into_iter().find_map(|(key, what)| Some((self.first(key)?.span, what)))
     }
 
     /// The items of every section with this key.

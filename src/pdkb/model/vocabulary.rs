@@ -1,4 +1,4 @@
-//! The declared names: types, objects, agents and predicates.
+//! The declared names: types, objects, agents, kinds of modality and predicates.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::pdkb::logic::AgentId;
+use super::kinds::Kinds;
+use crate::pdkb::logic::{AgentId, KindId};
 use crate::support::id::{Id, IdVec, id};
 use crate::syntax::Span;
 
@@ -56,11 +57,26 @@ pub struct Object {
     pub agent: Option<AgentId>,
 }
 
+/// What a predicate's atoms are, and so where they may stand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Usage {
+    /// Facts, as declared.
+    Fact,
+    /// An always-known predicate as the content of a modality other than belief. To want `(k)` is
+    /// not for `(k)` to hold, so that has atoms of its own.
+    Content,
+    /// An action's instances, directly under `intends`.
+    Step { is_intended: bool },
+}
+
 /// All declarations of one name and arity.
 #[derive(Clone)]
 pub struct Predicate {
     pub name: String,
     pub known: bool,
+    pub usage: Usage,
+    /// For an always-known predicate, its [`Usage::Content`].
+    pub content: Option<PredicateId>,
     pub signatures: Vec<Vec<TypeId>>,
     /// Uses with arguments of other types. Their atoms belong to the state too.
     pub stray_signatures: Vec<Vec<TypeId>>,
@@ -68,6 +84,11 @@ pub struct Predicate {
 }
 
 impl Predicate {
+    pub(super) fn new(name: &str, usage: Usage, signatures: Vec<Vec<TypeId>>, span: Span) -> Self {
+        let (name, stray_signatures) = (name.into(), Vec::new());
+        Self { name, known: false, usage, content: None, signatures, stray_signatures, span }
+    }
+
     pub fn arity(&self) -> usize {
         self.signatures[0].len()
     }
@@ -88,6 +109,9 @@ pub struct Vocabulary {
     pub objects: IdVec<ObjectId, Object>,
     pub agents: IdVec<AgentId, ObjectId>,
     pub predicates: IdVec<PredicateId, Predicate>,
+    pub kinds: Kinds,
+    /// The [`Usage::Step`] predicates of each name.
+    pub(super) step_ids: FxHashMap<String, SmallVec<[PredicateId; 1]>>,
     pub(super) type_ids: FxHashMap<String, TypeId>,
     pub(super) object_ids: FxHashMap<String, ObjectId>,
     pub(super) predicate_ids: FxHashMap<String, SmallVec<[PredicateId; 1]>>,
@@ -117,7 +141,18 @@ impl Vocabulary {
     }
 
     pub fn agent_name(&self, agent: AgentId) -> &str {
-        &self.objects[self.agents[agent]].name
+        &self.objects[self.agents[agent.believer()]].name
+    }
+
+    /// Each agent under each of these kinds.
+    pub fn agents_under(&self, kinds: impl IntoIterator<Item = KindId>) -> Vec<AgentId> {
+        let under = |kind| self.agents.ids().map(move |it| it.with_kind(kind));
+        kinds.into_iter().flat_map(under).collect()
+    }
+
+    /// The names of the predicates that were declared, and `=`.
+    pub fn predicate_names(&self) -> impl Iterator<Item = &str> {
+        self.predicates.iter().filter(|it| it.usage == Usage::Fact).map(|it| it.name.as_str())
     }
 
     pub fn agent_names(&self) -> impl Iterator<Item = &str> {

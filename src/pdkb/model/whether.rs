@@ -2,7 +2,7 @@
 
 use super::expression::{Context, Place, Reader, Shape};
 use super::{Belief, Effect};
-use crate::pdkb::logic::{Mode, Semantics};
+use crate::pdkb::logic::Mode;
 use crate::support::limits;
 use crate::syntax::{Kind, Node, RawDiagnostic, Span};
 
@@ -10,14 +10,6 @@ pub const KNOWS_WHETHER: &str = "knows-whether";
 
 fn misused(span: Span, message: &str, hint: &str) -> RawDiagnostic {
     RawDiagnostic::error("knows-whether", span, message).hint(hint)
-}
-
-/// Refuses a use of `knows-whether` under a semantics that lacks it.
-pub fn check_semantics(used_at: Option<Span>, semantics: Semantics) -> Result<(), RawDiagnostic> {
-    let Some(span) = used_at.filter(|_| !semantics.has_ranks()) else { return Ok(()) };
-    let message = "`knows-whether` has no meaning under `rpmep`";
-    Err(RawDiagnostic::error("unsupported", span, message)
-        .hint("RP-MEP lacks it; use the standard semantics"))
 }
 
 impl<'t> Reader<'_, 't> {
@@ -52,14 +44,18 @@ impl<'t> Reader<'_, 't> {
         };
         let words = self.atom_known(atom)?;
         let Context { mut modalities, negated } = context;
-        if modalities.last().is_some_and(|&(_, agent)| agent == knower) {
+        if modalities.last().is_some_and(|it| it.is_belief_of(knower)) {
             modalities.pop();
         }
         if modalities.len() >= limits::DEPTH {
             return Err(RawDiagnostic::limit(span, "nested modalities", limits::DEPTH));
         }
-        let belief = self.plain_belief(words, Context { modalities, negated }, span, wildcards)?;
-        Ok(Belief { knower: Some(knower), ..belief })
+        let bare = Context { negated, ..Context::default() };
+        let belief = self.plain_belief(words, bare, span, wildcards)?;
+        if self.vocabulary.predicates[belief.predicate].known {
+            modalities.clear();
+        }
+        Ok(Belief { modalities, knower: Some(knower), ..belief })
     }
 
     /// The words of the atom that is known. Its sign makes no difference.
@@ -102,7 +98,8 @@ impl<'t> Reader<'_, 't> {
                 }
             };
         }
-        let senses = belief.positive && belief.modalities.iter().all(|it| it.0 == Mode::Believes);
+        let senses =
+            belief.positive && belief.modalities.iter().all(|it| it.mode == Mode::Believes);
         if place == Place::Init || (adds && (senses || belief.modalities.is_empty())) {
             return Ok(None);
         }

@@ -172,7 +172,7 @@ impl History {
     /// Whether this is `[a]φ` while the root believes the opposite of φ.
     pub fn is_mistaken(&mut self, encoding: &mut Encoding, rml: Rml, time: usize) -> Result<bool> {
         match encoding.grounding.cells.unwrap(rml) {
-            Some((_, Mode::Believes, inner)) => {
+            Some((agent, Mode::Believes, inner)) if agent.is_believer() => {
                 self.holds_at(encoding, Literal::held(inner.negated()), time)
             }
             _ => Ok(false),

@@ -22,13 +22,19 @@ function groupRows(viewer) {
   const matters = (row) => row.goals.length > 0 || row.why.length > 1 || /[fx]/.test(row.values);
   const rows = data.timeline.rows.filter((row) => byId("unchanged").checked || matters(row));
   const known = ["Always known", rows.filter((row) => row.known)];
+  const beliefsOf = (agent) => rows.filter((row) => row.agent === agent && !row.attitude);
+  const attitudesOf = (agent) => {
+    const own = rows.filter((row) => row.agent === agent && row.attitude);
+    const heading = (text) => text.replace(/^what /, "What ");
+    return [...new Set(own.map((row) => row.attitude))].map((it) => [heading(it), own.filter((row) => row.attitude === it)]);
+  };
   if (viewer === undefined) {
     const own = [`What ${root} believes`, rows.filter((row) => !row.known && row.agent === null)];
-    return [own, ...agents.map((agent) => [`What ${agent} believes`, rows.filter((row) => row.agent === agent)]), known];
+    return [own, ...agents.flatMap((it) => [[`What ${it} believes`, beliefsOf(it)], ...attitudesOf(it)]), known];
   }
-  const mine = rows.filter((row) => row.agent === viewer);
-  const about = (agent) => mine.filter((row) => row.about === agent);
-  return [[`The world, to ${viewer}`, about(null)], ...agents.map((it) => [`${it}, to ${viewer}`, about(it)]), known];
+  const about = (agent) => beliefsOf(viewer).filter((row) => row.about === agent);
+  const others = agents.map((it) => [`${it}, to ${viewer}`, about(it)]);
+  return [[`The world, to ${viewer}`, about(null)], ...attitudesOf(viewer), ...others, known];
 }
 
 function drawHead(table) {

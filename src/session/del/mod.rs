@@ -105,6 +105,7 @@ impl Language for Epddl {
         Outline {
             agents: self.task.names.agents.iter().map(String::as_str).collect(),
             objects: signature.names(&signature.range("object")),
+            modalities: Vec::new(),
             predicates: signature.predicates.iter().map(|it| &*it.name).collect(),
             actions: schemas.iter().map(|it| (&*it.name, ranges(&it.parameters))).collect(),
         }

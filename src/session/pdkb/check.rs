@@ -58,7 +58,7 @@ impl Pdkbddl {
             agents: vocabulary.agents.len(),
             objects: vocabulary.objects.len() - vocabulary.agents.len(),
             // `=` is built in.
-            predicates: vocabulary.predicates.len() - 1,
+            predicates: vocabulary.predicate_names().count() - 1,
             schemas: model.schemas.len(),
             ground_actions: prospects.len(),
             depth: self.grounding().depth,

@@ -47,11 +47,12 @@ impl Pdkbddl {
         if self.grounding().semantics != Semantics::Standard
             || model.vocabulary.is_plain()
             || self.grounding().has_whether()
+            || model.addition.is_some()
         {
             return None;
         }
         let is_known = |belief: &Belief| model.vocabulary.predicates[belief.predicate].known;
-        let has = |belief: &Belief, mode| belief.modalities.iter().any(|it| it.0 == mode);
+        let has = |belief: &Belief, mode| belief.modalities.iter().any(|it| it.mode == mode);
         let mut first = None::<Span>;
         let mut note = |belief: &Belief, held: bool, in_effect: bool| {
             let twin = is_known(belief) && (in_effect || !belief.positive);

@@ -1,8 +1,8 @@
 //! Forms that are legal, but seldom what the modeller meant.
 
 use crate::pdkb::ground::{ActionId, Grounding, Role};
-use crate::pdkb::logic::Mode;
-use crate::pdkb::model::{Belief, Effect, Formula, Model, PredicateId, Term};
+use crate::pdkb::logic::{KindId, Mode};
+use crate::pdkb::model::{Belief, Effect, Formula, Modality, Model, PredicateId, Term};
 use crate::support::id::IdVec;
 use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 
@@ -97,7 +97,10 @@ pub fn sensing_by_cases(model: &Model, diagnostics: &mut Diagnostics) {
                     matches!(test, Formula::Test(fact, true) if is_bare(model, fact)
                         && is_same_atom(fact, belief) && fact.positive == belief.positive)
                 };
-                let is_opinion = matches!(belief.modalities[..], [(Mode::Believes, _)]);
+                let is_opinion = matches!(
+                    belief.modalities[..],
+                    [Modality { mode: Mode::Believes, kind: KindId::BELIEF, .. }]
+                );
                 if adds
                     && is_opinion
                     && belief.knower.is_none()

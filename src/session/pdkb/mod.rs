@@ -138,13 +138,14 @@ impl Language for Pdkbddl {
 
     fn outline(&self) -> Outline<'_> {
         let Model { vocabulary, schemas, .. } = &*self.grounding().model;
-        let Vocabulary { objects, predicates, types, .. } = vocabulary;
+        let Vocabulary { objects, kinds, types, .. } = vocabulary;
         let range =
             |&kind: &TypeId| types[kind].members.iter().map(|&it| &*objects[it].name).collect();
         Outline {
             agents: vocabulary.agent_names().collect(),
             objects: objects.iter().filter(|it| it.agent.is_none()).map(|it| &*it.name).collect(),
-            predicates: predicates.iter().map(|it| &*it.name).chain(["knows-whether"]).collect(),
+            modalities: kinds.declared().map(|it| &*kinds.get(it).name).collect(),
+            predicates: vocabulary.predicate_names().chain(["knows-whether"]).collect(),
             actions: schemas
                 .iter()
                 .map(|it| (&*it.name, it.parameters.iter().map(range).collect()))

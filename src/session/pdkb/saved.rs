@@ -5,14 +5,23 @@ use crate::pdkb::logic::Semantics;
 use crate::pdkb::progression::Init;
 use crate::report::SAVED_MARK;
 
-pub fn write(grounding: &Grounding, init: &Init) -> String {
+/// The oldest that will do, so that older releases open all that they can.
+fn version(grounding: &Grounding) -> u8 {
     let model = &grounding.model;
-    // Version 2 adds `:knows-whether`, and 4 costs. A state that needs neither still opens in older
-    // releases.
     let has_numbers = model.has_costs()
         || model.costs.first_increase.is_some()
         || !model.costs.functions.is_empty();
-    let version = if has_numbers { 4 } else { 1 + u8::from(grounding.has_whether()) };
+    match () {
+        () if model.addition.is_some() => 6,
+        () if has_numbers => 4,
+        () if grounding.has_whether() => 2,
+        () => 1,
+    }
+}
+
+pub fn write(grounding: &Grounding, init: &Init) -> String {
+    let model = &grounding.model;
+    let version = version(grounding);
     let mut out = format!("{SAVED_MARK} {version}.\n");
     if grounding.semantics == Semantics::Rpmep {
         out.push_str("; Load it with --semantics rpmep.\n");

@@ -158,9 +158,8 @@ impl Stepping for Pdkbddl {
             .collect::<Result<_>>()?;
         let (now, mut views) = (self.history.now(), Vec::new());
         for rml in self.history.notable(&mut self.encoding)? {
-            if agents.is_empty()
-                || self.grounding().cells.owner(rml.cell()).is_some_and(|it| agents.contains(&it))
-            {
+            let owner = self.grounding().cells.owner(rml.cell());
+            if agents.is_empty() || owner.is_some_and(|it| agents.contains(&it.believer())) {
                 let mistaken = self.history.is_mistaken(&mut self.encoding, rml, now)?;
                 views.push(BeliefView {
                     belief: self.grounding().show(rml),

@@ -1,5 +1,6 @@
 //! The beliefs along one run.
 
+use crate::pdkb::ground::attitude;
 use crate::pdkb::logic::{Formula, Literal, Mode, Rml};
 use crate::pdkb::progression::{Event, Explainer, History};
 use crate::pdkb::rules::Encoding;
@@ -83,9 +84,9 @@ impl Row {
         }
         let grounding = &encoding.grounding;
         let outer = grounding.cells.unwrap(rml);
-        let agents =
-            grounding.modalities(rml).map(|(_, name)| name).chain(grounding.knower_name(rml));
+        let agents = grounding.modalities(rml).map(|it| it.agent).chain(grounding.knower_name(rml));
         let mut names = agents.map(String::from);
+        let other_kind = grounding.modalities(rml).next().and_then(|it| Some((it.agent, it.kind?)));
         let inner_words = |inner: Rml| match inner.depth() {
             0 if inner.is_positive() => grounding.atom_words(inner.cell()),
             0 => format!("not {}", grounding.atom_words(inner.cell())),
@@ -95,6 +96,7 @@ impl Row {
             belief: grounding.show(rml),
             words: grounding.say(rml),
             agent: names.next(),
+            attitude: other_kind.map(|(agent, kind)| attitude(agent, &kind.verb)),
             about: names.next(),
             known: rml.is_known(),
             possibility: rml.outer_mode() == Some(Mode::Possible),

@@ -259,7 +259,8 @@ impl Explainer<'_> {
                 }));
             }
         }
-        let Some((agent, mode, inner)) = self.grounding().cells.unwrap(rml) else {
+        let outer = self.grounding().cells.unwrap(rml).filter(|it| it.0.is_believer());
+        let Some((agent, mode, inner)) = outer else {
             return Ok(None);
         };
         let wanted = match mode {

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::pdkb::ground::Grounding;
+use crate::pdkb::ground::{Grounding, NamedModality};
 use crate::pdkb::logic::{Mode, Rml};
 use crate::pdkb::model::{is_reserved, portable};
 
@@ -32,9 +32,14 @@ impl Names {
     /// `[a]<b>(!secret a)` is `a-believes_b-allows_not-secret_a`.
     fn add(&mut self, grounding: &Grounding, rml: Rml) {
         let mut base = String::new();
-        for (mode, agent) in grounding.modalities(rml) {
+        for NamedModality { mode, kind, agent } in grounding.modalities(rml) {
             base += &portable(agent);
-            base += if mode == Mode::Believes { "-believes_" } else { "-allows_" };
+            base.extend(kind.map(|it| format!("-{}", portable(&it.verb))));
+            base += match (mode, kind) {
+                (Mode::Believes, None) => "-believes_",
+                (Mode::Believes, Some(_)) => "_",
+                (Mode::Possible, _) => "-allows_",
+            };
         }
         base += if rml.is_positive() { "" } else { "not-" };
         base.extend(grounding.knower_name(rml).map(|it| portable(it) + "-knows-whether_"));
