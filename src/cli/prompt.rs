@@ -58,7 +58,8 @@ impl Completer for Completion {
                 ));
             }
             ("do", Some('(')) => (word, problem.actions.into_iter().map(|it| it.0).collect()),
-            ("beliefs", _) | (_, Some('[' | '<')) => (word, problem.agents),
+            (_, Some('[' | '<')) => (word, [problem.agents, problem.modalities].concat()),
+            ("beliefs", _) => (word, problem.agents),
             (_, Some('(' | '!')) => (word, problem.predicates),
             _ => (word, [problem.agents, problem.objects].concat()),
         };

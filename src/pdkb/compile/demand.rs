@@ -38,6 +38,8 @@ pub struct Demand<'e> {
     writers: Rc<Lists<CellId, (ground::OutcomeId, u32)>>,
     /// The same for the effects that outlines put off.
     deferred: Rc<Lists<CellId, (ground::OutcomeId, PartId)>>,
+    /// The outcomes that observe each cell.
+    observers: Rc<Lists<CellId, ground::OutcomeId>>,
     performers: Rc<Lists<ground::OutcomeId, ActionId>>,
     outcomes: IdVec<ground::OutcomeId, Option<task::OutcomeId>>,
     fluents: FxHashMap<Rml, FluentId>,
@@ -63,13 +65,14 @@ impl<'e> Demand<'e> {
             .iter()
             .flat_map(|&action| grounding.outcomes(action).iter().map(move |&it| (it, action)));
         let performers = Lists::grouped(grounding.outcome_count(), uses);
-        let (mut written, mut deferred) = (Vec::new(), Vec::new());
+        let (mut written, mut deferred, mut observed) = (Vec::new(), Vec::new(), Vec::new());
         for outcome in ids(performers.len()).filter(|&it| !performers[it].is_empty()) {
             let effects = &grounding.outcome(outcome).effects;
             grounding.budget.check_after(written.len(), effects.len())?;
             written.extend(
                 effects.iter().zip(0..).map(|(it, at)| (it.change.rml.cell(), (outcome, at))),
             );
+            observed.extend(grounding.outcome(outcome).observed_cell().map(|it| (it, outcome)));
             let changes = grounding.deferred_changes(outcome).iter();
             deferred.extend(changes.map(|&(cell, part)| (cell, (outcome, part))));
         }
@@ -80,6 +83,7 @@ impl<'e> Demand<'e> {
             all_actions,
             writers: by_cell(&written),
             deferred: by_cell(&deferred),
+            observers: by_cell(&observed),
             outcomes: IdVec::filled(None, performers.len()),
             performers: Rc::new(performers),
             fluents: FxHashMap::default(),
@@ -301,6 +305,7 @@ impl<'e> Demand<'e> {
             full.into_iter().flat_map(|full| self.encoding.grounding.cells.suffixes(full));
         let mut outcomes: Vec<_> =
             suffixes.flat_map(|it| self.writers.get(it)).map(|it| it.0).collect();
+        outcomes.extend(self.observers.get(cell));
         outcomes.sort_unstable();
         outcomes.dedup();
         let mut effects = Vec::new();

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Grounding;
 use super::instantiate::Instantiator;
 use super::outcome::{AwarenessCondition, Outcome, Written};
-use crate::pdkb::logic::{Condition, Literal};
+use crate::pdkb::logic::{Condition, Literal, Rml};
 use crate::pdkb::model::{Effect, ObjectId, SchemaId, Step, Term};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, id};
@@ -114,12 +114,34 @@ impl Grounding {
         let schema = &model.schemas[step.schema];
         let mut instance = Instantiator::new(self, &model, &step.arguments);
         let (awareness, mut outcomes) = instance.behaviour(schema, effect)?;
+        let observed = schema.observed.as_ref().map(|it| (instance.literal(it, true).rml, it.span));
         for effects in &mut outcomes {
             self.add_whether_effects(effects, &awareness, self.depth)?;
         }
         self.count_effects(outcomes.iter().map(Vec::len).sum(), schema.span)?;
         let add = |effects| self.add_outcome(effects, awareness.clone(), Some(step.schema));
-        Ok(outcomes.into_iter().map(add).collect())
+        let own = outcomes.into_iter().map(add).collect();
+        match observed {
+            Some((atom, span)) => self.observing(own, atom, span),
+            None => Ok(own),
+        }
+    }
+
+    /// Each outcome with the atom seen true, and then each with it seen false.
+    fn observing(&mut self, mut all: Outcomes, atom: Rml, span: Span) -> Result<Outcomes> {
+        if 2 * all.len() > limits::OUTCOMES {
+            return Err(self.limit(span, "outcomes of one action", limits::OUTCOMES));
+        }
+        for id in all.clone() {
+            let outcome = &mut self.actions.outcomes[id];
+            outcome.touch([self.cells.atom(atom.cell())]);
+            let seen = |rml| Some(Box::new(Written::observing(rml, span)));
+            outcome.observation = seen(atom);
+            let other = Outcome { observation: seen(atom.negated()), ..outcome.clone() };
+            self.count_effects(other.effects.len(), span)?;
+            all.push(self.actions.outcomes.push(other));
+        }
+        Ok(all)
     }
 
     pub(super) fn count_effects(&mut self, more: usize, span: Span) -> Result<()> {
@@ -138,11 +160,10 @@ impl Grounding {
         schema: Option<SchemaId>,
     ) -> OutcomeId {
         effects.sort_by_key(|effect| effect.change.rml.cell());
-        let mut atoms: SmallVec<_> =
-            effects.iter().map(|it| self.cells.atom(it.change.rml.cell())).collect();
-        atoms.sort_unstable();
-        atoms.dedup();
-        self.actions.outcomes.push(Outcome { effects, atoms, awareness, schema })
+        let atoms = effects.iter().map(|it| self.cells.atom(it.change.rml.cell())).collect();
+        let mut outcome = Outcome { effects, atoms, awareness, observation: None, schema };
+        outcome.touch([]);
+        self.actions.outcomes.push(outcome)
     }
 
     /// An outcome that makes these changes, unconditionally and unnoticed.

@@ -89,6 +89,7 @@ impl Grounding {
             schema.effect.visit_changes(&mut |belief, _| {
                 fixed[belief.predicate] &= belief.depth() > 0;
             });
+            schema.observed.iter().for_each(|it| fixed[it.predicate] = false);
         }
         let mut grounding = Self {
             model: Arc::clone(&model),
@@ -214,7 +215,10 @@ impl Grounding {
 
     /// Whether always-known atoms change just as is written, with adds winning over deletes.
     pub fn is_classical(&self) -> bool {
-        self.viewpoint.is_empty() && !self.semantics.has_twins() && !self.has_whether()
+        self.viewpoint.is_empty()
+            && !self.semantics.has_twins()
+            && !self.has_whether()
+            && self.model.addition.is_none()
     }
 
     /// The RMLs of a cell that a state can hold.
@@ -266,7 +270,7 @@ impl Grounding {
         self.model.vocabulary.predicates[self.predicate(cell)].usage
     }
 
-    fn limit(&self, span: Span, what: &str, limit: usize) -> Error {
+    pub fn limit(&self, span: Span, what: &str, limit: usize) -> Error {
         self.model.sources.error(RawDiagnostic::limit(span, what, limit))
     }
 }

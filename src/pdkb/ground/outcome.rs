@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::pdkb::logic::{AgentId, AtomId, CellId, Condition, Literal, Rank};
+use crate::pdkb::logic::{AgentId, AtomId, CellId, Condition, Literal, Rank, Rml, Source};
 use crate::pdkb::model::SchemaId;
 use crate::support::id::IdVec;
 use crate::syntax::Span;
@@ -21,6 +21,8 @@ pub enum Role {
     Doubt,
     /// Whoever learns a fact learns that those who know whether believe it.
     Inference,
+    /// The root comes to believe what it observes.
+    Observed,
 }
 
 /// An effect as the modeller wrote it, or one that `knows-whether` adds to it.
@@ -39,6 +41,17 @@ pub struct Written {
 impl Written {
     pub fn new(change: Literal, condition: Condition, span: Span, chosen: bool) -> Self {
         Self { change, condition, rank: Rank::written(change), role: Role::Written, span, chosen }
+    }
+
+    /// The root comes to believe `rml`, unless it believes the opposite. Every effect comes later.
+    pub(super) fn observing(rml: Rml, span: Span) -> Self {
+        let (change, unless) = (Literal::held(rml), Literal::absent(rml.negated()));
+        let rank = Rank::new(i8::MIN, Source::Sensed, change);
+        Self {
+            rank,
+            role: Role::Observed,
+            ..Self::new(change, [unless].into_iter().collect(), span, true)
+        }
     }
 }
 
@@ -69,11 +82,24 @@ pub struct Outcome {
     /// The atoms of the effects, sorted. No rule leads from one atom to another.
     pub atoms: SmallVec<[AtomId; 8]>,
     pub awareness: AwarenessCondition,
+    /// It is no part of `effects`, as nothing derives from it and projection leaves it alone.
+    pub observation: Option<Box<Written>>,
     /// `None` for an update or erasure, which acts on the state as it is, without projection.
     pub schema: Option<SchemaId>,
 }
 
 impl Outcome {
+    /// Adds to `atoms`, and puts them in order.
+    pub(super) fn touch(&mut self, more: impl IntoIterator<Item = AtomId>) {
+        self.atoms.extend(more);
+        self.atoms.sort_unstable();
+        self.atoms.dedup();
+    }
+
+    pub fn observed_cell(&self) -> Option<CellId> {
+        self.observation.as_ref().map(|it| it.change.rml.cell())
+    }
+
     /// The effects written on a cell, each with its position in `effects`.
     pub fn written_on(&self, cell: CellId) -> impl Iterator<Item = (usize, &Written)> {
         let first = self.effects.partition_point(|it| it.change.rml.cell() < cell);

@@ -97,6 +97,13 @@ impl Condition {
         other.iter().all(|theirs| self.iter().any(|ours| ours.implies(theirs)))
     }
 
+    /// Whether it wants an RML held, and absent too, or something that the RML entails.
+    pub fn is_contradictory(&self) -> bool {
+        let clash =
+            |mates: &[Literal]| mates.iter().any(|a| mates.iter().any(|b| a.implies(b.opposite())));
+        self.0.chunk_by(|a, b| a.rml.cell() == b.rml.cell()).any(clash)
+    }
+
     /// The literals that no other one implies.
     pub fn essentials(&self) -> impl Iterator<Item = Literal> {
         self.0.chunk_by(|a, b| a.rml.cell() == b.rml.cell()).flat_map(|mates| {

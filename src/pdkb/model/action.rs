@@ -2,15 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expression::{Place, Reader};
-use super::sections::{Section, Sections, expected, malformed, stray};
+use super::expression::{Context, Place, Reader, Shape};
+use super::sections::{Section, Sections, expected, fields, malformed};
 use super::typed_list::is_name;
 use super::vocabulary::fold;
-use super::{Awareness, Formula, Schema, SchemaId, TypeId, Vocabulary};
+use super::{Awareness, Belief, Formula, Schema, SchemaId, TypeId, Vocabulary};
 use crate::support::id::IdVec;
 use crate::syntax::{Node, RawDiagnostic};
 
-const FIELDS: [&str; 4] = [":parameters", ":derive-condition", ":precondition", ":effect"];
+const FIELDS: [&str; 5] =
+    [":parameters", ":derive-condition", ":precondition", ":observe", ":effect"];
 
 pub fn read_all<'t>(
     reader: &mut Reader<'_, 't>,
@@ -54,12 +55,14 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
         || malformed(section.span, "this action has no name", "write `(:action NAME ...)`");
     let head = section.items.first().ok_or_else(nameless)?;
     let (name, span) = (head.word().filter(|it| is_name(it)).ok_or_else(nameless)?, head.span);
-    let [parameters, awareness, precondition, effect] = fields(&section.items[1..])?;
+    let [parameters, awareness, precondition, observed, effect] =
+        fields(&section.items[1..], "an action", FIELDS)?;
     if let Some(node) = parameters {
         reader.bind(node.list().ok_or_else(|| expected(node, "a list of parameters"))?)?;
     }
     reader.parameters = reader.scope.len();
     let precondition = precondition.map_or(Formula::TRUE, |node| reader.goal([node]));
+    let observed = observed.map(|node| read_observed(reader, node)).transpose()?;
     let effect = reader.effects(effect, Place::Action);
     let is = |node: &Node<'_>, word| node.is(word) || node.form(word).is_some_and(<[_]>::is_empty);
     let awareness = match awareness {
@@ -87,34 +90,40 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
         }
     };
     let (parameters, cost) = (reader.unbind(0), effect.increases());
-    Ok(Schema { name: name.into(), parameters, precondition, awareness, cost, effect, span })
+    Ok(Schema {
+        name: name.into(),
+        parameters,
+        precondition,
+        awareness,
+        observed,
+        cost,
+        effect,
+        span,
+    })
 }
 
-/// The value of each of [`FIELDS`].
-fn fields<'t>(items: &'t [Node<'t>]) -> Result<[Option<&'t Node<'t>>; 4], RawDiagnostic> {
-    let (mut values, mut items) = ([None; 4], items.iter());
-    while let Some(key) = items.next() {
-        let Some(slot) = FIELDS.iter().position(|field| key.is(field)) else {
-            return Err(match key.word() {
-                Some(word) if word.starts_with(':') => {
-                    let known = "an action has `:parameters`, `:derive-condition`, `:precondition` and `:effect`";
-                    let message = format!("unknown field `{word}`");
-                    RawDiagnostic::error("unknown-section", key.span, message)
-                        .suggest(word, FIELDS, known)
-                }
-                Some(_) => stray(key),
-                None => expected(key, "a field, such as `:effect`")
-                    .hint("join several formulas with `(and ...)`"),
-            });
-        };
-        let value = items.next().filter(|it| !it.word().is_some_and(|word| word.starts_with(':')));
-        let value =
-            value.ok_or_else(|| expected(key, &format!("a value after `{}`", FIELDS[slot])))?;
-        if values[slot].replace(value).is_some() {
-            let message = format!("a second `{}`", FIELDS[slot]);
-            return Err(RawDiagnostic::error("duplicate", key.span, message)
-                .hint("join them with `(and ...)`"));
+fn read_observed<'t>(
+    reader: &mut Reader<'_, 't>,
+    node: &'t Node<'t>,
+) -> Result<Belief, RawDiagnostic> {
+    reader.addition.get_or_insert((node.span, "`:observe`"));
+    let misused =
+        |message: &str, hint| RawDiagnostic::error("observe", node.span, message).hint(hint);
+    let mut context = Context::default();
+    let belief = match reader.shape(node, &mut context)? {
+        Shape::Atom(words) if context.is_bare() && !reader.is_knows_whether(words) => {
+            reader.belief(words, context, node.span, false)?
         }
+        _ => {
+            let hint = "it is the root that looks; for an agent to see too, add the effect `(knows-whether AGENT ATOM)`";
+            return Err(misused("`:observe` takes one atom, without `!` or modalities", hint));
+        }
+    };
+    let predicate = &reader.vocabulary.predicates[belief.predicate];
+    if predicate.known {
+        let message =
+            format!("`{}` is always known, so there is nothing to observe", predicate.name);
+        return Err(misused(&message, "declare it without `{AK}`, in a domain that has `:agents`"));
     }
-    Ok(values)
+    Ok(belief)
 }

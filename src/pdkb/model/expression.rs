@@ -29,7 +29,7 @@ pub struct Context {
 }
 
 impl Context {
-    fn is_bare(&self) -> bool {
+    pub fn is_bare(&self) -> bool {
         self.modalities.is_empty() && !self.negated
     }
 }

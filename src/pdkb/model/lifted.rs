@@ -271,6 +271,8 @@ pub struct Schema {
     pub parameters: Vec<TypeId>,
     pub precondition: Formula,
     pub awareness: Awareness,
+    /// The atom that the root looks at, before the effects.
+    pub observed: Option<Belief>,
     pub effect: Effect,
     /// The part of the effect that makes up the cost.
     pub cost: Option<Effect>,
@@ -293,6 +295,7 @@ impl Schema {
 
     /// Visits every belief outside the precondition.
     pub fn visit_behaviour<'a>(&'a self, visitor: &mut impl FnMut(&'a Belief, bool)) {
+        self.observed.iter().for_each(|it| visitor(it, true));
         self.visit_effect_conditions(visitor);
         self.effect.visit_changes(visitor);
     }

@@ -194,7 +194,7 @@ impl Model {
     }
 
     pub fn branches(&self) -> bool {
-        self.schemas.iter().any(|schema| schema.effect.branches())
+        self.schemas.iter().any(|it| it.observed.is_some() || it.effect.branches())
     }
 
     pub fn steps(&self) -> Steps<'_> {

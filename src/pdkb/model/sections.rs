@@ -161,6 +161,43 @@ fn define<'t>(node: &'t Node<'t>) -> Result<(bool, &'t str, &'t [Node<'t>]), Raw
     }
 }
 
+/// The value of each field that the `owner` may have.
+pub fn fields<'t, const N: usize>(
+    items: &'t [Node<'t>],
+    owner: &str,
+    keys: [&str; N],
+) -> Result<[Option<&'t Node<'t>>; N], RawDiagnostic> {
+    let (mut values, mut items) = ([None; N], items.iter());
+    while let Some(key) = items.next() {
+        let Some(slot) = keys.iter().position(|field| key.is(field)) else {
+            return Err(match key.word() {
+                Some(word) if word.starts_with(':') => {
+                    let known = format!(
+                        "{owner} has `{}` and `{}`",
+                        keys[..N - 1].join("`, `"),
+                        keys[N - 1]
+                    );
+                    let message = format!("unknown field `{word}`");
+                    RawDiagnostic::error("unknown-section", key.span, message)
+                        .suggest(word, keys, &known)
+                }
+                Some(_) => stray(key),
+                None => expected(key, "a field, such as `:effect`")
+                    .hint("join several formulas with `(and ...)`"),
+            });
+        };
+        let value = items.next().filter(|it| !it.word().is_some_and(|word| word.starts_with(':')));
+        let value =
+            value.ok_or_else(|| expected(key, &format!("a value after `{}`", keys[slot])))?;
+        if values[slot].replace(value).is_some() {
+            let message = format!("a second `{}`", keys[slot]);
+            return Err(RawDiagnostic::error("duplicate", key.span, message)
+                .hint("join them with `(and ...)`"));
+        }
+    }
+    Ok(values)
+}
+
 /// Names the language of a text that is in a relative of PDKBDDL.
 pub fn other_format(text: &str) -> Option<RawDiagnostic> {
     older_format(text).or_else(|| rule_block(text))

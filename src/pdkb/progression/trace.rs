@@ -31,6 +31,8 @@ pub struct StepTrace {
     pub contradictions_partial: bool,
     /// Whether deeper changes were left out that the detail would otherwise show.
     pub abridged: bool,
+    /// Whether the step observed what the root already believed the opposite of, and so saw that.
+    pub saw_otherwise: bool,
 }
 
 pub struct Tracer {
@@ -91,6 +93,10 @@ impl Tracer {
             }
         }
         let mut trace = StepTrace::default();
+        if let Some(seen) = encoding.grounding.outcome(outcome).observation.as_ref() {
+            trace.saw_otherwise =
+                history.is_stored_at(encoding, seen.change.rml.negated(), time - 1)?;
+        }
         let mut shown = match self.detail {
             Detail::None => Vec::new(),
             Detail::Goal => bearing.clone(),

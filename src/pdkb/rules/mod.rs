@@ -18,6 +18,7 @@
 //! An add removes what contradicts it. That removal is kept as a delete of the add's own rank.
 
 mod derive;
+mod observe;
 mod project;
 mod reach;
 mod rivals;
@@ -46,6 +47,8 @@ pub struct Effect {
 pub enum Origin {
     /// The position among the outcome's written effects.
     Written(u32),
+    /// The outcome's own observation.
+    Observation,
     NegationRemoval(EffectId),
     UncertainFiring(EffectId),
     /// With the position of the agent's awareness condition that was used.
@@ -56,7 +59,7 @@ pub enum Origin {
 impl Origin {
     pub fn parent(self) -> Option<EffectId> {
         match self {
-            Self::Written(_) => None,
+            Self::Written(_) | Self::Observation => None,
             Self::NegationRemoval(parent)
             | Self::UncertainFiring(parent)
             | Self::Awareness(parent, ..)
@@ -89,21 +92,23 @@ pub struct Encoding {
     effects: IdVec<EffectId, Effect>,
     derived: FxHashMap<(OutcomeId, CellId), Effects>,
     projected: FxHashMap<(OutcomeId, CellId), Effects>,
+    observed: FxHashMap<(OutcomeId, CellId), Effects>,
 }
 
 impl Encoding {
     pub fn new(grounding: Grounding) -> Self {
-        let (derived, projected) = (FxHashMap::default(), FxHashMap::default());
-        Self { grounding, effects: IdVec::default(), derived, projected }
+        let (effects, derived, projected, observed) = Default::default();
+        Self { grounding, effects, derived, projected, observed }
     }
 
     /// All that an outcome does to a cell, after projection.
     pub fn effects(&mut self, outcome: OutcomeId, cell: CellId) -> Result<Effects> {
-        if self.is_projected(outcome) {
-            self.project(outcome, cell)
+        let own = if self.is_projected(outcome) {
+            self.project(outcome, cell)?
         } else {
-            self.derive(outcome, cell)
-        }
+            self.derive(outcome, cell)?
+        };
+        self.observe(outcome, cell, own)
     }
 
     fn is_projected(&self, outcome: OutcomeId) -> bool {
@@ -123,12 +128,13 @@ impl Encoding {
 
     /// The written effect that this one comes from.
     pub fn source(&self, outcome: OutcomeId, id: EffectId) -> &Written {
-        let position = self.lineage(id).find_map(|effect| match effect.origin {
-            Origin::Written(position) => Some(position as usize),
+        let outcome = self.grounding.outcome(outcome);
+        let written = self.lineage(id).find_map(|effect| match effect.origin {
+            Origin::Written(position) => Some(&outcome.effects[position as usize]),
+            Origin::Observation => outcome.observation.as_deref(),
             _ => None,
         });
-        &self.grounding.outcome(outcome).effects
-            [position.expect("every lineage ends in a written effect")]
+        written.expect("every lineage ends in a written effect")
     }
 
     /// Frees the derived effects. Their ids become void.
@@ -136,6 +142,7 @@ impl Encoding {
         self.effects.clear();
         self.derived.clear();
         self.projected.clear();
+        self.observed.clear();
     }
 
     fn since(&self, start: EffectId) -> Effects {

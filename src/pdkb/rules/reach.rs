@@ -13,7 +13,10 @@ impl Encoding {
     /// the cells tried stay within `most`. Also says whether that reached them all.
     pub fn cells_near(&mut self, outcome: OutcomeId, most: usize) -> Result<(Vec<CellId>, bool)> {
         let written = self.grounding.outcome(outcome).effects.iter().map(|it| it.change.rml.cell());
-        self.follow_awareness(outcome, written.collect(), most)
+        let (mut cells, are_all) = self.follow_awareness(outcome, written.collect(), most)?;
+        let observed = self.grounding.outcome(outcome).observed_cell();
+        cells.extend(observed.filter(|it| !cells.contains(it)));
+        Ok((cells, are_all))
     }
 
     /// The same, but only for the atoms on which an outcome can leave a contradiction. That takes

@@ -21,6 +21,7 @@ impl Pdkbddl {
         lint::forgetting(&model, &mut diagnostics);
         if self.grounding().semantics.has_ranks() {
             lint::sensing_by_cases(&model, &mut diagnostics);
+            lint::sensing_by_oneof(&model, &mut diagnostics);
         }
 
         let prospects = survey(&mut self.encoding)?;

@@ -2,7 +2,7 @@
 
 use crate::pdkb::ground::{ActionId, Grounding, Role};
 use crate::pdkb::logic::{KindId, Mode};
-use crate::pdkb::model::{Belief, Effect, Formula, Modality, Model, PredicateId, Term};
+use crate::pdkb::model::{Belief, Effect, Formula, Modality, Model, PredicateId, Schema, Term};
 use crate::support::id::IdVec;
 use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 
@@ -38,6 +38,9 @@ pub fn unestablished_negations(grounding: &Grounding, diagnostics: &mut Diagnost
         effect.visit_changes(&mut |belief, adds| {
             providers[belief.predicate].extend(provides(belief, adds).then_some(belief))
         });
+    }
+    for observed in model.schemas.iter().filter_map(|it| it.observed.as_ref()) {
+        providers[observed.predicate].push(observed);
     }
     let mut inspect = |belief: &Belief, held: bool| {
         if held
@@ -129,6 +132,51 @@ pub fn sensing_by_cases(model: &Model, diagnostics: &mut Diagnostics) {
                 RawDiagnostic::warning("sensing-by-cases", span, "this pair of `when`s is sensing");
             diagnostics.push(diagnostic.related(other, "the other case is here").hint(hint));
         }
+    }
+}
+
+/// Whether an action changes an always-known atom against its own precondition.
+fn rules_itself_out(model: &Model, schema: &Schema) -> bool {
+    let mut found = false;
+    schema.effect.visit_changes(&mut |change, adds| {
+        let undoes = |test: &&Formula| {
+            matches!(test, Formula::Test(it, held)
+                if is_same_atom(it, change) && (*held == it.positive) != (adds == change.positive))
+        };
+        found |= model.vocabulary.predicates[change.predicate].known
+            && schema.precondition.conjuncts().iter().any(undoes);
+    });
+    found
+}
+
+/// A `oneof` between an atom and its negation, in an action that may be taken again.
+pub fn sensing_by_oneof(model: &Model, diagnostics: &mut Diagnostics) {
+    fn facts<'e>(model: &Model, branch: &'e Effect) -> Vec<&'e Belief> {
+        let mut all = Vec::new();
+        branch
+            .visit_changes(&mut |it, adds| all.extend((adds && is_bare(model, it)).then_some(it)));
+        all
+    }
+    for schema in model.schemas.iter().filter(|it| !rules_itself_out(model, it)) {
+        // What the root has an opinion on, and makes the opposite, it has changed and not seen.
+        let mut settled = Vec::new();
+        schema.precondition.visit(&mut |it, held| settled.extend(held.then_some(it)));
+        model.init.visit_changes(&mut |it, _| settled.push(it));
+        settled.retain(|it| is_bare(model, it));
+        schema.effect.visit(&mut |effect| {
+            let Effect::OneOf(branches, span) = effect else { return };
+            let [first, second] = &branches[..] else { return };
+            let others = facts(model, second);
+            let sensed = facts(model, first).into_iter().find(|fact| {
+                others.iter().any(|it| is_same_atom(it, fact) && it.positive != fact.positive)
+                    && !settled.iter().any(|it| is_same_atom(it, fact))
+            });
+            let Some(fact) = sensed else { return };
+            let atom = model.sources.quote(fact.span).replace('!', "");
+            let message = format!("this `oneof` may turn `{atom}` either way each time it is taken");
+            let hint = format!("if the step only finds out, write `:observe {atom}`, so that a policy cannot look again until it likes the answer");
+            diagnostics.push(RawDiagnostic::warning("sensing-by-oneof", *span, message).hint(hint));
+        });
     }
 }
 

@@ -81,7 +81,7 @@ impl Stepping for Pdkbddl {
 
     fn outcomes(&self, step: &Step) -> Vec<String> {
         let outcomes = self.grounding().outcomes(*step.action.get()).iter();
-        outcomes.map(|&it| outcome_label(self.grounding(), it)).collect()
+        outcomes.map(|&it| outcome_label(self.grounding(), it, false)).collect()
     }
 
     fn holds(&mut self, formula: &language::Formula) -> Result<bool> {

@@ -17,7 +17,8 @@ impl StepView {
         Self {
             action: grounding.show_step(grounding.step(action)),
             outcome: branches.then_some(branch + 1),
-            learned: branches.then(|| outcome_label(grounding, outcomes[branch])),
+            learned: branches
+                .then(|| outcome_label(grounding, outcomes[branch], trace.saw_otherwise)),
             ..Self::of_changes(grounding, goal, trace)
         }
     }
@@ -86,15 +87,18 @@ impl StepView {
 /// How many effects name an outcome.
 const LABEL_EFFECTS: usize = 4;
 
-/// The effects written in the `oneof` branches that make up an outcome.
-pub fn outcome_label(grounding: &Grounding, outcome: OutcomeId) -> String {
-    let chosen = grounding.outcome(outcome).effects.iter().filter(|it| it.chosen);
+/// What is observed, and the effects written in the `oneof` branches that make up an outcome.
+pub fn outcome_label(grounding: &Grounding, outcome: OutcomeId, saw_otherwise: bool) -> String {
+    let outcome = grounding.outcome(outcome);
+    let seen = outcome.observation.as_ref().map(|it| it.change.rml);
+    let seen = seen.map(|it| grounding.show(if saw_otherwise { it.negated() } else { it }));
+    let chosen = outcome.effects.iter().filter(|it| it.chosen);
     let mut chosen: Vec<_> =
         chosen.filter(|it| matches!(it.role, Role::Written | Role::Ignorance)).collect();
     chosen.sort_by_key(|effect| effect.span);
     chosen.dedup_by_key(|effect| effect.change);
-    let mut parts: Vec<_> =
-        chosen.iter().take(LABEL_EFFECTS).map(|it| grounding.show_literal(it.change)).collect();
+    let effects = chosen.iter().take(LABEL_EFFECTS).map(|it| grounding.show_literal(it.change));
+    let mut parts: Vec<_> = seen.into_iter().chain(effects).collect();
     parts.extend((chosen.len() > LABEL_EFFECTS).then(|| "...".into()));
     if parts.is_empty() { "nothing more".into() } else { parts.join(" ") }
 }

@@ -12,6 +12,7 @@ use crate::support::error::Result;
 fn ground(winner: &Effect, loser: &Effect) -> &'static str {
     let (high, low) = (winner.rank, loser.rank);
     match () {
+        _ if loser.origin == Origin::Observation => "the effects come after the observation",
         _ if high.level != low.level && (winner.change.rml.is_whether() || low.level < 0) => {
             "the rule that gives it has the higher level"
         }

@@ -154,9 +154,14 @@ impl Explainer<'_> {
 
     /// Names the written effect that this one comes from.
     fn subject(&self, outcome: OutcomeId, id: EffectId) -> String {
-        match self.grounding().outcome(outcome).schema {
-            None => "it".into(),
-            Some(_) => format!("the effect {}", self.cite(self.encoding.source(outcome, id).span)),
+        let Some(schema) = self.grounding().outcome(outcome).schema else { return "it".into() };
+        let written = self.encoding.source(outcome, id);
+        match written.role {
+            Role::Observed => format!("observing {}", self.cite(written.span)),
+            _ if written.span == self.grounding().model.schemas[schema].span => {
+                "the end of the intention to take it".into()
+            }
+            _ => format!("the effect {}", self.cite(written.span)),
         }
     }
 
@@ -169,9 +174,9 @@ impl Explainer<'_> {
         for effect in &lineage {
             let does = describe(grounding, effect.change);
             lines.push(match effect.origin {
-                Origin::Written(_) => {
+                Origin::Written(_) | Origin::Observation => {
                     let way = match written.role {
-                        Role::Written | Role::Ignorance => "",
+                        Role::Written | Role::Ignorance | Role::Observed => "",
                         Role::Sensed => "is sensing, which ",
                         Role::Doubt => "puts in doubt who knows whether, which ",
                         Role::Inference => "tells what whoever knows whether believes, which ",
@@ -245,17 +250,13 @@ impl Explainer<'_> {
                 && let Some(blocker) = self.history.blocker(self.encoding, &effect, position)?
             {
                 let needed = self.grounding().show_literal(blocker);
-                let source = self.cite(self.encoding.source(outcome, id).span);
+                let source = self.subject(outcome, id);
                 return Ok(Some(match self.unaware(outcome, id, blocker) {
                     Some(agent) => {
                         let name = self.grounding().model.vocabulary.agent_name(agent);
-                        format!(
-                            "{name} was not aware of the effect {source}, as {needed} did not hold"
-                        )
+                        format!("{name} was not aware of {source}, as {needed} did not hold")
                     }
-                    None => format!(
-                        "the effect {source} leads to it only when {needed}, which did not hold"
-                    ),
+                    None => format!("{source} leads to it only when {needed}, which did not hold"),
                 }));
             }
         }

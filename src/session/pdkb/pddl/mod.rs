@@ -242,15 +242,16 @@ fn provenance(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Lit
         rules.push(if change.held { "closure" } else { "inverted closure" }.to_string());
     }
     rules.extend(encoding.lineage(id).map(|effect| match effect.origin {
-        Origin::Written(_) => {
+        Origin::Written(_) | Origin::Observation => {
             let written = encoding.source(outcome, id);
             let rule = match written.role {
-                Role::Written | Role::Ignorance => "",
-                Role::Sensed => "sensing, from ",
-                Role::Doubt => "doubt of who knows whether, from ",
-                Role::Inference => "what those who know whether believe, from ",
+                Role::Written | Role::Ignorance => "the effect",
+                Role::Sensed => "sensing, from the effect",
+                Role::Doubt => "doubt of who knows whether, from the effect",
+                Role::Inference => "what those who know whether believe, from the effect",
+                Role::Observed => "the observation",
             };
-            format!("{rule}the effect at {}", grounding.model.sources.cite(written.span))
+            format!("{rule} at {}", grounding.model.sources.cite(written.span))
         }
         Origin::NegationRemoval(_) => "negation removal".into(),
         Origin::UncertainFiring(_) => "uncertain firing".into(),
