@@ -41,6 +41,11 @@ pub const DERIVED_EFFECTS: usize = 8_000_000;
 /// Effects derived on one cell by one outcome, beyond sixteen for each effect written. They can
 /// double with each level of depth, and this stops that early.
 pub const EFFECTS_ON_A_CELL: usize = 50_000;
+/// Conditions, none of them stronger than another, under which one outcome's rules make one change.
+/// Rules that feed each other give one for each path through them.
+pub const RULE_CONDITIONS: usize = 4096;
+/// Effects that rules give, held in memory at once.
+pub const RULE_EFFECTS: usize = 1_000_000;
 /// Effects of one outcome in the full encoding.
 pub const FULL_EFFECTS: usize = 2_000_000;
 /// RMLs that `--states`, `--trace all`, `--full` and `save` may have to go through.

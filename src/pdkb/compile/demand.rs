@@ -42,6 +42,8 @@ pub struct Demand<'e> {
     observers: Rc<Lists<CellId, ground::OutcomeId>>,
     performers: Rc<Lists<ground::OutcomeId, ActionId>>,
     outcomes: IdVec<ground::OutcomeId, Option<task::OutcomeId>>,
+    /// How many clauses of the user's rules the outcomes are closed under.
+    clauses: usize,
     fluents: FxHashMap<Rml, FluentId>,
     readings: FxHashMap<Rml, Fact>,
     /// The derived fluent for each list of bodies.
@@ -86,6 +88,7 @@ impl<'e> Demand<'e> {
             observers: by_cell(&observed),
             outcomes: IdVec::filled(None, performers.len()),
             performers: Rc::new(performers),
+            clauses: 0,
             fluents: FxHashMap::default(),
             readings: FxHashMap::default(),
             derived: FxHashMap::default(),
@@ -306,6 +309,11 @@ impl<'e> Demand<'e> {
         let mut outcomes: Vec<_> =
             suffixes.flat_map(|it| self.writers.get(it)).map(|it| it.0).collect();
         outcomes.extend(self.observers.get(cell));
+        if let Some(full) = full.filter(|_| self.encoding.grounding.has_rules()) {
+            let writers = |cell| self.writers.get(cell).iter().map(|it| it.0);
+            let ruled = self.encoding.ruled_outcomes(full, &mut self.clauses, writers)?;
+            outcomes.extend(ruled.into_iter().filter(|&it| !self.performers.get(it).is_empty()));
+        }
         outcomes.sort_unstable();
         outcomes.dedup();
         let mut effects = Vec::new();

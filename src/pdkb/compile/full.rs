@@ -49,10 +49,19 @@ impl FullEncoding {
         let mut mentioned = grounding.goal.literals();
         mentioned.extend(grounding.start.listed().map(|(rml, _)| Literal::held(rml)));
         for &action in &actions {
-            let step = grounding.step(action).clone();
-            mentioned.extend(grounding.changing_precondition(&step)?.literals());
-            for &outcome in grounding.outcomes(action) {
-                let outcome = grounding.outcome(outcome);
+            let step = encoding.grounding.step(action).clone();
+            mentioned.extend(encoding.grounding.changing_precondition(&step)?.literals());
+            for outcome in encoding.grounding.outcomes(action).to_vec() {
+                if encoding.grounding.has_rules() {
+                    for id in Self::effects(encoding, outcome)?.into_iter().flat_map(Effects::ids) {
+                        let Effect { change, condition, .. } = encoding.effect(id);
+                        mentioned.extend(
+                            condition.iter().chain([*change]).filter(|it| it.rml.is_known()),
+                        );
+                    }
+                }
+                let (grounding, outcome) =
+                    (&encoding.grounding, encoding.grounding.outcome(outcome));
                 let agents = grounding.model.vocabulary.agents.ids();
                 let awareness = agents.flat_map(|agent| outcome.awareness.conditions(agent));
                 let conditions = outcome.effects.iter().map(|it| &it.condition).chain(awareness);
@@ -62,7 +71,7 @@ impl FullEncoding {
                 mentioned.extend(literals.filter(|it| it.rml.is_known()));
             }
         }
-        let mut seen = FxHashSet::default();
+        let (grounding, mut seen) = (&encoding.grounding, FxHashSet::default());
         for literal in mentioned {
             let read =
                 grounding.cells.read_from_unless(literal.rml.cell(), |it| seen.contains(&it));

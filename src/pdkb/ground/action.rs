@@ -57,7 +57,11 @@ impl Grounding {
     pub fn action(&mut self, step: &Step) -> Result<ActionId> {
         self.look_up(step, false, |this| {
             let model = Arc::clone(&this.model);
-            this.instantiate(step, &model.schemas[step.schema].effect)
+            let outcomes = this.instantiate(step, &model.schemas[step.schema].effect)?;
+            if this.has_rules() {
+                outcomes.iter().try_for_each(|&it| this.follow_rules(it))?;
+            }
+            Ok(outcomes)
         })
     }
 
@@ -161,7 +165,8 @@ impl Grounding {
     ) -> OutcomeId {
         effects.sort_by_key(|effect| effect.change.rml.cell());
         let atoms = effects.iter().map(|it| self.cells.atom(it.change.rml.cell())).collect();
-        let mut outcome = Outcome { effects, atoms, awareness, observation: None, schema };
+        let mut outcome =
+            Outcome { effects, ruled: Box::default(), atoms, awareness, observation: None, schema };
         outcome.touch([]);
         self.actions.outcomes.push(outcome)
     }
@@ -199,6 +204,10 @@ impl Grounding {
 
     pub fn outcome(&self, outcome: OutcomeId) -> &Outcome {
         &self.actions.outcomes[outcome]
+    }
+
+    pub(super) fn outcome_mut(&mut self, outcome: OutcomeId) -> &mut Outcome {
+        &mut self.actions.outcomes[outcome]
     }
 
     pub fn actions(&mut self, steps: &[Step]) -> Result<Vec<ActionId>> {

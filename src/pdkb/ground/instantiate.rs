@@ -32,6 +32,8 @@ pub struct Instantiator<'a> {
     vocabulary: &'a Vocabulary,
     sources: &'a SourceMap,
     bound: SmallVec<[ObjectId; 8]>,
+    /// The value of a rule's `literal` parameter.
+    pub(super) parameter: Option<Rml>,
     deepest: Option<(Rml, Span)>,
     bindings: usize,
     literals: usize,
@@ -59,6 +61,7 @@ impl<'a> Instantiator<'a> {
             vocabulary,
             sources,
             bound,
+            parameter: None,
             deepest: None,
             bindings: 0,
             literals: 0,
@@ -109,7 +112,10 @@ impl<'a> Instantiator<'a> {
     /// `held` reads as "added" in an effect.
     pub(super) fn literal(&mut self, belief: &Belief, held: bool) -> Literal {
         let (positive, held) = self.grounding.signs(belief, held);
-        let atom = self.grounding.atom(belief.predicate, &self.arguments(belief));
+        let atom = match self.parameter {
+            Some(literal) if self.vocabulary.parameter == Some(belief.predicate) => literal,
+            _ => self.grounding.atom(belief.predicate, &self.arguments(belief)),
+        };
         let knower = belief.knower.map(|term| self.agent(term));
         let cells = &mut self.grounding.cells;
         let atom = knower.map_or(atom, |it| cells.knows_whether(it, cells.atom(atom.cell())));

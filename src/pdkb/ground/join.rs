@@ -106,7 +106,8 @@ impl<'a, F: FnMut(&[ObjectId]) -> Result<()>> Join<'a, F> {
         }
     }
 
-    fn check_and_extend(&mut self, bound: Variables, values: &mut [ObjectId]) -> Result<()> {
+    /// Finds the bindings in which the `bound` variables have these values.
+    pub fn check_and_extend(&mut self, bound: Variables, values: &mut [ObjectId]) -> Result<()> {
         self.count()?;
         let mut ready = self.query.tests.iter().filter(|it| it.variables & !bound == 0);
         let passes = ready.all(|it| it.passes(self.facts, values));

@@ -16,6 +16,7 @@ mod outcome;
 mod outline;
 mod reachable;
 mod relation;
+mod rule;
 mod start;
 mod viewpoint;
 mod whether;
@@ -28,6 +29,7 @@ pub use atoms::Tuples;
 pub use names::NamedModality;
 pub use outcome::{AwarenessCondition, Role, Written};
 pub use outline::PartId;
+pub use rule::Instance;
 pub use start::Start;
 pub use words::attitude;
 
@@ -42,6 +44,7 @@ use action::Actions;
 use atoms::Atoms;
 use instantiate::{Decide, Instantiator};
 use outline::Outlines;
+use rule::Instances;
 
 /// A problem under one semantics, depth and projection, with all that has been ground so far.
 #[derive(Clone)]
@@ -61,10 +64,13 @@ pub struct Grounding {
     atoms: Atoms,
     /// Predicates on which the root's own belief never changes.
     fixed: IdVec<PredicateId, bool>,
+    /// For each always-known predicate, whether any of its atoms can come to hold.
+    is_added: IdVec<PredicateId, bool>,
     /// Goes up whenever what was ground before has gone stale.
     pub revision: usize,
     actions: Actions,
     outlines: Outlines,
+    instances: Instances,
 }
 
 impl Grounding {
@@ -85,11 +91,18 @@ impl Grounding {
             return Err(diagnostics.failure(&model.sources));
         }
         let mut fixed: IdVec<PredicateId, _> = model.axioms.iter().map(Vec::is_empty).collect();
-        for schema in model.schemas.iter() {
-            schema.effect.visit_changes(&mut |belief, _| {
+        let mut is_added: IdVec<PredicateId, _> = fixed.iter().map(|it| !it).collect();
+        for effect in model.effects() {
+            effect.visit_changes(&mut |belief, adds| {
                 fixed[belief.predicate] &= belief.depth() > 0;
+                is_added[belief.predicate] |= adds == belief.positive;
             });
-            schema.observed.iter().for_each(|it| fixed[it.predicate] = false);
+        }
+        let observed = model.schemas.iter().filter_map(|it| it.observed.as_ref());
+        observed.for_each(|it| fixed[it.predicate] = false);
+        if model.vocabulary.parameter.is_some_and(|it| !fixed[it]) {
+            let predicates = model.vocabulary.predicates.entries();
+            predicates.for_each(|(id, predicate)| fixed[id] &= predicate.known);
         }
         let mut grounding = Self {
             model: Arc::clone(&model),
@@ -103,9 +116,11 @@ impl Grounding {
             goal: Formula::constant(true),
             atoms: Atoms::default(),
             fixed,
+            is_added,
             revision: 0,
             actions: Actions::default(),
             outlines: Outlines::default(),
+            instances: Instances::default(),
         };
         grounding.start = start::read(&mut grounding, settings, diagnostics)?;
         grounding.check_depth(diagnostics)?;
@@ -198,10 +213,14 @@ impl Grounding {
             let message = format!("{} is derived, so it cannot be set", self.show(rml));
             return Err(Error::input("misplaced", message));
         }
-        if rml.depth() == 0 && std::mem::take(&mut self.fixed[predicate]) {
+        let is_new = rml.is_known()
+            && self.has_rules()
+            && !std::mem::replace(&mut self.is_added[predicate], true);
+        if (rml.depth() == 0 && std::mem::take(&mut self.fixed[predicate])) || is_new {
             self.revision += 1;
             self.actions.forget();
             self.outlines = Outlines::default();
+            self.instances = Instances::default();
             self.atoms.forget_derived(&self.model.axioms);
         }
         Ok(())
@@ -237,6 +256,10 @@ impl Grounding {
         self.model.knows_whether.is_some()
     }
 
+    pub fn has_rules(&self) -> bool {
+        !self.model.rules.is_empty()
+    }
+
     /// Every cell of every declared atom that is not always known. `purpose` is for the refusal.
     pub fn belief_cells(&mut self, purpose: &str) -> Result<Vec<CellId>> {
         let model = Arc::clone(&self.model);
@@ -247,7 +270,8 @@ impl Grounding {
             let rmls = if self.has_whether() { 3 << depth } else { 2 << depth };
             per_atom = per_atom.saturating_add(chains.saturating_mul(rmls));
         }
-        let stands = |usage| usage != Usage::Step { is_intended: false };
+        let stands =
+            |usage| !matches!(usage, Usage::Step { is_intended: false } | Usage::Parameter);
         let atoms = self.declared_atoms(stands, limits::ENUMERATED_RMLS / per_atom);
         let mut cells = atoms.ok_or_else(|| too_many_rmls(purpose))?;
         let mut next = 0;

@@ -79,7 +79,9 @@ impl AwarenessCondition {
 pub struct Outcome {
     /// Sorted by cell.
     pub effects: Vec<Written>,
-    /// The atoms of the effects, sorted. No rule leads from one atom to another.
+    /// The cells on which the user's rules may give it more effects. An outline lacks them.
+    pub ruled: Box<[CellId]>,
+    /// The atoms of both, sorted. No other rule leads from one atom to another.
     pub atoms: SmallVec<[AtomId; 8]>,
     pub awareness: AwarenessCondition,
     /// It is no part of `effects`, as nothing derives from it and projection leaves it alone.

@@ -74,9 +74,19 @@ fn split(model: &Model, effect: &Effect) -> Option<Split> {
 }
 
 impl Grounding {
-    /// Actions whose outcomes may lack the effects in [`Self::deferred_changes`], and so must never
-    /// be taken. [`Self::action`] gives the whole of one.
+    /// Actions whose outcomes may lack the effects in [`Self::deferred_changes`], or the cells that
+    /// the user's rules change, and so must never be taken. [`Self::action`] gives the whole of one.
     pub fn outlines(&mut self, steps: &[Step]) -> Result<Vec<ActionId>> {
+        if self.has_rules() {
+            let model = Arc::clone(&self.model);
+            let each = steps.iter().enumerate().map(|(turn, step)| {
+                self.budget.check_at(turn)?;
+                self.look_up(step, true, |this| {
+                    this.instantiate(step, &model.schemas[step.schema].effect)
+                })
+            });
+            return each.collect();
+        }
         let model = &self.model;
         let splits = || Arc::new(model.schemas.iter().map(|it| split(model, &it.effect)).collect());
         let splits = Arc::clone(self.outlines.splits.get_or_insert_with(splits));

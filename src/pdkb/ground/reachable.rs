@@ -6,14 +6,14 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Grounding;
 use super::join::{Join, Query, Test, Variables, first};
 use super::relation::{Database, Relation, RelationId, RowId};
 use crate::pdkb::logic::AtomId;
 use crate::pdkb::model::{
-    Belief, Effect, Formula, ObjectId, SchemaId, Step, Term, TypeId, VariableId,
+    Belief, Effect, Formula, ObjectId, PredicateId, SchemaId, Step, Term, TypeId, VariableId,
 };
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, id, ids};
@@ -44,6 +44,8 @@ struct Program<'g> {
     grounding: &'g Grounding,
     /// Whether always-known atoms are followed, or only fixed ones.
     follows_changes: bool,
+    /// The predicates that the user's rules add to. They are not followed.
+    ruled: FxHashSet<PredicateId>,
     facts: Database,
     rules: IdVec<RuleId, Rule>,
     /// An action's instances, less the parameters that an effect ignores.
@@ -56,6 +58,7 @@ impl Program<'_> {
         self.follows_changes
             && model.vocabulary.predicates[predicate].known
             && model.axioms[predicate].is_empty()
+            && !self.ruled.contains(&predicate)
     }
 
     /// The ways for a condition to hold, as far as it is followed.
@@ -220,8 +223,15 @@ impl Grounding {
         changed: Option<&[AtomId]>,
         most: usize,
     ) -> Result<Vec<Step>> {
+        let mut ruled = FxHashSet::default();
+        for rule in self.model.rules.iter() {
+            rule.effect.visit_changes(&mut |it, adds| {
+                ruled.extend((adds == it.positive).then_some(it.predicate))
+            });
+        }
         let mut program = Program {
             grounding: self,
+            ruled,
             // With twins, noticing one always-known change can make another.
             follows_changes: changed.is_some() && !self.semantics.has_twins(),
             facts: self.initial_facts().as_ref().clone(),

@@ -146,6 +146,20 @@ impl Grounding {
         }
         let facts = effects.iter().map(|it| it.change.rml).filter(|rml| rml.depth() == 0);
         let changed: FxHashSet<_> = facts.map(|rml| self.cells.atom(rml.cell())).collect();
+        self.expand_whether(effects, awareness, depth, &|atom| changed.contains(&atom))
+    }
+
+    /// The same for some of an outcome's effects, given the atoms that it `changes`.
+    pub fn expand_whether(
+        &mut self,
+        effects: &mut Vec<Written>,
+        awareness: &AwarenessCondition,
+        depth: usize,
+        changes: &dyn Fn(AtomId) -> bool,
+    ) -> Result<()> {
+        if !self.has_whether() {
+            return Ok(());
+        }
         let mut expansion = Expansion { grounding: self, awareness, depth, effects: Vec::new() };
         for written in effects.drain(..) {
             let first = expansion.effects.len();
@@ -156,7 +170,7 @@ impl Grounding {
                 let rml = effect.change.rml;
                 if expansion.grounding.can_be_known_whether(rml) {
                     let atom = expansion.grounding.cells.atom(rml.cell());
-                    expansion.bear(&effect, changed.contains(&atom));
+                    expansion.bear(&effect, changes(atom));
                 }
                 if expansion.effects.len() > limits::LITERALS {
                     return Err(too_many("effects on who knows whether", limits::LITERALS));

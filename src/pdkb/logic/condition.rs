@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Mode, Rml};
+use crate::support::id::Id;
 
 /// An RML that must be held, or must be absent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -87,6 +88,11 @@ impl Condition {
             false => it,
         };
         self.iter().map(open).collect()
+    }
+
+    /// A bit for each literal, so that most cases of [`Self::includes`] are ruled out at once.
+    pub fn summary(&self) -> u64 {
+        self.iter().fold(0, |bits, it| bits | 1 << (it.rml.cell().index() % 64))
     }
 
     pub fn includes(&self, other: &Self) -> bool {

@@ -84,6 +84,18 @@ impl<'t> Reader<'_, 't> {
     ) -> Result<Atom, RawDiagnostic> {
         let (head, arguments) = (&words[0], &words[1..]);
         let Kind::Word(name) = head.kind else { return Err(expected(head, "a predicate")) };
+        if let Some(parameter) = self.vocabulary.parameter.filter(|_| self.is_literal(name)) {
+            return match arguments.first() {
+                None => Ok((parameter, SmallVec::new())),
+                Some(first) => Err(expected(first, &format!("nothing after the literal `{name}`"))),
+            };
+        }
+        if name.starts_with('?') {
+            let message = format!("`{name}` is no literal, so it cannot stand as an atom");
+            return Err(RawDiagnostic::error("undeclared-predicate", head.span, message).hint(
+                format!("only a rule's parameter can, as in `:parameters ({name} - literal)`"),
+            ));
+        }
         let predicates = &self.vocabulary.predicates;
         let mut namesakes = self.vocabulary.predicates_named(name);
         if namesakes.is_empty() && self.is_under_intends(context) {
@@ -130,6 +142,10 @@ impl<'t> Reader<'_, 't> {
         Some(Term::Variable(VariableId::new(self.scope.len() - 1)))
     }
 
+    pub(super) fn is_literal(&self, word: &str) -> bool {
+        self.literal.is_some_and(|name| fold(name) == fold(word))
+    }
+
     fn lookup(&self, word: &str) -> Option<Term> {
         if !word.starts_with(['?', '$']) {
             return self.vocabulary.object_named(word).map(Term::Object);
@@ -145,6 +161,11 @@ impl<'t> Reader<'_, 't> {
                 let message = format!("`{word}` has no meaning here");
                 return RawDiagnostic::error("undeclared-variable", span, message)
                     .hint("`$agent$` is for `:derive-condition`, and `$type$` for `:init`");
+            }
+            if self.is_literal(word) {
+                let message = format!("`{word}` is a literal, not an object");
+                return RawDiagnostic::error("rule", span, message)
+                    .hint(format!("it stands where an atom does, as in `[?a]({word})`"));
             }
             let variables = self.scope.iter().map(|&(name, _)| name);
             if word.starts_with('?') {

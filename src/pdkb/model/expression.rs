@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::sections::{expected, malformed, stray, uncertain_start, unsupported, without_strays};
+use super::typed_list::Typed;
 use super::{Costs, Effect, Formula, Modality, TypeId, Vocabulary, typed_list};
 use crate::pdkb::logic::Mode;
 use crate::support::budget::Budget;
@@ -26,6 +27,8 @@ pub enum Place {
 pub struct Context {
     pub modalities: SmallVec<[Modality; 2]>,
     pub negated: bool,
+    /// Whether a modality has merged into its neighbour.
+    pub has_merged: bool,
 }
 
 impl Context {
@@ -50,6 +53,8 @@ pub struct Reader<'r, 't> {
     pub scope: Vec<(&'t str, TypeId)>,
     /// How many of those are an action's parameters. The rest are quantified.
     pub parameters: usize,
+    /// The name of the rule's `literal` parameter.
+    pub literal: Option<&'t str>,
     /// The depth of the deepest RML read so far.
     pub deepest: usize,
     /// Where `knows-whether` first stands.
@@ -75,6 +80,7 @@ impl<'r, 't> Reader<'r, 't> {
             diagnostics,
             scope: Vec::new(),
             parameters: 0,
+            literal: None,
             deepest: 0,
             knows_whether: None,
             addition: None,
@@ -103,8 +109,13 @@ impl<'r, 't> Reader<'r, 't> {
 
     /// Brings variables into scope.
     pub fn bind(&mut self, nodes: &'t [Node<'t>]) -> Result<(), RawDiagnostic> {
+        let variables = typed_list::read(nodes, typed_list::Holding::Variables, self.diagnostics);
+        self.bind_all(variables)
+    }
+
+    pub(super) fn bind_all(&mut self, variables: Vec<Typed<'t>>) -> Result<(), RawDiagnostic> {
         let outer = self.scope.len();
-        for variable in typed_list::read(nodes, typed_list::Holding::Variables, self.diagnostics) {
+        for variable in variables {
             let (text, span) = (variable.name.text, variable.name.span);
             if self.scope.len() >= limits::VARIABLES {
                 return Err(RawDiagnostic::limit(span, "variables in scope", limits::VARIABLES));
@@ -135,6 +146,7 @@ impl<'r, 't> Reader<'r, 't> {
                     if context.modalities.last().is_some_and(|&it| Modality { mode, ..it } == inner)
                     {
                         context.modalities.pop();
+                        context.has_merged = true;
                     }
                     context.modalities.push(inner);
                     if context.modalities.len() > limits::DEPTH {
@@ -343,7 +355,7 @@ impl<'r, 't> Reader<'r, 't> {
         })
     }
 
-    fn change(
+    pub(super) fn change(
         &mut self,
         words: &'t [Node<'t>],
         context: Context,

@@ -129,6 +129,7 @@ impl Vocabulary {
             Usage::Fact => true,
             Usage::Content => kind != KindId::BELIEF,
             Usage::Step { .. } => Some(kind) == self.kinds.intends(),
+            Usage::Parameter => false,
         }
     }
 

@@ -10,6 +10,7 @@ use crate::support::tuning::JOINED_CASES;
 use crate::syntax::Span;
 
 id!(SchemaId);
+id!(RuleId);
 id!(FunctionId);
 id!(
     /// A place on the stack of bound variables: parameters, then `$agent$` in an awareness
@@ -298,5 +299,30 @@ impl Schema {
         self.observed.iter().for_each(|it| visitor(it, true));
         self.visit_effect_conditions(visitor);
         self.effect.visit_changes(visitor);
+    }
+}
+
+/// An ancillary effect of the user's own: wherever an outcome has the trigger, it has the effect too.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: String,
+    /// All but the one of type `literal`, which stands as a predicate of its own.
+    pub parameters: Vec<TypeId>,
+    /// A belief, and whether it is added rather than deleted.
+    pub trigger: (Belief, bool),
+    /// A `when`, with the rule's condition.
+    pub effect: Effect,
+    /// The span of the name.
+    pub span: Span,
+}
+
+impl Rule {
+    pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Belief)) {
+        visitor(&self.trigger.0);
+        self.effect.visit(&mut |effect| match effect {
+            Effect::Change(belief, _) => visitor(belief),
+            Effect::When { condition, .. } => condition.visit(&mut |belief, _| visitor(belief)),
+            _ => {}
+        });
     }
 }

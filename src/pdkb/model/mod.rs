@@ -17,6 +17,7 @@ mod numeric;
 mod plan;
 mod plan_layout;
 mod reserved;
+mod rule;
 mod sections;
 mod settings;
 mod typed_list;
@@ -27,8 +28,8 @@ pub use costs::{Costs, too_dear};
 pub use derived::Axioms;
 pub use kinds::Kind;
 pub use lifted::{
-    Amount, Awareness, Belief, Effect, Formula, FunctionId, Modality, Schema, SchemaId, Term,
-    VariableId,
+    Amount, Awareness, Belief, Effect, Formula, FunctionId, Modality, Rule, RuleId, Schema,
+    SchemaId, Term, VariableId,
 };
 pub use plan::{Step, Steps, portable};
 pub use reserved::is_reserved;
@@ -55,6 +56,7 @@ pub struct Model {
     pub other_domain: Option<Span>,
     pub vocabulary: Vocabulary,
     pub schemas: IdVec<SchemaId, Schema>,
+    pub rules: IdVec<RuleId, Rule>,
     pub axioms: Axioms,
     pub costs: Costs,
     /// Only adds, deletes, conjunctions and quantifiers.
@@ -100,11 +102,13 @@ impl Model {
             return Err(diagnostics.failure(&sources));
         };
         let mut vocabulary = declarations::read(&sections, diagnostics);
+        rule::declare_parameter(&mut vocabulary, &sections);
         budget.check()?;
         let mut reader = Reader::new(&mut vocabulary, diagnostics, budget);
         reader.declare_costs(&sections);
         let mut schemas = action::read_all(&mut reader, &sections);
         let axioms = derived::read_all(&mut reader, &sections);
+        let rules = rule::read_all(&mut reader, &sections, &axioms);
         let init = reader.effects(sections.items(":init"), Place::Init);
         let goal = reader.goal(sections.items(":goal"));
         budget.check()?;
@@ -112,7 +116,8 @@ impl Model {
         for schema in schemas.iter_mut() {
             diagnostics.keep(kinds::discharge(&vocabulary, schema));
         }
-        for effect in schemas.iter().map(|it| &it.effect).chain([&init]) {
+        let effects = schemas.iter().map(|it| &it.effect).chain(rules.iter().map(|it| &it.effect));
+        for effect in effects.chain([&init]) {
             derived::check_changes(&vocabulary, &axioms, effect, diagnostics);
         }
         let settings = Settings::read(&sections, &vocabulary, deepest, diagnostics);
@@ -149,6 +154,7 @@ impl Model {
             addition: sections.addition().or(addition),
             vocabulary,
             schemas,
+            rules,
             axioms,
             costs,
             init,
@@ -191,6 +197,11 @@ impl Model {
     /// Whether steps cost what their effects say, rather than 1 each.
     pub fn has_costs(&self) -> bool {
         self.costs.metric.is_some()
+    }
+
+    /// The effect of each action, and of each rule.
+    pub fn effects(&self) -> impl Iterator<Item = &Effect> {
+        self.schemas.iter().map(|it| &it.effect).chain(self.rules.iter().map(|it| &it.effect))
     }
 
     pub fn branches(&self) -> bool {

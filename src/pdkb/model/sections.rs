@@ -2,7 +2,7 @@
 
 use crate::syntax::{Diagnostics, Node, RawDiagnostic, Span, code_lines};
 
-const REPEATABLE: [&str; 11] = [
+const REPEATABLE: [&str; 12] = [
     ":requirements",
     ":agents",
     ":modalities",
@@ -12,6 +12,7 @@ const REPEATABLE: [&str; 11] = [
     ":functions",
     ":action",
     ":derived",
+    ":rule",
     ":objects",
     ":init",
 ];
@@ -27,7 +28,7 @@ const SINGLE: [&str; 10] = [
     ":contradictions",
     ":knows-whether",
 ];
-pub const DOMAIN: [&str; 8] = [
+pub const DOMAIN: [&str; 9] = [
     ":agents",
     ":modalities",
     ":types",
@@ -35,6 +36,7 @@ pub const DOMAIN: [&str; 8] = [
     ":predicates",
     ":functions",
     ":derived",
+    ":rule",
     ":action",
 ];
 const UNSUPPORTED: [(&str, &str); 5] = [
@@ -140,7 +142,7 @@ impl<'t> Sections<'t> {
 
     /// The first section that RP-MEP's language lacks, and what it is.
     pub fn addition(&self) -> Option<(Span, &'static str)> {
-        let named = [(":modalities", "`:modalities`")];
+        let named = [(":modalities", "`:modalities`"), (":rule", "`:rule`")];
         named.into_iter().find_map(|(key, what)| Some((self.first(key)?.span, what)))
     }
 

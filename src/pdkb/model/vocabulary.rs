@@ -67,6 +67,8 @@ pub enum Usage {
     Content,
     /// An action's instances, directly under `intends`.
     Step { is_intended: bool },
+    /// Stands for a rule's `literal` parameter, and has no atoms.
+    Parameter,
 }
 
 /// All declarations of one name and arity.
@@ -110,6 +112,8 @@ pub struct Vocabulary {
     pub agents: IdVec<AgentId, ObjectId>,
     pub predicates: IdVec<PredicateId, Predicate>,
     pub kinds: Kinds,
+    /// The [`Usage::Parameter`], if there are rules.
+    pub parameter: Option<PredicateId>,
     /// The [`Usage::Step`] predicates of each name.
     pub(super) step_ids: FxHashMap<String, SmallVec<[PredicateId; 1]>>,
     pub(super) type_ids: FxHashMap<String, TypeId>,

@@ -43,7 +43,7 @@ impl<'t> Reader<'_, 't> {
             wildcard => self.as_agent(wildcard, name, name_span)?,
         };
         let words = self.atom_known(atom)?;
-        let Context { mut modalities, negated } = context;
+        let Context { mut modalities, negated, .. } = context;
         if modalities.last().is_some_and(|it| it.is_belief_of(knower)) {
             modalities.pop();
         }

@@ -1,6 +1,6 @@
 //! Negation removal, uncertain firing and awareness.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Effect, EffectId, Effects, Encoding, Origin};
 use crate::pdkb::ground::{AwarenessCondition, Grounding, OutcomeId, too_many};
@@ -81,7 +81,8 @@ impl Encoding {
         let split = self.grounding.cells.split(cell);
         let source = self.grounding.outcome(outcome);
         let noticed = split.filter(|&(agent, _)| !source.awareness.conditions(agent).is_empty());
-        if noticed.is_none() && source.written_on(cell).next().is_none() {
+        let has_rules = self.grounding.has_rules() && source.schema.is_some();
+        if !has_rules && noticed.is_none() && source.written_on(cell).next().is_none() {
             return Ok(Effects::default());
         }
         if let Some(&effects) = self.derived.get(&(outcome, cell)) {
@@ -89,22 +90,21 @@ impl Encoding {
         }
         let inherited =
             noticed.map_or(Ok(Effects::default()), |(_, inner)| self.derive(outcome, inner))?;
+        let written = if has_rules { self.written_with_rules(outcome, cell)? } else { Vec::new() };
         let source = self.grounding.outcome(outcome);
-        let mut positions = source.written_on(cell).map(|(position, _)| position);
+        let mut positions = source.written_on(cell).map(|it| it.0).filter(|_| !has_rules);
         let first = positions.next();
-        let written = first.map_or(0..0, |first| first..positions.last().unwrap_or(first) + 1);
-        if inherited.is_empty() && written.is_empty() {
+        let own = first.map_or(0..0, |first| first..positions.last().unwrap_or(first) + 1);
+        if inherited.is_empty() && own.is_empty() && written.is_empty() {
             return Ok(Effects::default());
         }
-        let (start, awareness) = (self.effects.next_id(), source.awareness.clone());
-        let room = limits::EFFECTS_ON_A_CELL + 16 * source.effects.len();
-        let mut derivation = Derivation { start, awareness, room, overflow: FxHashSet::default() };
-        for position in written {
-            let effect = &self.grounding.outcome(outcome).effects[position];
-            let (change, condition, rank) = (effect.change, effect.condition.clone(), effect.rank);
-            let origin = Origin::Written(position as u32);
-            self.keep(&mut derivation, Effect { change, condition, rank, origin })?;
+        let (start, mut derivation) =
+            (self.effects.next_id(), self.derivation(outcome, written.len()));
+        for position in own {
+            let written = &self.grounding.outcome(outcome).effects[position];
+            self.keep(&mut derivation, Effect::of(written, Origin::Written(position as u32)))?;
         }
+        written.into_iter().try_for_each(|it| self.keep(&mut derivation, it))?;
         if let Some((agent, _)) = noticed {
             // The agent's awareness of its own written beliefs merges into this same cell.
             for id in self.since(start).ids().chain(inherited.ids()) {
@@ -114,6 +114,44 @@ impl Encoding {
         self.close(&mut derivation, cell)?;
         self.derived.insert((outcome, cell), self.since(start));
         Ok(self.since(start))
+    }
+
+    /// What one written effect gives on a cell that ends in its own, less what agents expect.
+    /// `derived` keeps the results, for the next call with the same effect.
+    pub(super) fn derive_from(
+        &mut self,
+        outcome: OutcomeId,
+        source: EffectId,
+        cell: CellId,
+        derived: &mut FxHashMap<CellId, Effects>,
+    ) -> Result<Effects> {
+        if let Some(&effects) = derived.get(&cell) {
+            return Ok(effects);
+        }
+        let is_own = self.effects[source].change.rml.cell() == cell;
+        let split = self.grounding.cells.split(cell).filter(|_| !is_own);
+        let inherited =
+            split.map(|it| self.derive_from(outcome, source, it.1, derived)).transpose()?;
+        let mut derivation = self.derivation(outcome, 0);
+        match split.zip(inherited) {
+            Some(((agent, _), inherited)) => {
+                inherited.ids().try_for_each(|it| self.notice(&mut derivation, agent, it))?
+            }
+            None => self.keep(&mut derivation, self.effects[source].clone())?,
+        }
+        self.close(&mut derivation, cell)?;
+        Ok(*derived.entry(cell).or_insert(self.since(derivation.start)))
+    }
+
+    /// Begins one, with room for so many effects that rules have `fired`.
+    fn derivation(&self, outcome: OutcomeId, fired: usize) -> Derivation {
+        let source = self.grounding.outcome(outcome);
+        Derivation {
+            start: self.effects.next_id(),
+            awareness: source.awareness.clone(),
+            room: limits::EFFECTS_ON_A_CELL + 16 * (source.effects.len() + fired),
+            overflow: FxHashSet::default(),
+        }
     }
 
     /// Applies the rules that stay within the cell, to their own results too.

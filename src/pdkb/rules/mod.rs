@@ -15,8 +15,11 @@
 //! adding all that it entails, and one that deletes it for deleting all that entails it; what the
 //! other rules would derive from those is entailed by what they derive from the one.
 //!
+//! The user's own rules lead from any cell to any other. What they give counts as written.
+//!
 //! An add removes what contradicts it. That removal is kept as a delete of the add's own rank.
 
+mod ancillary;
 mod derive;
 mod observe;
 mod project;
@@ -30,8 +33,13 @@ use crate::pdkb::logic::{AgentId, CellId, Condition, Literal, Rank};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, id};
 use crate::support::limits;
+use ancillary::Ancillary;
 
 id!(EffectId);
+id!(
+    /// An effect that one of the user's rules gave.
+    FiredId
+);
 
 #[derive(Clone, Debug)]
 pub struct Effect {
@@ -42,11 +50,23 @@ pub struct Effect {
     pub origin: Origin,
 }
 
+impl Effect {
+    fn of(written: &Written, origin: Origin) -> Self {
+        Self {
+            change: written.change,
+            condition: written.condition.clone(),
+            rank: written.rank,
+            origin,
+        }
+    }
+}
+
 /// The rule that gave an effect, and the effect it was applied to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     /// The position among the outcome's written effects.
     Written(u32),
+    Fired(FiredId),
     /// The outcome's own observation.
     Observation,
     NegationRemoval(EffectId),
@@ -59,7 +79,7 @@ pub enum Origin {
 impl Origin {
     pub fn parent(self) -> Option<EffectId> {
         match self {
-            Self::Written(_) | Self::Observation => None,
+            Self::Written(_) | Self::Fired(_) | Self::Observation => None,
             Self::NegationRemoval(parent)
             | Self::UncertainFiring(parent)
             | Self::Awareness(parent, ..)
@@ -93,12 +113,13 @@ pub struct Encoding {
     derived: FxHashMap<(OutcomeId, CellId), Effects>,
     projected: FxHashMap<(OutcomeId, CellId), Effects>,
     observed: FxHashMap<(OutcomeId, CellId), Effects>,
+    ancillary: Ancillary,
 }
 
 impl Encoding {
     pub fn new(grounding: Grounding) -> Self {
-        let (effects, derived, projected, observed) = Default::default();
-        Self { grounding, effects, derived, projected, observed }
+        let (effects, derived, projected, observed, ancillary) = Default::default();
+        Self { grounding, effects, derived, projected, observed, ancillary }
     }
 
     /// All that an outcome does to a cell, after projection.
@@ -126,15 +147,20 @@ impl Encoding {
         })
     }
 
-    /// The written effect that this one comes from.
+    /// The written effect, of the action or of a rule, that this one comes from.
     pub fn source(&self, outcome: OutcomeId, id: EffectId) -> &Written {
+        let written = self.lineage(id).find_map(|effect| self.written(outcome, effect.origin));
+        written.expect("every lineage ends in a written effect")
+    }
+
+    fn written(&self, outcome: OutcomeId, origin: Origin) -> Option<&Written> {
         let outcome = self.grounding.outcome(outcome);
-        let written = self.lineage(id).find_map(|effect| match effect.origin {
+        match origin {
             Origin::Written(position) => Some(&outcome.effects[position as usize]),
+            Origin::Fired(id) => Some(&self.ancillary.fired[id].written),
             Origin::Observation => outcome.observation.as_deref(),
             _ => None,
-        });
-        written.expect("every lineage ends in a written effect")
+        }
     }
 
     /// Frees the derived effects. Their ids become void.
@@ -143,6 +169,7 @@ impl Encoding {
         self.derived.clear();
         self.projected.clear();
         self.observed.clear();
+        self.ancillary.forget();
     }
 
     fn since(&self, start: EffectId) -> Effects {

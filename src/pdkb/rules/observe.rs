@@ -43,10 +43,9 @@ impl Encoding {
         if let Some(&effects) = self.observed.get(&(outcome, cell)) {
             return Ok(effects);
         }
-        let (Written { change, condition, rank, span, .. }, start) =
-            (observation.clone(), self.effects.next_id());
+        let (&Written { change, span, .. }, start) = (observation, self.effects.next_id());
         if change.rml.cell() == cell {
-            self.push(Effect { change, condition, rank, origin: Origin::Observation })?;
+            self.push(Effect::of(observation, Origin::Observation))?;
         }
         for id in own.ids() {
             let effect = self.effects[id].clone();

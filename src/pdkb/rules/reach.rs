@@ -13,7 +13,12 @@ impl Encoding {
     /// the cells tried stay within `most`. Also says whether that reached them all.
     pub fn cells_near(&mut self, outcome: OutcomeId, most: usize) -> Result<(Vec<CellId>, bool)> {
         let written = self.grounding.outcome(outcome).effects.iter().map(|it| it.change.rml.cell());
-        let (mut cells, are_all) = self.follow_awareness(outcome, written.collect(), most)?;
+        let mut written: Vec<_> = written.collect();
+        for cell in self.grounding.outcome(outcome).ruled.clone() {
+            let is_own = self.grounding.outcome(outcome).written_on(cell).next().is_some();
+            written.extend((!is_own && !self.derive(outcome, cell)?.is_empty()).then_some(cell));
+        }
+        let (mut cells, are_all) = self.follow_awareness(outcome, written, most)?;
         let observed = self.grounding.outcome(outcome).observed_cell();
         cells.extend(observed.filter(|it| !cells.contains(it)));
         Ok((cells, are_all))

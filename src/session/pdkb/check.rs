@@ -1,12 +1,13 @@
 //! `mep check`: the problem's size, and what reachability shows to be useless or unreachable.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Pdkbddl, lint};
 use crate::pdkb::compile::{Prospect, survey};
-use crate::pdkb::ground::Grounding;
+use crate::pdkb::ground::{ActionId, Grounding};
 use crate::pdkb::logic::Formula;
-use crate::pdkb::model::{Schema, SchemaId};
+use crate::pdkb::model::{Rule, Schema, SchemaId};
 use crate::report::{Answer, Size, Status};
 use crate::support::error::{Result, count};
 use crate::support::id::IdVec;
@@ -40,6 +41,7 @@ impl Pdkbddl {
             let clash = possible.find_map(|it| lint::self_contradiction(self.grounding(), it.0));
             clash.into_iter().for_each(|it| diagnostics.push(it));
         }
+        self.idle_rules(&prospects)?.into_iter().for_each(|it| diagnostics.push(it));
         for impossible in self.compile(&goal, false)?.impossible {
             let shown = self.grounding().show_formula(&impossible.goal);
             let message = format!("the goal `{shown}` can never hold");
@@ -66,6 +68,37 @@ impl Pdkbddl {
         };
         let message = format!("No errors, {}.", count(self.record.warnings.len(), "warning"));
         Ok(Answer { size: Some(size), ..Answer::new(Status::Valid, message) })
+    }
+
+    /// The rules that no step which can apply sets off.
+    fn idle_rules(&mut self, prospects: &[(ActionId, Prospect)]) -> Result<Vec<RawDiagnostic>> {
+        let model = Arc::clone(&self.grounding().model);
+        let mut idle: BTreeSet<_> = model.rules.ids().collect();
+        for (action, _) in prospects.iter().filter(|it| matches!(it.1, Prospect::Possible)) {
+            if idle.is_empty() {
+                break;
+            }
+            for outcome in self.grounding().outcomes(*action).to_vec() {
+                self.encoding.rules_fired(outcome)?.iter().for_each(|it| _ = idle.remove(it));
+            }
+        }
+        let depth = self.grounding().depth;
+        let warning = |rule: &Rule| {
+            let mut deepest = 0;
+            rule.visit(&mut |it| deepest = deepest.max(it.depth()));
+            let trigger = model.sources.quote(rule.trigger.0.span);
+            let hint = match deepest > depth {
+                true => {
+                    format!("it needs depth {deepest}, and what is deeper than {depth} is left out")
+                }
+                false => format!(
+                    "no step that can apply has an effect that matches {trigger} where the rule's condition can hold; a rule is set off by effects, not by what holds"
+                ),
+            };
+            let message = format!("the rule `{}` can never fire", rule.name);
+            RawDiagnostic::warning("never-fires", rule.span, message).hint(hint)
+        };
+        Ok(idle.into_iter().map(|it| warning(&model.rules[it])).collect())
     }
 }
 

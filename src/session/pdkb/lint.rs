@@ -34,7 +34,7 @@ pub fn unestablished_negations(grounding: &Grounding, diagnostics: &mut Diagnost
     };
     let mut providers =
         IdVec::<PredicateId, Vec<&Belief>>::filled(Vec::new(), model.vocabulary.predicates.len());
-    for effect in model.schemas.iter().map(|it| &it.effect).chain([&model.init]) {
+    for effect in model.effects().chain([&model.init]) {
         effect.visit_changes(&mut |belief, adds| {
             providers[belief.predicate].extend(provides(belief, adds).then_some(belief))
         });
@@ -42,8 +42,18 @@ pub fn unestablished_negations(grounding: &Grounding, diagnostics: &mut Diagnost
     for observed in model.schemas.iter().filter_map(|it| it.observed.as_ref()) {
         providers[observed.predicate].push(observed);
     }
+    // A rule's literal may be any atom, of either sign.
+    let mut provides_all = false;
+    for rule in model.rules.iter() {
+        rule.effect.visit_changes(&mut |it, adds| {
+            let negative = Belief { positive: false, ..it.clone() };
+            provides_all |=
+                model.vocabulary.parameter == Some(it.predicate) && provides(&negative, adds);
+        });
+    }
     let mut inspect = |belief: &Belief, held: bool| {
         if held
+            && !provides_all
             && !belief.positive
             && is_bare(model, belief)
             && !providers[belief.predicate].iter().any(|it| may_match(it, belief))

@@ -161,12 +161,33 @@ impl Explainer<'_> {
             _ if written.span == self.grounding().model.schemas[schema].span => {
                 "the end of the intention to take it".into()
             }
-            _ => format!("the effect {}", self.cite(written.span)),
+            _ => {
+                let rule =
+                    self.encoding.cause(id).map(|it| &self.grounding().model.rules[it.rule].name);
+                let owner = rule.map(|it| format!(" of the rule `{it}`")).unwrap_or_default();
+                format!("the effect {}{owner}", self.cite(written.span))
+            }
         }
     }
 
-    /// The effect as written, then each rule on the way to `result`.
+    /// The action's effect, then each rule on the way to `result`, the user's own too.
     fn derivation(&self, outcome: OutcomeId, id: EffectId, result: Literal) -> Vec<String> {
+        let causes =
+            std::iter::successors(self.encoding.cause(id), |it| self.encoding.cause(it.effect));
+        let mut lines = Vec::new();
+        for cause in causes.collect::<Vec<_>>().into_iter().rev() {
+            lines.extend(self.lineage(outcome, cause.effect, cause.trigger));
+            lines.push(format!(
+                "that sets off the rule `{}`",
+                self.grounding().model.rules[cause.rule].name
+            ));
+        }
+        lines.extend(self.lineage(outcome, id, result));
+        lines
+    }
+
+    /// The effect as written, then each built-in rule on the way to `result`.
+    fn lineage(&self, outcome: OutcomeId, id: EffectId, result: Literal) -> Vec<String> {
         let (grounding, written) = (self.grounding(), self.encoding.source(outcome, id));
         let mut lineage: Vec<_> = self.encoding.lineage(id).collect();
         lineage.reverse();
@@ -174,7 +195,7 @@ impl Explainer<'_> {
         for effect in &lineage {
             let does = describe(grounding, effect.change);
             lines.push(match effect.origin {
-                Origin::Written(_) | Origin::Observation => {
+                Origin::Written(_) | Origin::Fired(_) | Origin::Observation => {
                     let way = match written.role {
                         Role::Written | Role::Ignorance | Role::Observed => "",
                         Role::Sensed => "is sensing, which ",

@@ -236,13 +236,25 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
 
 /// The rules by which an effect gives `change`, and where its source was written.
 fn provenance(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Literal) -> String {
+    let (grounding, mut text) = (&encoding.grounding, lineage(encoding, outcome, id, change));
+    for cause in std::iter::successors(encoding.cause(id), |it| encoding.cause(it.effect)) {
+        let (name, trigger) =
+            (&grounding.model.rules[cause.rule].name, grounding.show_literal(cause.trigger));
+        let source = lineage(encoding, outcome, cause.effect, cause.trigger);
+        put!(text, " of the rule {name}, set off by {trigger}, from {source}");
+    }
+    text.chars().map(|c| if c.is_ascii() && !c.is_control() { c } else { '?' }).collect()
+}
+
+/// The same, as far back as the effect of an action or of one of the user's rules.
+fn lineage(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Literal) -> String {
     let grounding = &encoding.grounding;
     let mut rules = Vec::new();
     if encoding.effect(id).change != change {
         rules.push(if change.held { "closure" } else { "inverted closure" }.to_string());
     }
     rules.extend(encoding.lineage(id).map(|effect| match effect.origin {
-        Origin::Written(_) | Origin::Observation => {
+        Origin::Written(_) | Origin::Fired(_) | Origin::Observation => {
             let written = encoding.source(outcome, id);
             let rule = match written.role {
                 Role::Written | Role::Ignorance => "the effect",
@@ -260,6 +272,5 @@ fn provenance(encoding: &Encoding, outcome: OutcomeId, id: EffectId, change: Lit
         }
         Origin::Projection(_) => "projection".into(),
     }));
-    let text = rules.join(", from ");
-    text.chars().map(|c| if c.is_ascii() && !c.is_control() { c } else { '?' }).collect()
+    rules.join(", from ")
 }
