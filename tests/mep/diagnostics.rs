@@ -133,7 +133,11 @@ fn errors_of_meaning() {
             ("durative", "unsupported", small("(:durative-action go)", "(:goal)")),
             ("derived", "unsupported", small("(:derived (p) (q))", "(:goal)")),
             ("derived_set", "misplaced", small("(:derived (k) (= a b))", "(:init (k)) (:goal)")),
-            ("two_part_modality", "unsupported", problem("(:goal [b, a](p) <b, a>(p))")),
+            (
+                "undeclared_modality",
+                "undeclared-modality",
+                problem("(:goal [wants, a](p) <a, b>(p))"),
+            ),
             ("older_format", "unsupported", "agents:a,b\n\npropositions:p\n".into()),
             ("too_much_depth", "limit", problem("(:depth 1000) (:goal)")),
             (

@@ -105,11 +105,6 @@ fn a_refusal_names_the_real_cause() {
             "a name cannot hold `?`",
             1,
         ),
-        (
-            format!("(:anceff_group (:anceff r {{x}}))\n{}", small("", "(:goal)")),
-            "blocks of rules",
-            1,
-        ),
     ] {
         let error = Folder::with(text).run("solve p --format json").json()["diagnostics"][0].take();
         assert!(

@@ -90,6 +90,12 @@ impl<'t> Items<'t> {
                 (word, rest) if keywords.contains(&word) => {
                     self.by_keyword.entry(word).or_default().push(Item { rest, span: item.span });
                 }
+                (word @ (":modalities" | ":rule"), _) => {
+                    let message = format!("`{word}` is only for PDKBDDL");
+                    let hint = "in EPDDL there is belief alone, and an action's events say all that it does";
+                    diagnostics
+                        .push(RawDiagnostic::error("unsupported", item.span, message).hint(hint));
+                }
                 (word, _) => {
                     let error = RawDiagnostic::error(
                         "unknown-section",

@@ -92,6 +92,15 @@ pub fn fields<'t, const N: usize>(
     let mut values = [None; N];
     for pair in nodes.chunks(2) {
         let (key, expected) = (&pair[0], format!("one of `{}`", keys.join("`, `")));
+        if key.is(":observe") {
+            let hint = "in EPDDL, sense with an action that has an event for each answer";
+            return Err(RawDiagnostic::error(
+                "unsupported",
+                key.span,
+                "`:observe` is only for PDKBDDL",
+            )
+            .hint(hint));
+        }
         let Some(position) = keys.iter().position(|it| key.is(it)) else {
             return Err(malformed(key.span, &expected).suggest(
                 key.word().unwrap_or_default(),

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Grounding;
 use super::relation::same;
 use crate::pdkb::logic::{AtomId, CellId, Formula, Literal, Rml};
-use crate::pdkb::model::{Axioms, ObjectId, PredicateId, TypeId, Usage, Vocabulary};
+use crate::pdkb::model::{Axioms, ObjectId, PredicateId, TypeId, Vocabulary};
 use crate::support::id::{IdVec, Lists};
 
 pub type Arguments = SmallVec<[ObjectId; 4]>;
@@ -152,12 +152,12 @@ impl Grounding {
     /// if there are more than `most`.
     pub(super) fn declared_atoms(
         &mut self,
-        is_wanted: impl Fn(Usage) -> bool,
+        is_wanted: impl Fn(PredicateId) -> bool,
         most: usize,
     ) -> Option<Vec<CellId>> {
         let (model, mut cells) = (Arc::clone(&self.model), Vec::new());
         let predicates = model.vocabulary.predicates.entries();
-        for (id, predicate) in predicates.filter(|(_, it)| !it.known && is_wanted(it.usage)) {
+        for (id, predicate) in predicates.filter(|&(id, it)| !it.known && is_wanted(id)) {
             let mut signatures: Vec<_> =
                 predicate.signatures.iter().chain(&predicate.stray_signatures).collect();
             signatures.sort();

@@ -270,8 +270,7 @@ impl Grounding {
             let rmls = if self.has_whether() { 3 << depth } else { 2 << depth };
             per_atom = per_atom.saturating_add(chains.saturating_mul(rmls));
         }
-        let stands =
-            |usage| !matches!(usage, Usage::Step { is_intended: false } | Usage::Parameter);
+        let stands = |it: PredicateId| model.vocabulary.predicates[it].usage.has_atoms();
         let atoms = self.declared_atoms(stands, limits::ENUMERATED_RMLS / per_atom);
         let mut cells = atoms.ok_or_else(|| too_many_rmls(purpose))?;
         let mut next = 0;

@@ -13,7 +13,9 @@ use super::instantiate::Instantiator;
 use super::join::{self, Join, Query, Variables};
 use super::{AwarenessCondition, Grounding, OutcomeId, Written};
 use crate::pdkb::logic::{AgentId, CellId, Condition, KindId, Literal, Rml};
-use crate::pdkb::model::{Belief, ObjectId, PredicateId, Rule, RuleId, Term, Usage, Vocabulary};
+use crate::pdkb::model::{
+    Belief, Model, ObjectId, PredicateId, Rule, RuleId, Term, Usage, Vocabulary,
+};
 use crate::support::error::Result;
 use crate::support::id::Id;
 use crate::support::limits;
@@ -50,6 +52,32 @@ type Pattern = SmallVec<[(KindId, Term); 4]>;
 fn pattern(belief: &Belief) -> Pattern {
     let knower = belief.knower.map(|it| (KindId::BELIEF, it));
     belief.modalities.iter().map(|it| (it.kind, it.agent)).chain(knower).collect()
+}
+
+/// Whether a rule's `literal` parameter takes the atoms of a predicate.
+fn ranges_over(vocabulary: &Vocabulary, rule: &Rule, predicate: PredicateId) -> bool {
+    match vocabulary.predicates[predicate].usage {
+        Usage::Step { is_intended } => {
+            is_intended && vocabulary.parameter == Some(rule.trigger.0.predicate)
+        }
+        usage => usage == Usage::Fact && !vocabulary.predicates[predicate].known,
+    }
+}
+
+/// Whether an atom of a predicate, as a rule's literal, could set it off: only what is changed can.
+fn may_trigger(model: &Model, rule: &Rule) -> impl Fn(PredicateId) -> bool {
+    let is_given = |rule: &Rule| model.vocabulary.parameter == Some(rule.trigger.0.predicate);
+    let mut changed = FxHashSet::default();
+    model.effects().for_each(|it| it.visit_changes(&mut |it, _| _ = changed.insert(it.predicate)));
+    let is_open =
+        !is_given(rule) || model.rules.iter().any(|it| !is_given(it) && has_literal(model, it));
+    move |predicate| is_open || changed.contains(&predicate)
+}
+
+fn has_literal(model: &Model, rule: &Rule) -> bool {
+    let mut found = false;
+    rule.visit(&mut |it| found |= model.vocabulary.parameter == Some(it.predicate));
+    found
 }
 
 impl Binding {
@@ -134,10 +162,7 @@ impl Grounding {
         let mut binding = Binding { values, bound: 0, atom: None };
         let fits = if vocabulary.parameter == Some(belief.predicate) {
             binding.atom = Some(root);
-            match self.usage(cell) {
-                Usage::Step { .. } => rule.trigger.0.predicate == belief.predicate,
-                usage => usage == Usage::Fact && !self.cells.top(root).is_known(),
-            }
+            ranges_over(vocabulary, rule, self.predicate(cell))
         } else {
             let mut pairs = belief.arguments.iter().zip(self.atoms.arguments(atom));
             belief.predicate == self.predicate(cell)
@@ -186,12 +211,15 @@ impl Grounding {
 
     /// The values of the `literal` parameter. They are listed only where nothing gives its `atom`.
     fn literals(&mut self, rule: &Rule, atom: Option<CellId>) -> Result<Vec<Option<Rml>>> {
-        let mut has_literal = false;
-        rule.visit(&mut |it| has_literal |= self.model.vocabulary.parameter == Some(it.predicate));
         let atoms = match atom {
-            _ if !has_literal => return Ok(vec![None]),
+            _ if !has_literal(&self.model, rule) => return Ok(vec![None]),
             Some(atom) => Some(vec![atom]),
-            None => self.declared_atoms(|it| it == Usage::Fact, limits::RULE_EFFECTS),
+            None => {
+                let model = Arc::clone(&self.model);
+                let may_trigger = may_trigger(&model, rule);
+                let is_wanted = |it| ranges_over(&model.vocabulary, rule, it) && may_trigger(it);
+                self.declared_atoms(is_wanted, limits::RULE_EFFECTS)
+            }
         };
         self.count_instances(atoms.as_ref().map_or(usize::MAX, Vec::len), rule)?;
         let signs = |&atom: &CellId| self.cells.top(atom).cell_mates().map(Some);

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::sections::{Sections, expected, without_strays};
 use super::typed_list::{self, Holding, Typed, is_name};
 use super::vocabulary::{Object, Predicate, Type, Usage, fold};
-use super::{ObjectId, TypeId, Vocabulary, kinds};
+use super::{ObjectId, TypeId, Vocabulary, modality};
 use crate::support::id::IdVec;
 use crate::support::limits;
 use crate::syntax::{Diagnostics, Kind, Node, Prefix, RawDiagnostic, Span};
@@ -54,7 +54,7 @@ pub fn read(sections: &Sections<'_>, diagnostics: &mut Diagnostics) -> Vocabular
         let declared = predicate(&mut vocabulary, node, diagnostics);
         diagnostics.keep(declared);
     }
-    kinds::declare(&mut vocabulary, sections, diagnostics);
+    modality::declare(&mut vocabulary, sections, diagnostics);
     vocabulary
 }
 

@@ -241,7 +241,7 @@ impl<'r, 't> Reader<'r, 't> {
     }
 
     /// Reads a condition or, where `held` is false, its opposite.
-    fn formula(
+    pub(super) fn formula(
         &mut self,
         node: &'t Node<'t>,
         mut context: Context,

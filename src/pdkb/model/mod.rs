@@ -13,10 +13,12 @@ mod expression;
 mod init;
 mod kinds;
 mod lifted;
+mod modality;
 mod numeric;
 mod plan;
 mod plan_layout;
 mod reserved;
+mod rpmap;
 mod rule;
 mod sections;
 mod settings;
@@ -70,7 +72,9 @@ pub struct Model {
     pub addition: Option<(Span, &'static str)>,
     /// Its faults count only once it is used.
     pub plan: Result<WrittenPlan>,
-    /// The domain's sections and the problem's `:objects`, for writing the problem out again.
+    /// RP-M*P's blocks of rules, the domain's sections and the problem's `:objects`, for writing the
+    /// problem out again.
+    pub blocks: Vec<Span>,
     pub domain_sections: Vec<Span>,
     pub object_sections: Vec<Span>,
 }
@@ -94,7 +98,8 @@ impl Model {
         budget: &Budget,
         diagnostics: &mut Diagnostics,
     ) -> Result<Self> {
-        let tree = syntax::parse_within(sources.text(), budget).map_err(|diagnostic| {
+        let text = rpmap::with_round_brackets(sources.text());
+        let tree = syntax::parse_within(&text, budget).map_err(|diagnostic| {
             sources.error(sections::other_format(sources.text()).unwrap_or(diagnostic))
         })?;
         budget.check()?;
@@ -108,13 +113,14 @@ impl Model {
         reader.declare_costs(&sections);
         let mut schemas = action::read_all(&mut reader, &sections);
         let axioms = derived::read_all(&mut reader, &sections);
-        let rules = rule::read_all(&mut reader, &sections, &axioms);
+        let mut rules = rule::read_all(&mut reader, &sections, &axioms);
+        rpmap::read_all(&mut reader, (&sections, sources.text()), &mut rules, &axioms);
         let init = reader.effects(sections.items(":init"), Place::Init);
         let goal = reader.goal(sections.items(":goal"));
         budget.check()?;
         let Reader { deepest, knows_whether, addition, costs, .. } = reader;
         for schema in schemas.iter_mut() {
-            diagnostics.keep(kinds::discharge(&vocabulary, schema));
+            diagnostics.keep(modality::discharge(&vocabulary, schema));
         }
         let effects = schemas.iter().map(|it| &it.effect).chain(rules.iter().map(|it| &it.effect));
         for effect in effects.chain([&init]) {
@@ -148,6 +154,7 @@ impl Model {
             domain_name: sections.domain_name.into(),
             other_domain,
             goal_span: spans(&[":goal"]).first().copied().unwrap_or_default(),
+            blocks: sections.blocks.iter().map(|it| it.span).collect(),
             domain_sections: spans(&DOMAIN),
             object_sections: spans(&[":objects"]),
             knows_whether: knows_whether.or(spans(&[":knows-whether"]).first().copied()),

@@ -15,7 +15,7 @@ pub(super) fn misused(span: Span, message: impl Into<String>, hint: &str) -> Raw
 }
 
 pub fn declare_parameter(vocabulary: &mut Vocabulary, sections: &Sections<'_>) {
-    if sections.first(":rule").is_some() {
+    if sections.first(":rule").is_some() || !sections.blocks.is_empty() {
         let parameter =
             Predicate::new("literal", Usage::Parameter, vec![Vec::new()], Span::default());
         vocabulary.parameter = Some(vocabulary.predicates.push(parameter));
@@ -27,26 +27,22 @@ pub fn read_all<'t>(
     sections: &Sections<'t>,
     axioms: &Axioms,
 ) -> IdVec<RuleId, Rule> {
-    let mut rules = IdVec::<RuleId, Rule>::default();
+    let mut rules = IdVec::default();
     for section in sections.all(":rule") {
         let rule = read(reader, section);
-        (reader.parameters, reader.literal) = (0, None);
-        reader.scope.clear();
-        let Some(rule) = reader.diagnostics.keep(rule).flatten() else { continue };
-        reader.diagnostics.keep(check(&rule, &rules, axioms));
-        rules.push(rule);
+        reader.keep_rule(rule, &mut rules, axioms);
     }
     rules
 }
 
 pub(super) fn name<'t>(
-    section: &Section<'t>,
+    items: &'t [Node<'t>],
+    span: Span,
     form: &str,
 ) -> Result<(&'t str, Span), RawDiagnostic> {
-    let named =
-        section.items.first().and_then(|it| Some((it.word().filter(|it| is_name(it))?, it.span)));
+    let named = items.first().and_then(|it| Some((it.word().filter(|it| is_name(it))?, it.span)));
     named.ok_or_else(|| {
-        malformed(section.span, "this rule has no name", &format!("write `({form} NAME ...)`"))
+        malformed(span, "this rule has no name", &format!("write `({form} NAME ...)`"))
     })
 }
 
@@ -55,7 +51,7 @@ fn read<'t>(
     reader: &mut Reader<'_, 't>,
     section: &Section<'t>,
 ) -> Result<Option<Rule>, RawDiagnostic> {
-    let (name, span) = name(section, ":rule")?;
+    let (name, span) = name(section.items, section.span, ":rule")?;
     let [parameters, trigger, condition, effect] = fields(&section.items[1..], "a rule", FIELDS)?;
     let lacks = |field| {
         let hint = "a rule needs a `:trigger`, the effect that sets it off, and an `:effect`";
@@ -70,6 +66,21 @@ fn read<'t>(
 }
 
 impl<'t> Reader<'_, 't> {
+    /// Ends the reading of a rule.
+    pub(super) fn keep_rule(
+        &mut self,
+        rule: Result<Option<Rule>, RawDiagnostic>,
+        rules: &mut IdVec<RuleId, Rule>,
+        axioms: &Axioms,
+    ) {
+        (self.parameters, self.literal) = (0, None);
+        self.scope.clear();
+        if let Some(rule) = self.diagnostics.keep(rule).flatten() {
+            self.diagnostics.keep(check(&rule, rules, axioms));
+            rules.push(rule);
+        }
+    }
+
     pub(super) fn bind_rule(
         &mut self,
         parameters: Option<&'t Node<'t>>,

@@ -1,6 +1,6 @@
 //! The `define` forms, and the sections in them.
 
-use crate::syntax::{Diagnostics, Node, RawDiagnostic, Span, code_lines};
+use crate::syntax::{Diagnostics, Node, RawDiagnostic, Span};
 
 const REPEATABLE: [&str; 12] = [
     ":requirements",
@@ -39,6 +39,7 @@ pub const DOMAIN: [&str; 9] = [
     ":rule",
     ":action",
 ];
+pub const BLOCK: &str = ":ancillary_effects";
 const UNSUPPORTED: [(&str, &str); 5] = [
     (":durative-action", "durative actions"),
     (":axiom", "axioms in the form of PDDL 1.2"),
@@ -57,6 +58,8 @@ pub struct Section<'t> {
 pub struct Sections<'t> {
     pub domain_name: &'t str,
     pub problem_name: &'t str,
+    /// RP-M*P's `(:ancillary_effects ...)`, which stand outside the domain.
+    pub blocks: Vec<Section<'t>>,
     all: Vec<Section<'t>>,
 }
 
@@ -70,12 +73,21 @@ impl<'t> Sections<'t> {
         let mut sections = Self::default();
         let (mut domain, mut problem) = (None::<Span>, None::<Span>);
         for node in without_strays(tree, diagnostics) {
+            let source = |span: Span| &text[span.start()..span.end()];
+            if let Some(items) = node.form(BLOCK) {
+                let is_new = sections.blocks.iter().all(|it| source(it.span) != source(node.span));
+                sections.blocks.extend(is_new.then_some(Section {
+                    key: BLOCK,
+                    items,
+                    span: node.span,
+                }));
+                continue;
+            }
             let Some((is_domain, name, body)) = diagnostics.keep(define(node)) else { continue };
             let (seen, slot, kind) = match is_domain {
                 true => (&mut domain, &mut sections.domain_name, "domain"),
                 false => (&mut problem, &mut sections.problem_name, "problem"),
             };
-            let source = |span: Span| &text[span.start()..span.end()];
             match *seen {
                 // The domain may be named on the command line and included too.
                 Some(first) if source(first) == source(node.span) => {}
@@ -117,6 +129,11 @@ impl<'t> Sections<'t> {
         if let Some((_, feature)) = UNSUPPORTED.iter().find(|(key, _)| head.is(key)) {
             return Err(unsupported(head.span, feature));
         }
+        if head.is(BLOCK) {
+            let message = format!("`{BLOCK}` stands before the domain, not in it");
+            return Err(RawDiagnostic::error("misplaced", head.span, message)
+                .hint("move it out, or write each rule as a `:rule`"));
+        }
         let keys = REPEATABLE.into_iter().chain(SINGLE);
         let Some(key) = keys.clone().find(|key| head.is(key)) else {
             let word = head.word().unwrap_or("(");
@@ -143,7 +160,10 @@ impl<'t> Sections<'t> {
     /// The first section that RP-MEP's language lacks, and what it is.
     pub fn addition(&self) -> Option<(Span, &'static str)> {
         let named = [(":modalities", "`:modalities`"), (":rule", "`:rule`")];
-        named.into_iter().find_map(|(key, what)| Some((self.first(key)?.span, what)))
+        let block = self.blocks.first().map(|it| (it.span, "`:ancillary_effects`"));
+        block.or_else(|| {
+            named.into_iter().find_map(|(key, what)| Some((self.first(key)?.span, what)))
+        })
     }
 
     /// The items of every section with this key.
@@ -202,20 +222,6 @@ pub fn fields<'t, const N: usize>(
 
 /// Names the language of a text that is in a relative of PDKBDDL.
 pub fn other_format(text: &str) -> Option<RawDiagnostic> {
-    older_format(text).or_else(|| rule_block(text))
-}
-
-fn rule_block(text: &str) -> Option<RawDiagnostic> {
-    let key = "(:anceff";
-    let mut lines = text.contains(key).then(|| code_lines(text))?;
-    let start = lines.find_map(|(offset, line)| Some(offset + line.find(key)?))?;
-    let message = "RP-M*P's blocks of rules are not supported";
-    let diagnostic =
-        RawDiagnostic::error("unsupported", Span::new(start, start + key.len()), message);
-    Some(diagnostic.hint("mep has one fixed set of rules for belief; remove the block"))
-}
-
-fn older_format(text: &str) -> Option<RawDiagnostic> {
     let start = text.len() - text.trim_start().len();
     let key = ["agents:", "problem:"].into_iter().find(|key| text[start..].starts_with(key))?;
     let message = "this is the older `agents:a,b` format, which is not supported";

@@ -71,6 +71,12 @@ pub enum Usage {
     Parameter,
 }
 
+impl Usage {
+    pub fn has_atoms(self) -> bool {
+        !matches!(self, Self::Step { is_intended: false } | Self::Parameter)
+    }
+}
+
 /// All declarations of one name and arity.
 #[derive(Clone)]
 pub struct Predicate {

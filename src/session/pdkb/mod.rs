@@ -164,6 +164,14 @@ impl Language for Pdkbddl {
 
     fn saved(&mut self) -> Result<String> {
         let init = self.history.as_init(&mut self.encoding)?;
+        let grounding = &mut self.encoding.grounding;
+        if let Some(&rml) = init.facts.iter().find(|it| grounding.unprojected(it.cell()).is_none())
+        {
+            let shown = grounding.show(rml);
+            return Err(Error::Usage(format!(
+                "{shown} cannot be saved: `:init` has no way to say it under this projection and depth"
+            )));
+        }
         let text = saved::write(self.grounding(), &init);
         super::step::check_saved(&text).map(|()| text)
     }

@@ -27,6 +27,7 @@ pub fn write(grounding: &Grounding, init: &Init) -> String {
         out.push_str("; Load it with --semantics rpmep.\n");
     }
     let section = |out: &mut String, span| putln!(out, "  {}", model.sources.slice(span));
+    model.blocks.iter().for_each(|&span| putln!(out, "{}", model.sources.slice(span)));
     putln!(out, "(define (domain {})", model.domain_name);
     model.domain_sections.iter().for_each(|&span| section(&mut out, span));
     putln!(out, ")\n\n(define (problem {})\n  (:domain {})", model.name, model.domain_name);
