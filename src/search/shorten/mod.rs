@@ -92,10 +92,10 @@ impl<'a> PlanImprovement<'a> {
             }
             // A step too many stands out in a short plan, so one that is not soon proved gets more.
             self.try_proof(2 * GLANCE_WORK, budget)?;
-            work = work.max(PROOF_WORK);
         }
-        self.is_brief = work <= 2 * BRIEF_WORK;
         let is_shallow = self.best.len() <= SHALLOW;
+        work = if is_shallow { work.max(PROOF_WORK) } else { work };
+        self.is_brief = work <= 2 * BRIEF_WORK;
         let beams = [(!self.is_brief).then_some(true), is_shallow.then_some(false)];
         let methods = self.methods(beams.into_iter().flatten());
         self.improve(&methods, self.meter.work + work, budget, &mut |_| Ok(()))?;
