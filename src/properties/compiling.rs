@@ -13,8 +13,10 @@ use crate::testing::{load, seeds};
 #[test]
 fn the_pruned_task_agrees_with_naive_progression_on_every_kept_fluent() {
     let mut compared = 0;
-    for seed in seeds(500) {
-        let case = Case::new(seed, seed % 2 == 0);
+    for (seed, make) in
+        seeds(500).flat_map(|it| [Case::new, Case::with_rules].map(|make| (it, make)))
+    {
+        let case = make(seed, seed % 2 == 0);
         let mut session = case.load();
         let compiled = session.compile(&session.grounding().goal.clone(), false).unwrap();
         let (task, grounding, mut rng) =

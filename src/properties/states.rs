@@ -88,7 +88,11 @@ fn a_saved_state_loads_as_the_same_state() {
     for seed in seeds(500) {
         let case = Case::new(seed, true);
         let (mut session, expected) = after_steps(&case, &mut Rng::with_seed(seed));
-        let saved = session.jobs().saved().unwrap();
+        let Ok(saved) = session.jobs().saved() else {
+            // Only what is observed can be where no belief of the first root leads.
+            assert!(case.text.contains(":observe") && case.problem.projection.len() == 2);
+            continue;
+        };
         let mut loaded = load(&saved, case.problem.rpmep);
         assert_eq!(whole(&mut loaded), texts(&case, &expected), "{saved}");
         assert_eq!(
@@ -203,4 +207,34 @@ fn forgetting_steps_changes_no_belief() {
             session.jobs().undo();
         }
     }
+}
+
+#[test]
+fn with_rules_lazy_progression_agrees_with_naive_progression_and_stays_consistent() {
+    let mut explained = 0;
+    for seed in seeds(500) {
+        let (case, mut rng) = (Case::with_rules(seed, seed % 2 == 0), Rng::with_seed(seed));
+        let (mut session, mut before) = (case.load(), texts(&case, &case.problem.start()));
+        for (action, outcome, state) in case.wander(6, &mut rng) {
+            session.attempt(&format!("act{action}"), Some(outcome)).unwrap();
+            let expected = texts(&case, &state);
+            // One belief first, so that the outcomes have more rules to catch up with later.
+            if let Some(changed) =
+                rng.choice(expected.symmetric_difference(&before).collect::<Vec<_>>())
+            {
+                let text = crate::syntax::SourceMap::of_text("question", changed).unwrap();
+                let formula = Formula::new(session.encoding.grounding.read_beliefs(&text).unwrap());
+                let holds = session.jobs().holds(&formula).unwrap();
+                assert_eq!(holds, expected.contains(changed), "{changed}\n{}", case.text);
+                let why = session.jobs().why(&formula).unwrap();
+                explained += usize::from(why.iter().any(|it| it.contains("sets off the rule")));
+            }
+            assert!(state.iter().all(|it| it.is_known() || !state.contains(&it.negated())));
+            before = expected;
+        }
+        let found = whole(&mut session);
+        let wrong: Vec<_> = found.symmetric_difference(&before).collect();
+        assert!(wrong.is_empty(), "{wrong:?} with seed {seed}\n{}", case.text);
+    }
+    assert!(explained > 100, "{explained}");
 }

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
+mod ancillary;
 mod whether;
 
+pub use ancillary::Rule;
 pub use whether::consequences;
 
-/// Atoms whose names begin with `k` are always known.
+/// Atoms whose names begin with `k` are always known. The agent `A` stands for `intends, a`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Rml {
     /// Each an agent, and whether it is `[]`.
@@ -35,6 +37,9 @@ const UNRANKED: Rank = (0, WRITTEN, true);
 pub type Clauses = Vec<Vec<Test>>;
 
 pub const BELIEF_ATOMS: [&str; 2] = ["p", "q"];
+pub const PRESENT: [&str; 3] = ["k-in a", "k-in b", "k-in c"];
+/// The first action, as what is intended.
+pub const STEP: &str = "act0";
 
 impl Rml {
     pub fn bare(atom: &'static str, positive: bool) -> Self {
@@ -50,7 +55,7 @@ impl Rml {
     }
 
     pub fn is_known(&self) -> bool {
-        self.atom.starts_with('k')
+        self.atom.starts_with('k') && self.modalities.is_empty()
     }
 
     pub fn negated(&self) -> Self {
@@ -60,7 +65,7 @@ impl Rml {
 
     pub fn under(&self, agent: char, is_box: bool) -> Self {
         let mut wrapped = self.clone();
-        if !self.is_known() && self.owner() != Some(agent) {
+        if (!self.is_known() || agent.is_uppercase()) && self.owner() != Some(agent) {
             wrapped.modalities.insert(0, (agent, is_box));
         }
         wrapped
@@ -86,7 +91,9 @@ impl Rml {
 
     pub fn text(&self) -> String {
         let modality = |&(agent, is_box): &(char, bool)| {
-            if is_box { format!("[{agent}]") } else { format!("<{agent}>") }
+            let kind = if agent.is_uppercase() { "intends, " } else { "" };
+            let agent = agent.to_lowercase();
+            if is_box { format!("[{kind}{agent}]") } else { format!("<{kind}{agent}>") }
         };
         let prefix: String = self.modalities.iter().map(modality).collect();
         let atom = self
@@ -100,6 +107,8 @@ pub struct Action {
     pub precondition: Clauses,
     /// For each agent, the conditions under any of which it notices.
     pub awareness: Vec<Vec<Condition>>,
+    pub observed: Option<Rml>,
+    /// Less those that observing makes of them.
     pub outcomes: Vec<Vec<Effect>>,
 }
 
@@ -109,6 +118,11 @@ pub struct Problem {
     pub rpmep: bool,
     /// Whether it writes `knows-whether`.
     pub whether: bool,
+    /// Whether it has the modality `intends`.
+    pub intends: bool,
+    pub rules: Vec<Rule>,
+    /// What any effect is written on, even one of a rule that has no instance.
+    pub changed: Vec<Rml>,
     pub complete: bool,
     pub projection: Vec<char>,
     pub init: Vec<Rml>,
@@ -139,9 +153,18 @@ impl Problem {
         let knowing = knowers
             .flat_map(|&it| all.iter().map(move |rml| Rml { knower: Some(it), ..rml.clone() }));
         all.extend(knowing.collect::<Vec<_>>());
+        let intending = self.agents.iter().filter(|_| self.intends).map(char::to_ascii_uppercase);
+        let contents = ["k", STEP].into_iter().chain(PRESENT.into_iter().take(self.agents.len()));
+        for (agent, rml) in intending
+            .clone()
+            .flat_map(|it| contents.clone().flat_map(bare).map(move |rml| (it, rml)))
+        {
+            all.extend([true, false].map(|is_box| rml.under(agent, is_box)));
+        }
+        let agents: Vec<_> = self.agents.iter().copied().chain(intending).collect();
         for _ in 0..self.depth {
             let deeper = all.iter().flat_map(|rml| {
-                self.agents.iter().flat_map(|&it| [rml.under(it, true), rml.under(it, false)])
+                agents.iter().flat_map(|&it| [rml.under(it, true), rml.under(it, false)])
             });
             all.extend(deeper.filter(|it| it.depth() <= self.depth).collect::<Vec<_>>());
         }
@@ -216,28 +239,33 @@ impl Problem {
         all
     }
 
-    /// The effects of each outcome of each action: closed, then projected.
-    pub fn effects(&self) -> Vec<Vec<Vec<Ranked>>> {
+    /// All that some written effects give, if the outcome `changes` what these others do.
+    fn closed(&self, action: &Action, written: &[Effect], changes: &[Effect]) -> BTreeSet<Ranked> {
+        let awareness =
+            |all: &Vec<Condition>| all.iter().map(|it| self.condition(it.clone())).collect();
+        let awareness: Vec<_> = action.awareness.iter().map(awareness).collect();
+        let (mut pending, mut all) =
+            (whether::ranked(self, written, changes, &awareness), BTreeSet::new());
+        while let Some(effect) = pending.pop() {
+            let effect = if self.rpmep { (effect.0, UNRANKED) } else { effect };
+            if all.insert(effect.clone()) {
+                pending.extend(self.derive(&effect, action));
+            }
+        }
+        all
+    }
+
+    /// The effects of each outcome of each action: closed, then projected. `None` if the rules give
+    /// more than can be followed in good time.
+    pub fn effects(&self) -> Option<Vec<Vec<Vec<Ranked>>>> {
         let close = |action: &Action, written: &Vec<Effect>| {
             let plain = |(change, it): &Effect| (self.plain(change), self.condition(it.clone()));
-            let awareness =
-                |all: &Vec<Condition>| all.iter().map(|it| self.condition(it.clone())).collect();
-            let mut pending = whether::ranked(
-                self,
-                &written.iter().map(plain).collect::<Vec<_>>(),
-                &action.awareness.iter().map(awareness).collect::<Vec<_>>(),
-            );
-            let mut all = BTreeSet::new();
-            while let Some(effect) = pending.pop() {
-                let effect = if self.rpmep { (effect.0, UNRANKED) } else { effect };
-                if all.insert(effect.clone()) {
-                    pending.extend(self.derive(&effect, action));
-                }
-            }
+            let written = self.with_rules(action, written.iter().map(plain).collect())?;
             let project = |all: Vec<Ranked>, &agent: &char| {
                 all.iter().filter_map(|it| Some((project_effect(&it.0, agent)?, it.1))).collect()
             };
-            self.projection.iter().rev().fold(all.into_iter().collect(), project)
+            let all = self.closed(action, &written, &written).into_iter().collect();
+            Some(self.projection.iter().rev().fold(all, project))
         };
         self.actions
             .iter()

@@ -1,6 +1,6 @@
 //! The rules for `knows-whether`, clause by clause.
 
-use super::{Condition, Effect, Problem, Ranked, Rml, SENSED, State, Test, WRITTEN};
+use super::{BELIEF_ATOMS, Condition, Effect, Problem, Ranked, Rml, SENSED, State, Test, WRITTEN};
 
 type Modalities = [(char, bool)];
 
@@ -19,9 +19,14 @@ fn with(condition: &Condition, more: impl IntoIterator<Item = Test>) -> Conditio
 
 pub fn read(state: &State) -> State {
     let mut settled = State::new();
-    let beliefs = || state.iter().filter(|it| it.knower.is_none());
+    let beliefs =
+        || state.iter().filter(|it| it.knower.is_none() && BELIEF_ATOMS.contains(&it.atom));
     for opinion in beliefs() {
-        let Some((&(knower, is_box), outer)) = opinion.modalities.split_last() else { continue };
+        let Some((&(knower, is_box), outer)) =
+            opinion.modalities.split_last().filter(|it| it.0.0.is_lowercase())
+        else {
+            continue;
+        };
         for other in beliefs().filter(|it| it.atom == opinion.atom) {
             let agrees = other.positive == opinion.positive;
             let theirs = match other.modalities.split_last() {
@@ -67,8 +72,14 @@ pub fn is_withheld(listed: &State, rml: &Rml) -> bool {
             && !listed.contains(&Rml::bare(rml.atom, rml.positive)))
 }
 
-/// An outcome's written effects with their ranks, and all that knowing whether adds.
-pub fn ranked(problem: &Problem, written: &[Effect], awareness: &[Vec<Condition>]) -> Vec<Ranked> {
+/// Written effects with their ranks, and all that knowing whether adds. An effect is no news if one
+/// of `changes` is on its atom.
+pub fn ranked(
+    problem: &Problem,
+    written: &[Effect],
+    changes: &[Effect],
+    awareness: &[Vec<Condition>],
+) -> Vec<Ranked> {
     let (mut all, mut plain) = (Vec::new(), Vec::new());
     for effect @ ((rml, _), condition) in written {
         let facts = [true, false].map(|positive| Rml { knower: None, positive, ..rml.clone() });
@@ -87,8 +98,8 @@ pub fn ranked(problem: &Problem, written: &[Effect], awareness: &[Vec<Condition>
     }
     for (effect @ ((rml, adds), _), source) in &plain {
         all.push((effect.clone(), (rml.modalities.len() as i32, *source, *adds)));
-        if problem.whether && !rml.is_known() {
-            let changed = written.iter().any(|((it, _), condition)| {
+        if problem.whether && BELIEF_ATOMS.contains(&rml.atom) {
+            let changed = changes.iter().any(|((it, _), condition)| {
                 it.depth() == 0 && it.atom == rml.atom && problem.is_statically_possible(condition)
             });
             all.extend(bearing(problem, effect, *source, changed, awareness));
@@ -96,17 +107,6 @@ pub fn ranked(problem: &Problem, written: &[Effect], awareness: &[Vec<Condition>
     }
     all.retain(|it| it.0.0.0.depth() <= problem.depth);
     all
-}
-
-impl Problem {
-    /// Whether the tests of the always-known predicates that no action changes pass.
-    fn is_statically_possible(&self, condition: &Condition) -> bool {
-        let predicate = |rml: &Rml| rml.atom.split(' ').next();
-        let changes = || self.actions.iter().flat_map(|it| it.outcomes.iter().flatten());
-        let is_static =
-            |rml: &Rml| rml.is_known() && changes().all(|it| predicate(&it.0.0) != predicate(rml));
-        condition.iter().all(|(rml, held)| !is_static(rml) || self.init.contains(rml) == *held)
-    }
 }
 
 fn bearing(
@@ -133,8 +133,10 @@ fn bearing(
         Some((last, outer)) if source == SENSED => {
             maybe.extend([(knows(outer, last.0, atom, true), false)])
         }
-        Some((last, outer)) => all.extend(doubt(outer, last.0, maybe.clone(), 0)),
-        None => {}
+        Some((last, outer)) if last.0.is_lowercase() => {
+            all.extend(doubt(outer, last.0, maybe.clone(), 0))
+        }
+        _ => {}
     }
     let news = chain.split_last().filter(|_| *adds && !changed && chain.iter().all(|it| it.1));
     let open = news.map(|(last, outer)| {

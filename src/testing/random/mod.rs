@@ -1,14 +1,14 @@
 //! Small random problems, as the naive reading holds them and as PDKBDDL.
 
+mod rules;
+
 use fastrand::Rng;
 
 use super::exhaustive::Graph;
 use super::naive::{
-    Action, BELIEF_ATOMS, Clauses, Condition, Effect, Problem, Ranked, Rml, State, Test,
-    consequences,
+    Action, BELIEF_ATOMS, Clauses, Condition, Effect, PRESENT, Problem, Ranked, Rml, STEP, State,
+    Test, consequences,
 };
-
-const PRESENT: [&str; 3] = ["k-in a", "k-in b", "k-in c"];
 
 pub struct Case {
     pub problem: Problem,
@@ -22,6 +22,8 @@ struct Maker {
     agents: Vec<char>,
     depth: usize,
     whether: bool,
+    intends: bool,
+    observes: bool,
 }
 
 fn test_text((rml, held): &Test) -> String {
@@ -55,9 +57,18 @@ impl Maker {
         if self.whether && !bare.is_known() && self.rng.u8(0..3) == 0 {
             bare.knower = self.rng.choice(self.agents.clone());
         }
+        if self.intends && self.rng.u8(0..12) == 0 {
+            let agent = self.agents[self.rng.usize(..self.agents.len())];
+            bare = Rml::bare(STEP, bare.positive).under(agent.to_ascii_uppercase(), true);
+        }
         (0..self.rng.usize(..=self.depth - bare.depth())).fold(bare, |rml, _| {
-            rml.under(self.agents[self.rng.usize(..self.agents.len())], self.rng.u8(0..4) > 0)
+            let agent = self.agents[self.rng.usize(..self.agents.len())];
+            rml.under(self.with_kind(agent), self.rng.u8(0..4) > 0)
         })
+    }
+
+    fn with_kind(&mut self, agent: char) -> char {
+        if self.intends && self.rng.u8(0..3) == 0 { agent.to_ascii_uppercase() } else { agent }
     }
 
     /// A test that can be an effect.
@@ -149,6 +160,13 @@ impl Maker {
             effect = format!("(and {effect} {})", rml.text());
             common.push(((rml, true), Condition::new()));
         }
+        let ended = |it: &char| Rml::bare(STEP, false).under(it.to_ascii_uppercase(), true);
+        let intending = self.agents.iter().filter(|_| self.intends && number == 0);
+        common.extend(intending.map(|it| ((ended(it), true), Condition::new())));
+        let observed = (self.observes && self.rng.bool())
+            .then(|| Rml::bare(BELIEF_ATOMS[self.rng.usize(..2)], true));
+        let observing =
+            observed.as_ref().map(|it| format!(" :observe {}", it.text())).unwrap_or_default();
         let mut outcomes = vec![common.clone()];
         if branching && self.rng.u8(0..3) > 0 {
             let branches = self.several(2..=3, |maker| maker.effects(0..=2));
@@ -157,21 +175,42 @@ impl Maker {
                 format!("(and {effect} {})", joined("oneof", branches.into_iter().map(|it| it.1)));
         }
         let text = format!(
-            "(:action act{number} :derive-condition {noticed}\n :precondition {}\n :effect {effect})\n",
+            "(:action act{number} :derive-condition {noticed}{observing}\n :precondition {}\n :effect {effect})\n",
             clauses_text(&precondition)
         );
-        (Action { precondition, awareness, outcomes }, text)
+        (Action { precondition, awareness, observed, outcomes }, text)
     }
 }
 
 impl Case {
-    /// Either semantics, either kind of initial state, and at times a projection or `knows-whether`.
+    /// Either semantics, either kind of initial state, and at times a projection, `knows-whether`,
+    /// another modality, rules or `:observe`.
     pub fn new(seed: u64, branching: bool) -> Self {
+        Self::make(seed, branching, false)
+    }
+
+    /// One that is all but sure to have rules.
+    pub fn with_rules(seed: u64, branching: bool) -> Self {
+        Self::make(seed, branching, true)
+    }
+
+    fn make(seed: u64, branching: bool, has_rules: bool) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let (agents, depth) = [(1, 1), (2, 1), (2, 2), (2, 2), (3, 2), (2, 3)][rng.usize(..6)];
-        let (rpmep, complete) = (rng.u8(0..3) == 0, rng.u8(0..3) > 0);
+        let sizes = [(1, 1), (2, 1), (2, 2), (2, 2), (3, 2), (2, 3)];
+        let (agents, depth) = sizes[rng.usize(..if has_rules { 5 } else { 6 })];
+        let (rpmep, complete) = (rng.u8(0..3) == 0 && !has_rules, rng.u8(0..3) > 0);
+        let has_additions = has_rules || (!rpmep && depth < 3 && seed % 3 == 1);
         let whether = !rpmep && rng.bool();
-        let mut maker = Maker { rng, agents: ['a', 'b', 'c'][..agents].to_vec(), depth, whether };
+        let (intends, observes) =
+            (has_additions && agents < 3 && rng.bool(), has_additions && branching);
+        let mut maker = Maker {
+            rng,
+            agents: ['a', 'b', 'c'][..agents].to_vec(),
+            depth,
+            whether,
+            intends,
+            observes,
+        };
         let levels = [0, 0, 0, 0, 1, 1, 2][maker.rng.usize(..7)];
         let projection = maker.several(levels..=levels, |it| it.agents[it.rng.usize(..agents)]);
         let mut init = Vec::<Rml>::new();
@@ -184,7 +223,13 @@ impl Case {
         let count = maker.rng.usize(3..=5);
         let (actions, texts): (Vec<_>, Vec<_>) =
             (0..count).map(|number| maker.action(number, branching)).unzip();
+        let written: Vec<_> =
+            actions.iter().flat_map(|it: &Action| it.outcomes.concat()).map(|it| it.0).collect();
+        let mut rules = if has_additions { maker.rules(&written) } else { Vec::new() };
         let mut problem = Problem {
+            intends,
+            rules: Vec::new(),
+            changed: Vec::new(),
             agents: maker.agents.clone(),
             depth,
             rpmep,
@@ -195,7 +240,15 @@ impl Case {
             goal: Vec::new(),
             actions,
         };
-        let effects = problem.effects();
+        let effects = loop {
+            problem.rules = rules.iter().flat_map(|it| it.instances.clone()).collect();
+            let changes = written.iter().chain(rules.iter().flat_map(|it| &it.changes));
+            problem.changed = changes.map(|it| it.0.clone()).collect();
+            match problem.effects() {
+                Some(effects) => break effects,
+                None => drop(rules.pop()),
+            }
+        };
         // Goals drawn from what effects do are neither all trivial nor all unreachable.
         let (changes, start): (Vec<_>, _) = (
             effects.iter().flatten().flatten().map(|it| &it.0.0).collect(),
@@ -209,16 +262,19 @@ impl Case {
         });
         let names = |agents: &[char]| agents.iter().flat_map(|&it| [' ', it]).collect::<String>();
         let text = format!(
-            "(define (domain random) (:agents{}) (:predicates (p) (q) {{AK}}(k) {{AK}}(k-in ?a - agent))\n{})\n\
-             (define (problem seed-{seed}) (:depth {depth}) (:projection{}) (:init-type {})\n(:init {})\n(:goal {}{}))",
+            "(define (domain random) (:agents{}){} (:predicates (p) (q) {{AK}}(k) {{AK}}(k-in ?a - agent))\n{}{})\n\
+             (define (problem seed-{seed}) (:depth {depth}) (:projection{}) (:init-type {})\n(:init {})\n(:goal {}{}{}))",
             names(&problem.agents),
+            if intends { " (:modalities intends)" } else { "" },
             texts.concat(),
+            rules.iter().map(|it| it.text.as_str()).collect::<String>(),
             names(&problem.projection),
             if complete { "complete" } else { "partial" },
             joined("and", problem.init.iter().map(Rml::text)),
             clauses_text(&problem.goal),
-            // It is true, and makes sure that the problem writes the word.
+            // These are true, and make sure that the problem writes the words.
             if whether { " (knows-whether a (k))" } else { "" },
+            if intends { " (or <intends, a>(act0) (not <intends, a>(act0)))" } else { "" },
         );
         Self { problem, effects, text }
     }
@@ -229,11 +285,20 @@ impl Case {
 
     /// The state after each outcome of an action, or none if it is not applicable.
     pub fn successors(&self, state: &State, action: usize) -> Vec<State> {
-        let applies = self.problem.satisfies(state, &self.problem.actions[action].precondition);
-        self.effects[action]
+        let Action { precondition, observed, .. } = &self.problem.actions[action];
+        let seeing = |rml: Rml| match state.contains(&rml.negated()) {
+            true => state.clone(),
+            false => state.iter().cloned().chain([rml]).collect(),
+        };
+        let states = match observed {
+            _ if !self.problem.satisfies(state, precondition) => Vec::new(),
+            Some(atom) => vec![seeing(atom.clone()), seeing(atom.negated())],
+            None => vec![state.clone()],
+        };
+        let outcomes = &self.effects[action];
+        states
             .iter()
-            .filter(|_| applies)
-            .map(|effects| self.problem.progress(state, effects))
+            .flat_map(|state| outcomes.iter().map(|it| self.problem.progress(state, it)))
             .collect()
     }
 
