@@ -28,6 +28,7 @@ fn phases(criterion: &mut Criterion) {
         "rescue-2-28",
         "rescue-2-88",
         "team-10-5",
+        "trust-128-3",
     ] {
         let text = generators::problem(name);
         let (problem, mut group) =

@@ -124,6 +124,19 @@ fn team(count: usize, size: usize) -> String {
         )
 }
 
+/// Everyone trusts `trusted` of those before them, and must be warned. The rule takes any literal.
+fn trust(count: usize, trusted: usize) -> String {
+    let mut rng = Rng::with_seed(1);
+    let links = each(1..count, |hearer| {
+        each(0..trusted, |_| format!("(trusts a{hearer} a{})", rng.usize(..hearer)))
+    });
+    domain(include_str!("../../domains/trust.pdkbddl"), &agents(count))
+        + &format!(
+            "(define (problem valley) (:depth 2) (:init [a0](flooded) {links})
+               (:goal (forall (?a - agent) [?a](flooded))))\n"
+        )
+}
+
 /// The problem named, say, `grapevine-8-2`: a family, the number of agents, and its own number.
 pub fn problem(name: &str) -> String {
     let mut parts = name.split('-');
@@ -133,7 +146,8 @@ pub fn problem(name: &str) -> String {
         Some("gossip") => gossip,
         Some("results") => results,
         Some("team") => team,
-        _ => panic!("`{name}` is not of grapevine, rescue, gossip, results or team"),
+        Some("trust") => trust,
+        _ => panic!("`{name}` is not of grapevine, rescue, gossip, results, team or trust"),
     };
     let mut number =
         || parts.next().and_then(|it| it.parse().ok()).expect("a name such as grapevine-8-2");

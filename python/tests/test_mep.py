@@ -216,3 +216,16 @@ def test_costs_are_given_for_plans_and_verdicts():
     assert (solution.cost, solution.is_optimal, solution.is_shortest) == (4.5, True, False)
     assert [problem.validate([it]).cost for it in ("(lie)", "(show)")] == [10, None]
     assert shipped("lie").solve().cost == 1
+
+
+def test_modalities_and_rules_reach_python():
+    problem = mep.Problem.load(ROOT / "domains/wants.pdkbddl")
+    assert problem.modalities == ["wants", "intends"]
+    state = problem.initial_state()
+    for step in problem.solve().steps[:2]:
+        state.apply(step)
+    state = pickle.loads(pickle.dumps(state))
+    held = {it.kinds: it for it in state.beliefs()}
+    assert held["wants",].modalities == (("troll", True),)
+    assert held["intends",].words == "troll intends walk troll bridge hill"
+    assert held[None,].mistaken

@@ -39,6 +39,9 @@ const SHIPPED: &[(&str, &str)] = shipped![
     "hattari",
     "team",
     "lossy-channel",
+    "trust",
+    "protocol",
+    "wants",
 ];
 
 macro_rules! epddl {

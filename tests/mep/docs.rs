@@ -76,6 +76,7 @@ fn the_manuals_commands_print_what_it_shows() {
         "README.md",
         "docs/tutorial.md",
         "docs/semantics.md",
+        "docs/rules.md",
         "docs/command-line.md",
         "docs/epddl.md",
         "docs/epddl-policies.md",

@@ -74,7 +74,8 @@ fn what_is_found_on_an_export_validates_on_the_original() {
         .filter(|it| !it.contains("(:plan"))
         .chain([clashing])
     {
-        let flag = if text.contains("(oneof") { "--policy-file" } else { "--plan" };
+        let branches = text.contains("(oneof") || text.contains(":observe");
+        let flag = if branches { "--policy-file" } else { "--plan" };
         let folder = Folder::with(&text);
         for full in ["", "--full"] {
             assert_eq!(folder.run(&format!("compile p --out out {full}")).status, 0);

@@ -24,6 +24,7 @@ mod mutation;
 mod page;
 mod policies;
 mod prompt;
+mod rules;
 mod scaling;
 mod signals;
 mod stepping;

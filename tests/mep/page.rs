@@ -103,3 +103,14 @@ fn a_click_on_a_step_shows_its_kripke_state() {
         return [atTheEnd, worlds(), document.getElementById('moment').selectedIndex].join('|');";
     assert_eq!(in_browser(&Folder::with("").run("example coin").out, script), "3|2|0");
 }
+
+#[test]
+#[ignore = "needs chromium"]
+fn the_page_groups_by_modality() {
+    let script = "return [...document.querySelectorAll('tr.group th')].map((it) => it.textContent).join('|');";
+    let headings = in_browser(&shipped("wants"), script);
+    assert!(
+        headings.contains("What troll believes|What troll wants|What troll intends"),
+        "{headings}"
+    );
+}
