@@ -14,6 +14,16 @@ pub const WORTH_A_JOIN: usize = 24;
 pub const WORTH_AN_OUTLINE: usize = if cfg!(test) { 2 } else { 200 };
 /// A new effect is compared for subsumption with this many before it; past that, for equality.
 pub const COMPARED_ON_DERIVING: usize = 64;
+/// The derived effects that are kept from one outcome to the next: about what the processor's cache holds.
+pub const KEPT_EFFECTS: usize = if cfg!(test) { 16 } else { 4096 };
+/// Steps may be taken again, so progression keeps more.
+pub const KEPT_IN_CHECKING: usize = if cfg!(test) { 64 } else { 100_000 };
+/// With more written effects than this, those of the outlines are freed once they are compiled.
+pub const KEPT_OUTLINES: usize = if cfg!(test) { 16 } else { 100_000 };
+/// With more written effects than this, it pays to find the constant RMLs first.
+pub const WORTH_CONSTANTS: usize = if cfg!(test) { 12 } else { 20_000 };
+/// An outcome with more effects than this keeps a list of their cells, which is quicker to search.
+pub const WORTH_AN_INDEX: usize = if cfg!(test) { 4 } else { 32 };
 /// An effect is compared with this many others on the same fluent.
 pub const COMPARED_ON_PRUNING: usize = 64;
 /// With fewer effects than this to compare, a thread costs more than it saves.
@@ -41,6 +51,13 @@ pub const AGENDA_ATTEMPTS: usize = 4;
 pub const AGENDA_PATIENCE: u64 = 30;
 /// The other lanes wait while a stage runs, so an attempt does no more work than this.
 pub const AGENDA_WORK: u64 = 60_000_000;
+/// In a task of this size an estimate is dear, so the agenda follows relaxed plans, and restarts go
+/// first. The tests' tasks are small, and must meet that too.
+pub const LARGE_TASK: usize = if cfg!(test) { 30 } else { 20_000 };
+/// In one of this size, the hasty agenda goes before all else.
+pub const HUGE_TASK: usize = if cfg!(test) { 45 } else { 60_000 };
+/// It looks for a single step to this many goals, and through as many derived facts behind each.
+pub const GOALS_TRIED: usize = 16;
 /// After this many orders of the goals, a complete engine is the better bet.
 pub const RESTARTS: u32 = 64;
 /// The states that a stage may take up, beside as many again for each step that its goal seems away.
@@ -60,6 +77,11 @@ pub const NOVELTY_WORDS: usize = 24 << 20;
 pub const PAIR_RULES: usize = 1_000_000;
 /// A policy's look for a node nearby gets this, beside a few estimates; then it plans to the goal.
 pub const NEARBY_WORK: u64 = 100_000;
+/// After this many dead ends, so many open outcomes near the start are tested for more.
+pub const DEAD_ENDS_TO_SWEEP: usize = if cfg!(test) { 1 } else { 4 };
+pub const EDGES_SWEPT: usize = 32;
+/// Closing one outcome costs about as much as going through this many nodes.
+pub const NODES_AN_EDGE: usize = 50;
 /// The states that may be expanded to show why there is no policy.
 pub const ILLUSTRATION_STATES: u64 = 20_000;
 
@@ -76,6 +98,8 @@ pub const GLANCE_WORK: u64 = 20_000;
 /// A millisecond or two of work, in all and for each step. Within it, repairs gain the most.
 pub const BRIEF_WORK: u64 = 1_200_000;
 pub const BRIEF_WORK_A_STEP: u64 = 45_000;
+/// A large task gets none unless it would last for this many passes through it.
+pub const PASSES_TO_IMPROVE: u64 = 300;
 /// Below a plan of up to this many steps, the default beam can afford to try every move.
 pub const SHALLOW: usize = 16;
 /// Weighted A* starts greedy enough to end soon.

@@ -1,17 +1,24 @@
 //! Works back from the goal: an RML that is needed brings in the effects on it, and those bring in
 //! their conditions and their actions' preconditions.
+//!
+//! The RMLs are taken in waves, and each wave outcome by outcome. So what is derived for one outcome
+//! can be dropped before the next, and stays in the processor's cache meanwhile.
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use crate::pdkb::ground::{self, ActionId, PartId, Written};
+use super::constants::Constants;
+use super::writers::Writers;
+use crate::pdkb::ground::{self, ActionId, Written};
 use crate::pdkb::logic::{CellId, Condition, Formula, Literal, Rml};
 use crate::pdkb::progression::History;
 use crate::pdkb::rules::{Effects, Encoding};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, Lists, ids};
+use crate::support::tuning::KEPT_EFFECTS;
+use crate::support::tuning::WORTH_CONSTANTS;
 use crate::task::{
     self, Axiom, Conjunction, Fact, FluentId, Operator, OperatorId, Strips, conjunction,
 };
@@ -34,26 +41,15 @@ pub struct Demand<'e> {
     consistent: bool,
     draft: Draft,
     all_actions: Vec<ActionId>,
-    /// The effects written on each cell, each an outcome and a position in it.
-    writers: Rc<Lists<CellId, (ground::OutcomeId, u32)>>,
-    /// The same for the effects that outlines put off.
-    deferred: Rc<Lists<CellId, (ground::OutcomeId, PartId)>>,
-    /// The outcomes that observe each cell.
-    observers: Rc<Lists<CellId, ground::OutcomeId>>,
-    performers: Rc<Lists<ground::OutcomeId, ActionId>>,
+    writers: Writers,
+    constants: Option<Constants>,
     outcomes: IdVec<ground::OutcomeId, Option<task::OutcomeId>>,
-    /// How many clauses of the user's rules the outcomes are closed under.
-    clauses: usize,
     fluents: FxHashMap<Rml, FluentId>,
     readings: FxHashMap<Rml, Fact>,
     /// The derived fluent for each list of bodies.
     derived: FxHashMap<Vec<Conjunction>, FluentId>,
-    effects: FxHashMap<CellId, Rc<[(ground::OutcomeId, Effects)]>>,
-}
-
-fn by_cell<T: Copy>(entries: &[(CellId, T)]) -> Rc<Lists<CellId, T>> {
-    let cells = entries.iter().map(|it| it.0.index() + 1).max().unwrap_or(0);
-    Rc::new(Lists::grouped(cells, entries.iter().copied()))
+    /// The cells whose contradictions are forbidden.
+    guarded: FxHashSet<CellId>,
 }
 
 impl<'e> Demand<'e> {
@@ -62,38 +58,27 @@ impl<'e> Demand<'e> {
         all_actions: Vec<ActionId>,
         consistent: bool,
     ) -> Result<Self> {
-        let grounding = &encoding.grounding;
-        let uses = all_actions
-            .iter()
-            .flat_map(|&action| grounding.outcomes(action).iter().map(move |&it| (it, action)));
-        let performers = Lists::grouped(grounding.outcome_count(), uses);
-        let (mut written, mut deferred, mut observed) = (Vec::new(), Vec::new(), Vec::new());
-        for outcome in ids(performers.len()).filter(|&it| !performers[it].is_empty()) {
-            let effects = &grounding.outcome(outcome).effects;
-            grounding.budget.check_after(written.len(), effects.len())?;
-            written.extend(
-                effects.iter().zip(0..).map(|(it, at)| (it.change.rml.cell(), (outcome, at))),
-            );
-            observed.extend(grounding.outcome(outcome).observed_cell().map(|it| (it, outcome)));
-            let changes = grounding.deferred_changes(outcome).iter();
-            deferred.extend(changes.map(|&(cell, part)| (cell, (outcome, part))));
-        }
+        let writers = Writers::new(&encoding.grounding, &all_actions)?;
         Ok(Self {
             consistent: consistent && !encoding.grounding.stays_consistent(),
             encoding,
             draft: Draft::default(),
             all_actions,
-            writers: by_cell(&written),
-            deferred: by_cell(&deferred),
-            observers: by_cell(&observed),
-            outcomes: IdVec::filled(None, performers.len()),
-            performers: Rc::new(performers),
-            clauses: 0,
+            outcomes: IdVec::filled(None, writers.performers.len()),
+            writers,
+            constants: None,
             fluents: FxHashMap::default(),
             readings: FxHashMap::default(),
             derived: FxHashMap::default(),
-            effects: FxHashMap::default(),
+            guarded: FxHashSet::default(),
         })
+    }
+
+    /// Leaves out the effects that plainly never fire, if there are enough for that to pay. They are
+    /// what explains an unreachable goal. Says whether it will.
+    pub fn skip_constants(&mut self) -> bool {
+        self.constants = (self.writers.written.total() > WORTH_CONSTANTS).then(Constants::default);
+        self.constants.is_some()
     }
 
     /// Gives the facts of each conjunct.
@@ -117,20 +102,41 @@ impl<'e> Demand<'e> {
     pub fn finish(mut self, history: &mut History) -> Result<Draft> {
         // Following one demand adds others at the end.
         let mut next = 0;
-        while let Some(&meaning) = self.draft.fluents.get(next) {
-            self.encoding.grounding.budget.check()?;
-            let fluent = FluentId::new(next);
-            next += 1;
-            let Some(rml) = meaning else { continue };
-            self.add_effects(fluent, rml)?;
-            if history.is_stored_at(self.encoding, rml, history.now())? {
-                self.draft.strips.init.push(fluent);
+        while next < self.draft.fluents.len() {
+            let mut wave = Vec::new();
+            while let Some(&meaning) = self.draft.fluents.get(next) {
+                self.encoding.grounding.budget.check_at(next)?;
+                let fluent = FluentId::new(next);
+                next += 1;
+                let Some(rml) = meaning else { continue };
+                if rml.is_known() && self.encoding.grounding.is_classical() {
+                    self.add_written_effects(fluent, rml.cell())?;
+                } else if !self.is_constant(rml, history)? {
+                    wave.push((rml, fluent));
+                }
+                if history.is_stored_at(self.encoding, rml, history.now())? {
+                    self.draft.strips.init.push(fluent);
+                }
             }
+            self.add_wave(wave)?;
         }
         let mut draft = self.draft;
         draft.strips.fluents = draft.fluents.len();
         draft.strips.axioms.sort_by_key(|axiom| axiom.head);
         Ok(draft)
+    }
+
+    fn is_constant(&mut self, rml: Rml, history: &mut History) -> Result<bool> {
+        let Some(constants) = self.constants.as_mut().filter(|_| !self.consistent) else {
+            return Ok(false);
+        };
+        let other =
+            Literal { rml, held: !history.is_stored_at(self.encoding, rml, history.now())? };
+        Ok(!constants.may_hold(other, self.encoding, history, &mut self.writers)?)
+    }
+
+    fn never_holds(&self, condition: &Condition) -> bool {
+        self.constants.as_ref().is_some_and(|all| condition.iter().any(|it| all.is_ruled_out(it)))
     }
 
     fn fluent(&mut self, rml: Rml) -> FluentId {
@@ -236,40 +242,85 @@ impl<'e> Demand<'e> {
         Fact::of(head, true)
     }
 
-    fn add_effects(&mut self, fluent: FluentId, rml: Rml) -> Result<()> {
-        if rml.is_known() && self.encoding.grounding.is_classical() {
-            return self.add_written_effects(fluent, rml.cell());
+    fn add_wave(&mut self, mut wave: Vec<(Rml, FluentId)>) -> Result<()> {
+        wave.sort_unstable();
+        let cells: Vec<_> = wave.chunk_by(|a, b| a.0.cell() == b.0.cell()).collect();
+        let (mut jobs, mut outcomes) = (Vec::new(), Vec::new());
+        for (mates, position) in cells.iter().zip(0u32..) {
+            self.encoding.grounding.budget.check_after(jobs.len(), 1 + outcomes.len())?;
+            self.forbid_contradictions(mates[0].0.cell());
+            self.writers.changing(self.encoding, mates[0].0.cell(), &mut outcomes)?;
+            jobs.extend(outcomes.iter().map(|&it| (it, position)));
         }
-        for &(outcome, all) in self.effects_on(rml.cell())?.iter() {
-            for id in all.ids() {
-                let effect = self.encoding.effect(id);
-                let adds = effect.change.held;
-                if !effect.change.implies(Literal { rml, held: adds }) {
-                    continue;
+        // Counting takes a place for every outcome, which a small wave cannot afford.
+        let count = self.outcomes.len();
+        if jobs.len() > count {
+            let grouped = Lists::grouped(count, jobs.iter().copied());
+            jobs.clear();
+            jobs.extend(ids(count).flat_map(|id| grouped[id].iter().map(move |&it| (id, it))));
+        } else {
+            jobs.sort_unstable();
+        }
+        for (turn, same) in jobs.chunk_by(|a, b| a.0 == b.0).enumerate() {
+            self.encoding.grounding.budget.check_after(turn, same.len())?;
+            for &(outcome, position) in same {
+                let mates = cells[position as usize];
+                let all = self.encoding.effects(outcome, mates[0].0.cell())?;
+                for &(rml, fluent) in mates.iter().filter(|_| !all.is_empty()) {
+                    self.add_effects(outcome, all, rml, fluent)?;
                 }
-                let Some(rivals) = self.encoding.rivals(all, id, rml) else { continue };
-                let mut condition = self.condition(&effect.condition.clone());
-                for rival in &rivals {
-                    let fires = self.condition(rival);
-                    condition.push(self.any(vec![fires]).opposite());
-                }
-                let condition = if rivals.is_empty() { condition } else { conjunction(condition) };
-                let target = self.outcome(outcome)?;
-                let effect = task::Effect { condition, changes: smallvec![Fact::of(fluent, adds)] };
-                self.draft.strips.outcomes[target].push(effect);
             }
+            self.encoding.forget_beyond(KEPT_EFFECTS);
         }
         Ok(())
     }
 
+    /// `all` are the outcome's effects on the RML's cell.
+    fn add_effects(
+        &mut self,
+        outcome: ground::OutcomeId,
+        all: Effects,
+        rml: Rml,
+        fluent: FluentId,
+    ) -> Result<()> {
+        for id in all.ids() {
+            let effect = self.encoding.effect(id);
+            let adds = effect.change.held;
+            if !effect.change.implies(Literal { rml, held: adds })
+                || self.never_holds(&effect.condition)
+            {
+                continue;
+            }
+            let Some(mut rivals) = self.encoding.rivals(all, id, rml) else { continue };
+            rivals.retain(|it| !self.never_holds(it));
+            let mut condition = self.condition(&effect.condition.clone());
+            for rival in &rivals {
+                let fires = self.condition(rival);
+                condition.push(self.any(vec![fires]).opposite());
+            }
+            let condition = if rivals.is_empty() { condition } else { conjunction(condition) };
+            let target = self.outcome(outcome)?;
+            self.push_change(target, condition, Fact::of(fluent, adds));
+        }
+        Ok(())
+    }
+
+    fn push_change(&mut self, outcome: task::OutcomeId, condition: Conjunction, change: Fact) {
+        let effects = &mut self.draft.strips.outcomes[outcome];
+        match effects.last_mut() {
+            Some(last) if last.condition == condition => last.changes.push(change),
+            _ => effects.push(task::Effect { condition, changes: smallvec![change] }),
+        }
+    }
+
     /// For a cell that no rule bears on.
     fn add_written_effects(&mut self, fluent: FluentId, cell: CellId) -> Result<()> {
-        for &(outcome, position) in Rc::clone(&self.writers).get(cell) {
+        for &(outcome, position) in Rc::clone(&self.writers.written).get(cell) {
             let written =
                 self.encoding.grounding.outcome(outcome).effects[position as usize].clone();
             self.add_written_effect(fluent, outcome, &written)?;
         }
-        for &(outcome, part) in Rc::clone(&self.deferred).get(cell) {
+        for &(outcome, part) in Rc::clone(&self.writers.deferred).get(cell) {
             let effects = self.encoding.grounding.deferred_effects(outcome, part)?;
             for written in effects.iter().filter(|it| it.change.rml.cell() == cell) {
                 self.add_written_effect(fluent, outcome, written)?;
@@ -290,45 +341,18 @@ impl<'e> Demand<'e> {
             false => self.condition(&written.condition),
         };
         let target = self.outcome(outcome)?;
-        let effects = &mut self.draft.strips.outcomes[target];
-        match effects.last_mut() {
-            Some(last) if last.condition == condition => last.changes.push(change),
-            _ => effects.push(task::Effect { condition, changes: smallvec![change] }),
-        }
+        self.push_change(target, condition, change);
         Ok(())
     }
 
-    /// The effects of all outcomes on a cell.
-    fn effects_on(&mut self, cell: CellId) -> Result<Rc<[(ground::OutcomeId, Effects)]>> {
-        if let Some(effects) = self.effects.get(&cell) {
-            return Ok(Rc::clone(effects));
-        }
-        let full = self.encoding.grounding.unprojected(cell);
-        let suffixes =
-            full.into_iter().flat_map(|full| self.encoding.grounding.cells.suffixes(full));
-        let mut outcomes: Vec<_> =
-            suffixes.flat_map(|it| self.writers.get(it)).map(|it| it.0).collect();
-        outcomes.extend(self.observers.get(cell));
-        if let Some(full) = full.filter(|_| self.encoding.grounding.has_rules()) {
-            let writers = |cell| self.writers.get(cell).iter().map(|it| it.0);
-            let ruled = self.encoding.ruled_outcomes(full, &mut self.clauses, writers)?;
-            outcomes.extend(ruled.into_iter().filter(|&it| !self.performers.get(it).is_empty()));
-        }
-        outcomes.sort_unstable();
-        outcomes.dedup();
-        let mut effects = Vec::new();
-        for outcome in outcomes {
-            let all = self.encoding.effects(outcome, cell)?;
-            effects.extend((!all.is_empty()).then_some((outcome, all)));
-        }
+    fn forbid_contradictions(&mut self, cell: CellId) {
         let top = self.encoding.grounding.cells.top(cell);
-        if self.consistent && !top.is_known() {
+        if self.consistent && !top.is_known() && self.guarded.insert(cell) {
             for rml in top.cell_mates().filter(|rml| rml.is_positive()) {
                 let pair = conjunction([rml, rml.negated()].map(|it| self.stored(it)));
                 self.draft.strips.forbidden.push(pair);
             }
         }
-        Ok(Rc::clone(self.effects.entry(cell).or_insert(effects.into())))
     }
 
     /// The task's id for an outcome. The first request brings in the actions that have it.
@@ -336,7 +360,7 @@ impl<'e> Demand<'e> {
         if let Some(id) = self.outcomes[outcome] {
             return Ok(id);
         }
-        for &action in &Rc::clone(&self.performers)[outcome] {
+        for &action in &Rc::clone(&self.writers.performers)[outcome] {
             self.add_operator(action)?;
         }
         Ok(self.outcome_id(outcome))

@@ -7,9 +7,11 @@
 //! Belief ends here. Entailment becomes an effect on each fluent that is entailed, a rank becomes
 //! the condition that no rival fires, and a disjunction or a `knows-whether` becomes axioms.
 
+mod constants;
 mod demand;
 mod full;
 mod unreachable;
+mod writers;
 
 pub use full::{FullEncoding, too_large_to_export};
 pub use unreachable::{Impossible, Link};
@@ -54,23 +56,26 @@ pub fn compile(
     consistent: bool,
 ) -> Result<Compiled> {
     let steps = history.reachable_steps(&encoding.grounding)?;
-    let mut analyse = |encoding: &mut Encoding, steps: &[Step]| {
+    let mut analyse = |encoding: &mut Encoding, steps: &[Step], explains: bool| {
         let actions = encoding.grounding.outlines(steps)?;
         let mut demand = Demand::new(encoding, actions, consistent)?;
+        let is_whole = explains || !demand.skip_constants();
         let conjuncts = demand.require_goal(goal);
         let draft = demand.finish(history)?;
+        encoding.grounding.release_outlines();
         let reachable = draft.strips.reachable(&encoding.grounding.budget)?;
         let impossible = draft.impossible(&reachable, goal.conjuncts().iter().zip(&conjuncts));
-        Ok::<_, Error>((draft, reachable, impossible))
+        Ok::<_, Error>((draft, reachable, impossible, is_whole))
     };
-    let (mut draft, reachable, mut impossible) = analyse(encoding, &steps)?;
+    let (mut draft, reachable, mut impossible, is_whole) = analyse(encoding, &steps, false)?;
     // The reason that a goal cannot be reached lies in the steps that cannot be.
-    if !impossible.is_empty()
-        && let Some(all) = encoding.grounding.all_steps(limits::IDLE_ACTIONS)?
-        && all.len() > steps.len()
-    {
-        let reasons: Vec<_> = analyse(encoding, &all).map(|it| it.2)?;
-        impossible = if reasons.is_empty() { impossible } else { reasons };
+    if !impossible.is_empty() {
+        let all =
+            encoding.grounding.all_steps(limits::IDLE_ACTIONS)?.filter(|it| it.len() > steps.len());
+        if all.is_some() || !is_whole {
+            let reasons: Vec<_> = analyse(encoding, all.as_ref().unwrap_or(&steps), true)?.2;
+            impossible = if reasons.is_empty() { impossible } else { reasons };
+        }
     }
     if encoding.grounding.model.has_costs() {
         for (operator, &action) in draft.actions.entries().filter(|it| reachable.operator(it.0)) {

@@ -15,6 +15,7 @@ use crate::pdkb::model::{Effect, ObjectId, SchemaId, Step, Term};
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec, id};
 use crate::support::limits;
+use crate::support::tuning::{KEPT_OUTLINES, WORTH_AN_INDEX};
 use crate::syntax::Span;
 
 id!(ActionId);
@@ -163,10 +164,24 @@ impl Grounding {
         awareness: AwarenessCondition,
         schema: Option<SchemaId>,
     ) -> OutcomeId {
-        effects.sort_by_key(|effect| effect.change.rml.cell());
+        let (cell, mut index) = (|effect: &Written| effect.change.rml.cell(), Box::default());
+        if effects.len() > WORTH_AN_INDEX {
+            effects.sort_by_cached_key(cell);
+            effects.shrink_to_fit();
+            index = effects.iter().map(cell).collect();
+        } else {
+            effects.sort_by_key(cell);
+        }
         let atoms = effects.iter().map(|it| self.cells.atom(it.change.rml.cell())).collect();
-        let mut outcome =
-            Outcome { effects, ruled: Box::default(), atoms, awareness, observation: None, schema };
+        let mut outcome = Outcome {
+            effects,
+            index,
+            ruled: Box::default(),
+            atoms,
+            awareness,
+            observation: None,
+            schema,
+        };
         outcome.touch([]);
         self.actions.outcomes.push(outcome)
     }
@@ -210,8 +225,27 @@ impl Grounding {
         &mut self.actions.outcomes[outcome]
     }
 
+    pub(super) fn reserve_actions(&mut self, count: usize, are_outlines: bool) {
+        let ids = &mut self.actions.lookups[usize::from(are_outlines)].ids;
+        ids.reserve(count.saturating_sub(ids.len()), |it| it.1);
+    }
+
+    /// Frees the outlines' effects, if those take much room. Only their steps stay good.
+    pub fn release_outlines(&mut self) {
+        let Actions { all, lookups, outcomes, effects, .. } = &mut self.actions;
+        if *effects > KEPT_OUTLINES {
+            for (action, _) in std::mem::take(&mut lookups[1]).ids {
+                for &outcome in &all[action].1 {
+                    let Outcome { effects: own, index, atoms, .. } = &mut outcomes[outcome];
+                    *effects -= own.len();
+                    (*own, *index, *atoms) = Default::default();
+                }
+            }
+        }
+    }
+
     pub fn actions(&mut self, steps: &[Step]) -> Result<Vec<ActionId>> {
-        self.actions.lookups[0].ids.reserve(steps.len(), |it| it.1);
+        self.reserve_actions(steps.len(), false);
         let each = steps.iter().enumerate().map(|(turn, step)| {
             self.budget.check_at(turn)?;
             self.action(step)

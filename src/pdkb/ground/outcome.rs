@@ -65,6 +65,10 @@ pub enum AwarenessCondition {
 }
 
 impl AwarenessCondition {
+    pub fn is_possible(&self) -> bool {
+        !matches!(self, Self::Never)
+    }
+
     pub fn conditions(&self, agent: AgentId) -> &[Condition] {
         match self {
             Self::Never => &[],
@@ -79,6 +83,8 @@ impl AwarenessCondition {
 pub struct Outcome {
     /// Sorted by cell.
     pub effects: Vec<Written>,
+    /// The cell of each effect, if there are many.
+    pub(super) index: Box<[CellId]>,
     /// The cells on which the user's rules may give it more effects. An outline lacks them.
     pub ruled: Box<[CellId]>,
     /// The atoms of both, sorted. No other rule leads from one atom to another.
@@ -96,6 +102,7 @@ impl Outcome {
         self.atoms.extend(more);
         self.atoms.sort_unstable();
         self.atoms.dedup();
+        self.atoms.shrink_to_fit();
     }
 
     pub fn observed_cell(&self) -> Option<CellId> {
@@ -104,8 +111,15 @@ impl Outcome {
 
     /// The effects written on a cell, each with its position in `effects`.
     pub fn written_on(&self, cell: CellId) -> impl Iterator<Item = (usize, &Written)> {
-        let first = self.effects.partition_point(|it| it.change.rml.cell() < cell);
-        let rest = self.effects.iter().enumerate().skip(first);
-        rest.take_while(move |(_, it)| it.change.rml.cell() == cell)
+        let cell_of = |at: usize| {
+            self.index.get(at).copied().unwrap_or_else(|| self.effects[at].change.rml.cell())
+        };
+        let first = match self.index.is_empty() {
+            true => self.effects.partition_point(|it| it.change.rml.cell() < cell),
+            false => self.index.partition_point(|&it| it < cell),
+        };
+        (first..self.effects.len())
+            .take_while(move |&at| cell_of(at) == cell)
+            .map(|at| (at, &self.effects[at]))
     }
 }

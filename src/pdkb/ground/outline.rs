@@ -77,33 +77,25 @@ impl Grounding {
     /// Actions whose outcomes may lack the effects in [`Self::deferred_changes`], or the cells that
     /// the user's rules change, and so must never be taken. [`Self::action`] gives the whole of one.
     pub fn outlines(&mut self, steps: &[Step]) -> Result<Vec<ActionId>> {
-        if self.has_rules() {
-            let model = Arc::clone(&self.model);
-            let each = steps.iter().enumerate().map(|(turn, step)| {
-                self.budget.check_at(turn)?;
-                self.look_up(step, true, |this| {
-                    this.instantiate(step, &model.schemas[step.schema].effect)
-                })
-            });
-            return each.collect();
-        }
-        let model = &self.model;
-        let splits = || Arc::new(model.schemas.iter().map(|it| split(model, &it.effect)).collect());
+        let (model, is_classical) = (Arc::clone(&self.model), self.is_classical());
+        let splits =
+            || Arc::new(model.schemas.iter().map(|it| split(&model, &it.effect)).collect());
         let splits = Arc::clone(self.outlines.splits.get_or_insert_with(splits));
-        if !self.is_classical() || splits.iter().all(Option::is_none) {
-            return self.actions(steps);
-        }
-        let each = steps.iter().map(|step| {
-            self.budget.check()?;
-            match &splits[step.schema] {
-                Some(split) => self.look_up(step, true, |this| this.outline(step, split)),
-                None => self.action(step),
-            }
+        self.reserve_actions(steps.len(), true);
+        let each = steps.iter().enumerate().map(|(turn, step)| {
+            self.budget.check_at(turn)?;
+            self.look_up(step, true, |this| {
+                match splits[step.schema].as_ref().filter(|_| is_classical) {
+                    Some(split) => this.outline(step, split),
+                    None => this.instantiate(step, &model.schemas[step.schema].effect),
+                }
+            })
         });
         each.collect()
     }
 
     pub(super) fn outline(&mut self, step: &Step, split: &Split) -> Result<Outcomes> {
+        self.budget.check()?;
         let outcomes = self.instantiate(step, &split.rest)?;
         let changes = self.changes(step, split)?;
         let deferred = Deferred { step: step.clone(), changes, ground: FxHashMap::default() };

@@ -302,7 +302,7 @@ impl Grounding {
     /// Notes in an outcome the cells on which rules may give it effects, whatever their conditions.
     pub(super) fn follow_rules(&mut self, id: OutcomeId) -> Result<()> {
         let outcome = self.outcome(id);
-        let noticed = !matches!(outcome.awareness, AwarenessCondition::Never);
+        let noticed = outcome.awareness.is_possible();
         let (mut seen, mut ruled) = (FxHashSet::default(), BTreeSet::new());
         let own = outcome.effects.iter().map(|it| it.change.rml.cell());
         let mut pending: Vec<_> = own.filter(|&it| seen.insert(it)).collect();

@@ -11,6 +11,7 @@ use crate::pdkb::model::Step;
 use crate::pdkb::rules::{Effect, EffectId, Effects, Encoding};
 use crate::support::error::Result;
 use crate::support::limits;
+use crate::support::tuning::KEPT_IN_CHECKING;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
@@ -262,6 +263,7 @@ impl History {
     pub fn unmet(&mut self, encoding: &mut Encoding, formula: &Formula) -> Result<Vec<Formula>> {
         let mut unmet = Vec::new();
         for conjunct in formula.conjuncts() {
+            encoding.forget_beyond(KEPT_IN_CHECKING);
             if !self.satisfies(encoding, conjunct)? {
                 unmet.push(conjunct.clone());
             }

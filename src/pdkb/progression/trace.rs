@@ -52,6 +52,10 @@ impl Tracer {
         actions: &[ActionId],
         detail: Detail,
     ) -> Result<Self> {
+        let (bearing, goals) = Default::default();
+        if detail == Detail::None && encoding.grounding.stays_consistent() {
+            return Ok(Self { detail, goal: Formula::constant(true), bearing, goals, examined: 0 });
+        }
         let mut tested = goal.literals();
         let mut outcomes = Vec::new();
         for &action in actions {

@@ -172,6 +172,13 @@ impl Encoding {
         self.ancillary.forget();
     }
 
+    /// [`Self::forget`], if there are more effects than `most`. What the user's rules gave is too dear to work out again.
+    pub fn forget_beyond(&mut self, most: usize) {
+        if self.effects.len() > most && !self.grounding.has_rules() {
+            self.forget();
+        }
+    }
+
     fn since(&self, start: EffectId) -> Effects {
         Effects { start: start.index() as u32, end: self.effects.len() as u32 }
     }

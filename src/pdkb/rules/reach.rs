@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Encoding;
-use crate::pdkb::ground::{AwarenessCondition, OutcomeId, too_many_rmls};
+use crate::pdkb::ground::{OutcomeId, too_many_rmls};
 use crate::pdkb::logic::{AtomId, CellId, Literal};
 use crate::support::error::Result;
 use crate::support::limits;
@@ -47,8 +47,7 @@ impl Encoding {
         mut level: Vec<CellId>,
         most: usize,
     ) -> Result<(Vec<CellId>, bool)> {
-        let noticed =
-            !matches!(self.grounding.outcome(outcome).awareness, AwarenessCondition::Never);
+        let noticed = self.grounding.outcome(outcome).awareness.is_possible();
         level.dedup();
         let (mut seen, mut found): (FxHashSet<_>, _) =
             (level.iter().copied().collect(), level.clone());
