@@ -7,12 +7,14 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
-use super::engine::{Engine, EngineConfig, Status};
+use super::engine::{Engine, EngineConfig, Hasty, Status};
 use super::space::Space;
 use super::{Config, Heuristic, Meter, Plan, Search};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::support::tuning::{FIRST_ROUND, LONGEST_ROUND, WORTH_PRUNING, WORTH_THREADS};
+use crate::support::tuning::{
+    FIRST_ROUND, HUGE_TASK, LARGE_TASK, LONGEST_ROUND, WORTH_PRUNING, WORTH_THREADS,
+};
 
 impl Config {
     pub(super) fn is_portfolio(&self) -> bool {
@@ -21,14 +23,16 @@ impl Config {
 
     /// The engines to run. Lanes run side by side; within a lane, each engine starts when the one
     /// before it gives up.
-    fn lanes(&self) -> Vec<Vec<EngineConfig>> {
+    fn lanes(&self, is_large: bool) -> Vec<Vec<EngineConfig>> {
         let heuristic = self.chosen_heuristic();
         let quick = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: Some(1) };
         let lane = match self.search {
             _ if self.is_portfolio() => {
                 let complete = EngineConfig::Bfws { heuristic: Heuristic::GoalCount, prune: None };
-                let greedy =
+                let mut greedy =
                     vec![EngineConfig::Agenda, EngineConfig::Restarts, EngineConfig::Guided];
+                // Where there are protected facts, the agenda takes long to find that it is stuck.
+                greedy.swap(0, usize::from(is_large));
                 return vec![greedy, vec![quick, complete]];
             }
             Search::Auto if heuristic == Heuristic::Blind => {
@@ -62,11 +66,20 @@ struct Lane<'a> {
     meter: Meter,
     /// The work that each other lane had done when this one joined.
     joined: u64,
+    /// The work that it is allowed beyond the others'.
+    lead: u64,
 }
 
 impl<'a> Lane<'a> {
     fn new(space: Space<'a>, configs: Vec<EngineConfig>, joined: u64) -> Self {
-        Self { space, configs: configs.into(), engine: None, meter: Meter::default(), joined }
+        Self {
+            space,
+            configs: configs.into(),
+            engine: None,
+            meter: Meter::default(),
+            joined,
+            lead: 0,
+        }
     }
 
     fn run(&mut self, until: u64, budget: &Budget) -> Result<Status> {
@@ -74,8 +87,16 @@ impl<'a> Lane<'a> {
             if self.engine.is_none() {
                 self.engine = config.build(self.space, budget)?;
             }
-            let run =
-                self.engine.as_mut().map(|it| it.run(until - self.joined, budget, &mut self.meter));
+            // In a large task with protected facts no other engine is likely to do, so this one gets
+            // as much work as all the others.
+            if *config == EngineConfig::Restarts
+                && self.engine.is_some()
+                && self.space.task.size > LARGE_TASK
+            {
+                self.lead += until.min(2 * LONGEST_ROUND);
+            }
+            let until = until - self.joined + self.lead;
+            let run = self.engine.as_mut().map(|it| it.run(until, budget, &mut self.meter));
             match run.transpose()? {
                 None | Some(Status::GaveUp) => {
                     self.engine = None;
@@ -98,12 +119,25 @@ pub struct Race<'a> {
 
 impl<'a> Race<'a> {
     pub fn new(space: Space<'a>, config: &Config) -> Self {
-        let lanes = config.lanes().into_iter().map(|it| Lane::new(space, it, 0)).collect();
+        let lanes = config
+            .lanes(space.task.size > LARGE_TASK)
+            .into_iter()
+            .map(|it| Lane::new(space, it, 0))
+            .collect();
         Self { lanes, is_portfolio: config.is_portfolio(), until: FIRST_ROUND, threads: None }
     }
 
     /// Runs until there is an answer. The portfolio stops short if the task proves hard.
     pub fn begin(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
+        let space = self.lanes[0].space;
+        // A steered search is one of many on its task, and too short to pay for the set-up.
+        let is_huge = space.task.size > HUGE_TASK && space.steering.is_none();
+        if self.is_portfolio && is_huge && !space.is_target(space.start) {
+            let status = Hasty::new(space).run(u64::MAX, budget, meter)?;
+            if status != Status::GaveUp {
+                return Ok(status);
+            }
+        }
         let patience = WORTH_PRUNING + 50 * self.lanes[0].space.task.size as u64;
         let goes_on = |race: &Self| {
             // An agenda that has not stuck is on its way to the goal.

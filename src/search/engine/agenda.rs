@@ -3,14 +3,14 @@
 
 use super::greedy::Greedy;
 use super::serialised::Progress;
-use super::{Engine, Status};
-use crate::search::Meter;
+use super::{Engine, Status, lookahead};
 use crate::search::heuristic::{Guided, UNGUARDED};
-use crate::search::space::Space;
+use crate::search::space::{Expander, Space, Steering};
+use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
-use crate::support::tuning::{AGENDA_ATTEMPTS, AGENDA_PATIENCE, AGENDA_WORK};
+use crate::support::tuning::{AGENDA_ATTEMPTS, AGENDA_PATIENCE, AGENDA_WORK, LARGE_TASK};
 use crate::task::{Bits, Effect, Fact, OutcomeId, conjunction};
 
 pub struct Agenda<'a> {
@@ -19,6 +19,8 @@ pub struct Agenda<'a> {
     /// How many goals each outcome has an effect to win.
     most_gain: IdVec<OutcomeId, u32>,
     attempt_work: u64,
+    /// For lookahead, in a large task.
+    expander: Option<Expander<'a>>,
 }
 
 impl<'a> Agenda<'a> {
@@ -34,12 +36,21 @@ impl<'a> Agenda<'a> {
         };
         let most_gain = space.task.outcomes.iter().map(|it| goals(it) as u32).collect();
         let progress = Progress::new(space, vetting);
-        Ok(Self { progress, guide, most_gain, attempt_work: AGENDA_WORK })
+        let expander = (space.task.size > LARGE_TASK).then(|| Expander::new(space));
+        Ok(Self { progress, guide, most_gain, attempt_work: AGENDA_WORK, expander })
     }
 
     /// Drops an attempt after this much work.
     pub fn impatient(self, work: u64) -> Self {
         Self { attempt_work: work.min(AGENDA_WORK), ..self }
+    }
+
+    /// The relaxed plan for the guide's goal, if it really ends the stage.
+    fn look_ahead(&mut self, meter: &mut Meter) -> Option<Plan> {
+        let (expander, state) = (self.expander.as_mut()?, &self.progress.state);
+        self.guide.measure(state, meter)?;
+        let steps = lookahead::follow(self.guide.exploration(), state, expander, meter);
+        self.progress.is_target(&expander.state).then_some(steps)
     }
 
     /// The goals that one outcome would win together as things stand, and the cost of getting to
@@ -95,6 +106,9 @@ impl Engine for Agenda<'_> {
         for (wanted, distance) in attempts {
             let until = meter.work + self.attempt_work;
             self.guide.goal = conjunction(kept.iter().copied().chain(wanted));
+            if let Some(stage) = self.look_ahead(meter) {
+                return Ok(self.progress.commit(stage, meter));
+            }
             let mut search = Greedy::new(self.progress.stage(), Box::new(&mut self.guide));
             let most = meter.expanded + AGENDA_PATIENCE * (1 + u64::from(distance.min(100)));
             let mut status = Status::Running;

@@ -8,6 +8,7 @@ mod astar;
 mod bfws;
 mod breadth;
 mod greedy;
+mod hasty;
 mod lookahead;
 mod novelty;
 mod restarts;
@@ -16,6 +17,7 @@ mod serialised;
 pub use agenda::Agenda;
 pub use astar::Astar;
 pub use breadth::Breadth;
+pub use hasty::Hasty;
 pub use novelty::Novelty;
 
 use super::heuristic::Weighting;

@@ -32,6 +32,10 @@ struct Frontier {
     heap: BinaryHeap<Reverse<(u32, NodeId)>>,
 }
 
+fn sum(a: u32, b: u32) -> u32 {
+    (a + b).min(MOST_COST).max(a).max(b)
+}
+
 const END: u32 = u32::MAX;
 
 impl Frontier {
@@ -112,15 +116,29 @@ impl<'r> RelaxedExploration<'r> {
         meter: &mut Meter,
     ) -> Option<u32> {
         match combine {
-            Combine::Max => self.propagate(state, goal, u32::max, meter),
-            Combine::Sum => {
-                self.propagate(state, goal, |a, b| (a + b).min(MOST_COST).max(a).max(b), meter)
-            }
+            Combine::Max => self.propagate::<true>(state, goal, u32::max, meter),
+            Combine::Sum => self.propagate::<true>(state, goal, sum, meter),
         }
     }
 
+    /// The cheapest of some facts, with its summed cost. Nothing dearer is explored.
+    pub fn nearest(
+        &mut self,
+        state: &State,
+        facts: &[Fact],
+        meter: &mut Meter,
+    ) -> Option<(Fact, u32)> {
+        self.propagate::<false>(state, facts, sum, meter);
+        facts
+            .iter()
+            .map(|&it| (it, self.cost(it)))
+            .filter(|it| it.1 != UNREACHED)
+            .min_by_key(|it| it.1)
+    }
+
+    /// Stops once `ALL` of the goal's facts have their costs, or else any.
     #[inline]
-    fn propagate(
+    fn propagate<const ALL: bool>(
         &mut self,
         state: &State,
         goal: &[Fact],
@@ -142,7 +160,11 @@ impl<'r> RelaxedExploration<'r> {
                     let in_buckets = cost < BUCKETS as u32 - 1;
                     let floor = cost + u32::from(in_buckets);
                     let is_settled = |fact: &&Fact| frontier.best[(**fact).into()].0 <= floor;
-                    let settled = unsettled.iter().take_while(is_settled).count();
+                    let settled = match ALL {
+                        true => unsettled.iter().take_while(is_settled).count(),
+                        false => unsettled.iter().find(is_settled).map_or(0, |_| unsettled.len()),
+                    };
+                    work += if ALL { 0 } else { unsettled.len() };
                     unsettled = &unsettled[settled..];
                     if unsettled.is_empty() {
                         break;

@@ -269,6 +269,23 @@ impl<'r> Guided<'r> {
         guarded.or_else(|| plan(&mut self.plain).map(|(steps, cost)| (steps + penalty, cost)))
     }
 
+    /// The nearest of some facts, with its cost. The exploration is left with its relaxed plan.
+    pub fn nearest(
+        &mut self,
+        state: &State,
+        facts: &[Fact],
+        meter: &mut Meter,
+    ) -> Option<(Fact, u32)> {
+        let mut plan = |exploration: &mut RelaxedExploration<'_>| {
+            let nearest = exploration.nearest(state, facts, meter)?;
+            exploration.extract(&[nearest.0], meter);
+            Some(nearest)
+        };
+        let guarded = self.guarded.as_mut().and_then(&mut plan);
+        self.by_guarded = guarded.is_some();
+        guarded.or_else(|| plan(&mut self.plain))
+    }
+
     pub fn has_guards(&self) -> bool {
         self.guarded.is_some()
     }

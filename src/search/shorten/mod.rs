@@ -84,6 +84,12 @@ impl<'a> PlanImprovement<'a> {
     pub fn briefly(&mut self, first_work: u64, budget: &Budget) -> Result<()> {
         self.offer(self.best.clone(), budget)?;
         let mut work = allowance(first_work, self.best.len());
+        // In a large task that would not pay for building the relaxation.
+        if self.space.task.size > LARGE_TASK
+            && work < PASSES_TO_IMPROVE * self.space.task.size as u64
+        {
+            return Ok(());
+        }
         if self.best.len() <= PROVABLE {
             // The narrowest beam is cheap here, and each step that it saves shortens the proof.
             if self.space.task.has_equal_costs() && !self.is_optimal {
