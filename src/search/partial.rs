@@ -15,7 +15,8 @@ id!(BranchId);
 /// A leaf with more partial states than this is split, if some fluent tells them apart.
 const LEAF: usize = 8;
 
-/// Part of a decision tree. A partial state only gains facts, so it may stay where it was filed.
+/// Part of a decision tree. A partial state that gains facts is filed again, since every lookup goes
+/// through those that were filed as needing neither value.
 enum Branch<I> {
     /// With the size at which to split it.
     Leaf(Vec<I>, usize),
@@ -46,22 +47,34 @@ impl<I: Id> Partials<I> {
     }
 
     pub fn push(&mut self, facts: Conjunction) -> I {
-        let (id, mut at) = (self.all.next_id(), BranchId::new(0));
-        let is_full = loop {
-            match &mut self.tree[at] {
-                Branch::Test(fluent, next) => at = next[side(&facts, *fluent)],
-                Branch::Leaf(members, most) => {
-                    members.push(id);
-                    break members.len() > *most;
-                }
-            }
-        };
         let masks = Masks::new(&facts);
-        self.all.push(Some((facts, masks)));
-        if is_full {
-            self.split(at);
-        }
+        let leaf = self.leaf_for(&facts);
+        let id = self.all.push(Some((facts, masks)));
+        self.file(id, leaf);
         id
+    }
+
+    fn leaf_for(&self, facts: &[Fact]) -> BranchId {
+        let mut at = BranchId::new(0);
+        while let Branch::Test(fluent, next) = &self.tree[at] {
+            at = next[side(facts, *fluent)];
+        }
+        at
+    }
+
+    fn file(&mut self, id: I, leaf: BranchId) {
+        if let Branch::Leaf(members, most) = &mut self.tree[leaf] {
+            members.push(id);
+            if members.len() > *most {
+                self.split(leaf);
+            }
+        }
+    }
+
+    fn unfile(&mut self, id: I, leaf: BranchId) {
+        if let Branch::Leaf(members, _) = &mut self.tree[leaf] {
+            members.retain(|it| it.index() != id.index());
+        }
     }
 
     /// Splits a leaf on the fluent that spares a lookup most. A fact that all need spares nothing.
@@ -98,13 +111,17 @@ impl<I: Id> Partials<I> {
 
     /// Adds facts to one. Says whether any was new.
     pub fn strengthen(&mut self, id: I, more: &Conjunction) -> bool {
-        let Some((facts, masks)) = &mut self.all[id] else { return false };
-        let grows = more.iter().any(|fact| facts.binary_search(fact).is_err());
-        if grows {
-            *facts = conjunction(facts.iter().chain(more).copied());
-            *masks = Masks::new(facts);
+        let lacks =
+            |facts: &&Conjunction| more.iter().any(|fact| facts.binary_search(fact).is_err());
+        let Some(old) = self.facts(id).filter(lacks) else { return false };
+        let facts = conjunction(old.iter().chain(more).copied());
+        let (from, to, masks) = (self.leaf_for(old), self.leaf_for(&facts), Masks::new(&facts));
+        self.all[id] = Some((facts, masks));
+        if from != to {
+            self.unfile(id, from);
+            self.file(id, to);
         }
-        grows
+        true
     }
 
     /// Makes sure that one covers no goal state, by a fact of `witness`. A node that did would go on
@@ -119,7 +136,9 @@ impl<I: Id> Partials<I> {
     }
 
     pub fn remove(&mut self, id: I) {
-        self.all[id] = None;
+        if let Some((facts, _)) = self.all[id].take() {
+            self.unfile(id, self.leaf_for(&facts));
+        }
     }
 
     pub fn covers(&self, id: I, state: &State) -> bool {

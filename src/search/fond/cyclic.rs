@@ -21,6 +21,7 @@ use crate::search::{Config, Meter, Move, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, IdVec};
+use crate::support::tuning::{DEAD_ENDS_TO_SWEEP, EDGES_SWEPT, NODES_AN_EDGE};
 use crate::task::policy::{self, Controller, NodeId};
 use crate::task::{OperatorId, State, Task, Word};
 
@@ -48,6 +49,10 @@ struct Builder<'t> {
     policy: Controller<OperatorId>,
     partials: Partials<NodeId>,
     open: Vec<Edge>,
+    /// Since `open` was last listed: how many edges were taken from it, and whether any node was
+    /// removed, so that some of the rest may be out of reach.
+    taken: usize,
+    has_removed: bool,
 }
 
 pub fn solve(
@@ -57,8 +62,15 @@ pub fn solve(
     meter: &mut Meter,
 ) -> Result<PolicyResult> {
     let mut builder = Builder::new(dead_ends.task);
+    let (mut met, mut was_evident) = (0usize, false);
     loop {
-        let (edge, state) = match builder.advance(dead_ends, config, budget, meter)? {
+        // Outcomes are closed from the goal backwards, and all that work is lost if an early one
+        // is dead. So where dead ends keep coming, the early ones are looked at first now and then,
+        // and again for as long as that finds one.
+        let sweeps = was_evident || (met >= DEAD_ENDS_TO_SWEEP && met.is_power_of_two());
+        let stop = builder.advance(dead_ends, sweeps, config, budget, meter)?;
+        (met, was_evident) = (met + 1, matches!(stop, Stop::Evident(_)));
+        let (edge, state) = match stop {
             Stop::Closed(start) => {
                 let first = builder.policy.rooted_at(start);
                 builder.redirect(start, budget)?;
@@ -69,7 +81,7 @@ pub fn solve(
             }
             Stop::GaveUp => return Ok(PolicyResult::GaveUp),
             Stop::Dead(None) => return Ok(PolicyResult::Impossible(None)),
-            Stop::Dead(Some(edge)) => (edge, builder.result(edge)),
+            Stop::Dead(Some(edge)) | Stop::Evident(edge) => (edge, builder.result(edge)),
         };
         trap::learn(dead_ends, &state, budget, meter)?;
         let witness = &builder.nodes[edge.0].witness;
@@ -86,7 +98,7 @@ pub fn run_to_dead_end(
     meter: &mut Meter,
 ) -> Result<Option<Plan>> {
     let mut builder = Builder::new(task);
-    Ok(match builder.advance(&mut DeadEnds::for_plans(task), config, budget, meter)? {
+    Ok(match builder.advance(&mut DeadEnds::for_plans(task), false, config, budget, meter)? {
         Stop::Dead(Some(edge)) => Some(builder.run_to(edge)),
         _ => None,
     })
@@ -97,6 +109,8 @@ enum Stop {
     Closed(NodeId),
     /// There is no weak plan after this edge or, with none, from the start.
     Dead(Option<Edge>),
+    /// The same, as a sweep found.
+    Evident(Edge),
     GaveUp,
 }
 
@@ -117,19 +131,29 @@ impl<'t> Builder<'t> {
             policy: Controller::line([]),
             partials,
             open: Vec::new(),
+            taken: 0,
+            has_removed: false,
         }
     }
 
-    /// Gives open outcomes their weak plans, for as long as there are any.
+    /// Gives open outcomes their weak plans, for as long as there are any. If it `sweeps`, it
+    /// begins with a look for one that is evidently dead, as soon as the start has a node.
     fn advance(
         &mut self,
         dead_ends: &mut DeadEnds<'_>,
+        mut sweeps: bool,
         config: &Config,
         budget: &Budget,
         meter: &mut Meter,
     ) -> Result<Stop> {
         loop {
             budget.check()?;
+            if let Some(start) = sweeps.then(|| self.best_for(&self.task.start)).flatten() {
+                sweeps = false;
+                if let Some(edge) = self.first_dead_edge(start, dead_ends, budget)? {
+                    return Ok(Stop::Evident(edge));
+                }
+            }
             let edge = self.next_open();
             let state = match (edge, self.best_for(&self.task.start)) {
                 (Some(edge), _) => self.result(edge),
@@ -142,6 +166,30 @@ impl<'t> Builder<'t> {
                 Status::Unsolvable => return Ok(Stop::Dead(edge)),
             }
         }
+    }
+
+    /// Of the open edges nearest the start, the first that the relaxation shows to be dead.
+    fn first_dead_edge(
+        &self,
+        start: NodeId,
+        dead_ends: &mut DeadEnds<'_>,
+        budget: &Budget,
+    ) -> Result<Option<Edge>> {
+        for edge in self.open_edges(start).take(EDGES_SWEPT) {
+            budget.check()?;
+            if dead_ends.reason_if_evident(&self.result(edge), budget)?.is_some() {
+                return Ok(Some(edge));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Breadth first.
+    fn open_edges(&self, start: NodeId) -> impl Iterator<Item = Edge> {
+        self.policy.reached_from(start).into_iter().flat_map(|node| {
+            let next = self.policy.nodes[node].next.iter().enumerate();
+            next.filter(|it| it.1.is_none()).map(move |it| (node, it.0))
+        })
     }
 
     /// Leads each edge of a closed policy to the node nearest the goal that its own node ensures.
@@ -206,25 +254,20 @@ impl<'t> Builder<'t> {
     /// An open edge that the policy can reach. The newest comes first, and within a plan the last,
     /// so that a node's partial state is as a rule complete before others rely on it.
     fn next_open(&mut self) -> Option<Edge> {
-        if self.open.is_empty() {
-            let start = self.best_for(&self.task.start);
-            for node in start.map(|it| self.policy.reached_from(it)).unwrap_or_default() {
-                let next = self.policy.nodes[node].next.iter().enumerate();
-                self.open.extend(next.filter(|it| it.1.is_none()).map(|it| (node, it.0)));
-            }
-            return self.open.pop();
+        self.taken += 1;
+        // Listing them afresh goes through the whole policy, so in a large one it has to wait.
+        if self.has_removed && self.taken * NODES_AN_EDGE > self.nodes.len() {
+            self.open.clear();
         }
-        match self.open.pop() {
-            Some(edge) if self.is_live(edge.0) && self.target(edge).is_none() => Some(edge),
-            _ => {
-                let open = std::mem::take(&mut self.open);
-                self.open = open
-                    .into_iter()
-                    .filter(|&it| self.is_live(it.0) && self.target(it).is_none())
-                    .collect();
-                self.next_open()
+        while let Some(edge) = self.open.pop() {
+            if self.is_live(edge.0) && self.target(edge).is_none() {
+                return Some(edge);
             }
         }
+        let start = self.best_for(&self.task.start);
+        self.open = start.into_iter().flat_map(|it| self.open_edges(it)).collect();
+        (self.taken, self.has_removed) = (0, false);
+        self.open.pop()
     }
 
     /// Adds the nodes of a weak plan from `state`, and leads `edge` to the first.
@@ -309,7 +352,6 @@ impl<'t> Builder<'t> {
                 }
             }
         }
-        // What was open may now be out of reach; `next_open` finds what is not.
-        self.open.clear();
+        self.has_removed = true;
     }
 }
