@@ -181,7 +181,7 @@ impl SolveOptions {
             budget = budget.with_interrupt(Arc::clone(&token.0));
         }
         if let Some(Callback(AssertUnwindSafe(listener))) = self.on_progress.clone() {
-            budget = budget.with_progress(Arc::new(move |elapsed, expanded| {
+            budget = budget.with_progress(Arc::new(move |_, elapsed, expanded| {
                 listener(&Progress { elapsed, expanded })
             }));
         }

@@ -9,7 +9,7 @@ use super::args::{Format, Limits};
 use super::print::{self, diagnostic, dot};
 use super::signals::termination_flag;
 use crate::report::{self, Answer, Status, text};
-use crate::support::budget::Budget;
+use crate::support::budget::{Budget, Phase};
 use crate::support::error::{Diagnostic, Error, Result, Severity, count};
 
 pub const USAGE: u8 = 2;
@@ -51,7 +51,7 @@ impl Output {
             return budget;
         }
         let drawn = Arc::clone(&self.progress);
-        budget.with_progress(Arc::new(move |elapsed: Duration, expanded| {
+        budget.with_progress(Arc::new(move |phase, elapsed: Duration, expanded| {
             let tick = (elapsed.as_millis() / PROGRESS_TICK_MS) as u64;
             if elapsed >= PROGRESS_AFTER && drawn.swap(tick, Relaxed) != tick {
                 let states = if expanded == 0 {
@@ -59,9 +59,15 @@ impl Output {
                 } else {
                     format!(", {expanded} states expanded")
                 };
+                let doing = match phase {
+                    Phase::Reading => "reading",
+                    Phase::Compiling => "compiling",
+                    Phase::Searching => "searching",
+                    Phase::Checking => "checking",
+                };
                 let _ = write!(
                     std::io::stderr(),
-                    "\r\x1b[Kworking: {:.1} s{states}",
+                    "\r\x1b[K{doing}: {:.1} s{states}",
                     elapsed.as_secs_f64()
                 );
             }

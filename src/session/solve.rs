@@ -4,6 +4,7 @@ use super::language::{Formula, Found, Language};
 use super::request::{Request, Show};
 use super::validate::describe;
 use crate::report::{Answer, Status};
+use crate::support::budget::Phase;
 use crate::support::decimal::Decimal;
 use crate::support::error::{Error, Result, count};
 use crate::support::options::Solver;
@@ -35,8 +36,10 @@ impl dyn Language + '_ {
         let (budget, mut best) = (self.budget().clone(), None);
         let (clock, seconds) = (budget.stopwatch(), &mut self.record_mut().statistics.seconds);
         (seconds.compile, seconds.check) = (0.0, 0.0);
+        budget.enter(Phase::Searching);
         let found = self.search(goal, request, &mut |this, found| {
             let answer = this.checked(goal, found, Show::default())?;
+            budget.enter(Phase::Searching);
             on_gain(best.insert(this.signed(answer)))
         });
         let seconds = &mut self.record_mut().statistics.seconds;
@@ -91,6 +94,7 @@ impl dyn Language + '_ {
     /// Checks what was found apart from the search, and puts it into words.
     fn checked(&mut self, goal: &Formula, found: Found, show: Show) -> Result<Answer> {
         let clock = self.budget().stopwatch();
+        self.budget().enter(Phase::Checking);
         let answer = match found {
             Found::Nothing(answer) => *answer,
             Found::Plan { run, optimal, by, trace } => {
@@ -138,6 +142,7 @@ impl dyn Language + '_ {
 
     /// `mep check`
     pub fn check(&mut self) -> Result<Answer> {
+        self.budget().enter(Phase::Checking);
         self.lint().map(|it| self.signed(it))
     }
 

@@ -3,6 +3,7 @@
 use super::language::{Formula, Language, Run, Step};
 use super::request::{Request, Show};
 use crate::report::{Answer, Failure, PolicyView, Status, policy_file};
+use crate::support::budget::Phase;
 use crate::support::error::{Result, count};
 use crate::syntax::{Source, SourceMap};
 use crate::task::policy::{Breach, Controller, PolicyKind};
@@ -27,6 +28,7 @@ impl dyn Language + '_ {
                 Some(SourceMap::load(std::slice::from_ref(source), self.budget().host)?)
             }
         };
+        self.budget().enter(Phase::Checking);
         let judge = |this: &mut dyn Language, goal: &Formula, show| match (claim, &text) {
             (Claim::Policy(_), Some(text)) => {
                 this.validate_policy(goal, text, request.policy, show)

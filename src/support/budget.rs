@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::error::{Error, Result};
@@ -23,8 +23,17 @@ fn is_set(flag: &Option<Arc<AtomicBool>>) -> bool {
     flag.as_ref().is_some_and(|flag| flag.load(Relaxed))
 }
 
-/// Told the time spent and the states expanded so far.
-pub type Progress = Arc<dyn Fn(Duration, u64) + Send + Sync>;
+/// What a run is doing.
+#[derive(Clone, Copy)]
+pub enum Phase {
+    Reading,
+    Compiling,
+    Searching,
+    Checking,
+}
+
+/// Told what is being done, the time spent and the states expanded so far.
+pub type Progress = Arc<dyn Fn(Phase, Duration, u64) + Send + Sync>;
 
 /// Told of the work done since it was last called. An error stops that work.
 pub type WorkListener = Arc<dyn Fn(u64) -> Result<()> + Send + Sync>;
@@ -43,6 +52,8 @@ pub struct Budget {
     /// Once set, the time is up.
     deadline: Option<Arc<AtomicBool>>,
     progress: Option<Progress>,
+    /// Shared by all copies, as a [`Phase`].
+    phase: Arc<AtomicU8>,
     on_work: Option<WorkListener>,
     shared: Arc<Shared>,
 }
@@ -75,6 +86,7 @@ impl Budget {
             interrupt,
             deadline,
             progress,
+            phase: Arc::default(),
             on_work,
             shared,
         }
@@ -140,6 +152,10 @@ impl Budget {
         more
     }
 
+    pub fn enter(&self, phase: Phase) {
+        self.phase.store(phase as u8, Relaxed);
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.clock.elapsed()
     }
@@ -174,7 +190,12 @@ impl Budget {
         }
         self.shared.last_slow_poll.store(tick, Relaxed);
         if let Some(progress) = &self.progress {
-            progress(elapsed, self.shared.expanded.load(Relaxed));
+            let phases = [Phase::Reading, Phase::Compiling, Phase::Searching, Phase::Checking];
+            progress(
+                phases[usize::from(self.phase.load(Relaxed))],
+                elapsed,
+                self.shared.expanded.load(Relaxed),
+            );
         }
         let exceeds = |limit| self.host.resident_memory().is_some_and(|bytes| bytes > limit);
         let starved = || {

@@ -25,7 +25,7 @@ use crate::pdkb::model::{Model, Settings, TypeId, Vocabulary};
 use crate::pdkb::progression::History;
 use crate::pdkb::rules::Encoding;
 use crate::report::{Answer, Statistics};
-use crate::support::budget::Budget;
+use crate::support::budget::{Budget, Phase};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::options::{Representation, Solver};
@@ -181,6 +181,7 @@ impl Language for Pdkbddl {
             let compiled = self.compile(&self.grounding().goal.clone(), false)?;
             return pddl::write_relevant(&mut self.encoding, &compiled, annotate, &mut domain);
         }
+        self.budget().enter(Phase::Compiling);
         let (clock, statistics) = (self.budget().stopwatch(), &mut self.record.statistics);
         let (problem, size) = pddl::write_full(&mut self.encoding, annotate, &mut domain)?;
         *statistics = Statistics { seconds: statistics.seconds, ..size };

@@ -7,6 +7,7 @@ use crate::report::{Answer, Status};
 use crate::search::{self, Meter, Plan, PolicyResult, Verdict};
 use crate::session::language::{Found, Language, OnGain};
 use crate::session::request::Request;
+use crate::support::budget::Phase;
 use crate::support::error::Result;
 use crate::task::OperatorId;
 use crate::task::policy::{Controller, PolicyKind};
@@ -14,6 +15,7 @@ use crate::task::policy::{Controller, PolicyKind};
 impl Pdkbddl {
     pub fn compile(&mut self, goal: &Formula, consistent: bool) -> Result<Compiled> {
         let started = self.grounding().budget.stopwatch();
+        self.budget().enter(Phase::Compiling);
         let compiled = compile(&mut self.encoding, &mut self.history, goal, consistent);
         self.record.statistics.seconds.compile = started.seconds();
         let (compiled, size) = (compiled?, &mut self.record.statistics);
@@ -32,6 +34,7 @@ impl Pdkbddl {
         let (compiled, &Request { ref config, policy: kind, show, .. }) =
             (&self.compile(goal, request.consistent)?, request);
         let (task, budget, mut meter) = (&compiled.task, self.budget().clone(), Meter::default());
+        budget.enter(Phase::Searching);
         let is_hopeless = !compiled.impossible.is_empty();
         let policy_kind = kind.filter(|&it| !is_hopeless && !search::is_plan_enough(task, it));
         let policy =
