@@ -96,7 +96,7 @@ pub const PROVABLE: usize = 8;
 pub const PROOF_WORK: u64 = 200_000;
 pub const GLANCE_WORK: u64 = 20_000;
 /// A millisecond or two of work, in all and for each step. Within it, repairs gain the most.
-pub const BRIEF_WORK: u64 = 1_200_000;
+pub const BRIEF_WORK: u64 = 1_350_000;
 pub const BRIEF_WORK_A_STEP: u64 = 45_000;
 /// A large task gets none unless it would last for this many passes through it.
 pub const PASSES_TO_IMPROVE: u64 = 300;
@@ -110,6 +110,7 @@ pub const IMPROVEMENT_WORDS: usize = 64 << 20;
 /// often for each step of the plan, and for any one goal.
 pub const PASSES_A_STEP: u64 = 12;
 pub const PASSES_A_GOAL: u64 = 100;
+pub const PASSES_A_HASTY_GOAL: u64 = 10;
 /// With every so many seeds, repairs get as much work again. After the first, they disturb more.
 pub const REPAIR_ROUND: u32 = 64;
 

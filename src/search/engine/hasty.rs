@@ -1,9 +1,11 @@
-//! The agenda for a task so large that one pass through its relaxation is dear.
+//! The agenda at a tenth of the work, for a huge task and for repairing a plan many times over.
 //!
 //! It looks for a goal that one step wins, from the effects that give it, and takes the step that
 //! wins most. Failing that, it explores the relaxation only as far as the nearest goal, and follows
 //! that goal's relaxed plan. It never asks whether the other goals can still be reached, so it may
 //! walk into a dead end. Then it gives up, and the portfolio starts afresh.
+
+use fastrand::Rng;
 
 use super::greedy::Greedy;
 use super::serialised::append_stage;
@@ -25,6 +27,9 @@ pub struct Hasty<'a> {
     guide: Option<Guided<'a>>,
     state: Vec<Word>,
     plan: Plan,
+    /// Once it has been restarted: for the choice among goals, and the work of one stage.
+    rng: Option<Rng>,
+    stage_work: u64,
 }
 
 /// A stage ends with more goals than it began with, and all of those.
@@ -65,7 +70,26 @@ impl<'a> Hasty<'a> {
         });
         let achievers = Lists::grouped(2 * space.task.fluents, effects);
         let (expander, state) = (Expander::new(space), space.start.to_vec());
-        Self { expander, achievers, guide: None, state, plan: Plan::new() }
+        Self {
+            expander,
+            achievers,
+            guide: None,
+            state,
+            plan: Plan::new(),
+            rng: None,
+            stage_work: AGENDA_WORK,
+        }
+    }
+
+    /// Begins again in a state, choosing among goals by chance, and sooner giving up.
+    pub fn restart(&mut self, state: &State, seed: u64, stage_work: u64) {
+        self.state.copy_from_slice(state);
+        self.plan.clear();
+        (self.rng, self.stage_work) = (Some(Rng::with_seed(seed)), stage_work);
+    }
+
+    pub fn steps(&self) -> usize {
+        self.plan.len()
     }
 
     /// Of the steps that win a goal and lose none, the one that wins most for its cost.
@@ -115,7 +139,8 @@ impl<'a> Hasty<'a> {
         let kept = space.task.goal.iter().copied().filter(|&it| state.holds(it));
         guide.goal = conjunction(kept.chain([goal]));
         let stage = Space { start: state, steering: Some(&steering), ..space };
-        let (mut search, until) = (Greedy::new(stage, Box::new(guide)), meter.work + AGENDA_WORK);
+        let (mut search, until) =
+            (Greedy::new(stage, Box::new(guide)), meter.work + self.stage_work);
         let most = meter.expanded + AGENDA_PATIENCE * (1 + u64::from(distance.min(100)));
         while meter.expanded < most && meter.work < until {
             budget.check()?;
@@ -132,9 +157,16 @@ impl<'a> Hasty<'a> {
 impl Engine for Hasty<'_> {
     fn step(&mut self, budget: &Budget, meter: &mut Meter) -> Result<Status> {
         let space = self.expander.space;
-        let unmet: Vec<_> =
+        let mut unmet: Vec<_> =
             space.task.goal.iter().copied().filter(|&it| !self.state.holds(it)).collect();
         meter.spend(space.task.goal.len());
+        if let Some(rng) = &mut self.rng {
+            rng.shuffle(&mut unmet);
+            // Now and then the nearest goal is passed over.
+            if rng.u8(..7) == 0 {
+                unmet.truncate(unmet.len().div_ceil(2));
+            }
+        }
         let stage = match unmet.iter().take(GOALS_TRIED).find_map(|&it| self.step_to(it, meter)) {
             None => self.steps_to_any(&unmet, budget, meter)?,
             step => step,

@@ -59,8 +59,10 @@ pub fn plan(
     for may_branch in [false, true].into_iter().filter(|_| config.is_portfolio()) {
         let steering = ToAnyNode { nodes, dead_ends, may_branch };
         let until = meter.work + NEARBY_WORK + 6 * dead_ends.task.size as u64;
-        match Breadth::new(steering.space(start), None, budget)?.run(until, budget, meter)? {
-            Status::Running => {}
+        // Among those that can, the sets of steps multiply, so only novel states are kept.
+        let width = may_branch.then_some(1);
+        match Breadth::new(steering.space(start), width, budget)?.run(until, budget, meter)? {
+            Status::Running | Status::GaveUp => {}
             Status::Unsolvable if !may_branch => {}
             status => return Ok(status),
         }

@@ -5,10 +5,11 @@ use smallvec::SmallVec;
 
 use crate::search::registry::same;
 use crate::search::space::Space;
-use crate::search::{Meter, Move, Plan, cost_of};
+use crate::search::{Meter, Move, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::task::{State, Word};
+use crate::support::id::Id;
+use crate::task::{Bits, Cost, Fact, FluentId, State, Word};
 
 /// Takes those of the steps that apply and change something, and notes them in `taken`. Another
 /// operator with the same outcome may stand in.
@@ -33,6 +34,25 @@ pub fn replay(
     }
 }
 
+/// For each step, a goal that it can win and no later step can. A steered search need not win any.
+fn last_chances(space: Space<'_>, plan: &Plan, meter: &mut Meter) -> Vec<(Move, Option<Fact>)> {
+    let (task, mut all) = (space.task, Vec::with_capacity(plan.len()));
+    let mut is_open = vec![0; 2 * task.words];
+    let bit = |fact: Fact| Fact::of(FluentId::new(fact.index()), true);
+    task.goal.iter().filter(|_| space.steering.is_none()).for_each(|&it| is_open.set(bit(it)));
+    for &step in plan.iter().rev() {
+        meter.spend(2 * task.work(step.outcome));
+        let mut last = None;
+        for &change in task.outcomes[step.outcome].iter().flat_map(|it| &it.changes) {
+            last = last.or(is_open.holds(bit(change)).then_some(change));
+            is_open.set(bit(change).opposite());
+        }
+        all.push((step, last));
+    }
+    all.reverse();
+    all
+}
+
 pub fn eliminate(
     space: Space<'_>,
     plan: Plan,
@@ -41,17 +61,31 @@ pub fn eliminate(
     meter: &mut Meter,
 ) -> Result<Plan> {
     let [mut before, mut state] = [(); 2].map(|()| space.start.to_vec());
-    let (mut kept, mut rest, mut trial) = (Plan::new(), plan, Plan::new());
-    while !rest.is_empty() && meter.work < until {
-        budget.check()?;
+    let (mut kept, mut taken) = (Plan::new(), Plan::new());
+    let (mut rest, mut trial, mut next) = (last_chances(space, &plan, meter), Vec::new(), 0);
+    let cost = |steps: &[(Move, _)]| {
+        steps.iter().map(|it| it.0.cost(space.task)).fold(0, Cost::saturating_add)
+    };
+    while next < rest.len() && meter.work < until {
+        meter.poll(budget)?;
         state.copy_from_slice(&before);
         trial.clear();
-        replay(space, &rest[1..], &mut state, &mut trial, meter);
-        if space.is_target(&state) && cost_of(&trial, space.task) <= cost_of(&rest, space.task) {
+        // The trial ends as soon as a goal has missed its last chance.
+        let is_hopeful = rest[next..].iter().enumerate().all(|(position, &(step, goal))| {
+            if position > 0 {
+                replay(space, &[step], &mut state, &mut taken, meter);
+                trial.extend(taken.pop().map(|it| (it, goal)));
+            }
+            goal.is_none_or(|it| state.holds(it))
+        });
+        if is_hopeful && space.is_target(&state) && cost(&trial) <= cost(&rest[next..]) {
             std::mem::swap(&mut rest, &mut trial);
+            next = 0;
         } else {
-            replay(space, &[rest.remove(0)], &mut before, &mut kept, meter);
+            replay(space, &[rest[next].0], &mut before, &mut kept, meter);
+            next += 1;
         }
     }
-    Ok([kept, rest].concat())
+    kept.extend(rest[next..].iter().map(|it| it.0));
+    Ok(kept)
 }

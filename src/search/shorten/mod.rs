@@ -6,7 +6,7 @@ mod eliminate;
 mod neighbourhood;
 mod repair;
 
-use super::engine::{Astar, Engine, Status};
+use super::engine::{Astar, Engine, Hasty, Status};
 use super::space::Space;
 use super::{Heuristic, Meter, Plan, cost_of};
 use crate::support::budget::Budget;
@@ -22,7 +22,10 @@ const STATE_OVERHEAD: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Method {
     Neighbourhood,
-    Repair,
+    /// By the hasty agenda, or by the careful one.
+    Repair {
+        is_hasty: bool,
+    },
     Beam {
         preferred_only: bool,
     },
@@ -49,6 +52,7 @@ pub struct PlanImprovement<'a> {
     proof: Option<Astar<'a>>,
     weighted: Option<Astar<'a>>,
     weight: f64,
+    hasty: Option<Hasty<'a>>,
     /// Whether there is too little time for the methods that are slow to pay.
     is_brief: bool,
 }
@@ -77,6 +81,7 @@ impl<'a> PlanImprovement<'a> {
             proof: None,
             weighted: None,
             weight: FIRST_WEIGHT,
+            hasty: None,
             is_brief: false,
         }
     }
@@ -102,7 +107,10 @@ impl<'a> PlanImprovement<'a> {
         let is_shallow = self.best.len() <= SHALLOW;
         work = if is_shallow { work.max(PROOF_WORK) } else { work };
         self.is_brief = work <= 2 * BRIEF_WORK;
-        let beams = [(!self.is_brief).then_some(true), is_shallow.then_some(false)];
+        let beams = [
+            (!self.is_brief || is_shallow).then_some(true),
+            (!self.is_brief && is_shallow).then_some(false),
+        ];
         let methods = self.methods(beams.into_iter().flatten());
         self.improve(&methods, self.meter.work + work, budget, &mut |_| Ok(()))?;
         // The states to rule out multiply with each step, so a long plan gets only a glance.
@@ -119,7 +127,8 @@ impl<'a> PlanImprovement<'a> {
 
     /// With a beam for each of `beams`, which says whether it tries only preferred moves.
     fn methods(&self, beams: impl IntoIterator<Item = bool>) -> Vec<Method> {
-        let mut methods = vec![Method::Repair, Method::Neighbourhood];
+        let mut methods = [true, false].map(|is_hasty| Method::Repair { is_hasty }).to_vec();
+        methods.push(Method::Neighbourhood);
         match self.space.task.has_equal_costs() {
             true => methods.extend(beams.into_iter().map(|it| Method::Beam { preferred_only: it })),
             false => methods.push(Method::Weighted),
@@ -174,9 +183,10 @@ impl<'a> PlanImprovement<'a> {
             let (before, rank) = (self.meter, self.rank(&self.best));
             let goes_on = self.take_turn(worker.method, worker.turns, until, budget)?;
             worker.turns = worker.turns.wrapping_add(1);
-            // The neighbourhood gains least for its work, so it gets a smaller share.
+            // What gains less for its work gets a smaller share.
             let charge = match worker.method {
-                Method::Neighbourhood if self.is_brief => 12,
+                Method::Neighbourhood | Method::Repair { is_hasty: false } if self.is_brief => 40,
+                Method::Beam { .. } if self.is_brief => 1000,
                 Method::Neighbourhood => 4,
                 _ => 1,
             };
@@ -231,9 +241,11 @@ impl<'a> PlanImprovement<'a> {
                 self.is_optimal |= exhaustive;
                 Ok(true)
             }
-            Method::Repair => {
-                let varied =
-                    repair::vary(self.space, &self.current, turn, until, budget, &mut self.meter)?;
+            Method::Repair { is_hasty } => {
+                let Self { space, hasty, current, meter, .. } = self;
+                let hasty = is_hasty.then(|| hasty.get_or_insert_with(|| Hasty::new(*space)));
+                let varied = repair::vary(*space, current, hasty, turn, until, budget, meter)?;
+                let varied = varied.filter(|it| it != current);
                 varied.map_or(Ok(false), |plan| self.offer(plan, budget)).map(|_| true)
             }
             Method::Weighted => self.advance_weighted(room, until, budget),

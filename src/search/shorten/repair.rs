@@ -6,17 +6,19 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use super::eliminate::replay;
-use crate::search::engine::{Agenda, Engine, Status};
+use crate::search::engine::{Agenda, Engine, Hasty, Status};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
-use crate::support::tuning::{PASSES_A_GOAL, PASSES_A_STEP, REPAIR_ROUND};
+use crate::support::tuning::{PASSES_A_GOAL, PASSES_A_HASTY_GOAL, PASSES_A_STEP, REPAIR_ROUND};
 
-/// Another plan, often longer. The same seed gives the same one.
+/// Another plan, often longer, by the `hasty` agenda or else the careful one. The same seed gives
+/// the same plan.
 pub fn vary(
     space: Space<'_>,
     plan: &Plan,
+    hasty: Option<&mut Hasty<'_>>,
     seed: u32,
     until: u64,
     budget: &Budget,
@@ -38,10 +40,23 @@ pub fn vary(
             replay(space, &[moves[below(moves.len())]], &mut state, &mut varied, meter);
         }
     }
-    let dropped = if below(4) == 0 { below(plan.len() - cut + 1) } else { below(4) };
+    // The hasty agenda can afford to plan a long stretch again.
+    let is_long = if hasty.is_some() { below(10) > 0 } else { below(4) == 0 };
+    let dropped = if is_long { below(plan.len() - cut + 1) } else { below(4) };
     replay(space, &plan[plan.len().min(cut + dropped)..], &mut state, &mut varied, meter);
     if space.task.is_goal(&state) {
         return Ok(Some(varied));
+    }
+    if let Some(hasty) = hasty {
+        hasty.restart(&state, seed.into(), PASSES_A_HASTY_GOAL * space.task.size as u64);
+        while 2 * (varied.len() + hasty.steps()) < 3 * plan.len() && meter.work < until {
+            match hasty.step(budget, meter)? {
+                Status::Running => meter.poll(budget)?,
+                Status::Solved(rest) => return Ok(Some([varied, rest].concat())),
+                Status::Unsolvable | Status::GaveUp => break,
+            }
+        }
+        return Ok(None);
     }
     meter.spend(space.task.size);
     let pass = space.task.size as u64 * u64::from(1 + seed / REPAIR_ROUND);
