@@ -130,15 +130,28 @@ impl<'a> Hasty<'a> {
             Some(guide) => guide,
             none => none.insert(space.relaxations.guided(budget)?),
         };
-        let Some((goal, distance)) = guide.nearest(state, unmet, meter) else { return Ok(None) };
-        let steering = OneMore(space, state);
-        let steps = lookahead::follow(guide.exploration(), state, &mut self.expander, meter);
-        if steering.is_target(&self.expander.state) {
-            return Ok(Some(steps));
+        let Some((goal, mut distance)) = guide.nearest(state, unmet, meter) else {
+            return Ok(None);
+        };
+        let (steering, mut steps, mut reached) =
+            (OneMore(space, state), Plan::new(), state.to_vec());
+        // A relaxed plan that does not apply to its end may still lead nearer.
+        loop {
+            budget.check()?;
+            let more = lookahead::follow(guide.exploration(), &reached, &mut self.expander, meter);
+            if steering.is_target(&self.expander.state) {
+                return Ok(Some([steps, more].concat()));
+            }
+            let is_worth_it = !more.is_empty() && self.rng.is_none();
+            let next = is_worth_it.then(|| guide.nearest(&self.expander.state, &[goal], meter));
+            let Some((_, nearer)) = next.flatten().filter(|it| it.1 < distance) else { break };
+            reached.copy_from_slice(&self.expander.state);
+            steps.extend(more);
+            distance = nearer;
         }
         let kept = space.task.goal.iter().copied().filter(|&it| state.holds(it));
         guide.goal = conjunction(kept.chain([goal]));
-        let stage = Space { start: state, steering: Some(&steering), ..space };
+        let stage = Space { start: &reached, steering: Some(&steering), ..space };
         let (mut search, until) =
             (Greedy::new(stage, Box::new(guide)), meter.work + self.stage_work);
         let most = meter.expanded + AGENDA_PATIENCE * (1 + u64::from(distance.min(100)));
@@ -146,7 +159,7 @@ impl<'a> Hasty<'a> {
             budget.check()?;
             match search.step(budget, meter)? {
                 Status::Running => {}
-                Status::Solved(steps) => return Ok(Some(steps)),
+                Status::Solved(rest) => return Ok(Some([steps, rest].concat())),
                 Status::Unsolvable | Status::GaveUp => break,
             }
         }
