@@ -136,7 +136,7 @@ impl<'r> RelaxedExploration<'r> {
             .min_by_key(|it| it.1)
     }
 
-    /// Stops once `ALL` of the goal's facts have their costs, or else any.
+    /// Stops once `ALL` of the goal's facts have their costs, and joins those; or else once any has.
     #[inline]
     fn propagate<const ALL: bool>(
         &mut self,
@@ -195,7 +195,7 @@ impl<'r> RelaxedExploration<'r> {
             }
         }
         meter.spend(work);
-        unsettled.is_empty().then(|| goal.iter().map(|&fact| self.cost(fact)).fold(0, join))
+        (ALL && unsettled.is_empty()).then(|| goal.iter().map(|&fact| self.cost(fact)).fold(0, join))
     }
 
     /// The cost that one unit of an estimate stands for.
