@@ -137,6 +137,69 @@ fn trust(count: usize, trusted: usize) -> String {
         )
 }
 
+/// Gossip at depth 1, but each of the first `kept` friends must never hear the news of another.
+fn secrets(count: usize, kept: usize) -> String {
+    let pairs = (0..count).flat_map(|a| (0..count).map(move |news| (a, news)));
+    let goal = each(pairs, |(a, news)| {
+        format!("{}[a{a}](news a{news})", if a < kept && news == kept + a { "!" } else { "" })
+    });
+    let open = gossip(count, 1);
+    format!("{}(:goal {goal}))\n", open.split_once("(:goal").expect("a goal").0)
+}
+
+/// A shipped EPDDL file's domain with the library, and a problem for so many agents.
+fn epddl(file: &str, count: usize, sections: &str) -> String {
+    let (domain, rest) = file.split_once("(define (problem").expect("a problem");
+    let name =
+        rest.split_once("(:domain ").and_then(|it| it.1.split_once(')')).expect("a domain").0;
+    let library = include_str!("../../examples/epddl/library.epddl");
+    format!(
+        "{domain}(define (problem large) (:domain {name}) (:agents {})\n{sections})\n{library}",
+        agents(count)
+    )
+}
+
+/// In EPDDL: all must hear the news of the first `owners`, in whispers that nobody else notices.
+fn whispers(count: usize, owners: usize) -> String {
+    let init = "(:forall (?i - agent) (:and (news ?i) ([C. All] ([Kw. ?i] (news ?i)))))";
+    let goal = each(0..owners, |it| format!("([All] (news a{it}))"));
+    epddl(
+        include_str!("../../examples/epddl/gossip.epddl"),
+        count,
+        &format!("(:init {init}) (:goal (and {goal}))"),
+    )
+}
+
+/// In EPDDL: the first of the `muddy` children must find out that it is.
+fn muddy(count: usize, muddy: usize) -> String {
+    let faces = each(0..count, |it| {
+        if it < muddy { format!("(muddy a{it})") } else { format!("(not (muddy a{it}))") }
+    });
+    let sections = format!(
+        "(:init (:and {faces} ([C. All] (exists (?i - agent) (muddy ?i)))
+           (:forall (?i ?j - agent | (/= ?i ?j)) ([C. All] ([Kw. ?i] (muddy ?j))))))
+         (:goal ([a0] (muddy a0)))"
+    );
+    epddl(include_str!("../../examples/epddl/muddy.epddl"), count, &sections)
+}
+
+/// In EPDDL: the dining cryptographers, of whom `payer` has paid.
+fn dining(count: usize, payer: usize) -> String {
+    let seats = each(0..count, |it| format!("(beside a{it} a{})", (it + 1) % count));
+    let coins = each(0..count, |it| {
+        if it % 3 > 0 { format!("(heads a{it})") } else { format!("(not (heads a{it}))") }
+    });
+    let sections = format!(
+        "(:facts-init {seats})
+         (:init (:and (paid a{payer}) {coins}
+           (:forall (?i ?j - agent | (/= ?i ?j)) ([C. All] (not (and (paid ?i) (paid ?j)))))
+           (:forall (?i - agent) ([C. All] ([Kw. ?i] (paid ?i))))))
+         (:goal (and ([All] (exists (?i - agent) (paid ?i)))
+           (forall (?i ?j - agent | (/= ?i ?j)) (<?i> (not (paid ?j))))))"
+    );
+    epddl(include_str!("../../examples/epddl/dining.epddl"), count, &sections)
+}
+
 /// The problem named, say, `grapevine-8-2`: a family, the number of agents, and its own number.
 pub fn problem(name: &str) -> String {
     let mut parts = name.split('-');
@@ -147,7 +210,11 @@ pub fn problem(name: &str) -> String {
         Some("results") => results,
         Some("team") => team,
         Some("trust") => trust,
-        _ => panic!("`{name}` is not of grapevine, rescue, gossip, results, team or trust"),
+        Some("secrets") => secrets,
+        Some("whispers") => whispers,
+        Some("muddy") => muddy,
+        Some("dining") => dining,
+        _ => panic!("`{name}` is of no family in benches/generators"),
     };
     let mut number =
         || parts.next().and_then(|it| it.parse().ok()).expect("a name such as grapevine-8-2");
