@@ -1,4 +1,4 @@
-//! `mep step` on a pseudo-terminal.
+//! The prompt of `mep step`, and the progress line, on a pseudo-terminal.
 
 #![cfg(unix)]
 
@@ -6,7 +6,7 @@ use std::process::Command;
 
 use rexpect::session::{PtySession, spawn_command};
 
-use crate::support::{Folder, MEP, shipped};
+use crate::support::{Folder, MEP, parity, shipped};
 
 fn open(folder: &Folder) -> PtySession {
     let mut command = Command::new(MEP);
@@ -53,4 +53,12 @@ fn save_asks_before_it_replaces_an_unrelated_file() {
     converse(&mut session, &[("save notes.txt", "[y/N] "), ("y", "It replaced")]);
     assert!(folder.read("notes.txt").starts_with("; A state saved"));
     converse(&mut session, &[("save notes.txt", "It replaced")]);
+}
+
+#[test]
+fn a_long_run_says_what_it_is_doing() {
+    let (folder, mut command) = (Folder::with(parity(40)), Command::new(MEP));
+    command.current_dir(folder.path("")).args(["solve", "p"]).env("TERM", "xterm");
+    let mut session = spawn_command(command, Some(30_000)).unwrap();
+    session.exp_regex(r"searching: \d+\.\d s, \d+ states expanded").unwrap();
 }
