@@ -161,6 +161,11 @@ pub trait Stepping {
     fn remembered(&self) -> usize;
     fn forget_all_but(&mut self, events: usize) -> Result<()>;
 
+    /// What a step's precondition lacks, if anything.
+    fn why_inapplicable(&mut self, step: &Step) -> Result<Option<Failure>> {
+        self.failure(&step.precondition)
+    }
+
     /// Why a step whose precondition holds may still not be taken, if it may not.
     fn bar(&mut self, _: &Step, _outcome: Option<usize>) -> Result<Option<Failure>> {
         Ok(None)

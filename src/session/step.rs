@@ -101,7 +101,7 @@ impl dyn Language + '_ {
         if !self.holds(precondition)? {
             let failure = self
                 .of_another_actor(name)
-                .map_or_else(|| self.failure(precondition), |it| Ok(Some(it)))?;
+                .map_or_else(|| self.why_inapplicable(step), |it| Ok(Some(it)))?;
             return Ok(inapplicable(self, failure));
         }
         let outcome = self.chosen(step, choice)?;

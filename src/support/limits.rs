@@ -18,9 +18,11 @@ pub const MODALITIES: usize = 255;
 pub const VARIABLES: usize = 64;
 /// The cost of one step, counted in the last decimal place that any cost has. No plan that fits in
 /// memory can then overflow.
-pub const STEP_COST: u64 = 100_000_000_000;
-/// Decimal places of a cost.
-pub const COST_PLACES: u32 = 6;
+pub const STEP_COST: u64 = 10_000_000_000_000;
+/// Costs are rounded so that the largest number has at most so many units; and in an export, for
+/// planners that add them up in 32 bits.
+pub const COST_UNITS: u64 = 1_000_000_000_000;
+pub const EXPORTED_COST_UNITS: u64 = 10_000_000;
 /// Objects times types: the size of the table that says which has which.
 pub const TYPE_TABLE: usize = 20_000_000;
 /// Ground actions.

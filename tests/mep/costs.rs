@@ -59,20 +59,14 @@ fn a_bad_cost_is_an_error_with_its_place_and_cause() {
     for (from, to, code, words) in [
         ("1.5", "-1", "negative-cost", "`-1` is negative"),
         (ten, "(increase (total-cost) -0.5)", "negative-cost", "`-0.5` is negative"),
-        (
-            "(= (distance river inn) 2)",
-            "",
-            "missing-cost",
-            "(walk river inn) is missing: `(distance river inn)`",
-        ),
         ("1.5", "99999999999999999999999", "limit", "too large"),
         (
             ten,
-            &"(increase (total-cost) 9000000000)".repeat(2),
+            &"(increase (total-cost) 900000000000)".repeat(2),
             "limit",
             "the cost of (lie) is too large",
         ),
-        ("1.5", "0.0000001", "limit", "decimal places"),
+        (ten, "(oneof (increase (total-cost) 1) (and))", "unsupported", "or the outcome"),
         ("1.5", "far", "malformed", "a number"),
         ("(distance river inn) 2", "(distance inn river) 2", "contradictory-init", "second value"),
         (ten, "(increase (total-cost) (distanse))", "undeclared-function", "`distanse`"),

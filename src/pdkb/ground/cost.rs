@@ -17,7 +17,7 @@ enum Fault {
     /// This application of a function has no value.
     Missing(String),
     TooLarge,
-    /// It stands in a `oneof`, or under a condition that can change.
+    /// It differs between outcomes, or stands under a condition that can change.
     Varies,
 }
 
@@ -33,7 +33,16 @@ impl Sum<'_> {
         let mut fail = |fault, span: &Span| _ = self.fault.get_or_insert((fault, *span));
         match effect {
             Effect::Change(..) => {}
-            Effect::OneOf(_, span) => fail(Fault::Varies, span),
+            Effect::OneOf(branches, span) => {
+                let (before, mut agreed) = (self.total, None);
+                for branch in branches {
+                    self.total = before;
+                    self.add(branch, instance)?;
+                    if *agreed.get_or_insert(self.total) != self.total {
+                        self.fault.get_or_insert((Fault::Varies, *span));
+                    }
+                }
+            }
             Effect::All(parts) => parts.iter().try_for_each(|it| self.add(it, instance))?,
             Effect::Forall { types, body, span } => {
                 instance.each(types, *span, |this| self.add(body, this).map(|()| true))?;
@@ -72,31 +81,53 @@ fn value(model: &Model, amount: &Amount, instance: &Instantiator<'_>) -> Result<
 }
 
 impl Grounding {
-    /// In the problem's last decimal place. A function needs values only where steps can be taken,
-    /// so ask this of those alone.
-    pub fn cost(&mut self, step: &Step) -> Result<Cost> {
+    fn sum(&mut self, step: &Step) -> Result<(Cost, Option<(Fault, Span)>)> {
         let model = Arc::clone(&self.model);
         let Some(effect) = model.schemas[step.schema].cost.as_ref().filter(|_| model.has_costs())
         else {
-            return Ok(Cost::from(!model.has_costs()));
+            return Ok((Cost::from(!model.has_costs()), None));
         };
         let mut sum = Sum { model: &model, total: 0, fault: None };
         sum.add(effect, &mut Instantiator::new(self, &model, &step.arguments))?;
-        let Some((fault, span)) = sum.fault else { return Ok(sum.total) };
-        let what = format!("the cost of {}", self.show_step(step));
-        Err(model.sources.error(match fault {
-            Fault::Missing(term) => {
-                let message = format!("{what} is missing: `({term})` has no value");
-                RawDiagnostic::error("missing-cost", span, message)
-                    .hint(format!("add `(= ({term}) NUMBER)` to `:init`"))
-            }
-            Fault::TooLarge => too_dear(span, &what, model.costs.places),
-            Fault::Varies => {
-                let message =
-                    format!("{what} depends on the state or the outcome, which is not supported");
+        Ok((sum.total, sum.fault))
+    }
+
+    /// The function without a value that a step's cost needs, and where. As in PDDL, such a step
+    /// cannot be taken.
+    pub fn missing_cost(&mut self, step: &Step) -> Result<Option<(String, Span)>> {
+        if !self.model.costs.functions.iter().any(|it| it.is_read) {
+            return Ok(None);
+        }
+        let Some((Fault::Missing(term), span)) = self.sum(step)?.1 else { return Ok(None) };
+        Ok(Some((term, span)))
+    }
+
+    /// In the problem's last decimal place. Only a step that can be taken need have one.
+    pub fn cost(&mut self, step: &Step) -> Result<Cost> {
+        let (total, fault) = self.sum(step)?;
+        let what = || format!("the cost of {}", self.show_step(step));
+        Err(self.model.sources.error(match fault {
+            None | Some((Fault::Missing(_), _)) => return Ok(total),
+            Some((Fault::TooLarge, span)) => too_dear(span, &what(), self.model.costs.places),
+            Some((Fault::Varies, span)) => {
+                let message = format!(
+                    "{} depends on the state or the outcome, which is not supported",
+                    what()
+                );
                 RawDiagnostic::error("unsupported", span, message)
                     .hint("move the `increase` out, or write one action for each case")
             }
+        }))
+    }
+
+    /// A warning about the first step that compiling left out for want of a cost.
+    pub fn missing_cost_warning(&mut self) -> Result<Option<RawDiagnostic>> {
+        let Some(step) = self.first_uncosted.clone() else { return Ok(None) };
+        Ok(self.missing_cost(&step)?.map(|(term, span)| {
+            let message =
+                format!("{} cannot be taken: `({term})` has no value", self.show_step(&step));
+            RawDiagnostic::warning("missing-cost", span, message)
+                .hint(format!("if it is meant to be, add `(= ({term}) NUMBER)` to `:init`"))
         }))
     }
 

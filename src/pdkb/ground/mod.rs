@@ -71,6 +71,7 @@ pub struct Grounding {
     actions: Actions,
     outlines: Outlines,
     instances: Instances,
+    first_uncosted: Option<Step>,
 }
 
 impl Grounding {
@@ -121,6 +122,7 @@ impl Grounding {
             actions: Actions::default(),
             outlines: Outlines::default(),
             instances: Instances::default(),
+            first_uncosted: None,
         };
         grounding.start = start::read(&mut grounding, settings, diagnostics)?;
         grounding.check_depth(diagnostics)?;
@@ -182,6 +184,12 @@ impl Grounding {
     fn precondition_with(&mut self, step: &Step, decide: Decide) -> Result<Formula> {
         let model = Arc::clone(&self.model);
         if !self.may_act(step) {
+            return Ok(Formula::constant(false));
+        }
+        if self.missing_cost(step)?.is_some() {
+            if decide == Decide::AllFixed {
+                self.first_uncosted.get_or_insert_with(|| step.clone());
+            }
             return Ok(Formula::constant(false));
         }
         let lifted = &model.schemas[step.schema].precondition;

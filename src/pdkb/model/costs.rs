@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::{FunctionId, ObjectId};
 use crate::support::decimal::Decimal;
+use crate::support::error::count;
 use crate::support::id::IdVec;
 use crate::support::limits;
 use crate::syntax::{Diagnostics, RawDiagnostic, Span};
@@ -13,6 +14,9 @@ use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 pub struct Function {
     pub name: String,
     pub(super) arity: usize,
+    /// Where an effect increases it, and whether a cost depends on it. It may not have both.
+    pub(super) increase: Option<Span>,
+    pub is_read: bool,
     /// Each with the `(= ...)` that gives it.
     pub values: FxHashMap<SmallVec<[ObjectId; 4]>, (Decimal, Span)>,
 }
@@ -23,14 +27,31 @@ pub struct Costs {
     pub(super) ids: FxHashMap<String, FunctionId>,
     /// Without a `:metric`, every step costs 1.
     pub metric: Option<Span>,
-    /// The most decimal places of any number. Costs are counted in the last of them.
+    /// The function that the metric minimises, if it is not `total-cost`.
+    pub(super) total: Option<FunctionId>,
+    /// Costs are counted in the last of these decimal places: those of the finest number, or fewer.
     pub places: u32,
+    pub(super) finest: Span,
+    pub largest: Decimal,
     /// The entries of `:init` that give values.
     pub assignments: Vec<Span>,
     pub first_increase: Option<Span>,
 }
 
 impl Costs {
+    /// Once all numbers are read, drops the decimal places that the largest has no room for.
+    pub(super) fn round(&mut self, diagnostics: &mut Diagnostics) {
+        let places = self.largest.places_within(limits::COST_UNITS, self.places);
+        if std::mem::replace(&mut self.places, places) > places && self.metric.is_some() {
+            let message =
+                format!("costs are rounded to {}", count(places as usize, "decimal place"));
+            let hint =
+                "the largest number keeps 12 digits, and a plan is cheapest by the rounded costs";
+            diagnostics
+                .push(RawDiagnostic::warning("rounded-costs", self.finest, message).hint(hint));
+        }
+    }
+
     /// A metric without a single `increase` leaves every step free, which is rarely meant.
     pub(super) fn check_metric(&self, diagnostics: &mut Diagnostics) {
         let warning = match (self.metric, self.first_increase) {

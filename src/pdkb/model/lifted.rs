@@ -228,7 +228,10 @@ impl Effect {
             Self::Change(..) => return None,
             Self::Increase(..) => self.clone(),
             Self::All(parts) => Self::All(some(parts)?),
-            Self::OneOf(parts, span) => Self::OneOf(some(parts)?, *span),
+            Self::OneOf(parts, span) => {
+                let each = parts.iter().map(|it| it.increases().unwrap_or(Self::All(Vec::new())));
+                some(parts).map(|_| Self::OneOf(each.collect(), *span))?
+            }
             Self::Forall { types, body, span } => {
                 let body = Box::new(body.increases()?);
                 Self::Forall { types: types.clone(), body, span: *span }

@@ -118,7 +118,8 @@ impl Model {
         let init = reader.effects(sections.items(":init"), Place::Init);
         let goal = reader.goal(sections.items(":goal"));
         budget.check()?;
-        let Reader { deepest, knows_whether, addition, costs, .. } = reader;
+        reader.check_functions();
+        let Reader { deepest, knows_whether, addition, mut costs, .. } = reader;
         for schema in schemas.iter_mut() {
             diagnostics.keep(modality::discharge(&vocabulary, schema));
         }
@@ -130,6 +131,7 @@ impl Model {
         // A step that names a broken action would only echo that action's error.
         diagnostics.checkpoint(&sources)?;
         costs.check_metric(diagnostics);
+        costs.round(diagnostics);
         let mut faults = Diagnostics::default();
         let written = sections.first(":plan").map_or(&[][..], |section| section.items);
         let steps =

@@ -11,13 +11,20 @@ use super::typed_list::{self, Holding, is_name};
 use super::vocabulary::fold;
 use super::{Amount, Effect, FunctionId, Term};
 use crate::support::decimal::{Decimal, Unreadable};
-use crate::support::limits;
 use crate::syntax::{Node, RawDiagnostic, Span};
 
 const TOTAL_COST: &str = "total-cost";
 
-fn is_total_cost(node: &Node<'_>) -> bool {
-    node.is(TOTAL_COST) || node.form(TOTAL_COST).is_some_and(<[_]>::is_empty)
+/// The name in `f` or `(f)`.
+fn nullary<'t>(node: &'t Node<'t>) -> Option<&'t str> {
+    match node.list() {
+        Some([name]) => name.word(),
+        _ => node.word(),
+    }
+}
+
+fn is_called(node: &Node<'_>, name: &str) -> bool {
+    nullary(node).is_some_and(|it| it.eq_ignore_ascii_case(name))
 }
 
 impl<'t> Reader<'_, 't> {
@@ -32,16 +39,45 @@ impl<'t> Reader<'_, 't> {
             self.diagnostics.keep(declared);
         }
         let Some(metric) = sections.first(":metric") else { return };
+        match metric.items {
+            // Steps take one unit of time each, which is what they cost without a metric.
+            [aim, what] if aim.is("minimize") && is_called(what, "total-time") => return,
+            [aim, what] if aim.is("minimize") && is_called(what, TOTAL_COST) => {}
+            [aim, what] if aim.is("minimize") && self.counter(what).is_some() => {
+                self.costs.total = self.counter(what);
+            }
+            _ => {
+                let diagnostic = unsupported(metric.span, "other metrics than the total cost");
+                let hint = "minimize one declared function without parameters, as in `(:metric minimize (total-cost))`";
+                self.diagnostics.push(diagnostic.hint(hint));
+            }
+        }
         self.costs.metric = Some(metric.span);
-        if !matches!(metric.items, [aim, what] if aim.is("minimize") && is_total_cost(what)) {
-            let diagnostic = unsupported(metric.span, "other metrics than the total cost");
-            self.diagnostics.push(diagnostic.hint("write `(:metric minimize (total-cost))`"));
+    }
+
+    /// The declared function without parameters that a node names.
+    fn counter(&self, node: &Node<'_>) -> Option<FunctionId> {
+        let id = *self.costs.ids.get(&*fold(nullary(node)?))?;
+        (self.costs.functions[id].arity == 0).then_some(id)
+    }
+
+    /// Whether it is what the metric minimises.
+    fn is_total(&self, node: &Node<'_>) -> bool {
+        self.costs.total.map_or(is_called(node, TOTAL_COST), |it| self.counter(node) == Some(it))
+    }
+
+    /// Refuses a cost that depends on a function that changes.
+    pub fn check_functions(&mut self) {
+        for span in self.costs.functions.iter().filter(|it| it.is_read).filter_map(|it| it.increase)
+        {
+            self.diagnostics.push(unsupported(span, "numeric fluents"));
         }
     }
 
     fn declare_function(&mut self, node: &'t Node<'t>) -> Result<(), RawDiagnostic> {
         let wrong = || expected(node, "a function, such as `(total-cost)` or `(length ?a ?b)`");
-        let (head, parameters) = node.list().and_then(<[_]>::split_first).ok_or_else(wrong)?;
+        let (head, parameters) =
+            node.list().map_or(Some((node, &[][..])), <[_]>::split_first).ok_or_else(wrong)?;
         let name = head.word().filter(|word| is_name(word)).ok_or_else(wrong)?;
         let parameters = typed_list::read(parameters, Holding::Variables, self.diagnostics);
         for parameter in &parameters {
@@ -52,7 +88,13 @@ impl<'t> Reader<'_, 't> {
         }
         let Costs { functions, ids, .. } = &mut self.costs;
         let (arity, values) = (parameters.len(), FxHashMap::default());
-        let id = functions.push(Function { name: name.into(), arity, values });
+        let id = functions.push(Function {
+            name: name.into(),
+            arity,
+            increase: None,
+            is_read: false,
+            values,
+        });
         if ids.insert(fold(name).into(), id).is_some() {
             let message = format!("a second function `{name}`");
             return Err(RawDiagnostic::error("duplicate", node.span, message)
@@ -68,14 +110,22 @@ impl<'t> Reader<'_, 't> {
         place: Place,
     ) -> Option<Result<Effect, RawDiagnostic>> {
         let items = node.form(if place == Place::Init { "=" } else { "increase" })?;
-        items.first().filter(|it| it.list().is_some() || is_total_cost(it))?;
+        items.first().filter(|it| {
+            it.list().is_some() || is_called(it, TOTAL_COST) || self.counter(it).is_some()
+        })?;
         Some(match items {
             [target, value] if place == Place::Init => {
                 self.assign(target, value, node.span).map(|()| Effect::All(Vec::new()))
             }
-            [target, amount] if is_total_cost(target) => {
+            [target, amount] if self.is_total(target) => {
                 self.costs.first_increase.get_or_insert(node.span);
                 self.amount(amount).map(|amount| Effect::Increase(amount, node.span))
+            }
+            // Nothing can test it, so a sum that is not minimised makes no difference.
+            [target, _] if is_called(target, TOTAL_COST) => Ok(Effect::All(Vec::new())),
+            [target, _] if let Some(id) = self.counter(target) => {
+                self.costs.functions[id].increase = Some(node.span);
+                Ok(Effect::All(Vec::new()))
             }
             [_, _] => Err(unsupported(node.span, "numeric fluents")),
             _ => Err(expected(node, "a function and then one number")),
@@ -84,11 +134,17 @@ impl<'t> Reader<'_, 't> {
 
     fn amount(&mut self, node: &'t Node<'t>) -> Result<Amount, RawDiagnostic> {
         match node.list().and_then(<[_]>::first).and_then(Node::word) {
-            None => self.number(node).map(Amount::Number),
+            _ if self.is_total(node) || is_called(node, TOTAL_COST) => {
+                Err(unsupported(node.span, "numeric fluents"))
+            }
+            None if self.counter(node).is_none() => self.number(node).map(Amount::Number),
             Some("+" | "-" | "*" | "/") => Err(unsupported(node.span, "arithmetic expressions")
                 .hint("a cost is a number or a function; several `increase` effects add up")),
-            Some(_) if is_total_cost(node) => Err(unsupported(node.span, "numeric fluents")),
-            Some(_) => self.application(node).map(|(id, terms)| Amount::Function(id, terms)),
+            _ => {
+                let (id, terms) = self.application(node)?;
+                self.costs.functions[id].is_read = true;
+                Ok(Amount::Function(id, terms))
+            }
         }
     }
 
@@ -97,7 +153,7 @@ impl<'t> Reader<'_, 't> {
         node: &'t Node<'t>,
     ) -> Result<(FunctionId, SmallVec<[Term; 4]>), RawDiagnostic> {
         let words: Option<Vec<_>> =
-            node.list().unwrap_or_default().iter().map(Node::word).collect();
+            node.list().unwrap_or(std::slice::from_ref(node)).iter().map(Node::word).collect();
         let Some([name, arguments @ ..]) = words.as_deref() else {
             return Err(expected(node, "a function with objects or variables"));
         };
@@ -117,7 +173,6 @@ impl<'t> Reader<'_, 't> {
 
     fn number(&mut self, node: &Node<'_>) -> Result<Decimal, RawDiagnostic> {
         let word = node.word().unwrap_or_default();
-        let places = limits::COST_PLACES;
         let number = Decimal::parse(word).map_err(|fault| match fault {
             Unreadable::TooLong => too_dear(node.span, &format!("`{word}`"), 0),
             Unreadable::Negative => {
@@ -128,10 +183,12 @@ impl<'t> Reader<'_, 't> {
                 expected(node, "a number").hint("write it in digits, as in `3` or `0.5`")
             }
         })?;
-        if number.places > places {
-            return Err(RawDiagnostic::limit(node.span, "decimal places", places as usize));
+        if number.places > self.costs.places {
+            (self.costs.places, self.costs.finest) = (number.places, node.span);
         }
-        self.costs.places = self.costs.places.max(number.places);
+        if number.as_float() > self.costs.largest.as_float() {
+            self.costs.largest = number;
+        }
         Ok(number)
     }
 
@@ -141,10 +198,14 @@ impl<'t> Reader<'_, 't> {
         value: &Node<'_>,
         span: Span,
     ) -> Result<(), RawDiagnostic> {
-        let number = self.number(value)?;
-        if is_total_cost(target) {
+        if self.is_total(target) || is_called(target, TOTAL_COST) {
+            // A first value is not added, so it has no say in the decimal places.
+            let Costs { places, finest, largest, .. } = self.costs;
+            self.number(value)?;
+            (self.costs.places, self.costs.finest, self.costs.largest) = (places, finest, largest);
             return Ok(());
         }
+        let number = self.number(value)?;
         let (id, terms) = self.application(target)?;
         let object = |term: &Term| match *term {
             Term::Object(object) => Ok(object),

@@ -195,7 +195,8 @@ impl<'r> RelaxedExploration<'r> {
             }
         }
         meter.spend(work);
-        (ALL && unsettled.is_empty()).then(|| goal.iter().map(|&fact| self.cost(fact)).fold(0, join))
+        (ALL && unsettled.is_empty())
+            .then(|| goal.iter().map(|&fact| self.cost(fact)).fold(0, join))
     }
 
     /// The cost that one unit of an estimate stands for.

@@ -55,6 +55,12 @@ impl Pdkbddl {
             }));
         }
 
+        self.encoding
+            .grounding
+            .missing_cost_warning()?
+            .into_iter()
+            .for_each(|it| diagnostics.push(it));
+
         self.record.warnings.extend(diagnostics.located(&model.sources));
         let vocabulary = &model.vocabulary;
         let size = Size {

@@ -9,6 +9,7 @@ use crate::session::language::{Found, Language, OnGain};
 use crate::session::request::Request;
 use crate::support::budget::Phase;
 use crate::support::error::Result;
+use crate::syntax::Diagnostics;
 use crate::task::OperatorId;
 use crate::task::policy::{Controller, PolicyKind};
 
@@ -60,6 +61,13 @@ impl Pdkbddl {
             (None, None) => self.unreachable(&compiled.impossible, kind)?,
             _ => Answer::gave_up(config.search.name()),
         };
+        let mut diagnostics = Diagnostics::default();
+        self.encoding
+            .grounding
+            .missing_cost_warning()?
+            .into_iter()
+            .for_each(|it| diagnostics.push(it));
+        answer.warnings.extend(diagnostics.located(&self.grounding().model.sources));
         let barred = "`--consistent` barred the steps that leave a contradiction";
         answer.notes.extend(
             (request.consistent && answer.status == Status::Unsolvable).then(|| barred.into()),

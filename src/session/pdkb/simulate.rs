@@ -69,9 +69,7 @@ impl Pdkbddl {
         let mut total: Cost = 0;
         for (&(ref step, branch), action) in run.iter().zip(actions) {
             self.grounding().budget.check()?;
-            failure = self
-                .unmet(step.precondition.0.get())?
-                .map(|it| it.at(answer.trace.len(), &step.name));
+            failure = self.why_inapplicable(step)?.map(|it| it.at(answer.trace.len(), &step.name));
             if failure.is_some() {
                 break;
             }
@@ -178,8 +176,9 @@ impl Planning for Pdkbddl {
     }
 
     fn cost(&mut self, steps: &[&Step]) -> Result<Option<Decimal>> {
-        let units =
-            steps.iter().map(|it| self.cost_of(it).map(|it| it.units)).sum::<Result<_>>()?;
+        let add =
+            |sum: Cost, step: &&Step| self.cost_of(step).map(|it| sum.saturating_add(it.units));
+        let units = steps.iter().try_fold(0, add)?;
         Ok(self.grounding().model.has_costs().then(|| self.grounding().decimal(units)))
     }
 

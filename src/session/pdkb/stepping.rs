@@ -7,7 +7,7 @@ use super::{Pdkbddl, agent};
 use crate::pdkb::ground::{ActionId, Grounding};
 use crate::pdkb::logic::{Formula, Literal, Rml};
 use crate::pdkb::progression::{Event, Explainer, Tracer};
-use crate::report::{BeliefView, Failure, StepView};
+use crate::report::{BeliefView, Failure, StepView, Unmet};
 use crate::session::language::{self, Handle, Step, Stepping};
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::options::Detail;
@@ -90,6 +90,15 @@ impl Stepping for Pdkbddl {
 
     fn failure(&mut self, formula: &language::Formula) -> Result<Option<Failure>> {
         self.unmet(formula.0.get())
+    }
+
+    fn why_inapplicable(&mut self, step: &Step) -> Result<Option<Failure>> {
+        let lifted = self.grounding().step(*step.action.get()).clone();
+        let Some((term, _)) = self.encoding.grounding.missing_cost(&lifted)? else {
+            return self.unmet(step.precondition.0.get());
+        };
+        let why = vec!["it is part of the step's cost, and `:init` gives it none".into()];
+        Ok(Failure::of(vec![Unmet { condition: format!("({term}) has a value"), why }]))
     }
 
     fn why(&mut self, formula: &language::Formula) -> Result<Vec<String>> {
