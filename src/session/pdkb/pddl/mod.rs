@@ -15,7 +15,7 @@ pub use relevant::write_relevant;
 use crate::pdkb::compile::too_large_to_export;
 use crate::pdkb::ground::{Grounding, OutcomeId, Role};
 use crate::pdkb::logic::Literal;
-use crate::pdkb::model::portable;
+use crate::pdkb::model::{Costs, portable};
 use crate::pdkb::rules::{EffectId, Encoding, Origin};
 use crate::support::decimal::Decimal;
 use crate::support::error::{Error, Result};
@@ -43,6 +43,8 @@ struct Writer<'w, W> {
     name: String,
     requirements: Requirements,
     requirements_at: u64,
+    /// A cost is written in units of the last of these.
+    cost_places: u32,
     written: usize,
     derived: DerivedPredicates,
 }
@@ -95,7 +97,19 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
     ) -> Result<Self> {
         let name =
             format!("{}-compiled", names::identifier(portable(&grounding.model.domain_name)));
-        let head = format!("(define (domain {name})\n  ");
+        let Costs { largest, places, .. } = grounding.model.costs;
+        let cost_places = largest.places_within(limits::EXPORTED_COST_UNITS, places);
+        let scale = match grounding.model.has_costs() && places > 0 {
+            true => {
+                let rounded = if cost_places < places { ", and rounded" } else { "" };
+                format!(
+                    "; To be integers, costs are multiplied by {}{rounded}.\n",
+                    10u64.pow(cost_places)
+                )
+            }
+            false => String::new(),
+        };
+        let head = format!("{scale}(define (domain {name})\n  ");
         let requirements_at = head.len() as u64;
         let costs = grounding.model.has_costs();
         let room = REQUIREMENTS_ROOM + if costs { ACTION_COSTS.len() } else { 0 };
@@ -104,6 +118,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
             name,
             requirements: Requirements { costs, ..Requirements::default() },
             requirements_at,
+            cost_places,
             written: 0,
             derived: DerivedPredicates::new(names.unused_prefix("derived-")),
         };
@@ -159,6 +174,7 @@ impl<'w, W: Write + Seek> Writer<'w, W> {
             "  (:action {name}\n    :parameters ()\n    :precondition {precondition}\n    :effect "
         ))?;
         if self.requirements.costs {
+            let cost = cost.units_at(self.cost_places).unwrap_or(u64::MAX);
             self.put(&format!("(and (increase (total-cost) {cost}) "))?;
         }
         if let [only] = outcomes {
