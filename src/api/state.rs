@@ -89,6 +89,7 @@ impl BeliefState {
     ) -> Result<T, Error> {
         let Inner { session, steps, .. } = &mut *self.inner();
         let step = steps.get(&step.0, |text| session.read_step(text))?;
+        let step = session.meant(step)?;
         job(session, step)
     }
 

@@ -46,6 +46,8 @@ pub struct Step {
     pub may_stay_open: bool,
     pub precondition: Formula,
     pub action: Handle,
+    /// The steps of later actions that its name may also mean.
+    pub namesakes: Vec<Step>,
 }
 
 impl Step {

@@ -6,6 +6,7 @@
 
 mod del;
 mod language;
+mod namesakes;
 pub mod pdkb;
 mod request;
 mod solve;

@@ -90,7 +90,7 @@ impl dyn Language + '_ {
     }
 
     pub fn attempt(&mut self, step: &Step, choice: Choice<'_>) -> Result<Attempt> {
-        let Step { name, precondition, .. } = step;
+        let step @ Step { name, precondition, .. } = self.meant(step)?;
         let refused = |message, failure| {
             Attempt::Inapplicable(Answer { failure, ..Answer::new(Status::Error, message) }.into())
         };

@@ -75,6 +75,7 @@ impl dyn Language + '_ {
         let (steps, warnings) = self.read_plan(text)?;
         self.record_mut().warnings.extend(warnings);
         let plan = Some(steps.iter().map(|it| it.name.clone()).collect());
+        let steps = self.meant_in(steps, goal)?;
         let branches = steps.iter().any(|it| it.branches() || (it.outcomes > 1 && kind.is_some()));
         let kind = kind.unwrap_or(PolicyKind::Strong);
         let run = if branches {

@@ -35,7 +35,9 @@ pub const BINDINGS: usize = 50_000_000;
 /// Ground literals in one formula, in the initial state, or in all effects.
 pub const LITERALS: usize = 5_000_000;
 /// Outcomes of one action.
-pub const OUTCOMES: usize = 4096;
+pub const OUTCOMES: usize = 65_536;
+/// Up to this many, every `oneof` counts its outcomes, even if they are all alike.
+pub const OUTCOMES_AS_WRITTEN: usize = 4096;
 /// Disjuncts in the normal form of one `when` or awareness condition.
 pub const DISJUNCTS: usize = 4096;
 /// Effects derived and held in memory at once.

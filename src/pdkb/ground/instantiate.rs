@@ -38,6 +38,8 @@ pub struct Instantiator<'a> {
     bindings: usize,
     literals: usize,
     within_oneof: bool,
+    /// Whether a `oneof` whose outcomes are all alike has just one.
+    merges_outcomes: bool,
     is_defining: bool,
 }
 
@@ -66,6 +68,7 @@ impl<'a> Instantiator<'a> {
             bindings: 0,
             literals: 0,
             within_oneof: false,
+            merges_outcomes: false,
             is_defining: false,
         }
     }
@@ -324,6 +327,7 @@ impl<'a> Instantiator<'a> {
                 AwarenessCondition::When(Arc::new(by_agent.into_iter().collect()))
             }
         };
+        self.merges_outcomes = schema.outcomes > limits::OUTCOMES_AS_WRITTEN;
         Ok((awareness, self.outcomes(effect)?))
     }
 
@@ -376,6 +380,13 @@ impl<'a> Instantiator<'a> {
         }
     }
 
+    fn check_outcomes(&self, count: usize, span: Span) -> Result<()> {
+        match count > limits::OUTCOMES {
+            true => Err(self.limit(span, "outcomes of one action", limits::OUTCOMES)),
+            false => Ok(()),
+        }
+    }
+
     fn branch(
         &mut self,
         branches: &[Effect],
@@ -388,10 +399,17 @@ impl<'a> Instantiator<'a> {
             let mut own = vec![Vec::new()];
             self.effect(branch, conditions, &mut own)?;
             choices.append(&mut own);
-            if choices.len() * outcomes.len() > limits::OUTCOMES {
-                return Err(self.limit(span, "outcomes of one action", limits::OUTCOMES));
-            }
+            self.check_outcomes(choices.len(), span)?;
         }
+        let is_same =
+            |a: &Written, b: &Written| (a.change, &a.condition) == (b.change, &b.condition);
+        let is_first = |it: &Vec<Written>| {
+            it.len() == choices[0].len() && it.iter().zip(&choices[0]).all(|(a, b)| is_same(a, b))
+        };
+        if self.merges_outcomes && choices.iter().all(is_first) {
+            choices.truncate(1);
+        }
+        self.check_outcomes(choices.len().saturating_mul(outcomes.len()), span)?;
         self.within_oneof = outer;
         let size = |side: &[Vec<Written>]| side.iter().map(Vec::len).sum::<usize>();
         let copied = size(outcomes) * choices.len() + size(&choices) * outcomes.len();

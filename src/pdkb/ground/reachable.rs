@@ -255,14 +255,6 @@ impl Grounding {
         Ok(steps)
     }
 
-    fn unshadowed(&self, mut steps: Vec<Step>) -> Vec<Step> {
-        let namer = self.model.steps();
-        let has_namesake: IdVec<SchemaId, _> =
-            self.model.schemas.ids().map(|it| namer.has_earlier_namesake(it)).collect();
-        steps.retain(|step| !(has_namesake[step.schema] && namer.is_shadowed(step)));
-        steps
-    }
-
     /// One action's instances whose fixed preconditions hold.
     pub fn instances(&self, id: SchemaId) -> Result<Vec<Step>> {
         self.find_steps([id].into_iter(), None, limits::ACTIONS)
@@ -271,7 +263,7 @@ impl Grounding {
     /// The steps whose fixed preconditions hold. `None` if there are more than `most`.
     pub fn all_steps(&self, most: usize) -> Result<Option<Vec<Step>>> {
         match self.find_steps(self.model.schemas.ids(), None, most) {
-            Ok(steps) => Ok(Some(self.unshadowed(steps))),
+            Ok(steps) => Ok(Some(steps)),
             Err(error) if error.is_stop() => Err(error),
             Err(_) => Ok(None),
         }
@@ -280,7 +272,6 @@ impl Grounding {
     /// The steps that the relaxation reaches from the initial facts and the always-known atoms
     /// that have since been `added`.
     pub fn reachable_steps(&self, added: &[AtomId]) -> Result<Vec<Step>> {
-        let steps = self.find_steps(self.model.schemas.ids(), Some(added), limits::ACTIONS)?;
-        Ok(self.unshadowed(steps))
+        self.find_steps(self.model.schemas.ids(), Some(added), limits::ACTIONS)
     }
 }

@@ -6,7 +6,7 @@ use super::expression::{Context, Place, Reader, Shape};
 use super::sections::{Section, Sections, expected, fields, malformed};
 use super::typed_list::is_name;
 use super::vocabulary::fold;
-use super::{Awareness, Belief, Formula, Schema, SchemaId, TypeId, Vocabulary};
+use super::{Awareness, Belief, Formula, Schema, SchemaId, TypeId};
 use crate::support::id::IdVec;
 use crate::syntax::{Node, RawDiagnostic};
 
@@ -26,28 +26,30 @@ pub fn read_all<'t>(
         let Some(schema) = reader.diagnostics.keep(schema) else { continue };
         let key = (fold(&schema.name).into_owned(), schema.parameters.len());
         let earlier = namesakes.entry(key).or_default();
-        let clash = earlier.iter().find_map(|&it| clash(reader.vocabulary, &schemas[it], &schema));
-        clash.into_iter().for_each(|it| reader.diagnostics.push(it));
-        earlier.push(schemas.push(schema));
+        let id = schemas.push(schema);
+        for &other in earlier.iter() {
+            let mut pairs = schemas[other].parameters.iter().zip(&schemas[id].parameters);
+            if pairs
+                .all(|(&a, &b)| reader.vocabulary.types[a].overlaps(&reader.vocabulary.types[b]))
+            {
+                if schemas[id].namesakes.is_empty() {
+                    reader.diagnostics.push(clash(&schemas[other], &schemas[id]));
+                }
+                schemas[id].namesakes.push(other);
+                schemas[other].namesakes.push(id);
+            }
+        }
+        earlier.push(id);
     }
     schemas
 }
 
-/// A step names an action by its name and arguments, so those must tell namesakes apart.
-fn clash(vocabulary: &Vocabulary, first: &Schema, second: &Schema) -> Option<RawDiagnostic> {
-    let mut pairs = first.parameters.iter().zip(&second.parameters);
-    let name = &second.name;
-    let diagnostic = if first.parameters == second.parameters {
-        let message = format!("a second action `{name}` with the same parameter types");
-        RawDiagnostic::error("duplicate", second.span, message)
-    } else if pairs.all(|(&a, &b)| vocabulary.types[a].overlaps(&vocabulary.types[b])) {
-        let message =
-            format!("some arguments fit two actions `{name}`; for those the first is used");
-        RawDiagnostic::warning("shadowed-action", second.span, message)
-    } else {
-        return None;
-    };
-    Some(diagnostic.related(first.span, "the first is here").hint("rename one of them"))
+fn clash(first: &Schema, second: &Schema) -> RawDiagnostic {
+    let message =
+        format!("some arguments fit two actions `{}`; a step is either of them", second.name);
+    RawDiagnostic::warning("shadowed-action", second.span, message)
+        .related(first.span, "the first is here")
+        .hint("rename one of them, for a plan to say which")
 }
 
 fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema, RawDiagnostic> {
@@ -97,6 +99,8 @@ fn read<'t>(reader: &mut Reader<'_, 't>, section: &Section<'t>) -> Result<Schema
         awareness,
         observed,
         cost,
+        outcomes: effect.outcome_count(reader.vocabulary),
+        namesakes: Vec::new(),
         effect,
         span,
     })

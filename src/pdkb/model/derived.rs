@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 
 use super::expression::Reader;
 use super::sections::{Section, Sections, expected, malformed, unresolved};
-use super::{Effect, Formula, PredicateId, TypeId, Vocabulary};
+use super::typed_list::{self, Holding};
+use super::{Belief, Effect, Formula, PredicateId, Term, TypeId, VariableId, Vocabulary};
 use crate::support::graph::components;
-use crate::support::id::IdVec;
-use crate::syntax::{Diagnostics, RawDiagnostic, Span};
+use crate::support::id::{Id, IdVec};
+use crate::syntax::{Diagnostics, Node, RawDiagnostic, Span};
 
 /// How many uses on a cycle are shown in the source.
 const MOST_CITED: usize = 8;
@@ -49,7 +50,7 @@ fn read<'t>(
     let (name, parameters) = parts
         .and_then(|(name, rest)| Some((name.word()?, rest)))
         .ok_or_else(|| expected(head, "a predicate with its variables"))?;
-    reader.bind(parameters)?;
+    let repeats = bind_head(reader, parameters, head.span)?;
     let predicates = &reader.vocabulary.predicates;
     let namesakes = reader.vocabulary.predicates_named(name).iter().copied();
     let mut declared = namesakes.filter(|&it| it != PredicateId::EQUALS);
@@ -67,7 +68,37 @@ fn read<'t>(
         let diagnostic = RawDiagnostic::error("unsupported", span, message);
         return Err(diagnostic.hint("declare it with `{AK}`"));
     }
+    let body = if repeats.is_empty() {
+        body
+    } else {
+        Formula::Junction { all: true, parts: [repeats, vec![body]].concat() }
+    };
     Ok((predicate, Axiom { parameters: reader.unbind(0), body, span: head.span }))
+}
+
+/// A variable that is repeated gets a nameless place, and a test that the two are equal.
+fn bind_head<'t>(
+    reader: &mut Reader<'_, 't>,
+    nodes: &'t [Node<'t>],
+    span: Span,
+) -> Result<Vec<Formula>, RawDiagnostic> {
+    let mut tests = Vec::new();
+    for variable in typed_list::read(nodes, Holding::Variables, reader.diagnostics) {
+        let (name, own) = (variable.name.text, reader.scope.len());
+        let first = reader.scope.iter().position(|it| it.0.eq_ignore_ascii_case(name));
+        reader.bind_all(vec![variable])?;
+        if let Some(first) = first {
+            reader.scope[own].0 = "";
+            let arguments =
+                [first, own].map(|it| Term::Variable(VariableId::new(it))).into_iter().collect();
+            let (modalities, predicate) = (Default::default(), PredicateId::EQUALS);
+            tests.push(Formula::Test(
+                Belief { modalities, positive: true, knower: None, predicate, arguments, span },
+                true,
+            ));
+        }
+    }
+    Ok(tests)
 }
 
 /// One derived predicate in the definition of another.

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{ObjectId, PredicateId, TypeId};
+use super::{ObjectId, PredicateId, TypeId, Vocabulary};
 use crate::pdkb::logic::{KindId, Mode};
 use crate::support::decimal::Decimal;
 use crate::support::id::{Id, id};
@@ -252,6 +252,21 @@ impl Effect {
         }
     }
 
+    /// If every `oneof` counts.
+    pub fn outcome_count(&self, vocabulary: &Vocabulary) -> usize {
+        let count = |it: &Self| it.outcome_count(vocabulary);
+        match self {
+            Self::Change(..) | Self::Increase(..) => 1,
+            Self::All(parts) => parts.iter().map(count).fold(1, usize::saturating_mul),
+            Self::OneOf(parts, _) => parts.iter().map(count).fold(0, usize::saturating_add),
+            Self::When { body, .. } => count(body),
+            Self::Forall { types, body, .. } => {
+                let sizes = types.iter().map(|&it| vocabulary.types[it].members.len() as u32);
+                count(body).saturating_pow(sizes.fold(1, u32::saturating_mul))
+            }
+        }
+    }
+
     pub fn branches(&self) -> bool {
         let mut found = false;
         self.visit(&mut |effect| {
@@ -280,6 +295,10 @@ pub struct Schema {
     pub effect: Effect,
     /// The part of the effect that makes up the cost.
     pub cost: Option<Effect>,
+    /// How many the effect has, if every `oneof` counts.
+    pub outcomes: usize,
+    /// The other actions of this name that some of the same arguments fit, in order.
+    pub namesakes: Vec<SchemaId>,
     /// The span of the name.
     pub span: Span,
 }

@@ -1,5 +1,6 @@
 //! Plan steps: `(move a l1 l2)`, and the one-word form `(move_a_l1_l2)` that exports use.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::fmt::Write;
 
@@ -21,10 +22,36 @@ pub struct Step {
 }
 
 impl Step {
-    /// `(move a l1 l2)`
+    /// `(move a l1 l2)`, or `(move--2 a l1 l2)` for the second action of that name that the arguments fit.
     pub fn spell(&self, vocabulary: &Vocabulary, schemas: &IdVec<SchemaId, Schema>) -> String {
-        format!("({})", vocabulary.spell(&schemas[self.schema].name, &self.arguments))
+        let name = &schemas[self.schema].name;
+        let name = match self
+            .namesakes(vocabulary, schemas)
+            .filter(|it| it.schema < self.schema)
+            .count()
+        {
+            0 => Cow::Borrowed(name),
+            earlier => Cow::Owned(format!("{name}--{}", earlier + 1)),
+        };
+        format!("({})", vocabulary.spell(&name, &self.arguments))
     }
+
+    /// The steps of other actions that have the same name and arguments.
+    pub fn namesakes(
+        &self,
+        vocabulary: &Vocabulary,
+        schemas: &IdVec<SchemaId, Schema>,
+    ) -> impl Iterator<Item = Self> {
+        let others = schemas[self.schema].namesakes.iter();
+        let fitting = others.filter(|&&it| fits(vocabulary, &schemas[it], &self.arguments));
+        fitting.map(|&schema| Self { schema, arguments: self.arguments.clone() })
+    }
+}
+
+fn fits(vocabulary: &Vocabulary, schema: &Schema, arguments: &[ObjectId]) -> bool {
+    let mut pairs = schema.parameters.iter().zip(arguments);
+    schema.parameters.len() == arguments.len()
+        && pairs.all(|(&kind, &it)| vocabulary.types[kind].contains(it))
 }
 
 /// A name in the letters that every PDDL parser takes.
@@ -81,22 +108,20 @@ impl<'m> Steps<'m> {
         self.by_name.get(&*fold(name)).map_or(&[], Vec::as_slice)
     }
 
-    fn fits(&self, schema: SchemaId, arguments: &[ObjectId]) -> bool {
-        let parameters = &self.schemas[schema].parameters;
-        let mut pairs = parameters.iter().zip(arguments);
-        parameters.len() == arguments.len()
-            && pairs.all(|(&kind, &it)| self.vocabulary.types[kind].contains(it))
-    }
-
-    pub fn has_earlier_namesake(&self, schema: SchemaId) -> bool {
-        self.named(&self.schemas[schema].name).first() != Some(&schema)
-    }
-
     /// Whether an earlier action of the same name takes these arguments.
-    pub fn is_shadowed(&self, step: &Step) -> bool {
-        let namesakes = self.named(&self.schemas[step.schema].name);
-        let mut earlier = namesakes.iter().take_while(|&&it| it != step.schema);
-        earlier.any(|&it| self.fits(it, &step.arguments))
+    fn is_later(&self, step: &Step) -> bool {
+        step.namesakes(self.vocabulary, self.schemas).any(|it| it.schema < step.schema)
+    }
+
+    /// The name in `move` or `move--2`, and how many actions of that name it passes over.
+    fn numbered<'n>(&self, word: &'n str) -> (&'n str, usize) {
+        let (name, number) = word.rsplit_once("--").unwrap_or_default();
+        match number.parse::<usize>() {
+            Ok(number @ 1..) if self.named(word).is_empty() && self.named(name).len() >= number => {
+                (name, number - 1)
+            }
+            _ => (word, 0),
+        }
     }
 
     /// `text` is what the nodes were parsed from.
@@ -118,7 +143,11 @@ impl<'m> Steps<'m> {
             items.iter().map(Node::word).collect::<Option<_>>().ok_or_else(wrong)?;
         let name = words[0];
         if words.len() == 1 {
-            match &self.meanings(&fold(name))[..] {
+            let mut meanings = self.meanings(&fold(name));
+            if meanings.len() > 1 {
+                meanings.retain(|it| !self.is_later(it));
+            }
+            match &meanings[..] {
                 [] => {}
                 [only] => return Ok(only.clone()),
                 several => {
@@ -133,6 +162,7 @@ impl<'m> Steps<'m> {
                 }
             }
         }
+        let (name, passed) = self.numbered(name);
         let Some(&first) = self.named(name).first() else {
             let names = self.schemas.iter().map(|schema| schema.name.as_str());
             let hint = "a step is an action's name and then its arguments";
@@ -149,7 +179,11 @@ impl<'m> Steps<'m> {
         };
         let arguments: SmallVec<_> =
             words.iter().zip(items).skip(1).map(object).collect::<Result<_, _>>()?;
-        if let Some(&schema) = self.named(name).iter().find(|&&it| self.fits(it, &arguments)) {
+        let mut fitting = self
+            .named(name)
+            .iter()
+            .filter(|&&it| fits(self.vocabulary, &self.schemas[it], &arguments));
+        if let Some(&schema) = fitting.nth(passed) {
             return Ok(Step { schema, arguments });
         }
         let parameters = &self.schemas[first].parameters;
@@ -216,7 +250,8 @@ impl<'m> Steps<'m> {
                 self.complete(&mut step, parameters, rest, &mut found, &mut fuel);
             }
         }
-        found.retain(|step| !self.is_shadowed(step));
+        // Released exports number the first actions of each name alone, so those go first.
+        found.sort_by_key(|step| self.is_later(step));
         found
     }
 

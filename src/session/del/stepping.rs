@@ -30,6 +30,7 @@ impl Epddl {
             name: action.name.clone(),
             outcomes: action.outcomes.len(),
             may_stay_open: true,
+            namesakes: Vec::new(),
             precondition,
             action: Handle(Arc::new(id)),
         }

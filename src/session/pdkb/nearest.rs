@@ -21,7 +21,7 @@ impl Pdkbddl {
         give: Option<Literal>,
     ) -> Result<Option<Shortfall>> {
         let model = Arc::clone(&self.grounding().model);
-        let (types, namer) = (&model.schemas[schema].parameters, model.steps());
+        let types = &model.schemas[schema].parameters;
         let mut best = None::<Shortfall>;
         // Gives a rank for the climb, which gives up a fixed conjunct to gain any other.
         let mut consider = |step: Step| {
@@ -30,7 +30,6 @@ impl Pdkbddl {
             let unmet = self.history.unmet(&mut self.encoding, &precondition)?;
             let rank = (unmet.iter().filter(|it| !self.is_fixed(it)).count(), unmet.len());
             if best.as_ref().is_none_or(|it| unmet.len() < it.1.len())
-                && !namer.is_shadowed(&step)
                 && give.map_or(Ok(true), |literal| self.would_give(&step, literal))?
             {
                 best = Some((step, unmet));

@@ -73,6 +73,7 @@ impl Pdkbddl {
             if failure.is_some() {
                 break;
             }
+            let name = self.present_name(&self.grounding().step(action).clone())?;
             self.take(step, branch)?;
             let mut trace = tracer.last_step(&mut self.encoding, &mut self.history)?;
             let telling =
@@ -89,7 +90,11 @@ impl Pdkbddl {
             let cost = self.cost_of(step)?;
             total = total.saturating_add(cost.units);
             let view = StepView::new(self.grounding(), goal, (action, branch.unwrap_or(0)), &trace);
-            answer.trace.push(StepView { cost: answer.has_costs.then_some(cost), ..view });
+            answer.trace.push(StepView {
+                action: name,
+                cost: answer.has_costs.then_some(cost),
+                ..view
+            });
         }
         if failure.is_none() {
             failure = self.unmet(goal)?;

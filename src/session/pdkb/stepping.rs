@@ -6,6 +6,7 @@ use super::views::outcome_label;
 use super::{Pdkbddl, agent};
 use crate::pdkb::ground::{ActionId, Grounding};
 use crate::pdkb::logic::{Formula, Literal, Rml};
+use crate::pdkb::model::{self, Model};
 use crate::pdkb::progression::{Event, Explainer, Tracer};
 use crate::report::{BeliefView, Failure, StepView, Unmet};
 use crate::session::language::{self, Handle, Step, Stepping};
@@ -32,13 +33,35 @@ impl Pdkbddl {
         let grounding = &mut self.encoding.grounding;
         let (step, outcomes) = (grounding.step(action).clone(), grounding.outcomes(action).len());
         let precondition = language::Formula::new(grounding.precondition(&step)?);
+        let (name, Model { vocabulary, schemas, .. }) =
+            (grounding.show_step(&step), &*Arc::clone(&grounding.model));
+        // A name with a number means one action alone.
+        let mut others = step.namesakes(vocabulary, schemas).peekable();
+        let is_first = others.peek().is_some_and(|it| it.schema > step.schema);
+        let ground = |other| self.encoding.grounding.action(&other).and_then(|it| self.step(it));
+        let namesakes = others.filter(|_| is_first).map(ground).collect::<Result<_>>()?;
         Ok(Step {
-            name: grounding.show_step(&step),
+            name,
             outcomes,
             may_stay_open: false,
             precondition,
             action: Handle(Arc::new(action)),
+            namesakes,
         })
+    }
+
+    /// A step's name, with a number only if an earlier action of that name applies now.
+    pub(super) fn present_name(&mut self, step: &model::Step) -> Result<String> {
+        let Model { vocabulary, schemas, .. } = &*Arc::clone(&self.grounding().model);
+        let earlier: Vec<_> =
+            step.namesakes(vocabulary, schemas).filter(|it| it.schema < step.schema).collect();
+        for other in &earlier {
+            let precondition = self.encoding.grounding.precondition(other)?;
+            if self.history.satisfies(&mut self.encoding, &precondition)? {
+                return Ok(self.grounding().show_step(step));
+            }
+        }
+        Ok(self.grounding().show_step(earlier.first().unwrap_or(step)))
     }
 }
 
@@ -154,7 +177,7 @@ impl Stepping for Pdkbddl {
             self.grounding().budget.check_at(turn)?;
             let precondition = self.encoding.grounding.changing_precondition(&step)?;
             if self.history.satisfies(&mut self.encoding, &precondition)? {
-                all.push(self.grounding().show_step(&step));
+                all.push(self.present_name(&step)?);
             }
         }
         Ok(all)

@@ -84,9 +84,7 @@ impl Pdkbddl {
             schema
                 .effect
                 .visit_changes(&mut |belief, _| changes_it |= belief.predicate == predicate);
-            let namer = model.steps();
-            if changes_it && self.grounding().instances(id)?.iter().all(|it| namer.is_shadowed(it))
-            {
+            if changes_it && self.grounding().instances(id)?.is_empty() {
                 let reason = self.why_never(id, &[])?;
                 return Ok(Some(format!("action `{}` can never apply: {reason}", schema.name)));
             }
