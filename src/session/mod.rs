@@ -21,19 +21,29 @@ pub use validate::Claim;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
 use crate::syntax::epddl::Notation;
-use crate::syntax::{Source, SourceMap};
+use crate::syntax::{Source, SourceMap, other_language};
 
 /// Tells the language from the text. Nothing else chooses between them.
 pub fn load(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Session> {
     let (clock, text) = (budget.stopwatch(), SourceMap::load(sources, budget.host)?);
-    let mut session: Session = match Notation::of(text.text()) {
+    // Only a text that then fails to be read is taken for another language.
+    let foreign = other_language(text.text()).map(|it| text.error(it));
+    let read: Result<Session> = match Notation::of(text.text()) {
         Notation::Pdkbddl if sources.len() > 2 => {
             let message = "give a problem, or a domain and a problem; only EPDDL has more files";
             return Err(Error::Usage(message.into()));
         }
-        Notation::Pdkbddl => Box::new(pdkb::Pdkbddl::read(text, overrides, budget)?),
-        Notation::Epddl | Notation::Json => Box::new(del::Epddl::read(text, overrides, budget)?),
+        Notation::Pdkbddl => {
+            pdkb::Pdkbddl::read(text, overrides, budget).map(|it| Box::new(it) as _)
+        }
+        Notation::Epddl | Notation::Json => {
+            del::Epddl::read(text, overrides, budget).map(|it| Box::new(it) as _)
+        }
     };
+    let mut session = read.map_err(|error| match error {
+        Error::Input(_) => foreign.unwrap_or(error),
+        _ => error,
+    })?;
     session.record_mut().statistics.seconds.parse = clock.seconds();
     Ok(session)
 }

@@ -9,7 +9,9 @@ mod brackets;
 mod decode;
 mod diagnostic;
 pub mod epddl;
+mod foreign;
 mod include;
+pub mod plan;
 mod source_map;
 mod span;
 mod tree;
@@ -17,6 +19,7 @@ mod tree;
 #[cfg(feature = "cli")]
 pub use decode::read_text;
 pub use diagnostic::{Diagnostics, RawDiagnostic, nearest};
+pub use foreign::other_language;
 pub use include::Source;
 pub use source_map::SourceMap;
 pub use span::Span;

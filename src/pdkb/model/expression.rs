@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::sections::{expected, malformed, stray, uncertain_start, unsupported, without_strays};
+use super::sections::{
+    expected, malformed, preferences, stray, uncertain_start, unsupported, without_strays,
+};
 use super::typed_list::Typed;
 use super::{Costs, Effect, Formula, Modality, TypeId, Vocabulary, typed_list};
 use crate::pdkb::logic::Mode;
@@ -190,6 +192,9 @@ impl<'r, 't> Reader<'r, 't> {
         }
         if is(&"probabilistic") && !declared() {
             return Err(unsupported(head.span, "probabilistic effects").hint("use `oneof`"));
+        }
+        if is(&"preference") && !declared() {
+            return Err(preferences(head.span));
         }
         let Some(connective) = CONNECTIVES.into_iter().find(is) else {
             return Ok(Shape::Atom(items));

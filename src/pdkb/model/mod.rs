@@ -99,9 +99,7 @@ impl Model {
         diagnostics: &mut Diagnostics,
     ) -> Result<Self> {
         let text = rpmap::with_round_brackets(sources.text());
-        let tree = syntax::parse_within(&text, budget).map_err(|diagnostic| {
-            sources.error(sections::other_format(sources.text()).unwrap_or(diagnostic))
-        })?;
+        let tree = syntax::parse_within(&text, budget).map_err(|it| sources.error(it))?;
         budget.check()?;
         let Some(sections) = Sections::gather(&tree, sources.text(), diagnostics) else {
             return Err(diagnostics.failure(&sources));
@@ -195,8 +193,8 @@ impl Model {
 
     /// Reads a plan file.
     pub fn read_plan(&self, source: &SourceMap) -> Result<WrittenPlan> {
-        let (text, mut diagnostics) =
-            (plan_layout::without_durations(source.text()), Diagnostics::default());
+        let text = syntax::plan::plain(source.text()).map_err(|it| source.error(it))?;
+        let mut diagnostics = Diagnostics::default();
         let tree = syntax::parse(&text).map_err(|diagnostic| source.error(diagnostic))?;
         let steps = self.steps().read_all(&tree, &text, &mut diagnostics);
         diagnostics.checkpoint(source)?;

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::atom::wrong_arity;
 use super::costs::{Costs, Function, too_dear};
 use super::expression::{Place, Reader};
-use super::sections::{Sections, expected, unresolved, unsupported};
+use super::sections::{Sections, expected, preferences, unresolved, unsupported};
 use super::typed_list::{self, Holding, is_name};
 use super::vocabulary::fold;
 use super::{Amount, Effect, FunctionId, Term};
@@ -25,6 +25,10 @@ fn nullary<'t>(node: &'t Node<'t>) -> Option<&'t str> {
 
 fn is_called(node: &Node<'_>, name: &str) -> bool {
     nullary(node).is_some_and(|it| it.eq_ignore_ascii_case(name))
+}
+
+fn has_preference(node: &Node<'_>) -> bool {
+    node.is("is-violated") || node.list().is_some_and(|it| it.iter().any(has_preference))
 }
 
 impl<'t> Reader<'_, 't> {
@@ -46,6 +50,7 @@ impl<'t> Reader<'_, 't> {
             [aim, what] if aim.is("minimize") && self.counter(what).is_some() => {
                 self.costs.total = self.counter(what);
             }
+            [_, what] if has_preference(what) => self.diagnostics.push(preferences(metric.span)),
             _ => {
                 let diagnostic = unsupported(metric.span, "other metrics than the total cost");
                 let hint = "minimize one declared function without parameters, as in `(:metric minimize (total-cost))`";

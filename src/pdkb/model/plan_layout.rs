@@ -1,26 +1,11 @@
 //! Finds the steps in a plan as planners write it: `(sail a b)`, `1. (sail a b)`,
-//! `0: (sail a b) [1]`, or one bare `sail a b` a line.
+//! `0: (sail a b)`, or one bare `sail a b` a line.
 
 use std::borrow::Cow;
 
 use super::sections::stray;
 use super::typed_list::is_name;
 use crate::syntax::{Diagnostics, Kind, Node, RawDiagnostic};
-
-/// The text with blanks for each duration, such as `[1.0]`, that follows something on its line.
-pub fn without_durations(text: &str) -> String {
-    let blank = |line: &str| {
-        let start = line.find(['[', ';']).filter(|&at| !line[..at].trim().is_empty())?;
-        let (before, rest) = line.split_at(start);
-        let (duration, after) = rest.strip_prefix('[')?.split_once(']')?;
-        let is_last = after.trim().is_empty() || after.trim_start().starts_with(';');
-        (is_last && duration.contains(|c: char| c.is_ascii_digit()))
-            .then(|| format!("{before}{}{after}", " ".repeat(duration.len() + 2)))
-    };
-    text.split_inclusive('\n')
-        .map(|line| blank(line).map_or(Cow::Borrowed(line), Cow::Owned))
-        .collect()
-}
 
 /// The value of a word such as `3`, `3.` or `0.50:`.
 fn number(node: &Node<'_>) -> Option<f64> {

@@ -66,10 +66,6 @@ pub struct Sections<'t> {
 impl<'t> Sections<'t> {
     /// Gives `None`, with an error, where there is no domain to check the rest against.
     pub fn gather(tree: &'t [Node<'t>], text: &str, diagnostics: &mut Diagnostics) -> Option<Self> {
-        if let Some(diagnostic) = other_format(text) {
-            diagnostics.push(diagnostic);
-            return None;
-        }
         let mut sections = Self::default();
         let (mut domain, mut problem) = (None::<Span>, None::<Span>);
         for node in without_strays(tree, diagnostics) {
@@ -220,19 +216,14 @@ pub fn fields<'t, const N: usize>(
     Ok(values)
 }
 
-/// Names the language of a text that is in a relative of PDKBDDL.
-pub fn other_format(text: &str) -> Option<RawDiagnostic> {
-    let start = text.len() - text.trim_start().len();
-    let key = ["agents:", "problem:"].into_iter().find(|key| text[start..].starts_with(key))?;
-    let message = "this is the older `agents:a,b` format, which is not supported";
-    let diagnostic =
-        RawDiagnostic::error("unsupported", Span::new(start, start + key.len()), message);
-    Some(diagnostic.hint("rewrite it as `(define (domain NAME) (:agents a b) ...)`"))
-}
-
 pub fn unsupported(span: Span, feature: &str) -> RawDiagnostic {
     RawDiagnostic::error("unsupported", span, format!("{feature} are not supported"))
         .hint("mep plans with facts that are true or false; numbers serve only as action costs")
+}
+
+pub fn preferences(span: Span) -> RawDiagnostic {
+    unsupported(span, "PDDL 3's preferences")
+        .hint("make each a goal, or give it an action that forgoes it at a cost; OPTIC and LPRPG-P read them as they are")
 }
 
 pub fn uncertain_start(span: Span, what: &str) -> RawDiagnostic {

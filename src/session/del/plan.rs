@@ -1,27 +1,36 @@
-//! Reading a plan: the competition's JSON array, or a step on each line.
+//! Reading a plan, whose steps may have their ground names.
 
 use rustc_hash::FxHashMap;
 
 use crate::del::Plan;
 use crate::del::Task;
-use crate::del::ground::json;
 use crate::support::error::Result;
 use crate::syntax::epddl::ground_name;
-use crate::syntax::{RawDiagnostic, SourceMap, Span, code_lines};
+use crate::syntax::{self, RawDiagnostic, SourceMap, Span, code_lines};
 
 pub fn read(task: &Task, source: &SourceMap) -> Result<Plan> {
-    let text = source.text();
-    let steps: Vec<String> = match text.trim_start().starts_with('[') || text.trim() == "null" {
-        true => json::parse(source)?,
-        false => code_lines(text)
-            .flat_map(|it| it.1.split_inclusive(')'))
-            .map(|it| it.trim().into())
-            .filter(|it: &String| !it.is_empty())
-            .collect(),
-    };
-    let place =
-        |step: &str| text.find(step).map(|at| Span::new(at, at + step.len())).unwrap_or_default();
-    look_up(task, source, &steps, |position| place(&steps[position]))
+    if source.text().trim() == "null" {
+        let message = "this says that there is no plan";
+        let span = Span::new(0, source.text().trim_end().len());
+        return Err(source.error(RawDiagnostic::error("malformed", span, message)));
+    }
+    let text = syntax::plan::plain(source.text()).map_err(|it| source.error(it))?;
+    let (mut steps, mut places) = (Vec::new(), Vec::new());
+    for (mut start, line) in code_lines(&text) {
+        for piece in line.split_inclusive(')') {
+            // A name never begins with a digit, so that is the step's number.
+            let step = piece.trim_start_matches(|it: char| {
+                it.is_whitespace() || it.is_ascii_digit() || ".:".contains(it)
+            });
+            let at = start + piece.len() - step.len();
+            if !step.is_empty() {
+                steps.push(step.trim_end().to_string());
+                places.push(Span::new(at, at + step.trim_end().len()));
+            }
+            start += piece.len();
+        }
+    }
+    look_up(task, source, &steps, |position| places[position])
 }
 
 pub fn look_up(
