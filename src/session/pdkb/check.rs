@@ -20,6 +20,7 @@ impl Pdkbddl {
         lint::unestablished_negations(self.grounding(), &mut diagnostics);
         lint::other_domain(&model).into_iter().for_each(|it| diagnostics.push(it));
         lint::forgetting(&model, &mut diagnostics);
+        lint::awareness_by_belief(&model, &mut diagnostics);
         if self.grounding().semantics.has_ranks() {
             lint::sensing_by_cases(&model, &mut diagnostics);
             lint::sensing_by_oneof(&model, &mut diagnostics);

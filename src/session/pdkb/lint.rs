@@ -2,7 +2,9 @@
 
 use crate::pdkb::ground::{ActionId, Grounding, Role};
 use crate::pdkb::logic::{KindId, Mode};
-use crate::pdkb::model::{Belief, Effect, Formula, Modality, Model, PredicateId, Schema, Term};
+use crate::pdkb::model::{
+    Awareness, Belief, Effect, Formula, Modality, Model, PredicateId, Schema, Term,
+};
 use crate::support::id::IdVec;
 use crate::syntax::{Diagnostics, RawDiagnostic, Span};
 
@@ -96,6 +98,40 @@ pub fn forgetting(model: &Model, diagnostics: &mut Diagnostics) {
                 format!("to make it false, write `(!{name} ...)`, or declare `{name}` as `{{AK}}`");
             diagnostics.push(RawDiagnostic::warning("forgets", belief.span, message).hint(hint));
         }
+    }
+}
+
+/// An awareness condition on an atom that can change behind an agent's back.
+pub fn awareness_by_belief(model: &Model, diagnostics: &mut Diagnostics) {
+    let mut unnoticed = IdVec::<PredicateId, Vec<(&Belief, &Schema)>>::filled(
+        Vec::new(),
+        model.vocabulary.predicates.len(),
+    );
+    for schema in model.schemas.iter().filter(|it| !matches!(it.awareness, Awareness::Always)) {
+        schema.effect.visit_changes(&mut |it, _| {
+            unnoticed[it.predicate].extend(is_bare(model, it).then_some((it, schema)))
+        });
+    }
+    for schema in model.schemas.iter() {
+        let Awareness::When(condition, _) = &schema.awareness else { continue };
+        condition.visit(&mut |test, _| {
+            let mut changes = unnoticed[test.predicate]
+                .iter()
+                .filter(|it| is_bare(model, test) && may_match(it.0, test));
+            let Some((change, changer)) = changes.next() else { return };
+            let (atom, name) =
+                (model.sources.quote(test.span), &model.vocabulary.predicates[test.predicate].name);
+            let message = format!(
+                "an agent notices `{}` by whether it believes {atom}, true or not",
+                schema.name
+            );
+            let diagnostic = RawDiagnostic::warning("awareness-by-belief", test.span, message)
+                .related(change.span, format!("`{}` can change that unnoticed", changer.name));
+            diagnostics
+                .push(diagnostic.hint(format!(
+                    "for awareness to go by the fact, declare `{name}` as `{{AK}}`"
+                )));
+        });
     }
 }
 

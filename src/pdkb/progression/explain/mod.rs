@@ -8,7 +8,7 @@ use super::History;
 use crate::pdkb::ground::{AwarenessCondition, Grounding, OutcomeId, Role};
 use crate::pdkb::logic::{AgentId, Condition, Formula, Literal, Mode, Rml};
 use crate::pdkb::model::{Awareness, PredicateId};
-use crate::pdkb::rules::{EffectId, Encoding, Origin};
+use crate::pdkb::rules::{Effect, EffectId, Encoding, Origin};
 use crate::support::error::Result;
 use crate::syntax::Span;
 
@@ -25,6 +25,20 @@ fn listed(grounding: &Grounding, condition: &Condition) -> String {
     let parts: Vec<_> =
         condition.essentials().map(|literal| grounding.show_literal(literal)).collect();
     parts.join(" and ")
+}
+
+/// Why an agent notices. Unless the condition `was_met` as it stands, this only says what it is.
+fn awareness(grounding: &Grounding, noticed: &Condition, was_met: bool) -> String {
+    let condition = listed(grounding, noticed);
+    if noticed.is_empty() {
+        "was aware, as it always notices this action".into()
+    } else if noticed.iter().all(|it| it.rml.is_known()) && !grounding.semantics.has_twins() {
+        format!("was aware, as {condition} held")
+    } else if was_met {
+        format!("was aware, as awareness goes by what it believes, and it believed {condition}")
+    } else {
+        format!("is aware where it believes {condition}")
+    }
 }
 
 fn describe(grounding: &Grounding, change: Literal) -> String {
@@ -192,7 +206,7 @@ impl Explainer<'_> {
         let mut lineage: Vec<_> = self.encoding.lineage(id).collect();
         lineage.reverse();
         let mut lines = Vec::new();
-        for effect in &lineage {
+        for (turn, effect) in lineage.iter().enumerate() {
             let does = describe(grounding, effect.change);
             lines.push(match effect.origin {
                 Origin::Written(_) | Origin::Fired(_) | Origin::Observation => {
@@ -216,11 +230,11 @@ impl Explainer<'_> {
                     let name = grounding.model.vocabulary.agent_name(agent);
                     let noticed = &grounding.outcome(outcome).awareness.conditions(agent)
                         [usize::from(position)];
-                    let reason = match noticed.is_empty() {
-                        true => "it always notices this action".into(),
-                        false => format!("{} held", listed(grounding, noticed)),
-                    };
-                    format!("{name} was aware, as {reason}, which {does}")
+                    // A later rule asks for another agent's belief about it, or only that it is not ruled out.
+                    let is_reworded =
+                        |it: &&Effect| !matches!(it.origin, Origin::NegationRemoval(_));
+                    let was_met = !lineage[turn + 1..].iter().any(is_reworded);
+                    format!("{name} {}, which {does}", awareness(grounding, noticed, was_met))
                 }
                 Origin::Projection(_) => {
                     format!("as {} sees it, that {does}", grounding.root_name())
