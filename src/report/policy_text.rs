@@ -1,5 +1,7 @@
 //! A policy as an indented tree. A node is written once; loops and joins refer to its number.
 
+use indexmap::IndexMap;
+
 use super::step_text::{Changes, STRONG};
 use super::{Answer, PolicyView};
 use std::collections::VecDeque;
@@ -7,12 +9,17 @@ use std::collections::VecDeque;
 /// A branch deeper than this is written after the tree, to keep the lines short.
 const DEEPEST: usize = 10;
 
+/// Past this many outcomes of one step, those that show the same changes and lead to the same node are written once.
+const LISTED: usize = 32;
+
 enum Item {
     /// A node, or a reference to it.
     Node(Option<usize>, usize),
     Outcome {
         node: usize,
         branch: usize,
+        /// How many later outcomes it also stands for.
+        alike: usize,
         depth: usize,
     },
     /// Everything under a node has been written.
@@ -25,6 +32,23 @@ enum Mark {
     Deferred,
     OnPath,
     Done,
+}
+
+/// The outcomes to write, each with the number of others that it stands for.
+fn distinct_outcomes(policy: &PolicyView, answer: &Answer, node: usize) -> Vec<(usize, usize)> {
+    let (next, mut groups) = (&policy.nodes[node].next, IndexMap::<_, (usize, usize)>::new());
+    if next.len() <= LISTED {
+        return (0..next.len()).map(|it| (it, 0)).collect();
+    }
+    for branch in (0..next.len()).filter(|&it| !answer.is_impossible(node, it)) {
+        let step = answer.policy_trace.get(node).and_then(|all| all.get(branch));
+        let changes = step.into_iter().flat_map(|it| &it.changes).map(|it| (&it.belief, it.gained));
+        groups
+            .entry((next[branch], Vec::from_iter(changes)))
+            .and_modify(|it| it.1 += 1)
+            .or_insert((branch, 0));
+    }
+    groups.into_values().collect()
 }
 
 pub fn write(out: &mut String, policy: &PolicyView, answer: &Answer) {
@@ -58,13 +82,18 @@ pub fn write(out: &mut String, policy: &PolicyView, answer: &Answer) {
                     (Some(action), Mark::Unseen) => {
                         marks[node] = Mark::OnPath;
                         stack.push(Item::Leave(node));
-                        let branches = (0..policy.nodes[node].next.len()).rev();
-                        stack.extend(branches.map(|branch| Item::Outcome { node, branch, depth }));
+                        let branches = distinct_outcomes(policy, answer, node).into_iter().rev();
+                        stack.extend(branches.map(|(branch, alike)| Item::Outcome {
+                            node,
+                            branch,
+                            alike,
+                            depth,
+                        }));
                         putln!(out, "{}[{node}] {STRONG}{action}{STRONG:#}", indent(depth))
                     }
                 };
             }
-            Some(Item::Outcome { node, branch, depth }) => {
+            Some(Item::Outcome { node, branch, alike, depth }) => {
                 let step = answer.policy_trace.get(node).and_then(|all| all.get(branch));
                 if answer.is_impossible(node, branch) {
                     continue;
@@ -72,7 +101,14 @@ pub fn write(out: &mut String, policy: &PolicyView, answer: &Answer) {
                 let outcomes = policy.nodes[node].next.len();
                 let branches =
                     (0..outcomes).any(|it| it != branch && !answer.is_impossible(node, it));
-                if outcomes > 1 {
+                if alike > 0 {
+                    putln!(
+                        out,
+                        "{}    outcome {}, and {alike} more with the same changes",
+                        indent(depth),
+                        branch + 1
+                    );
+                } else if outcomes > 1 {
                     let learned = step.and_then(|it| it.learned.as_deref()).unwrap_or_default();
                     let alone = if branches { "" } else { " (the only one here)" };
                     putln!(out, "{}    outcome {}: {learned}{alone}", indent(depth), branch + 1);

@@ -12,13 +12,14 @@ fn line_with(text: &str, words: &[&str]) -> Option<Span> {
 }
 
 /// Where one of some fields stands.
-fn field(text: &str, names: &[&str]) -> Option<Span> {
-    text.match_indices(':').find_map(|(at, _)| {
-        let name = names.iter().find(|it| {
-            text[at..].get(..it.len()).is_some_and(|word| word.eq_ignore_ascii_case(it))
-        })?;
-        let is_code = !text[..at].rsplit('\n').next()?.contains(';');
-        is_code.then(|| Span::new(at, at + name.len()))
+fn field<'t>(text: &'t str, names: &[&str]) -> Option<Span> {
+    let marks =
+        |(start, line): (usize, &'t str)| line.match_indices(':').map(move |it| start + it.0);
+    code_lines(text).flat_map(marks).find_map(|at| {
+        let is_here = |name: &&&str| {
+            text[at..].get(..name.len()).is_some_and(|it| it.eq_ignore_ascii_case(name))
+        };
+        names.iter().find(is_here).map(|name| Span::new(at, at + name.len()))
     })
 }
 
