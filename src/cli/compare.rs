@@ -82,8 +82,8 @@ fn defines(text: &SourceMap, kind: &str) -> bool {
 
 /// Each problem's name and sources.
 fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
-    let (mut all, mut domain) = (Vec::new(), None);
-    let mut libraries = Vec::new();
+    let (mut all, mut domain) = (Vec::<(String, Vec<Source>)>::new(), None);
+    let (mut libraries, mut used, mut grounds) = (Vec::new(), 0, Vec::new());
     for (position, path) in files.iter().enumerate() {
         // Every configuration loads the problem again, and standard input can be read only once.
         let source = match path == Path::new("-") {
@@ -103,12 +103,18 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
             domain = Some(source);
         } else {
             let domain = domain.clone().filter(|_| !defines("domain") && !is_json);
+            used = libraries.len();
+            grounds.push(is_json);
             let libraries = libraries.iter().filter(|_| !is_json).cloned();
             all.push((
                 path.display().to_string(),
                 domain.into_iter().chain([source]).chain(libraries).collect(),
             ));
         }
+    }
+    // `solve` takes its libraries last, so that order must work here too.
+    for (problem, _) in all.iter_mut().zip(grounds).filter(|it| !it.1) {
+        problem.1.extend_from_slice(&libraries[used..]);
     }
     Ok(all)
 }

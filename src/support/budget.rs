@@ -96,7 +96,7 @@ impl Budget {
         Self::new(None, None)
     }
 
-    /// With no memory limit, stops before the system would have to kill something.
+    /// Stops short of the process's own limits and, with no memory limit, of the machine's.
     pub fn sparing_the_machine(self) -> Self {
         Self { spares_machine: true, ..self }
     }
@@ -143,7 +143,7 @@ impl Budget {
 
     /// A little more of everything, for checking an answer that is in hand.
     pub fn with_grace(&self) -> Self {
-        let mut more = Self { shared: Arc::default(), ..self.clone() };
+        let mut more = Self { shared: Arc::default(), spares_machine: false, ..self.clone() };
         more.memory = self.memory.map(|bytes| bytes.saturating_add(bytes / 10));
         more.time = self.time.map(|limit| limit.saturating_add(GRACE));
         if [&self.interrupt, &self.deadline].into_iter().any(is_set) {
@@ -203,7 +203,8 @@ impl Budget {
                 && elapsed > MACHINE_WATCH
                 && self.host.available_memory().is_some_and(|it| it < RESERVE)
         };
-        if self.memory.map_or_else(starved, exceeds) {
+        let is_confined = || self.spares_machine && tick > 1 && self.host.is_near_memory_limit(0);
+        if self.memory.map_or_else(starved, exceeds) || is_confined() {
             self.shared.out_of_memory.store(true, Relaxed);
             return Err(Error::MemoryLimit);
         }
@@ -214,7 +215,8 @@ impl Budget {
     pub fn reserve(&self, bytes: usize) -> Result<()> {
         let exceeds =
             |limit| self.host.resident_memory().is_some_and(|it| it.saturating_add(bytes) > limit);
-        if bytes > 1 << 20 && self.memory.is_some_and(exceeds) {
+        let is_confined = || self.spares_machine && self.host.is_near_memory_limit(bytes);
+        if bytes > 1 << 20 && (self.memory.is_some_and(exceeds) || is_confined()) {
             Err(Error::MemoryLimit)
         } else {
             Ok(())

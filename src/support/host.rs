@@ -27,6 +27,11 @@ pub trait Host: Sync {
         None
     }
 
+    /// Whether a limit that was put on the process from outside leaves no room to go on, or for `more` bytes.
+    fn is_near_memory_limit(&self, _more: usize) -> bool {
+        false
+    }
+
     fn files(&self) -> Option<&dyn Files> {
         None
     }

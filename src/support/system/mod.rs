@@ -1,12 +1,14 @@
 //! The operating system, as a host.
 
+mod memory;
+
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use super::host::{Files, Host};
+use crate::support::host::{Files, Host};
 
 pub struct System;
 
@@ -28,8 +30,11 @@ impl Host for System {
 
     fn available_memory(&self) -> Option<usize> {
         let text = std::fs::read_to_string("/proc/meminfo").ok()?;
-        let kilobytes = text.split("MemAvailable:").nth(1)?.split_whitespace().next()?;
-        kilobytes.parse::<usize>().ok()?.checked_mul(1024)
+        memory::number_after(&text, "MemAvailable:")?.checked_mul(1024)
+    }
+
+    fn is_near_memory_limit(&self, more: usize) -> bool {
+        self.resident_memory().is_some_and(|it| memory::is_near_limit(it, more))
     }
 
     fn files(&self) -> Option<&dyn Files> {
