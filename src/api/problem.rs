@@ -14,6 +14,7 @@ use crate::session::{Claim, Overrides, Request, Session};
 use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error};
 use crate::support::options::Representation;
+use crate::support::texts::Texts;
 use crate::syntax::Source;
 use crate::task::policy::PolicyKind;
 
@@ -68,6 +69,19 @@ impl LoadOptions {
     #[must_use]
     pub fn representation(self, representation: Representation) -> Self {
         Self(Overrides { representation, ..self.0 })
+    }
+
+    /// Makes loading take its files, included ones too, from these paths and texts, and none from the disk.
+    #[must_use]
+    pub fn files(
+        self,
+        files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<str>)>,
+    ) -> Self {
+        let mut texts = Texts::default();
+        files
+            .into_iter()
+            .for_each(|(path, text)| texts.insert(path.as_ref(), text.as_ref().into()));
+        Self(Overrides { texts: Some(texts), ..self.0 })
     }
 
     /// Loads a file that holds, or includes, a domain and a problem.
@@ -140,6 +154,11 @@ impl Problem {
     /// The name that the problem gives itself.
     pub fn name(&self) -> &str {
         &self.0.record().name
+    }
+
+    /// The path and text of every file that was read, for [`LoadOptions::files`]. A text that was parsed is `<text>`.
+    pub fn files(&self) -> Vec<(&Path, &str)> {
+        self.0.record().texts.iter().collect()
     }
 
     /// The agents, as declared.

@@ -189,6 +189,7 @@ impl Reading {
         let named =
             |all: &Vec<String>| all.iter().filter(|name| !name.is_empty()).cloned().collect();
         Overrides {
+            texts: None,
             semantics: self.semantics,
             depth: self.depth,
             projection: self.projection.as_ref().map(named),

@@ -89,12 +89,12 @@ fn problems(files: &[PathBuf]) -> Result<Vec<(String, Vec<Source>)>> {
         let source = match path == Path::new("-") {
             true => Source::text(
                 "<stdin>",
-                &read_text(path, &System)
+                &read_text(path, Some(&System))
                     .map_err(|cause| Error::input("unreadable-file", cause))?,
             ),
             false => Source::File(path.clone()),
         };
-        let text = SourceMap::load(std::slice::from_ref(&source), &System);
+        let text = SourceMap::load(std::slice::from_ref(&source), Some(&System));
         let defines = |kind| text.as_ref().is_ok_and(|text| defines(text, kind));
         let is_json = text.as_ref().is_ok_and(|it| Notation::of(it.text()) == Notation::Json);
         if defines("action-type-library") && !defines("domain") && !defines("problem") {

@@ -27,7 +27,8 @@ pub struct Stepper<'a> {
 fn is_saved_state(path: &Path) -> bool {
     // With the folder in front, a file called `-` is not standard input.
     path.is_file()
-        && read_text(&Path::new(".").join(path), &System).is_ok_and(|it| it.starts_with(SAVED_MARK))
+        && read_text(&Path::new(".").join(path), Some(&System))
+            .is_ok_and(|it| it.starts_with(SAVED_MARK))
 }
 
 fn request(policy: Option<PolicyKind>) -> Request {

@@ -12,6 +12,7 @@ use crate::support::budget::Budget;
 use crate::support::decimal::Decimal;
 use crate::support::error::{Diagnostic, Error, Result};
 use crate::support::options::{Detail, Solver};
+use crate::support::texts::Texts;
 use crate::syntax::SourceMap;
 use crate::task::policy::{Breach, Controller, PolicyKind};
 
@@ -66,6 +67,8 @@ pub struct Record {
     pub name: String,
     /// Every file that was read.
     pub files: Vec<PathBuf>,
+    /// What was in them.
+    pub texts: Arc<Texts>,
     pub warnings: Vec<Diagnostic>,
     /// Of the latest job, as far as it got.
     pub statistics: Statistics,

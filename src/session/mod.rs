@@ -25,7 +25,7 @@ use crate::syntax::{Source, SourceMap, other_language};
 
 /// Tells the language from the text. Nothing else chooses between them.
 pub fn load(sources: &[Source], overrides: &Overrides, budget: Budget) -> Result<Session> {
-    let (clock, text) = (budget.stopwatch(), SourceMap::load(sources, budget.host)?);
+    let (clock, text) = (budget.stopwatch(), SourceMap::load(sources, overrides.files(&budget))?);
     // Only a text that then fails to be read is taken for another language.
     let foreign = other_language(text.text()).map(|it| text.error(it));
     let read: Result<Session> = match Notation::of(text.text()) {

@@ -2,7 +2,10 @@
 
 use crate::Semantics;
 use crate::search::Config;
+use crate::support::budget::Budget;
+use crate::support::host::Files;
 use crate::support::options::{Detail, Representation, Solver};
+use crate::support::texts::Texts;
 use crate::task::policy::PolicyKind;
 
 /// What overrides the problem file.
@@ -17,6 +20,14 @@ pub struct Overrides {
     /// No step may leave an agent believing everything.
     pub consistent: bool,
     pub representation: Representation,
+    /// In place of the host's files.
+    pub texts: Option<Texts>,
+}
+
+impl Overrides {
+    pub(super) fn files(&self, budget: &Budget) -> Option<&dyn Files> {
+        self.texts.as_ref().map(|it| it as _).or(budget.host.files())
+    }
 }
 
 #[derive(Clone, Debug, Default)]

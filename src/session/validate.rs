@@ -25,7 +25,7 @@ impl dyn Language + '_ {
             #[cfg(feature = "cli")]
             Claim::Own => None,
             Claim::Plan(source) | Claim::Policy(source) => {
-                Some(SourceMap::load(std::slice::from_ref(source), self.budget().host)?)
+                Some(SourceMap::load(std::slice::from_ref(source), self.budget().host.files())?)
             }
         };
         self.budget().enter(Phase::Checking);

@@ -12,6 +12,7 @@ pub mod modality;
 pub mod options;
 pub mod sharded;
 pub mod system;
+pub mod texts;
 #[macro_use]
 mod text;
 pub mod tuning;

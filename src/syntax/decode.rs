@@ -5,13 +5,13 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use crate::support::host::Host;
+use crate::support::host::Files;
 use crate::support::limits;
 
 /// Reads and decodes a file, or standard input for `-`. The error is a cause, for a message.
-pub fn read_text(path: &Path, host: &dyn Host) -> Result<String, String> {
+pub fn read_text(path: &Path, files: Option<&dyn Files>) -> Result<String, String> {
     let (mut bytes, most) = (Vec::with_capacity(8192), limits::FILE_SIZE as u64 + 1);
-    let files = host.files().ok_or("there are no files here")?;
+    let files = files.ok_or("there are no files here")?;
     let read = files.open(path).and_then(|file| file.take(most).read_to_end(&mut bytes));
     read.map_err(|error| error.kind().to_string().replace("entity not found", "no such file"))?;
     if bytes.len() > limits::FILE_SIZE {

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use super::decode::{normalise, read_text};
 use super::{Diagnostics, RawDiagnostic, SourceMap, Span};
 use crate::support::error::{Error, Result};
-use crate::support::host::{Files, Host};
+use crate::support::host::Files;
 use crate::support::limits;
-use crate::support::system::System;
 
 /// Where a text comes from.
 #[derive(Clone, Debug)]
@@ -26,19 +25,18 @@ impl Source {
 }
 
 impl SourceMap {
-    /// A text includes nothing, so it asks nothing of the host.
     pub fn of_text(name: &str, text: &str) -> Result<Self> {
-        Self::load(&[Source::text(name, text)], &System)
+        Self::load(&[Source::text(name, text)], None)
     }
 
     /// Reads the sources one after another, and expands their includes.
-    pub fn load(sources: &[Source], host: &dyn Host) -> Result<Self> {
+    pub fn load(sources: &[Source], files: Option<&dyn Files>) -> Result<Self> {
         let (map, diagnostics, open, includes, bytes, stopped) = Default::default();
-        let mut expander = Expander { host, map, diagnostics, open, includes, bytes, stopped };
+        let mut expander = Expander { files, map, diagnostics, open, includes, bytes, stopped };
         for source in sources {
             match source {
                 Source::File(path) => {
-                    let text = read_text(path, host).map_err(|cause| {
+                    let text = read_text(path, files).map_err(|cause| {
                         let message = format!("cannot read {}: {cause}", path.display());
                         Error::input("unreadable-file", message)
                     })?;
@@ -62,7 +60,7 @@ impl SourceMap {
 }
 
 struct Expander<'h> {
-    host: &'h dyn Host,
+    files: Option<&'h dyn Files>,
     map: SourceMap,
     diagnostics: Diagnostics,
     /// The files being expanded, outermost first.
@@ -75,7 +73,7 @@ struct Expander<'h> {
 
 impl Expander<'_> {
     fn expand(&mut self, name: String, path: Option<&Path>, text: String, at: Option<Span>) {
-        let file = self.map.add_file(name, path, text.clone(), at);
+        let file = self.map.add_file(name, path, text.as_str().into(), at);
         self.bytes += text.len();
         self.open.extend(path.map(Path::to_path_buf));
         let mut done = 0;
@@ -101,7 +99,7 @@ impl Expander<'_> {
         target: &str,
         span: Span,
     ) -> Result<(), RawDiagnostic> {
-        let Some((from, files)) = from.zip(self.host.files()) else {
+        let Some((from, files)) = from.zip(self.files) else {
             let diagnostic =
                 RawDiagnostic::error("missing-include", span, "only a file can include files");
             return Err(diagnostic.hint("load the problem from a path, or paste the text in"));
@@ -115,7 +113,7 @@ impl Expander<'_> {
         // A pipe or a device could block for ever.
         let text = match files.is_file(&path) {
             Some(false) => Err("it is not a file".into()),
-            _ => read_text(&Path::new(".").join(&path), self.host),
+            _ => read_text(&Path::new(".").join(&path), self.files),
         };
         self.includes += 1;
         let text = text.map_err(|cause| missing(files, &path, &cause, span))?;

@@ -1,9 +1,11 @@
 //! The expanded text, and the way back from it to the files.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::support::error::Location;
 use crate::support::id::{IdVec, id};
+use crate::support::texts::Texts;
 
 use super::Span;
 
@@ -16,7 +18,7 @@ struct File {
     name: String,
     /// `None` for a text in memory. The name may have lost some of its bytes.
     path: Option<PathBuf>,
-    text: String,
+    text: Arc<str>,
     line_starts: Vec<u32>,
     /// The directive that included it.
     included_at: Option<Span>,
@@ -44,7 +46,7 @@ impl SourceMap {
         &mut self,
         name: String,
         path: Option<&Path>,
-        text: String,
+        text: Arc<str>,
         at: Option<Span>,
     ) -> FileId {
         let breaks = text.match_indices('\n').map(|(index, _)| index as u32 + 1);
@@ -64,6 +66,13 @@ impl SourceMap {
     /// Every file that was read. `-` is standard input.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.files.iter().filter_map(|file| file.path.as_deref())
+    }
+
+    /// Adds what was read, each text under its path or else its name.
+    pub fn keep_in(&self, texts: &mut Texts) {
+        for File { name, path, text, .. } in self.files.iter() {
+            texts.insert(path.as_deref().unwrap_or(name.as_ref()), Arc::clone(text));
+        }
     }
 
     /// The text with includes expanded.

@@ -16,12 +16,13 @@ use crate::session::Overrides;
 use crate::session::language::Record;
 use crate::support::budget::Budget;
 use crate::support::error::{Error, Result};
-use crate::support::host::Host;
+use crate::support::host::Files;
+use crate::support::texts::Texts;
 use crate::syntax::epddl::Notation;
 use crate::syntax::{Diagnostics, Source, SourceMap, Span};
 
 /// Planners differ on what a spec's paths are relative to, so both places are tried.
-fn files_of_spec(text: &SourceMap, host: &dyn Host) -> Result<Vec<Source>> {
+fn files_of_spec(text: &SourceMap, files: Option<&dyn Files>) -> Result<Vec<Source>> {
     let spec: json::Spec = json::parse(text)?;
     // A text in memory must not make mep read files.
     let path = text
@@ -29,7 +30,7 @@ fn files_of_spec(text: &SourceMap, host: &dyn Host) -> Result<Vec<Source>> {
         .next()
         .ok_or_else(|| Error::input("missing-include", "a spec must be loaded from a file"))?;
     let folder = path.parent().unwrap_or(Path::new(""));
-    let exists = |path: &PathBuf| host.files().and_then(|it| it.is_file(path)).is_some();
+    let exists = |path: &PathBuf| files.and_then(|it| it.is_file(path)).is_some();
     let locate =
         |it: String| Source::File(Some(folder.join(&it)).filter(exists).unwrap_or(it.into()));
     Ok([spec.domain, spec.problem]
@@ -41,7 +42,7 @@ fn files_of_spec(text: &SourceMap, host: &dyn Host) -> Result<Vec<Source>> {
 
 impl Epddl {
     pub fn read(mut text: SourceMap, overrides: &Overrides, budget: Budget) -> Result<Self> {
-        let Overrides { semantics, depth, projection, actors, consistent, representation } =
+        let Overrides { semantics, depth, projection, actors, consistent, representation, .. } =
             overrides;
         refuse(&[
             (*semantics != Semantics::Standard, "`--semantics`"),
@@ -49,6 +50,8 @@ impl Epddl {
         ])?;
         let mut diagnostics = Diagnostics::default();
         let mut files: Vec<_> = text.paths().map(PathBuf::from).collect();
+        let mut texts = Texts::default();
+        text.keep_in(&mut texts);
         let is_json = Notation::of(text.text()) == Notation::Json;
         let (mut task, mut origin) = if is_json && json::is_export(text.text()) {
             let task = json::read(&text, *representation, &budget)?;
@@ -77,7 +80,9 @@ impl Epddl {
             )
         } else {
             if is_json {
-                text = SourceMap::load(&files_of_spec(&text, budget.host)?, budget.host)?;
+                let place = overrides.files(&budget);
+                text = SourceMap::load(&files_of_spec(&text, place)?, place)?;
+                text.keep_in(&mut texts);
                 files.extend(text.paths().map(PathBuf::from));
             }
             let model = Model::read(&text, &budget, &mut diagnostics)?;
@@ -119,7 +124,15 @@ impl Epddl {
         let statistics = Statistics { fluents, actions, effects, ..Statistics::default() };
         let (name, warnings, task) =
             (task.name.clone(), diagnostics.located(&origin.sources), Arc::new(task));
-        let record = Record { name, files, warnings, statistics, actors, ..Record::default() };
+        let record = Record {
+            name,
+            files,
+            texts: Arc::new(texts),
+            warnings,
+            statistics,
+            actors,
+            ..Record::default()
+        };
         Ok(Self {
             history: History::new(Arc::clone(&task)),
             task,

@@ -29,6 +29,7 @@ use crate::support::budget::{Budget, Phase};
 use crate::support::error::{Error, Result};
 use crate::support::limits;
 use crate::support::options::{Representation, Solver};
+use crate::support::texts::Texts;
 use crate::syntax::{Diagnostics, SourceMap};
 
 #[derive(Clone)]
@@ -79,7 +80,10 @@ impl Pdkbddl {
     ) -> Result<Self> {
         let grounding = Grounding::new(model, settings, semantics, budget, &mut diagnostics)?;
         let model = &grounding.model;
+        let mut texts = Texts::default();
+        model.sources.keep_in(&mut texts);
         let record = Record {
+            texts: Arc::new(texts),
             name: model.name.clone(),
             files: model.sources.paths().map(Into::into).collect(),
             warnings: diagnostics.located(&model.sources),
