@@ -86,16 +86,20 @@ fn cost(code: &str) -> Option<usize> {
         .then_some(step.len())
 }
 
-/// Where the duration begins in `(sail a b) [1.0]`.
-fn duration(code: &str) -> Option<usize> {
-    let (step, duration) = code.trim_end().strip_suffix(']')?.split_once('[')?;
-    (!step.trim().is_empty() && duration.contains(|it: char| it.is_ascii_digit()))
-        .then_some(step.len())
+/// Where the duration is in `(sail a b) [1.0]`. It may have a `;` in it.
+fn duration(line: &str) -> Option<Range<usize>> {
+    let (step, rest) =
+        line.split_once('[').filter(|it| !it.0.trim().is_empty() && !it.0.contains(';'))?;
+    let (duration, after) = rest.split_once(']')?;
+    let is_last = after.trim().is_empty() || after.trim_start().starts_with(';');
+    (is_last && duration.contains(|it: char| it.is_ascii_digit()))
+        .then(|| step.len()..line.len() - after.len())
 }
 
 fn plain_line(line: &str) -> String {
     let code = line.split(';').next().unwrap_or(line);
-    let (mut rest, dropped) = line.split_at(cost(code).or(duration(code)).unwrap_or(code.len()));
+    let dropped = duration(line).unwrap_or(cost(code).unwrap_or(code.len())..code.len());
+    let mut rest = &line[..dropped.start];
     let mut plain = String::new();
     // `sail(a, b)` becomes `sail a  b` and the end of a line.
     while let Some((before, after)) = rest.split_once('(')
@@ -110,6 +114,5 @@ fn plain_line(line: &str) -> String {
         }
         rest = after;
     }
-    let end = dropped.find(';').unwrap_or(dropped.len());
-    [&plain, rest, &blank(&dropped[..end]), &dropped[end..]].concat()
+    [&plain, rest, &blank(&line[dropped.clone()]), &line[dropped.end..]].concat()
 }

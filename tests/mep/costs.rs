@@ -32,12 +32,12 @@ fn the_cheapest_plan_is_found_saved_validated_and_compared() {
 }
 
 #[test]
-fn exports_keep_the_costs() {
+fn exports_keep_the_costs_in_proportion() {
     for flags in ["", "--full"] {
         let folder = bridge("", "");
         folder.run(&format!("compile p --out . {flags}"));
         assert!(folder.read("domain.pddl").contains(" :action-costs)"));
-        assert_eq!(folder.run("solve domain.pddl problem.pddl --format json").json()["cost"], 4.5);
+        assert_eq!(folder.run("solve domain.pddl problem.pddl --format json").json()["cost"], 45);
     }
 }
 
@@ -62,7 +62,7 @@ fn a_bad_cost_is_an_error_with_its_place_and_cause() {
         ("1.5", "99999999999999999999999", "limit", "too large"),
         (
             ten,
-            &"(increase (total-cost) 900000000000)".repeat(2),
+            &"(increase (total-cost) 9000000000000)".repeat(2),
             "limit",
             "the cost of (lie) is too large",
         ),

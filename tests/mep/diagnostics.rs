@@ -66,14 +66,6 @@ fn syntax_errors() {
             ("unknown_section", "unknown-section", problem("(:goals (p))")),
             ("unknown_field", "unknown-section", act(":efect (p)")),
             ("second_section", "duplicate", problem("(:goal (p))\n  (:goal (q))")),
-            (
-                "second_action",
-                "duplicate",
-                small(
-                    "(:action go :derive-condition never)\n  (:action GO :derive-condition never)",
-                    "(:goal)",
-                ),
-            ),
             ("missing_and", "malformed", act(":effect (p) (q)")),
             ("comma", "malformed", problem("(:objects x, y) (:goal)")),
             ("bad_depth", "malformed", problem("(:depth two) (:goal)")),

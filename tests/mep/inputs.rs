@@ -135,16 +135,3 @@ fn the_instance_that_is_blamed_is_the_nearest_to_applying() {
         }
     }
 }
-
-#[test]
-fn a_shadowed_action_is_not_told_of_preconditions() {
-    let domain = "(:types cat - pet) (:predicates (fed ?x) (stroked ?x))
-        (:action tend :parameters (?x - pet) :effect (fed ?x)) (:action tend :parameters (?x - cat) :effect (stroked ?x))";
-    let folder = Folder::with(plain(domain, "(:objects tom - cat) (:goal (stroked tom))"));
-    for text in [folder.run("solve p").out, folder.run("check p").err] {
-        assert!(
-            text.contains("an earlier action of the same name") && !text.contains("precondition"),
-            "{text}"
-        );
-    }
-}

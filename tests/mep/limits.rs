@@ -137,3 +137,23 @@ fn a_full_encoding_that_is_too_large_is_refused_before_it_is_built() {
     let arguments = "compile p --full --depth 16 --out out --memory-limit 100M";
     refused(&Folder::with(shipped("sally-anne")), arguments, "the export is larger");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_from_outside_gives_an_answer() {
+    let folder = Folder::with(crate::support::parity(60));
+    let solve = "$MEP solve p --search bfs --format json";
+    // In a mount namespace of its own, a made-up cgroup has the limit.
+    let contained = format!(
+        "unshare -rm sh -c 'mount -t tmpfs none /sys/fs/cgroup && echo 60000000 > /sys/fs/cgroup/memory.max && exec {solve}'"
+    );
+    let can_contain = folder
+        .shell("grep -q ^0:: /proc/self/cgroup && unshare -rm mount -t tmpfs none /sys/fs/cgroup")
+        .status
+        == 0;
+    let scripts = ["-v 150000", "-d 100000"].map(|it| format!("ulimit {it}; {solve}"));
+    for script in scripts.into_iter().chain(can_contain.then_some(contained)) {
+        let run = folder.shell(&script);
+        assert_eq!((run.status, &run.json()["status"]), (22, &"out-of-memory".into()), "{script}");
+    }
+}

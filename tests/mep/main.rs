@@ -21,6 +21,7 @@ mod language;
 mod library;
 mod limits;
 mod mutation;
+mod ordinary;
 mod page;
 mod policies;
 mod prompt;

@@ -114,7 +114,7 @@ impl Pdkbddl {
             _ if Tuples::new(&model.vocabulary, &model.schemas[schema].parameters).total() == 0 => {
                 return Ok("the type of one of its parameters has no objects".into());
             }
-            _ => return Ok("an earlier action of the same name takes all its arguments".into()),
+            _ => return Ok("no arguments meet its precondition".into()),
         };
         let (grounding, may_act) = (self.grounding(), self.grounding().may_act(&step));
         let step = grounding.show_step(&step);
