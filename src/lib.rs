@@ -73,8 +73,8 @@ mod testing;
 mod properties;
 
 pub use api::{
-    Action, Belief, BeliefState, CancelToken, Change, ExportOptions, LoadOptions, Modality, Pddl,
-    Plan, Policy, Problem, Progress, Query, Solution, SolveOptions, Statistics, Step, Trace,
+    Action, Belief, BeliefState, CancelToken, Change, ExportOptions, Limits, LoadOptions, Modality,
+    Pddl, Plan, Policy, Problem, Progress, Query, Solution, SolveOptions, Statistics, Step, Trace,
     TraceStep, Validation, World, Worlds,
 };
 pub use pdkb::logic::Semantics;

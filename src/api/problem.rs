@@ -5,13 +5,13 @@ use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::limits::callers_budget;
 use super::trace::plan_claim;
 use super::{
     BeliefState, ExportOptions, Pddl, Query, Solution, SolveOptions, Step, Trace, Validation,
 };
 use crate::Semantics;
 use crate::session::{Claim, Overrides, Request, Session};
-use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error};
 use crate::support::options::Representation;
 use crate::support::texts::Texts;
@@ -117,7 +117,7 @@ impl LoadOptions {
     }
 
     fn read(&self, sources: &[Source]) -> Result<Problem, Error> {
-        crate::session::load(sources, &self.0, Budget::unlimited()).map(Problem)
+        crate::session::load(sources, &self.0, callers_budget()).map(Problem)
     }
 }
 

@@ -1,67 +1,14 @@
 //! How to solve.
 
-use std::fmt;
 use std::num::NonZeroUsize;
-use std::panic::AssertUnwindSafe;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use super::Solution;
+use super::limits::Callback;
+use super::{CancelToken, Limits, Progress, Solution};
 use crate::search::{Config, Heuristic, Search};
 use crate::session::Request;
 use crate::support::budget::Budget;
-use crate::support::host::Host;
-use crate::support::system::System;
 use crate::task::policy::PolicyKind;
-
-/// Stops a search from any thread. Its clones are the same token.
-#[derive(Clone, Debug, Default)]
-pub struct CancelToken(Arc<AtomicBool>);
-
-impl CancelToken {
-    /// A token that has not been cancelled.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Stops every search that has this token, now or later.
-    pub fn cancel(&self) {
-        self.0.store(true, Relaxed);
-    }
-
-    /// Whether [`Self::cancel`] has been called.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Relaxed)
-    }
-}
-
-/// How far a search has got.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The time since solving began.
-    pub elapsed: Duration,
-    /// The states expanded so far.
-    pub expanded: u64,
-}
-
-type Listener<T> = Arc<dyn Fn(&T) + Send + Sync>;
-
-/// The wrapper keeps the options `Debug` and unwind-safe, as they were released.
-struct Callback<T>(AssertUnwindSafe<Listener<T>>);
-
-impl<T> Clone for Callback<T> {
-    fn clone(&self) -> Self {
-        Self(AssertUnwindSafe(Arc::clone(&self.0)))
-    }
-}
-
-impl<T> fmt::Debug for Callback<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Callback")
-    }
-}
 
 /// How to solve. The defaults are those of `mep solve`.
 #[derive(Clone, Debug, Default)]
@@ -69,11 +16,8 @@ pub struct SolveOptions {
     config: Config,
     policy: Option<PolicyKind>,
     consistent: bool,
-    time_limit: Option<Duration>,
     threads: Option<NonZeroUsize>,
-    memory_limit: Option<usize>,
-    cancel: Option<CancelToken>,
-    on_progress: Option<Callback<Progress>>,
+    limits: Limits,
     on_improvement: Option<Callback<Solution>>,
 }
 
@@ -120,7 +64,7 @@ impl SolveOptions {
     /// Makes solving fail with [`Error::TimeLimit`](crate::Error::TimeLimit) after this long.
     #[must_use]
     pub fn time_limit(self, limit: Duration) -> Self {
-        Self { time_limit: Some(limit), ..self }
+        Self { limits: self.limits.time_limit(limit), ..self }
     }
 
     /// Sets the most threads that a hard problem may use. The default, and 0, is one a core.
@@ -133,14 +77,14 @@ impl SolveOptions {
     /// has grown by this many bytes.
     #[must_use]
     pub fn memory_limit(self, bytes: usize) -> Self {
-        Self { memory_limit: Some(bytes), ..self }
+        Self { limits: self.limits.memory_limit(bytes), ..self }
     }
 
     /// Makes solving fail with [`Error::Interrupted`](crate::Error::Interrupted) once the token
     /// is cancelled.
     #[must_use]
     pub fn cancel_token(self, token: &CancelToken) -> Self {
-        Self { cancel: Some(token.clone()), ..self }
+        Self { limits: self.limits.cancel_token(token), ..self }
     }
 
     /// Whether to keep improving the plan until it is proved optimal. A limit or a cancellation
@@ -155,14 +99,14 @@ impl SolveOptions {
     /// the state that is being solved.
     #[must_use]
     pub fn on_progress(self, listener: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
-        Self { on_progress: Some(Callback(AssertUnwindSafe(Arc::new(listener)))), ..self }
+        Self { limits: self.limits.on_progress(listener), ..self }
     }
 
     /// Calls a function with each better solution of an [anytime](Self::anytime) search, once it is
     /// checked. It must not use the state that is being solved.
     #[must_use]
     pub fn on_improvement(self, listener: impl Fn(&Solution) + Send + Sync + 'static) -> Self {
-        Self { on_improvement: Some(Callback(AssertUnwindSafe(Arc::new(listener)))), ..self }
+        Self { on_improvement: Some(Callback::new(listener)), ..self }
     }
 
     pub(super) fn request(&self) -> Request {
@@ -172,25 +116,12 @@ impl SolveOptions {
 
     /// Starts the clock.
     pub(super) fn budget(&self) -> Budget {
-        let memory = self
-            .memory_limit
-            .map(|more| more.saturating_add(System.resident_memory().unwrap_or(0)));
-        let mut budget =
-            Budget::new(self.time_limit, memory).sparing_the_machine().with_threads(self.threads);
-        if let Some(token) = &self.cancel {
-            budget = budget.with_interrupt(Arc::clone(&token.0));
-        }
-        if let Some(Callback(AssertUnwindSafe(listener))) = self.on_progress.clone() {
-            budget = budget.with_progress(Arc::new(move |_, elapsed, expanded| {
-                listener(&Progress { elapsed, expanded })
-            }));
-        }
-        budget
+        self.limits.budget().with_threads(self.threads)
     }
 
     pub(super) fn announce(&self, solution: impl FnOnce() -> Solution) {
-        if let Some(Callback(AssertUnwindSafe(listener))) = &self.on_improvement {
-            listener(&solution());
+        if let Some(listener) = &self.on_improvement {
+            listener.call(&solution());
         }
     }
 }

@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::handle::Parsed;
+use super::limits::callers_budget;
 use super::{Belief, Change, Query, Solution, SolveOptions, Step, Trace, Worlds, trace};
 use crate::report::text;
 use crate::session::{self, Attempt, Choice, Claim, Request, Session, Show};
-use crate::support::budget::Budget;
 use crate::support::error::{Diagnostic, Error};
 use crate::support::options::Detail;
 
@@ -309,7 +309,7 @@ impl BeliefState {
             options.announce(|| Solution::new(better, text));
             Ok(())
         });
-        session.set_budget(Budget::unlimited());
+        session.set_budget(callers_budget());
         Ok(Solution::new(&answer?, text))
     }
 
@@ -325,6 +325,11 @@ impl BeliefState {
         steps: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Trace, Error> {
         self.trace_claim(&trace::plan_claim(steps), None)
+    }
+
+    /// The same for the text of a plan file or a policy file, with a goal in place of the problem's if there is one.
+    pub fn trace_file(&self, text: &str, goal: Option<&str>) -> Result<Trace, Error> {
+        self.trace_claim(&trace::file_claim(text), goal)
     }
 
     fn trace_claim(&self, claim: &Claim, goal: Option<&str>) -> Result<Trace, Error> {

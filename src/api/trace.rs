@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Change, Solution};
-use crate::report::{self, Answer, Status, html, text};
+use crate::report::{self, Answer, Status, html, policy_file, text};
 use crate::session::Claim;
 use crate::support::error::Error;
-use crate::syntax::Source;
+use crate::syntax::{Source, SourceMap};
 
 /// Steps, each with the changes that bear on the goal. It prints as `mep validate` does.
 #[derive(Clone)]
@@ -63,6 +63,13 @@ impl fmt::Debug for Trace {
 pub(super) fn plan_claim(steps: impl IntoIterator<Item = impl AsRef<str>>) -> Claim {
     let text: String = steps.into_iter().map(|step| format!("{}\n", step.as_ref())).collect();
     Claim::Plan(Source::text("<plan>", &text))
+}
+
+pub(super) fn file_claim(text: &str) -> Claim {
+    match SourceMap::of_text("<policy>", text).and_then(|it| policy_file::read(&it)) {
+        Ok(_) => Claim::Policy(Source::text("<policy>", text)),
+        Err(_) => Claim::Plan(Source::text("<plan>", text)),
+    }
 }
 
 /// What a solution claims, and the goal that it was given in place of the problem's.

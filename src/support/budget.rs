@@ -38,6 +38,9 @@ pub type Progress = Arc<dyn Fn(Phase, Duration, u64) + Send + Sync>;
 /// Told of the work done since it was last called. An error stops that work.
 pub type WorkListener = Arc<dyn Fn(u64) -> Result<()> + Send + Sync>;
 
+/// Further limits, which are told how many bytes are about to be taken.
+pub type Outer = Arc<dyn Fn(usize) -> Result<()> + Send + Sync>;
+
 #[derive(Clone)]
 pub struct Budget {
     pub host: &'static dyn Host,
@@ -55,6 +58,7 @@ pub struct Budget {
     /// Shared by all copies, as a [`Phase`].
     phase: Arc<AtomicU8>,
     on_work: Option<WorkListener>,
+    outer: Option<Outer>,
     shared: Arc<Shared>,
 }
 
@@ -88,6 +92,7 @@ impl Budget {
             progress,
             phase: Arc::default(),
             on_work,
+            outer: None,
             shared,
         }
     }
@@ -118,6 +123,10 @@ impl Budget {
         Self { progress: Some(progress), ..self }
     }
 
+    pub fn within(self, outer: Outer) -> Self {
+        Self { outer: Some(outer), ..self }
+    }
+
     pub fn with_deadline(self, flag: Arc<AtomicBool>) -> Self {
         Self { deadline: Some(flag), ..self }
     }
@@ -146,7 +155,8 @@ impl Budget {
         let mut more = Self { shared: Arc::default(), spares_machine: false, ..self.clone() };
         more.memory = self.memory.map(|bytes| bytes.saturating_add(bytes / 10));
         more.time = self.time.map(|limit| limit.saturating_add(GRACE));
-        if [&self.interrupt, &self.deadline].into_iter().any(is_set) {
+        let is_stopped = more.outer.take_if(|it| it(0).is_err()).is_some();
+        if is_stopped || [&self.interrupt, &self.deadline].into_iter().any(is_set) {
             (more.time, more.interrupt, more.deadline) = (Some(self.elapsed() + GRACE), None, None);
         }
         more
@@ -184,6 +194,7 @@ impl Budget {
         if self.shared.out_of_memory.load(Relaxed) {
             return Err(Error::MemoryLimit);
         }
+        self.outer.as_ref().map_or(Ok(()), |it| it(0))?;
         let tick = (elapsed.as_micros() / SLOW_POLL.as_micros()) as u64 + 1;
         if self.shared.last_slow_poll.load(Relaxed) == tick {
             return Ok(());
@@ -216,10 +227,12 @@ impl Budget {
         let exceeds =
             |limit| self.host.resident_memory().is_some_and(|it| it.saturating_add(bytes) > limit);
         let is_confined = || self.spares_machine && self.host.is_near_memory_limit(bytes);
-        if bytes > 1 << 20 && (self.memory.is_some_and(exceeds) || is_confined()) {
+        if bytes <= 1 << 20 {
+            Ok(())
+        } else if self.memory.is_some_and(exceeds) || is_confined() {
             Err(Error::MemoryLimit)
         } else {
-            Ok(())
+            self.outer.as_ref().map_or(Ok(()), |it| it(bytes))
         }
     }
 

@@ -115,3 +115,35 @@ fn a_long_game_does_not_overflow_the_stack_and_states_can_cross_threads() {
             .unwrap()
     );
 }
+
+#[test]
+fn limits_hold_for_every_call_within_them_and_for_none_after() {
+    let (problem, token) = (Problem::parse(&parity(60)).unwrap(), mep::CancelToken::new());
+    let (limits, state) = (mep::Limits::new().cancel_token(&token), problem.initial_state());
+    let wide = "(forall (?a ?b) (or (on ?a) (not (on ?b)) (on s0)))";
+    let stopped = limits.run(|| {
+        token.cancel();
+        let solved = problem.solve(&SolveOptions::new()).err();
+        Ok([
+            Problem::parse(&parity(60)).err(),
+            problem.check().err(),
+            problem.validate(["flip s0 s1"]).err(),
+            state.holds(wide).err(),
+            solved,
+        ])
+    });
+    assert!(stopped.unwrap().iter().all(|it| matches!(it, Some(Error::Interrupted))));
+    assert!(state.holds(wide).unwrap());
+}
+
+#[test]
+fn the_files_of_a_problem_load_again_from_memory() {
+    let problem = "{include:../d}(define (problem p) (:goal (p)))";
+    let files = [("d", "(define (domain d) (:predicates (p)))"), ("in/p", problem)];
+    let loaded = LoadOptions::new().files(files).load("./in/p").unwrap();
+    assert_eq!(loaded.files(), files.map(|it| (it.0.as_ref(), it.1)));
+    assert!(matches!(
+        LoadOptions::new().files(files).load(project("domains/lie.pdkbddl")),
+        Err(Error::Input(_))
+    ));
+}
