@@ -20,8 +20,9 @@ from .errors import (
     TimeLimitError,
     UsageError,
 )
+from .limits import CancelToken, Limits
 from .problem import Problem
-from .solution import CancelToken, Policy, Solution, SolveOptions, Trace
+from .solution import Policy, Solution, SolveOptions, Trace
 from .state import BeliefState
 from .values import (
     Action,
@@ -51,6 +52,7 @@ __all__ = [
     "InapplicableError",
     "InputError",
     "InternalError",
+    "Limits",
     "Location",
     "MemoryLimitError",
     "Modality",

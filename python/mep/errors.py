@@ -77,7 +77,7 @@ class MemoryLimitError(Error):
 
 
 class CancelledError(Error):
-    """The search's `CancelToken` was cancelled."""
+    """The call's `CancelToken` was cancelled."""
 
 
 class InternalError(Error):

@@ -5,40 +5,26 @@ from __future__ import annotations
 import html
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 from . import _native
 from .errors import Diagnostic, NoPlanError, UsageError, _diagnostics
+from .limits import CancelToken as CancelToken
+from .limits import Limits, _limits
 from .values import Progress, Statistics, Step, TraceStep, _changes, _step
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._native import _DiagnosticRow
+
     _PolicyKind = Literal["weak", "strong-cyclic", "strong"]
 
 
-class CancelToken:
-    """Stops a search from any thread."""
-
-    def __init__(self) -> None:
-        self._native = _native.CancelToken()
-
-    def cancel(self) -> None:
-        """Stops every search that has this token, now or later."""
-        self._native.cancel()
-
-    @property
-    def is_cancelled(self) -> bool:
-        """Whether `cancel` has been called."""
-        return self._native.is_cancelled()
-
-    def __repr__(self) -> str:
-        return f"<mep.CancelToken{' cancelled' if self.is_cancelled else ''}>"
-
-
-class SolveOptions(TypedDict, total=False):
+class SolveOptions(Limits, total=False):
     """The keyword arguments of `solve`. The names and defaults are those of `mep solve`.
 
-    `goal` stands in for the problem's. `time_limit` is in seconds, and `memory_limit` is in bytes
-    by which the process may grow. The callbacks run on the thread that called `solve`:
+    `goal` stands in for the problem's. The callbacks run on the thread that called `solve`:
     `on_progress` many times a second, and `on_improvement` with each better solution of an
     `anytime` search.
     """
@@ -50,10 +36,7 @@ class SolveOptions(TypedDict, total=False):
     optimal: bool
     anytime: bool
     consistent: bool
-    time_limit: float | None
-    memory_limit: int | None
     threads: int
-    cancel: CancelToken | None
     on_progress: Callable[[Progress], object] | None
     on_improvement: Callable[[Solution], object] | None
 
@@ -120,14 +103,36 @@ class Policy:
         return f"<mep.Policy of {len(self)} nodes>"
 
 
+class _Start(Protocol):
+    """The problem or the state that was solved. It does not change, and it can be pickled."""
+
+    def _natives(self) -> tuple[_native.Problem, _native.State]: ...
+
+
+class _Found(NamedTuple):
+    """What a search found, in plain values. Stored pickles have them in this order."""
+
+    plan: tuple[list[str], bool] | None
+    policy: tuple[list[tuple[str | None, list[int | None]]], str] | None
+    cost: tuple[float, bool] | None
+    warnings: list[_DiagnosticRow]
+    reason: str | None
+    statistics: tuple[int, int, int, float, float, float] | None
+
+
+def _found(it: _native.Solution) -> _Found:
+    return _Found(it.plan(), it.policy(), it.cost(), it.warnings(), it.reason(), it.statistics())
+
+
 class Solution:
     """The result of solving. It is true if it has a plan or a policy, which has been checked."""
 
-    def __init__(
-        self, native: _native.Solution, problem: _native.Problem, start: _native.State
-    ) -> None:
-        self._native, self._problem, self._start = native, problem, start
-        self._plan = native.plan()
+    def __init__(self, found: _Found, start: _Start, goal: str | None) -> None:
+        self._found, self._start, self._goal, self._plan = found, start, goal, found.plan
+
+    @cached_property
+    def _problem(self) -> _native.Problem:
+        return self._start._natives()[0]
 
     @property
     def status(self) -> Literal["solved", "unsolvable", "gave-up"]:
@@ -147,13 +152,13 @@ class Solution:
     @property
     def cost(self) -> float | None:
         """The sum of the plan's costs. In a problem without costs, the number of steps."""
-        row = self._native.cost()
+        row = self._found.cost
         return row[0] if row else None
 
     @property
     def is_optimal(self) -> bool:
         """Whether it is proved that no plan costs less."""
-        row = self._native.cost()
+        row = self._found.cost
         return row is not None and row[1]
 
     @property
@@ -164,7 +169,7 @@ class Solution:
     @cached_property
     def policy(self) -> Policy | None:
         """What to do after each outcome, where the solution is not a plan."""
-        if (found := self._native.policy()) is None:
+        if (found := self._found.policy) is None:
             return None
         nodes = [(_step(self._problem, it) if it else None, after) for it, after in found[0]]
         return Policy(nodes, found[1])
@@ -172,22 +177,28 @@ class Solution:
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
         """What is odd about it, such as a step that leaves an agent believing everything."""
-        return _diagnostics(self._native.warnings())
+        return _diagnostics(self._found.warnings)
 
     @property
     def reason(self) -> str | None:
         """Why the problem is unsolvable, if it is."""
-        return self._native.reason()
+        return self._found.reason
 
     @property
     def statistics(self) -> Statistics | None:
         """What the plan or policy took to find."""
-        row = self._native.statistics()
+        row = self._found.statistics
         return Statistics(*row) if row else None
 
-    def trace(self) -> Trace:
+    def trace(self, **limits: Unpack[Limits]) -> Trace:
         """What the steps do, from the state that was solved."""
-        return Trace(self._start.trace(self._native))
+        if not self:
+            raise UsageError("there is no plan or policy to trace")
+        text = self.policy.to_json() if self.policy else "\n".join(self.steps)
+        return Trace(self._start._natives()[1].trace_file(text, self._goal, _limits(limits)))
+
+    def __reduce__(self) -> tuple[Callable[..., Solution], tuple[object, ...]]:
+        return _restore, (self._start, self._goal, *self._found)
 
     def __bool__(self) -> bool:
         return self.status == "solved"
@@ -200,12 +211,17 @@ class Solution:
         return self.trace()._repr_html_() if self else None
 
 
-def _solve(problem: _native.Problem, state: _native.State, options: SolveOptions) -> Solution:
+def _restore(start: _Start, goal: str | None, *found: Any) -> Solution:
+    """Stored pickles name this function, so its name, place and arguments must stay."""
+    return Solution(_Found(*found), start, goal)
+
+
+def _solve(start: _Start, options: SolveOptions) -> Solution:
     for name in options.keys() - SolveOptions.__annotations__.keys():
         raise TypeError(f"solve() got an unexpected keyword argument {name!r}")
     if min(options.get("threads", 0), options.get("memory_limit") or 0) < 0:
         raise UsageError("`threads` and `memory_limit` cannot be negative")
-    start = state.copy()
+    goal = options.get("goal")
     native: dict[str, object] = dict.fromkeys(SolveOptions.__annotations__)
     native.update(search="auto", optimal=False, anytime=False, consistent=False, threads=0)
     native.update(options)
@@ -214,5 +230,5 @@ def _solve(problem: _native.Problem, state: _native.State, options: SolveOptions
     if progress := options.get("on_progress"):
         native["on_progress"] = lambda elapsed, expanded: progress(Progress(elapsed, expanded))
     if better := options.get("on_improvement"):
-        native["on_improvement"] = lambda it: better(Solution(it, problem, start))
-    return Solution(start.solve(native), problem, start)
+        native["on_improvement"] = lambda it: better(Solution(_found(it), start, goal))
+    return Solution(_found(start._natives()[1].solve(native)), start, goal)

@@ -2,11 +2,13 @@
 
 mod error;
 mod handle;
+mod limits;
 mod problem;
 mod solve;
 mod state;
 
-#[pyo3::pymodule]
+// The module has not been tested on a free-threaded build, so such a build turns its lock on.
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
     use std::ffi::OsString;
 
@@ -15,8 +17,9 @@ mod _native {
     #[pymodule_export]
     use crate::{
         handle::{Query, Step},
+        limits::CancelToken,
         problem::Problem,
-        solve::{CancelToken, Solution},
+        solve::Solution,
         state::{State, Trace},
     };
 

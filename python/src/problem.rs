@@ -1,12 +1,14 @@
 //! Problems.
 
+use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use mep::{Error, ExportOptions, LoadOptions, Validation};
 use pyo3::prelude::*;
 
-use crate::error::{DiagnosticRow, attached, detached, diagnostics};
+use crate::error::{DiagnosticRow, attached, diagnostics};
 use crate::handle::{Query, Step};
+use crate::limits::{Limits, limited};
 use crate::state::State;
 
 /// The fields of `mep.Validation`, in order.
@@ -43,14 +45,31 @@ pub struct Problem(mep::Problem);
 
 #[pymethods]
 impl Problem {
+    /// With `files`, nothing is read from the disk.
     #[staticmethod]
-    fn load(py: Python<'_>, paths: Vec<PathBuf>, reading: Reading) -> PyResult<Self> {
-        detached(py, || load_options(reading)?.load_all(paths).map(Self))
+    fn load(
+        py: Python<'_>,
+        paths: Vec<PathBuf>,
+        files: Option<Vec<(PathBuf, String)>>,
+        reading: Reading,
+        limits: Limits<'_>,
+    ) -> PyResult<Self> {
+        let mut options = attached(|| load_options(reading))?;
+        if let Some(files) = files {
+            options = options.files(files);
+        }
+        // A pipe can be read only once, and may block, so there is no brief try.
+        limited(py, limits.or(Some(Default::default())), || options.load_all(&paths).map(Self))
     }
 
     #[staticmethod]
-    fn parse(py: Python<'_>, text: &str, reading: Reading) -> PyResult<Self> {
-        detached(py, || load_options(reading)?.parse(text).map(Self))
+    fn parse(py: Python<'_>, text: &str, reading: Reading, limits: Limits<'_>) -> PyResult<Self> {
+        let options = attached(|| load_options(reading))?;
+        limited(py, limits.or(Some(Default::default())), || options.parse(text).map(Self))
+    }
+
+    fn files(&self) -> Vec<(&OsStr, &str)> {
+        self.0.files().into_iter().map(|(path, text)| (path.as_os_str(), text)).collect()
     }
 
     fn name(&self) -> &str {
@@ -81,28 +100,45 @@ impl Problem {
         attached(|| self.0.step(text).map(Step))
     }
 
-    fn query(&self, formula: &str) -> PyResult<Query> {
-        attached(|| self.0.query(formula).map(Query))
+    fn query(&self, py: Python<'_>, formula: &str, limits: Limits<'_>) -> PyResult<Query> {
+        limited(py, limits, || self.0.query(formula).map(Query))
     }
 
     fn initial_state(&self) -> PyResult<State> {
-        attached(|| Ok(State(self.0.initial_state())))
+        attached(|| Ok(State::new(self.0.initial_state())))
     }
 
-    fn validate(&self, py: Python<'_>, steps: Vec<String>) -> PyResult<ValidationRow> {
-        detached(py, || self.0.validate(steps).map(validation))
+    fn validate(
+        &self,
+        py: Python<'_>,
+        steps: Vec<String>,
+        limits: Limits<'_>,
+    ) -> PyResult<ValidationRow> {
+        limited(py, limits, || self.0.validate(&steps).map(validation))
     }
 
-    fn validate_policy(&self, py: Python<'_>, json: &str, kind: &str) -> PyResult<ValidationRow> {
-        detached(py, || self.0.validate_policy(json, kind.parse()?).map(validation))
+    fn validate_policy(
+        &self,
+        py: Python<'_>,
+        json: &str,
+        kind: &str,
+        limits: Limits<'_>,
+    ) -> PyResult<ValidationRow> {
+        limited(py, limits, || self.0.validate_policy(json, kind.parse()?).map(validation))
     }
 
-    fn check(&self, py: Python<'_>) -> PyResult<Vec<DiagnosticRow>> {
-        detached(py, || self.0.check().map(|all| diagnostics(&all)))
+    fn check(&self, py: Python<'_>, limits: Limits<'_>) -> PyResult<Vec<DiagnosticRow>> {
+        limited(py, limits, || self.0.check().map(|all| diagnostics(&all)))
     }
 
-    fn to_pddl(&self, py: Python<'_>, full: bool, annotate: bool) -> PyResult<(String, String)> {
+    fn to_pddl(
+        &self,
+        py: Python<'_>,
+        full: bool,
+        annotate: bool,
+        limits: Limits<'_>,
+    ) -> PyResult<(String, String)> {
         let options = ExportOptions::new().full(full).annotate(annotate);
-        detached(py, || self.0.to_pddl(&options).map(|it| (it.domain, it.problem)))
+        limited(py, limits, || self.0.to_pddl(&options).map(|it| (it.domain, it.problem)))
     }
 }

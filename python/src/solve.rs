@@ -3,37 +3,15 @@
 
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
 
 use mep::{BeliefState, Error, Progress, SolveOptions, Statistics};
 use pyo3::prelude::*;
 
 use crate::error::{DiagnosticRow, attached, caught, diagnostics, exception};
-
-const POLL: Duration = Duration::from_millis(20);
+use crate::limits::{CancelToken, POLL, duration};
 
 /// As much as a main thread has.
 const STACK: usize = 8 << 20;
-
-#[pyclass(frozen, module = "mep._native")]
-#[derive(Default)]
-pub struct CancelToken(mep::CancelToken);
-
-#[pymethods]
-impl CancelToken {
-    #[new]
-    fn new() -> Self {
-        Self::default()
-    }
-
-    fn cancel(&self) {
-        self.0.cancel();
-    }
-
-    fn is_cancelled(&self) -> bool {
-        self.0.is_cancelled()
-    }
-}
 
 #[pyclass(frozen, module = "mep._native")]
 pub struct Solution(pub mep::Solution);
@@ -119,9 +97,8 @@ impl Options<'_> {
         if let Some(bytes) = self.memory_limit {
             options = options.memory_limit(bytes);
         }
-        if let Some(seconds) = self.time_limit.filter(|&it| it != f64::INFINITY) {
-            let refusal = |_| Error::Usage(format!("{seconds} is not a number of seconds"));
-            options = options.time_limit(Duration::try_from_secs_f64(seconds).map_err(refusal)?);
+        if let Some(time) = duration(self.time_limit)? {
+            options = options.time_limit(time);
         }
         Ok(options)
     }
@@ -163,7 +140,7 @@ fn start(
 pub fn solve(py: Python<'_>, state: BeliefState, options: &Options<'_>) -> PyResult<Solution> {
     let stop = StopOnDrop(mep::CancelToken::new());
     let heed_the_token = || {
-        if options.cancel.as_ref().is_some_and(|it| it.get().is_cancelled()) {
+        if options.cancel.as_ref().is_some_and(|it| it.get().0.is_cancelled()) {
             stop.0.cancel();
         }
     };

@@ -4,6 +4,7 @@ import copy
 import doctest
 import html
 import json
+import multiprocessing
 import os
 import pickle
 import signal
@@ -229,3 +230,30 @@ def test_modalities_and_rules_reach_python():
     assert held["wants",].modalities == (("troll", True),)
     assert held["intends",].words == "troll intends walk troll bridge hill"
     assert held[None,].mistaken
+
+
+def test_problems_and_solutions_cross_to_other_processes(tmp_path):
+    domain, rest = (ROOT / "domains/lossy-channel.pdkbddl").read_text().split("(define (problem")
+    (tmp_path / "d").write_text(domain)
+    (tmp_path / "p").write_text("{include:d}\n(define (problem" + rest)
+    problems = [mep.Problem.load(tmp_path / "p"), shipped("bridge"), mep.Problem.parse(EVEN)]
+    (tmp_path / "d").unlink()
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        solutions = pool.map(mep.Problem.solve, problems)
+    for problem, theirs in zip(problems, solutions, strict=True):
+        ours = problem.solve()
+        assert (repr(theirs), theirs.cost) == (repr(ours), ours.cost)
+        assert str(theirs.trace()) == str(ours.trace())
+
+
+def test_a_pickled_solution_keeps_its_start_and_its_goal():
+    state = shipped("lie", depth=3).initial_state()
+    state.update("[bob](!eaten)")
+    solution = pickle.loads(pickle.dumps(state.solve(goal="[bob](!eaten)")))
+    assert solution.steps == [] and solution.trace().is_valid
+
+
+def test_a_stored_problem_and_solution_open():
+    problem, solution = pickle.loads((Path(__file__).parent / "solution-1.pickle").read_bytes())
+    assert solution.steps == problem.solve().steps == ["(deny ann bob)"]
+    assert solution.is_optimal and solution.trace().is_valid
