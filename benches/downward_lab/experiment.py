@@ -25,6 +25,28 @@ def setting(name: str, default: str | None = None) -> str:
 
 MEP = os.path.abspath(shutil.which(setting("BINARY", "mep")) or sys.exit("set MEP_BINARY"))
 SECONDS, MEGABYTES = int(setting("SECONDS", "10")), int(setting("MEGABYTES", "2048"))
+FLAGS = shlex.split(setting("FLAGS", ""))
+
+
+def given(flag: str) -> str | None:
+    """The value that the user's flags have for one, as `--flag value` or `--flag=value`."""
+    for word, after in zip(FLAGS, [*FLAGS[1:], ""], strict=False):
+        name, is_joined, value = word.partition("=")
+        if name == flag:
+            return value if is_joined else after
+    return None
+
+
+THREADS = int(given("--threads") or 1)
+
+
+def solve_flags() -> list[str]:
+    """mep refuses a flag that is repeated, so the user's stand in for these."""
+    if given("--format") not in (None, "json"):
+        sys.exit("the parser reads JSON; leave --format out of MEP_FLAGS")
+    usual = {"--time-limit": SECONDS, "--memory-limit": MEGABYTES, "--threads": 1}
+    pairs = {**usual, "--format": "json", "--trace": "none"}.items()
+    return [f"{flag}={value}" for flag, value in pairs if given(flag) is None] + FLAGS
 
 
 class Cluster(SlurmEnvironment):  # type: ignore[misc]
@@ -34,11 +56,17 @@ class Cluster(SlurmEnvironment):  # type: ignore[misc]
 def environment() -> Environment:
     if not (partition := setting("SLURM_PARTITION", "")):
         return LocalEnvironment(processes=int(setting("PROCESSES", "1")))
+    account = setting("SLURM_ACCOUNT", "")
     return Cluster(
         partition=partition,
         qos=setting("SLURM_QOS", "normal"),
         memory_per_cpu=f"{MEGABYTES + 512}M",
+        cpus_per_task=THREADS,
+        time_limit_per_task=setting("SLURM_TIME", "0"),
+        extra_options=f"#SBATCH --account={account}" if account else None,
         export=["PATH", *(name for name in os.environ if name.startswith("MEP_"))],
+        # Lab's jobs run in a login shell, which resets the PATH that is exported.
+        setup=f"export PATH={shlex.quote(os.environ['PATH'])}",
     )
 
 
@@ -55,8 +83,11 @@ def chosen_tasks() -> list[Task]:
 
 
 def redirected(command: list[str], output: str, seconds: str = "/dev/null") -> list[str]:
-    """Keeps the output apart from other commands', and times to less than Lab's whole seconds."""
-    script = f'TIMEFORMAT=%R; {{ time "$@" > {output} 2>&3; }} 3>&2 2> {seconds}'
+    """Keeps the output apart from other commands', and times to less than Lab's whole seconds.
+
+    Standard error goes to a file too, as Lab takes any of it for an unexplained error.
+    """
+    script = f'TIMEFORMAT=%R; {{ time "$@" > {output} 2> {output}.err; }} 2> {seconds}'
     words = ["bash", "-c", script, "bash", *command]
     # Lab takes what stands in braces for the name of a resource.
     return [word.replace("{", "{{").replace("}", "}}") for word in words]
@@ -64,24 +95,22 @@ def redirected(command: list[str], output: str, seconds: str = "/dev/null") -> l
 
 def add_run(experiment: Experiment, task: Task, name: str, peer: str | None) -> None:
     run = experiment.add_run()
-    json = ["--format", "json", "--trace", "none"]
     if peer is None:
-        limits = ["--time-limit", str(SECONDS), "--memory-limit", str(MEGABYTES), "--threads", "1"]
-        command = [MEP, "solve", *task.files, *limits, *json, *shlex.split(setting("FLAGS", ""))]
-        # mep keeps to its own limits, and Lab's is for the case that it does not.
-        command = redirected(command, "answer.json", "seconds")
-        run.add_command("planner", command, time_limit=SECONDS + 5)
+        command = redirected([MEP, "solve", *task.files, *solve_flags()], "answer.json", "seconds")
+        # mep keeps to its own limits. Lab's is of processor time, for the case that it does not.
+        run.add_command("planner", command, time_limit=THREADS * SECONDS + 5)
     else:
         names = {"domain": task.domain or "", "problem": task.problem, "plan": "plan"}
         command = [word.format(**names) for word in shlex.split(peer)]
         command = [word for word in command if word]
         command = redirected(command, "peer.log", "seconds")
         run.add_command("planner", command, time_limit=SECONDS, memory_limit=MEGABYTES)
-        validate = [MEP, "validate", *task.files, "--plan", "plan", *json]
+        validate = [MEP, "validate", *task.files, "--plan", "plan", "--format=json", "--trace=none"]
         run.add_command("validate", redirected(validate, "answer.json"), time_limit=6 * SECONDS)
     domain, problem = task.problem.parent.name, task.problem.name
     properties = {"algorithm": name, "domain": domain, "problem": problem, "time_limit": SECONDS}
-    for key, value in {**properties, "id": [name, domain, problem]}.items():
+    kind = {"is_mep": peer is None, "anytime": peer is None and "--anytime" in FLAGS}
+    for key, value in {**properties, **kind, "id": [name, domain, problem]}.items():
         run.set_property(key, value)
 
 

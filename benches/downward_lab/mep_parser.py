@@ -5,8 +5,17 @@ import re
 from typing import Any
 
 from lab.parser import Parser
+from lab.tools import add_unexplained_error
 
 Properties = dict[str, Any]
+
+REFUSED = 33
+# A plan, no plan, giving up, the two limits, and a refusal.
+EXPLAINED = {0, 11, 12, 22, 23, REFUSED}
+# What a shell gives for a command that it cannot run.
+NOT_STARTED = {126, 127}
+# An anytime search runs until its limit, and then checks and prints its best plan.
+LAST_WORDS = 1.0
 
 
 def _read(content: str) -> Properties:
@@ -19,7 +28,15 @@ def _read(content: str) -> Properties:
 
 def parse_run(content: str, props: Properties) -> None:
     """Lab shows a parser nothing of the run's own properties."""
-    props.update({key: _read(content)[key] for key in ("algorithm", "time_limit")})
+    props.update({key: _read(content)[key] for key in ("is_mep", "anytime", "time_limit")})
+
+
+def parse_exit(content: str, props: Properties) -> None:
+    """A mistake in the flags or a crash is a fault of the experiment, and no result."""
+    found = re.search(r"planner exit code: (-?\d+)", content)
+    code = props["exit_code"] = int(found[1]) if found else None
+    if code not in EXPLAINED if props["is_mep"] else code in NOT_STARTED:
+        add_unexplained_error(props, f"the planner's exit status was {code}; see the run's *.err")
 
 
 def parse_time(content: str, props: Properties) -> None:
@@ -31,11 +48,12 @@ def parse_answer(content: str, props: Properties) -> None:
     """Reads the JSON of `mep solve`, or of `mep validate` on a peer's plan."""
     answer = _read(content)
     status = answer.get("status", "no-answer")
-    is_mep = props["algorithm"] == "mep"
+    is_mep = props["is_mep"]
     answered = status in (("solved", "unsolvable") if is_mep else ("valid",))
-    in_time = props.get("planner_time", float("inf")) <= props["time_limit"]
+    allowed = props["time_limit"] + (LAST_WORDS if props["anytime"] else 0)
+    in_time = props.get("planner_time", float("inf")) <= allowed
     props["coverage"] = int(answered and in_time)
-    props["refused"] = int(is_mep and status == "error")
+    props["refused"] = int(is_mep and props.get("exit_code") == REFUSED)
     props["error"] = status if is_mep or status != "error" else "no-plan"
     if not props["coverage"]:
         return
@@ -53,6 +71,7 @@ def parse_answer(content: str, props: Properties) -> None:
 def make_parser() -> Parser:
     parser = Parser()
     parser.add_function(parse_run, file="static-properties")
+    parser.add_function(parse_exit, file="driver.log")
     parser.add_function(parse_time, file="seconds")
     parser.add_function(parse_answer, file="answer.json")
     return parser
