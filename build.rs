@@ -1,5 +1,5 @@
-//! On GNU/Linux, links the unwinder and the C library into the binary. Loading them as shared
-//! libraries adds half a millisecond to a run, and ties the binary to the host that built it.
+//! On GNU/Linux, links the unwinder into the binary, and with `MEP_SHARED_LIBC=0` the C library too.
+//! Loading a shared library takes time on every run, but glibc's licence binds whoever passes it on.
 //!
 //! The `crt-static` feature would do the same, but a package cannot ask for it.
 
@@ -22,7 +22,12 @@ fn main() {
         && var("CARGO_FEATURE_CLI").is_ok()
         && let Some(unwinder) = unwinder()
     {
-        for argument in with_c_library(&unwinder).unwrap_or(vec![unwinder]) {
+        let wants_static = var("MEP_SHARED_LIBC").is_ok_and(|it| it == "0");
+        let whole = wants_static.then(|| with_c_library(&unwinder)).flatten();
+        if wants_static && whole.is_none() {
+            println!("cargo::warning=the C library's archives are missing, so it stays shared");
+        }
+        for argument in whole.unwrap_or(vec![unwinder]) {
             println!("cargo::rustc-link-arg-bins={argument}");
         }
     }
@@ -39,7 +44,7 @@ fn unwinder() -> Option<String> {
 
 /// Linker scripts stand in for the shared libraries, and name their archives.
 fn with_c_library(unwinder: &str) -> Option<Vec<String>> {
-    let out = PathBuf::from(var("OUT_DIR").ok().filter(|_| var("MEP_SHARED_LIBC").is_err())?);
+    let out = PathBuf::from(var("OUT_DIR").ok()?);
     for name in C_LIBRARIES {
         let script = format!("GROUP(-l:lib{name}.a -lgcc)");
         std::fs::write(out.join(format!("lib{name}.so")), script).ok()?;

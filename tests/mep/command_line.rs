@@ -301,3 +301,13 @@ fn a_file_name_is_no_formula_in_a_spreadsheet() {
         assert!(out.contains(&format!("\n{cell},bfs,")), "{out}");
     }
 }
+
+#[cfg(all(target_os = "linux", target_env = "gnu", not(target_feature = "crt-static")))]
+#[test]
+fn the_c_library_is_shared_unless_the_build_says_otherwise() {
+    let needs = std::process::Command::new("ldd").arg(crate::support::MEP).output().unwrap().stdout;
+    assert_eq!(
+        String::from_utf8_lossy(&needs).contains("libc.so"),
+        option_env!("MEP_SHARED_LIBC") != Some("0")
+    );
+}
