@@ -10,5 +10,6 @@ mod kripke_policy;
 mod kripke_search;
 mod solving;
 mod states;
+mod stopping;
 mod stories;
 mod symbolic;
