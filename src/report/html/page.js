@@ -18,6 +18,11 @@ function addList(parent, heading, lines) {
 
 /** Makes an element fill the panel with `sections()`: pairs of a heading and its lines. */
 function explains(element, sections) {
+  if (element.tagName !== "BUTTON") {
+    element.setAttribute("tabindex", 0);
+    element.setAttribute("role", "button");
+    element.addEventListener("keydown", (event) => [" ", "Enter"].includes(event.key) && element.dispatchEvent(new Event("click")));
+  }
   element.addEventListener("click", () => {
     document.querySelectorAll(".chosen").forEach((other) => other.classList.remove("chosen"));
     element.classList.add("chosen");
