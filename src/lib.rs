@@ -81,6 +81,8 @@ pub use pdkb::logic::Semantics;
 pub use search::{Heuristic, Search};
 pub use support::error::{Diagnostic, Error, Location};
 pub use support::options::Representation;
+#[cfg(target_os = "unknown")]
+pub use support::system::set_clock;
 pub use task::policy::PolicyKind;
 
 /// The entry points of the `mep` command. They are no part of the library's interface.

@@ -5,18 +5,31 @@ mod memory;
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::support::host::{Files, Host};
 
 pub struct System;
 
+static CLOCK: OnceLock<fn() -> Duration> = OnceLock::new();
+
+/// Gives bare WebAssembly the clock that time limits need: the time since some fixed moment.
+/// Only the first call counts.
+#[cfg(target_os = "unknown")]
+pub fn set_clock(now: fn() -> Duration) {
+    let _ = CLOCK.set(now);
+}
+
 impl Host for System {
     fn now(&self) -> Duration {
         static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
-        // Bare WebAssembly has no clock, and panics if it is asked.
-        if cfg!(target_os = "unknown") { Duration::ZERO } else { EPOCH.elapsed() }
+        // Bare WebAssembly has no clock of its own, and panics if it is asked.
+        if cfg!(target_os = "unknown") {
+            CLOCK.get().map_or(Duration::ZERO, |it| it())
+        } else {
+            EPOCH.elapsed()
+        }
     }
 
     fn threads(&self, wanted: Option<NonZeroUsize>, most: usize) -> Option<rayon::ThreadPool> {
@@ -24,6 +37,13 @@ impl Host for System {
         (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok())?
     }
 
+    /// The module's memory, in pages of 64 KiB. It never shrinks.
+    #[cfg(target_arch = "wasm32")]
+    fn resident_memory(&self) -> Option<usize> {
+        Some(std::arch::wasm32::memory_size::<0>().saturating_mul(1 << 16))
+    }
+
+    #[cfg(not(target_arch = "wasm32"))]
     fn resident_memory(&self) -> Option<usize> {
         memory_stats::memory_stats().map(|it| it.physical_mem)
     }
