@@ -188,6 +188,12 @@ impl Problem {
             .collect()
     }
 
+    /// The steps of `:plan`, if the problem asks to have them checked. `mep solve` then validates them.
+    pub fn plan_to_assess(&self) -> Result<Option<Vec<String>>, Error> {
+        let steps = self.0.record().assesses.then(|| self.0.clone().read_plan(None)).transpose()?;
+        Ok(steps.map(|(steps, _)| steps.into_iter().map(|it| it.name).collect()))
+    }
+
     /// Parses a step, such as `(move a l1 l2)`, for [`BeliefState::take`].
     pub fn step(&self, text: &str) -> Result<Step, Error> {
         Ok(Step(Arc::new(self.0.spell_step(text)?)))

@@ -1,5 +1,6 @@
 //! What solving and validating give.
 
+use std::fmt;
 use std::time::Duration;
 
 use crate::report::{self, Answer, PolicyView, Status, policy_file, text};
@@ -33,12 +34,15 @@ impl Solution {
             }
             Answer { policy: Some(view), .. } => Self::Policy(Policy {
                 view: view.clone(),
+                verdict: answer.message.clone(),
                 warnings: answer.warnings.clone(),
                 statistics,
                 goal,
             }),
             Answer { plan: Some(steps), optimal, .. } => Self::Plan(Plan {
                 steps: steps.clone(),
+                verdict: answer.message.clone(),
+                file: text::plan_file(steps, answer),
                 cost: answer.cost.unwrap_or_default().as_float(),
                 is_optimal: *optimal == Some(true),
                 has_costs: answer.has_costs,
@@ -51,10 +55,26 @@ impl Solution {
     }
 }
 
+/// The verdict, in the words of `mep solve`.
+impl fmt::Display for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Plan(Plan { verdict, .. })
+            | Self::Policy(Policy { verdict, .. })
+            | Self::Unsolvable(verdict) => verdict,
+            Self::GaveUp => {
+                "Gave up: the engine is incomplete, and found no plan. That proves nothing."
+            }
+        })
+    }
+}
+
 /// A sequence of steps.
 #[derive(Clone, Debug)]
 pub struct Plan {
     steps: Vec<String>,
+    verdict: String,
+    file: String,
     cost: f64,
     is_optimal: bool,
     has_costs: bool,
@@ -67,6 +87,11 @@ impl Plan {
     /// Each like `(move a l1 l2)`.
     pub fn steps(&self) -> &[String] {
         &self.steps
+    }
+
+    /// The text of a plan file.
+    pub fn to_text(&self) -> String {
+        self.file.clone()
     }
 
     /// The sum of the steps' costs. In a problem without costs, the number of steps.
@@ -101,6 +126,7 @@ impl Plan {
 #[derive(Clone, Debug)]
 pub struct Policy {
     view: PolicyView,
+    verdict: String,
     warnings: Vec<Diagnostic>,
     statistics: Statistics,
     pub(super) goal: Option<String>,

@@ -33,7 +33,7 @@ fn save(file: Option<&Target>, answer: &Answer) -> Result<()> {
     match (file, answer.status, &answer.policy, &answer.plan) {
         (Some(file), Status::Solved, Some(policy), _) => file.write(&policy_file::write(policy)),
         (Some(file), Status::Solved | Status::Valid, _, Some(plan)) => {
-            file.write(&print::plan_file(plan, answer))
+            file.write(&report::text::plan_file(plan, answer))
         }
         _ => Ok(()),
     }

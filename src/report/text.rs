@@ -61,3 +61,12 @@ pub fn task_size(statistics: &Statistics) -> String {
     ];
     parts.map(|(number, noun)| count(number, noun)).join(", ")
 }
+
+/// One step a line, and the cost, as Fast Downward writes a plan.
+pub fn plan_file(plan: &[String], answer: &Answer) -> String {
+    let steps: String = plan.iter().flat_map(|step| [step, "\n"]).collect();
+    match answer.cost.filter(|_| answer.has_costs) {
+        Some(cost) => format!("{steps}; cost = {cost} (general cost)\n"),
+        None => format!("{steps}; cost = {} (unit cost)\n", plan.len()),
+    }
+}

@@ -145,6 +145,11 @@ impl Location {
     pub fn column(&self) -> usize {
         self.column
     }
+
+    /// How many characters from there are meant, up to the end of the line.
+    pub fn length(&self) -> usize {
+        self.text.get(self.marked.clone()).map_or(0, |it| it.chars().count())
+    }
 }
 
 impl fmt::Display for Location {

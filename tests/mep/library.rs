@@ -147,3 +147,15 @@ fn the_files_of_a_problem_load_again_from_memory() {
         Err(Error::Input(_))
     ));
 }
+
+#[test]
+fn the_library_words_a_verdict_and_a_plan_file_as_the_command_does() {
+    let folder = crate::support::Folder::with(shipped("bridge"));
+    let answer = folder.run("solve p --plan-file plan --format json").json();
+    let solution = Problem::parse(&shipped("bridge")).unwrap().solve(&SolveOptions::new()).unwrap();
+    assert_eq!(solution.to_string(), answer["message"]);
+    assert!(matches!(solution, Solution::Plan(plan) if plan.to_text() == folder.read("plan")));
+    let own = ["bridge", "envelope"]
+        .map(|it| Problem::parse(&shipped(it)).unwrap().plan_to_assess().unwrap());
+    assert_eq!(own, [None, Some(vec!["(open bob)".into(), "(open ann)".into()])]);
+}
