@@ -10,6 +10,7 @@ pub mod id;
 pub mod limits;
 pub mod modality;
 pub mod options;
+pub mod random;
 pub mod sharded;
 pub mod system;
 pub mod texts;

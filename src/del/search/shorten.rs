@@ -6,6 +6,7 @@ use crate::del::Plan;
 use crate::del::action::Move;
 use crate::search::{Effort, StateId};
 use crate::support::error::Result;
+use crate::support::random::Draw;
 
 /// A call that is cut short loses nothing that it has gained.
 pub struct LocalSearch {
@@ -96,12 +97,12 @@ impl LocalSearch {
         while self.best.len() == length {
             effort.spend(length)?;
             let mut steps = self.best.clone();
-            for _ in 0..self.rng.usize(..3).min(length) {
-                steps.remove(self.rng.usize(..steps.len()));
+            for _ in 0..self.rng.below(3).min(length) {
+                steps.remove(self.rng.below(steps.len()));
             }
-            for _ in 0..self.rng.usize(1..3) {
+            for _ in 0..1 + self.rng.below(2) {
                 let pool = if self.rng.u8(..3) == 0 { &self.best } else { &self.graph.space.moves };
-                steps.insert(self.rng.usize(..=steps.len()), pool[self.rng.usize(..pool.len())]);
+                steps.insert(self.rng.below(steps.len() + 1), pool[self.rng.below(pool.len())]);
             }
             let mut trial = Plan::new();
             let end = self.follow(StateId::START, &steps, &mut trial, effort)?;

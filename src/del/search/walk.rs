@@ -14,6 +14,7 @@ use crate::del::formula::{AtomId, Formula};
 use crate::search::{Effort, StateId};
 use crate::support::error::Result;
 use crate::support::id::{IdVec, Lists};
+use crate::support::random::Draw;
 
 pub struct Walks {
     rng: fastrand::Rng,
@@ -91,7 +92,7 @@ impl Walks {
         } else {
             &self.relevant
         });
-        self.rng.shuffle(&mut self.actions);
+        self.rng.permute(&mut self.actions);
         if kind > 1 {
             let mut priorities = FxHashMap::default();
             let name = |it: &Move| schema(&space.problem.task.actions[it.action]);
@@ -119,7 +120,7 @@ impl Walks {
         if self.is_sweep {
             self.next = (self.next + 1) % self.actions.len();
         } else {
-            self.actions.swap(self.rng.usize(..=self.untried), self.untried);
+            self.actions.swap(self.rng.below(self.untried + 1), self.untried);
             self.next = self.untried;
         }
         let next = graph.successor(self.at, self.actions[self.next], effort)?;

@@ -20,6 +20,7 @@ use crate::search::{Heuristic, Meter, Move};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::IdVec;
+use crate::support::random::Draw;
 use crate::support::tuning::{ALTERNATION_BOOST, ALTERNATION_PATIENCE, LOOKAHEAD_RATE};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -126,8 +127,8 @@ impl<'a> Alternation<'a> {
     fn pop_from(&mut self, list: List) -> Option<(StateId, Move)> {
         loop {
             let (id, taken) = if list == List::ByType {
-                let kind = self.rng.choice(0..self.types.len())?;
-                let place = self.rng.usize(..self.types[kind].len());
+                let kind = (!self.types.is_empty()).then(|| self.rng.below(self.types.len()))?;
+                let place = self.rng.below(self.types[kind].len());
                 let id = self.types[kind][place];
                 let taken = self.nodes[id].take(list);
                 if taken.is_none() {
@@ -177,8 +178,8 @@ impl<'a> Alternation<'a> {
             if self.ff.prefers(step) { &mut self.moves } else { &mut others }.push(step);
         }
         let middle = self.moves.len();
-        self.rng.shuffle(&mut self.moves[first..]);
-        self.rng.shuffle(&mut others);
+        self.rng.permute(&mut self.moves[first..]);
+        self.rng.permute(&mut others);
         self.moves.append(&mut others);
         self.nodes[id].preferred = first..middle;
         self.nodes[id].others = middle..self.moves.len();

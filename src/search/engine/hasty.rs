@@ -16,6 +16,7 @@ use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
 use crate::support::id::{Id, Lists};
+use crate::support::random::Draw;
 use crate::support::tuning::{AGENDA_PATIENCE, AGENDA_WORK, GOALS_TRIED};
 use crate::task::{Bits, Fact, OperatorId, OutcomeId, State, Task, Word, conjunction};
 
@@ -174,7 +175,7 @@ impl Engine for Hasty<'_> {
             space.task.goal.iter().copied().filter(|&it| !self.state.holds(it)).collect();
         meter.spend(space.task.goal.len());
         if let Some(rng) = &mut self.rng {
-            rng.shuffle(&mut unmet);
+            rng.permute(&mut unmet);
             // Now and then the nearest goal is passed over.
             if rng.u8(..7) == 0 {
                 unmet.truncate(unmet.len().div_ceil(2));

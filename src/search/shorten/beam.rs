@@ -1,16 +1,14 @@
 //! Beam search: breadth first, keeping of each level only the states with the shortest relaxed
 //! plans. Widening it moves from hill climbing toward exhaustive search.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
-
 use crate::search::heuristic::Evaluator;
 use crate::search::registry::{StateId, StateRegistry};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
+use crate::support::id::Id;
+use crate::support::random::scatter;
 
 pub struct Beam<'a> {
     pub space: Space<'a>,
@@ -54,7 +52,7 @@ impl Beam<'_> {
                         && let (id, true) = candidates.insert(state, None)
                     {
                         budget.check()?;
-                        let order = FxBuildHasher.hash_one((self.salt, id)) as u32;
+                        let order = scatter([self.salt.into(), id.index() as u64]) as u32;
                         ranked.extend(
                             guide
                                 .measure(state, meter)

@@ -1,16 +1,13 @@
 //! Large neighbourhood search: disturb a plan at one place, keep what still applies, and plan
 //! afresh for the goals that were lost.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
-
 use super::eliminate::replay;
 use crate::search::engine::{Agenda, Engine, Hasty, Status};
 use crate::search::space::{Expander, Space};
 use crate::search::{Meter, Plan};
 use crate::support::budget::Budget;
 use crate::support::error::Result;
+use crate::support::random::scatter;
 use crate::support::tuning::{PASSES_A_GOAL, PASSES_A_HASTY_GOAL, PASSES_A_STEP, REPAIR_ROUND};
 
 /// Another plan, often longer, by the `hasty` agenda or else the careful one. The same seed gives
@@ -24,10 +21,10 @@ pub fn vary(
     budget: &Budget,
     meter: &mut Meter,
 ) -> Result<Option<Plan>> {
-    let mut draws = 0u32;
+    let mut draws = 0;
     let mut below = |bound: usize| {
         draws += 1;
-        (FxBuildHasher.hash_one(FxBuildHasher.hash_one((seed, draws))) >> 8) as usize % bound
+        ((scatter([scatter([seed.into(), draws])]) >> 8) % bound as u64) as usize
     };
     let (cut, mut varied) = (below(plan.len()), Plan::new());
     let mut state = space.start.to_vec();
