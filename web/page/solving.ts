@@ -1,12 +1,14 @@
 /** Running the planner, and showing what it finds. */
 
 import { download } from "./disk.js";
-import { byId, fillList, make } from "./dom.js";
+import { button, byId, fillList, make } from "./dom.js";
 import type { Move, News, Result } from "./jobs.js";
 import { describe, Planner } from "./planner.js";
 import type { Project } from "./project.js";
 
 const LISTED_STEPS = 2000;
+/** In characters of its page. A browser may draw the frame on this thread. */
+const DRAWN_AT_ONCE = 300_000;
 /** The verdict already stands above the frame. */
 const WITHOUT_VERDICT =
   "<style>#title, #verdict { display: none } header { padding-top: 0 }</style>";
@@ -101,9 +103,15 @@ export class SolvingPane {
   #draw(page: string, name: string): void {
     const frame = make("iframe", "");
     frame.setAttribute("sandbox", "allow-scripts");
-    byId("drawing", "div").replaceChildren(
-      Object.assign(frame, { title: "Beliefs along the solution", srcdoc: page + WITHOUT_VERDICT }),
+    Object.assign(frame, { title: "Beliefs along the solution", srcdoc: page + WITHOUT_VERDICT });
+    const show = () => byId("drawing", "div").replaceChildren(frame);
+    const offer = make(
+      "p",
+      "",
+      "The drawing is large, and may hold the page up. ",
+      button("", show, "Draw it"),
     );
+    byId("drawing", "div").replaceChildren(page.length > DRAWN_AT_ONCE ? offer : frame);
     Object.assign(byId("save-page", "button"), {
       hidden: false,
       onclick: () => download(`${name}.html`, page),

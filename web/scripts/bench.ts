@@ -4,7 +4,7 @@
  *     npm run bench -- BINARY FILE...
  *
  * Each file holds a whole problem. Both sides are timed within their process, from reading to the
- * checked answer, as the median of five runs.
+ * checked answer, as the median of seven runs in turn.
  */
 
 import { spawnSync } from "node:child_process";
@@ -12,8 +12,7 @@ import { readFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { init, Problem } from "mep";
 
-const median = (run: () => number): number =>
-  [0, 1, 2, 3, 4].map(run).sort((a, b) => a - b)[2] ?? 0;
+const median = (all: number[]): number => all.sort((a, b) => a - b)[all.length >> 1] ?? 0;
 
 function native(binary: string, file: string): number {
   const flags = ["--threads=1", "--trace=none", "--format=json"];
@@ -41,7 +40,8 @@ if (!binary || files.length === 0) throw new Error("usage: npm run bench -- BINA
 await init();
 console.log("| problem | native ms | Node ms | ratio |\n|---|---|---|---|");
 for (const file of files) {
-  const [ours, theirs] = [median(() => web(file)), median(() => native(binary, file))];
+  const runs = Array.from({ length: 7 }, () => ({ ours: web(file), theirs: native(binary, file) }));
+  const [ours, theirs] = [median(runs.map((it) => it.ours)), median(runs.map((it) => it.theirs))];
   console.log(
     `| ${basename(file)} | ${theirs.toFixed(1)} | ${ours.toFixed(1)} | ${(ours / theirs).toFixed(1)} |`,
   );
