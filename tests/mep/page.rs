@@ -108,7 +108,8 @@ fn a_click_on_a_step_shows_its_kripke_state() {
 #[ignore = "needs chromium"]
 fn the_page_groups_by_modality() {
     let script = "return [...document.querySelectorAll('tr.group th')].map((it) => it.textContent).join('|');";
-    let headings = in_browser(&shipped("wants"), script);
+    let headings =
+        in_browser(&shipped("wants").replace("(:goal", "(:goal [troll](grows plums hill)"), script);
     assert!(
         headings.contains("What troll believes|What troll wants|What troll intends"),
         "{headings}"
