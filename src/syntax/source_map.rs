@@ -98,7 +98,8 @@ impl SourceMap {
     fn place(&self, position: usize) -> (&File, usize, usize) {
         let segment = self.segment(position);
         let file = &self.files[segment.file];
-        let offset = (segment.offset + position - segment.start).min(file.text.len());
+        // A step in JSON is shorter without its escapes, so a place in it may fall within a character.
+        let offset = file.text.floor_char_boundary(segment.offset + position - segment.start);
         (file, file.line_starts.partition_point(|&start| start as usize <= offset), offset)
     }
 

@@ -178,6 +178,7 @@ fn a_plan_is_read_in_every_layout_in_both_languages() {
         for (plan, line, words) in [
             ("[\n\"first Ann\",\n\"nest Ann\"]", 3, "nest"),
             ("[\"first Ann\",\n3]", 2, "quotes"),
+            ("[\"first \\u0041 éé éé é\"]", 1, "é"),
             ("{\"status\": \"timeout\"}", 1, "no `plan`"),
             ("[\"é\",\n", 2, "JSON"),
         ] {

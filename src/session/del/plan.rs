@@ -18,10 +18,7 @@ pub fn read(task: &Task, source: &SourceMap) -> Result<Plan> {
     let (mut steps, mut places) = (Vec::new(), Vec::new());
     for (mut start, line) in code_lines(&text) {
         for piece in line.split_inclusive(')') {
-            // A name never begins with a digit, so that is the step's number.
-            let step = piece.trim_start_matches(|it: char| {
-                it.is_whitespace() || it.is_ascii_digit() || ".:".contains(it)
-            });
+            let step = without_number(piece.trim_start());
             let at = start + piece.len() - step.len();
             if !step.is_empty() {
                 steps.push(step.trim_end().to_string());
@@ -31,6 +28,16 @@ pub fn read(task: &Task, source: &SourceMap) -> Result<Plan> {
         }
     }
     look_up(task, source, &steps, |position| places[position])
+}
+
+/// Less a `3.` or a `0:` in front.
+fn without_number(step: &str) -> &str {
+    let rest = step.trim_start_matches(|it: char| it.is_ascii_digit() || ".:".contains(it));
+    if rest.starts_with(|it: char| it.is_alphabetic() || it == '_') {
+        step
+    } else {
+        rest.trim_start()
+    }
 }
 
 pub fn look_up(
