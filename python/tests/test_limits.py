@@ -76,7 +76,10 @@ def test_threads_take_turns_on_one_state():
 @pytest.mark.skipif(sys.platform != "linux", reason="the limit is read from /proc")
 def test_the_interpreter_outlives_a_limit_on_its_address_space():
     script = """import mep, resource, sys
-resource.setrlimit(resource.RLIMIT_AS, (300 << 20, 300 << 20))
+resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
+own = b"x" * (200 << 20)
+small = sys.argv[1].replace("?c ?d) (when (p ?a ?b ?c ?d", ") (when (p ?a ?b ?a ?b")
+mep.Problem.parse(small).check()
 try:
     mep.Problem.parse(sys.argv[1]).check()
 except mep.MemoryLimitError:

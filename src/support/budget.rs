@@ -1,8 +1,8 @@
 //! Limits on time, memory and threads. Every long loop polls them.
 
 use std::num::NonZeroUsize;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::error::{Error, Result};
@@ -69,6 +69,7 @@ pub struct Budget {
 struct Shared {
     last_slow_poll: AtomicU64,
     expanded: AtomicU64,
+    first_resident: OnceLock<usize>,
     /// Set for good, since only one thread in each tick measures.
     out_of_memory: AtomicBool,
 }
@@ -217,7 +218,7 @@ impl Budget {
                 && elapsed > MACHINE_WATCH
                 && self.host.available_memory().is_some_and(|it| it < RESERVE)
         };
-        let is_confined = || self.spares_machine && tick > 1 && self.host.is_near_memory_limit(0);
+        let is_confined = || tick > 1 && self.is_confined(0);
         if self.memory.map_or_else(starved, exceeds) || is_confined() {
             self.shared.out_of_memory.store(true, Relaxed);
             return Err(Error::MemoryLimit);
@@ -225,14 +226,21 @@ impl Budget {
         Ok(())
     }
 
+    /// What a program held before it called the library is no table of this job's.
+    fn is_confined(&self, more: usize) -> bool {
+        self.spares_machine.then(|| self.host.resident_memory()).flatten().is_some_and(|now| {
+            let first = *self.shared.first_resident.get_or_init(|| now);
+            self.host.is_near_memory_limit(now.saturating_sub(first), more)
+        })
+    }
+
     /// Refuses an allocation that would take the process past its limit at a stroke.
     pub fn reserve(&self, bytes: usize) -> Result<()> {
         let exceeds =
             |limit| self.host.resident_memory().is_some_and(|it| it.saturating_add(bytes) > limit);
-        let is_confined = || self.spares_machine && self.host.is_near_memory_limit(bytes);
         if bytes <= 1 << 20 {
             Ok(())
-        } else if self.memory.is_some_and(exceeds) || is_confined() {
+        } else if self.memory.is_some_and(exceeds) || self.is_confined(bytes) {
             Err(Error::MemoryLimit)
         } else {
             self.outer.as_ref().map_or(Ok(()), |it| it(bytes))

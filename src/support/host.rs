@@ -27,8 +27,9 @@ pub trait Host: Sync {
         None
     }
 
-    /// Whether a limit that was put on the process from outside leaves no room to go on, or for `more` bytes.
-    fn is_near_memory_limit(&self, _more: usize) -> bool {
+    /// Whether a limit that was put on the process from outside leaves no room for a job that has `grown`
+    /// by so many bytes to go on, or to take `more`.
+    fn is_near_memory_limit(&self, _grown: usize, _more: usize) -> bool {
         false
     }
 

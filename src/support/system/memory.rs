@@ -52,8 +52,8 @@ fn tightest_group(groups: &str, root: &Path) -> Option<(PathBuf, usize)> {
     limits.filter(|it| it.1 < usize::MAX >> 2).min_by_key(|it| it.1)
 }
 
-/// Whether the process must stop growing, or may not take `more` bytes at once.
-pub fn is_near_limit(resident: usize, more: usize) -> bool {
+/// Whether a job that has `grown` so much must stop, or may not take `more` bytes at once.
+pub fn is_near_limit(resident: usize, grown: usize, more: usize) -> bool {
     if resident.saturating_add(more) < SMALL {
         return false;
     }
@@ -63,15 +63,14 @@ pub fn is_near_limit(resident: usize, more: usize) -> bool {
         limit.is_some_and(|limit| {
             let status = read_to_string("/proc/self/status").unwrap_or_default();
             let mapped = number_after(&status, key).unwrap_or(0) << 10;
-            resident.max(more).saturating_add(MARGIN) > limit.saturating_sub(mapped)
+            grown.max(more).saturating_add(MARGIN) > limit.saturating_sub(mapped)
         })
     };
     // A group's other processes count, and its cache of files does not.
     let is_full = |(folder, limit): &(PathBuf, usize)| {
         let counts = read_to_string(folder.join("memory.stat")).unwrap_or_default();
         let held = number_after(&counts, "anon ").or(number_after(&counts, "total_rss "));
-        held.unwrap_or(0).max(resident).saturating_add(more)
-            > limit - (limit / 5).min(MARGIN + limit / 10)
+        held.unwrap_or(0).max(resident).saturating_add(more) > limit - (limit / 5).min(4 * MARGIN)
     };
     is_tight(address_space, "VmSize:")
         || is_tight(data, "VmData:")

@@ -53,8 +53,8 @@ impl Host for System {
         memory::number_after(&text, "MemAvailable:")?.checked_mul(1024)
     }
 
-    fn is_near_memory_limit(&self, more: usize) -> bool {
-        self.resident_memory().is_some_and(|it| memory::is_near_limit(it, more))
+    fn is_near_memory_limit(&self, grown: usize, more: usize) -> bool {
+        self.resident_memory().is_some_and(|it| memory::is_near_limit(it, grown, more))
     }
 
     fn files(&self) -> Option<&dyn Files> {
